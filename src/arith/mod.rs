@@ -1,0 +1,5 @@
+//! Arithmetic functions.
+
+mod divisors;
+
+pub(crate) use divisors::OddDivisorCounts;

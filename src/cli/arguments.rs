@@ -1,0 +1,76 @@
+//! The arguments that several subcommands share.
+
+use std::ops::RangeInclusive;
+
+use clap::Args;
+
+use crate::{Engine, Error, MAX_TABLE_N, Options, Result, number};
+
+#[derive(Args)]
+#[command(next_help_heading = "Options for every command")]
+pub(super) struct Common {
+    /// Worker threads [default: every core]
+    #[arg(long, global = true, value_name = "T", value_parser = thread_count, allow_hyphen_values = true)]
+    threads: Option<usize>,
+    /// A cap on memory, such as 8G [default: what the machine allows]
+    #[arg(long, global = true, value_name = "SIZE", value_parser = number::parse_size, allow_hyphen_values = true)]
+    memory: Option<u64>,
+    /// Show no progress and no notices
+    #[arg(short, long, global = true)]
+    pub quiet: bool,
+    /// Print the elapsed time to standard error
+    #[arg(long, global = true)]
+    pub time: bool,
+}
+
+impl Common {
+    pub fn options(&self) -> Options {
+        Options { threads: self.threads, memory: self.memory, ..Options::new() }
+    }
+}
+
+/// Which rows of a table to compute, and how.
+#[derive(Args)]
+pub(super) struct Rows {
+    /// The last index, up to 2^35
+    #[arg(value_name = "N", value_parser = table_index, allow_negative_numbers = true)]
+    last: u64,
+    /// The first index [default: the sequence's first]
+    #[arg(long, value_name = "A", value_parser = table_index, allow_hyphen_values = true)]
+    from: Option<u64>,
+    /// The algorithm: auto, staircase or sieve
+    #[arg(long, default_value_t)]
+    pub engine: Engine,
+}
+
+impl Rows {
+    pub fn range(&self, first: u64) -> Result<RangeInclusive<u64>> {
+        match self.from {
+            Some(from) if from > self.last => Err(Error::Invalid(format!(
+                "--from {from} is above N = {}; lower it or raise N",
+                self.last
+            ))),
+            from => Ok(from.unwrap_or(first)..=self.last),
+        }
+    }
+}
+
+/// A number up to `limit`, or else `refusal`.
+pub(super) fn bounded(text: &str, limit: u64, refusal: &str) -> Result<u64, String> {
+    match number::parse(text) {
+        Ok(number) if number <= limit => Ok(number.wrapping_to()),
+        Err(cause) if cause != number::TOO_LARGE => Err(cause),
+        _ => Err(format!("{}; {refusal}", number::TOO_LARGE)),
+    }
+}
+
+pub(super) fn table_index(text: &str) -> Result<u64, String> {
+    bounded(text, MAX_TABLE_N, "the limit of a table is 2^35, and `latrect value` goes to 2^48")
+}
+
+fn thread_count(text: &str) -> Result<usize, String> {
+    match bounded(text, crate::job::MAX_THREADS as u64, "the limit is 1024 threads")? {
+        0 => Err("at least 1 thread is needed".into()),
+        threads => Ok(threads as usize),
+    }
+}

@@ -1,0 +1,60 @@
+//! `latrect table`.
+
+use std::path::PathBuf;
+
+use super::arguments::Rows;
+use super::output::Output;
+use crate::format::Format;
+use crate::number::{self, Modulus};
+use crate::{Options, Result, Sequence};
+
+const EXAMPLES: &str = "\
+Examples:
+  latrect table 20
+  latrect table 1e4 --sequence oblique --check -o b113751.txt
+  latrect table 2^20 --mod 10^9+7 --format csv
+  latrect table 2^30 --from 2^30 --store DIR";
+
+/// Print the exact table F(1..N)
+#[derive(clap::Args)]
+#[command(before_help = EXAMPLES)]
+pub(super) struct Arguments {
+    #[command(flatten)]
+    rows: Rows,
+    /// How rows are written
+    #[arg(long, value_enum, default_value_t)]
+    format: Format,
+    /// Write to FILE, which appears only once it is complete
+    #[arg(short, long, value_name = "FILE")]
+    output: Option<PathBuf>,
+    /// Print remainders modulo M, any number from 2 up
+    #[arg(long = "mod", value_name = "M", value_parser = modulus, allow_hyphen_values = true)]
+    modulus: Option<Modulus>,
+    /// rectangles (A085582), oblique (A113751) or nonsquare-quarter (A122225)
+    #[arg(long, value_name = "NAME", default_value_t)]
+    sequence: Sequence,
+}
+
+fn modulus(text: &str) -> Result<Modulus, String> {
+    Modulus::new(number::parse(text)?)
+}
+
+impl Arguments {
+    pub fn run(self, options: Options) -> Result<()> {
+        let range = self.rows.range(self.sequence.first_index())?;
+        let mut output = Output::open(self.output.as_deref())?;
+        let options = options.sequence(self.sequence).engine(self.rows.engine);
+        let (mut header, modulus) = (self.format.header(), self.modulus.unwrap_or_default());
+        crate::stream_table(range, &options, |first_n, values| {
+            output.write(std::mem::take(&mut header).as_bytes())?;
+            output.write_rows(values, |text, offset, values| {
+                self.format.write_rows(
+                    text,
+                    first_n + offset as u64,
+                    values.iter().map(|&value| modulus.reduce(value)),
+                );
+            })
+        })?;
+        output.finish()
+    }
+}

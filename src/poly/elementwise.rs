@@ -1,0 +1,178 @@
+//! Linear passes over field elements. Inputs have size at most `2.2p`, and results `p/2 + 2`.
+
+use rayon::prelude::*;
+
+use super::Field;
+use crate::simd::{Floats, Isa, LANE_NUMBERS, MAX_LANES, Simd, dispatch};
+
+/// Slices up to this long are not worth sharing between threads.
+pub(super) const SERIAL_LEN: usize = 1 << 15;
+
+/// Calls `work(offset, piece)` on pieces of `data`, in parallel when it is long.
+pub(super) fn for_pieces(data: &mut [f64], work: impl Fn(usize, &mut [f64]) + Sync) {
+    if data.len() <= SERIAL_LEN {
+        return work(0, data);
+    }
+    let pieces = data.par_chunks_mut(SERIAL_LEN).enumerate();
+    pieces.for_each(|(index, piece)| work(index * SERIAL_LEN, piece));
+}
+
+/// The passes of one field on one back end.
+#[derive(Clone, Copy)]
+pub(crate) struct Passes {
+    pub isa: Isa,
+    pub field: Field,
+}
+
+impl Passes {
+    /// `target += source`, over the length of `source`.
+    pub fn add(self, target: &mut [f64], source: &[f64]) {
+        for_pieces(&mut target[..source.len()], |at, piece| {
+            add(self.isa, self.field, piece, &source[at..])
+        });
+    }
+
+    /// `target = own·target + other·source`, over the length of `source`.
+    pub fn combine(self, target: &mut [f64], own: f64, source: &[f64], other: f64) {
+        for_pieces(&mut target[..source.len()], |at, piece| {
+            combine(self.isa, self.field, piece, own, &source[at..], other);
+        });
+    }
+
+    /// `target = factor·source`, over the length of `target`.
+    pub fn scale(self, target: &mut [f64], source: &[f64], factor: f64) {
+        for_pieces(target, |at, piece| scale(self.isa, self.field, piece, &source[at..], factor));
+    }
+
+    /// `sum += a·b` entry by entry, for spectra: whole vectors, of size at most `1.4p`.
+    pub fn add_products(self, sum: &mut [f64], a: &[f64], b: &[f64]) {
+        for_pieces(sum, |at, piece| add_products(self.isa, self.field, piece, &a[at..], &b[at..]));
+    }
+
+    /// `product *= factor` entry by entry, for spectra.
+    pub fn multiply(self, product: &mut [f64], factor: &[f64]) {
+        for_pieces(product, |at, piece| multiply(self.isa, self.field, piece, &factor[at..]));
+    }
+
+    /// `target[k] += (first + k)·source[k]`, where `first + k < p`.
+    pub fn add_ramp(self, target: &mut [f64], source: &[f64], first: usize) {
+        for_pieces(target, |at, piece| {
+            add_ramp(self.isa, self.field, piece, &source[at..], first + at)
+        });
+    }
+
+    /// Multiplies by `1 − z^step`, keeping the length. The first `step` entries stay as they are.
+    pub fn times_binomial(self, data: &mut [f64], step: usize) {
+        times_binomial(self.isa, self.field, data, step);
+    }
+}
+
+dispatch!(fn add = add_lanes(field: Field, target: &mut [f64], source: &[f64]));
+#[inline(always)]
+fn add_lanes<S: Simd>(_: S, field: Field, target: &mut [f64], source: &[f64]) {
+    for (target, source) in target.iter_mut().zip(source) {
+        *target = field.reduce(*target + source);
+    }
+}
+
+/// `target = update(target, source)`, by vectors; the last one is padded.
+macro_rules! update {
+    ($simd:ident, $target:ident, $source:ident => $update:expr) => {{
+        let source = &$source[..$target.len()];
+        let (mut targets, mut sources) =
+            ($target.chunks_exact_mut(S::LANES), source.chunks_exact(S::LANES));
+        for (target, source) in (&mut targets).zip(&mut sources) {
+            let ($target, $source) = ($simd.floats(target), $simd.floats(source));
+            $update.store(target);
+        }
+        let (target, source) =
+            (targets.into_remainder(), &source[source.len() / S::LANES * S::LANES..]);
+        if !target.is_empty() {
+            let mut padded = [[0.0; MAX_LANES]; 2];
+            padded[0][..target.len()].copy_from_slice(target);
+            padded[1][..target.len()].copy_from_slice(source);
+            let ($target, $source) = ($simd.floats(&padded[0]), $simd.floats(&padded[1]));
+            $update.store(&mut padded[0]);
+            target.copy_from_slice(&padded[0][..target.len()]);
+        }
+    }};
+}
+
+dispatch!(fn combine = combine_lanes(field: Field, target: &mut [f64], own: f64, source: &[f64], other: f64));
+#[inline(always)]
+fn combine_lanes<S: Simd>(
+    simd: S,
+    field: Field,
+    target: &mut [f64],
+    own: f64,
+    source: &[f64],
+    other: f64,
+) {
+    let (m, other) = (field.in_lanes(simd), simd.float(other));
+    if own == 1.0 {
+        update!(simd, target, source => (target + source.mul_mod(other, m)).reduce(m));
+    } else {
+        let own = simd.float(own);
+        update!(simd, target, source => (target.mul_mod(own, m) + source.mul_mod(other, m)).reduce(m));
+    }
+}
+
+dispatch!(fn scale = scale_lanes(field: Field, _target: &mut [f64], source: &[f64], factor: f64));
+#[inline(always)]
+fn scale_lanes<S: Simd>(simd: S, field: Field, _target: &mut [f64], source: &[f64], factor: f64) {
+    let (m, factor) = (field.in_lanes(simd), simd.float(factor));
+    update!(simd, _target, source => source.mul_mod(factor, m).reduce(m));
+}
+
+dispatch!(fn add_ramp = add_ramp_lanes(field: Field, target: &mut [f64], source: &[f64], first: usize));
+#[inline(always)]
+fn add_ramp_lanes<S: Simd>(
+    simd: S,
+    field: Field,
+    target: &mut [f64],
+    source: &[f64],
+    first: usize,
+) {
+    let (m, step) = (field.in_lanes(simd), simd.float(S::LANES as f64));
+    let mut ramp = simd.floats(&LANE_NUMBERS) + simd.float(first as f64) - step;
+    update!(simd, target, source => {
+        ramp = ramp + step;
+        (target + source.reduce(m).mul_mod(ramp, m)).reduce(m)
+    });
+}
+
+dispatch!(fn multiply = multiply_lanes(field: Field, product: &mut [f64], factor: &[f64]));
+#[inline(always)]
+fn multiply_lanes<S: Simd>(simd: S, field: Field, product: &mut [f64], factor: &[f64]) {
+    let m = field.in_lanes(simd);
+    update!(simd, product, factor => product.mul_mod(factor, m).reduce(m));
+}
+
+dispatch!(fn add_products = add_products_lanes(field: Field, sum: &mut [f64], a: &[f64], b: &[f64]));
+#[inline(always)]
+fn add_products_lanes<S: Simd>(simd: S, field: Field, sum: &mut [f64], a: &[f64], b: &[f64]) {
+    let m = field.in_lanes(simd);
+    let factors = a.chunks_exact(S::LANES).zip(b.chunks_exact(S::LANES));
+    for (sum, (a, b)) in sum.chunks_exact_mut(S::LANES).zip(factors) {
+        (simd.floats(sum) + simd.floats(a).mul_mod(simd.floats(b), m)).reduce(m).store(sum);
+    }
+}
+
+dispatch!(fn times_binomial = times_binomial_lanes(field: Field, data: &mut [f64], step: usize));
+/// Runs downwards, so that each entry is read before it changes.
+#[inline(always)]
+fn times_binomial_lanes<S: Simd>(simd: S, field: Field, data: &mut [f64], step: usize) {
+    let m = field.in_lanes(simd);
+    let first = step.next_multiple_of(S::LANES).min(data.len());
+    let last = (data.len() / S::LANES * S::LANES).max(first);
+    for k in (last..data.len()).rev() {
+        data[k] = field.reduce(data[k] - data[k - step]);
+    }
+    for vector in (0..(last - first) / S::LANES).rev() {
+        let k = first + vector * S::LANES;
+        (simd.floats(&data[k..]) - simd.floats(&data[k - step..])).reduce(m).store(&mut data[k..]);
+    }
+    for k in (step..first).rev() {
+        data[k] = field.reduce(data[k] - data[k - step]);
+    }
+}

@@ -1,0 +1,70 @@
+//! Zeroed arrays that start on a cache line.
+
+use std::ops::{Deref, DerefMut};
+
+const CACHE_LINE: usize = 64;
+
+/// A vector load that straddles two cache lines costs as much as two.
+#[derive(Debug, Default)]
+pub(crate) struct Buffer<T> {
+    storage: Vec<T>,
+    start: usize,
+}
+
+impl<T: Copy + Default> Buffer<T> {
+    pub fn zeroed(len: usize) -> Self {
+        let slack = CACHE_LINE / size_of::<T>();
+        let mut storage = vec![T::default(); len + slack];
+        let start = storage.as_ptr().align_offset(CACHE_LINE).min(slack);
+        storage.truncate(start + len);
+        #[cfg(target_os = "linux")]
+        ask_for_huge_pages(&mut storage);
+        Self { storage, start }
+    }
+
+    pub fn truncate(&mut self, len: usize) {
+        self.storage.truncate(self.start + len);
+    }
+}
+
+/// Faulting in small pages costs as much as a transform over them.
+#[cfg(target_os = "linux")]
+fn ask_for_huge_pages<T>(storage: &mut [T]) {
+    use rustix::mm::{Advice, madvise};
+    const HUGE_PAGE: usize = 2 << 20;
+    let start = storage.as_mut_ptr().cast::<u8>();
+    let skipped = start.align_offset(HUGE_PAGE);
+    let len = size_of_val(storage).saturating_sub(skipped) / HUGE_PAGE * HUGE_PAGE;
+    if len > 0 {
+        // SAFETY: the range lies within `storage`, and this advice changes no contents.
+        // A refusal only costs speed.
+        let _ = unsafe { madvise(start.add(skipped).cast(), len, Advice::LinuxHugepage) };
+    }
+}
+
+impl<T: Copy + Default> From<&[T]> for Buffer<T> {
+    fn from(values: &[T]) -> Self {
+        let mut buffer = Self::zeroed(values.len());
+        buffer.copy_from_slice(values);
+        buffer
+    }
+}
+
+impl<T: Copy + Default> Clone for Buffer<T> {
+    fn clone(&self) -> Self {
+        Self::from(&self[..])
+    }
+}
+
+impl<T> Deref for Buffer<T> {
+    type Target = [T];
+    fn deref(&self) -> &[T] {
+        &self.storage[self.start..]
+    }
+}
+
+impl<T> DerefMut for Buffer<T> {
+    fn deref_mut(&mut self) -> &mut [T] {
+        &mut self.storage[self.start..]
+    }
+}

@@ -1,0 +1,122 @@
+//! What a back end provides: vectors of `f64`, `u64` and `u32`.
+
+use std::ops::{Add, Div, Mul, Sub};
+
+/// The most 64-bit lanes that any back end has.
+pub(crate) const MAX_LANES: usize = 8;
+pub(crate) const LANE_NUMBERS: [f64; MAX_LANES] = [0.0, 1.0, 2.0, 3.0, 4.0, 5.0, 6.0, 7.0];
+
+/// `1.5·2^52`. For `|x| < 2^51`, `x + ROUNDER` is `x` rounded to an integer, which sits in the
+/// low bits of the sum.
+pub(crate) const ROUNDER: f64 = 6_755_399_441_055_744.0;
+
+/// Proof that the processor has a back end, and the source of its vectors.
+pub(crate) trait Simd: Copy {
+    const LANES: usize;
+    type Floats: Floats<Words = Self::Words>;
+    type Words: Words;
+    type Halves: Halves<Words = Self::Words>;
+
+    fn float(self, value: f64) -> Self::Floats;
+    fn word(self, value: u64) -> Self::Words;
+    fn half(self, value: u32) -> Self::Halves;
+    /// Loads the first `LANES` entries.
+    fn floats(self, from: &[f64]) -> Self::Floats;
+    /// Loads the first `LANES` entries.
+    fn words(self, from: &[u64]) -> Self::Words;
+    /// Loads the first `2·LANES` entries.
+    fn halves(self, from: &[u32]) -> Self::Halves;
+    /// Hints that the cache line at `address`, which need not be valid, is wanted soon.
+    #[inline(always)]
+    fn prefetch<T>(self, _address: *const T) {}
+}
+
+/// A prime `p < 2^50` in every lane.
+#[derive(Clone, Copy)]
+pub(crate) struct Modulus<F> {
+    pub prime: F,
+    pub reciprocal: F,
+    pub rounder: F,
+}
+
+/// `LANES` doubles.
+pub(crate) trait Floats:
+    Copy + Add<Output = Self> + Sub<Output = Self> + Mul<Output = Self> + Div<Output = Self>
+{
+    type Words;
+
+    fn store(self, to: &mut [f64]);
+    fn to_bits(self) -> Self::Words;
+    fn max(self, other: Self) -> Self;
+    /// `value` in the lanes where `self` is negative, and zero in the others.
+    fn where_negative(self, value: Self) -> Self;
+    fn all_negative(self) -> bool;
+    /// Transposes the first `LANES` rows.
+    fn transpose(rows: &mut [Self; MAX_LANES]);
+
+    /// An integer congruent to the integer `self`, of size at most `p/2 + 2`, if `|self| ≤ 8p`.
+    fn reduce(self, modulus: Modulus<Self>) -> Self;
+
+    /// An integer congruent to the product `x`, of size at most `p/2 + |x|/(4p)`, if `|x| ≤ 2p²`.
+    ///
+    /// The quotient `x/p` is below `2^51`, so `ROUNDER` rounds it, and its estimate has two
+    /// rounding errors of `2^-53` each, which is less than `1/(4p)` together. Fused multiply-adds
+    /// then give `x − quotient·p` with no rounding at all.
+    fn mul_mod(self, other: Self, modulus: Modulus<Self>) -> Self;
+}
+
+/// `LANES` words of 64 bits, with wrapping arithmetic.
+pub(crate) trait Words:
+    Copy + Add<Output = Self> + Sub<Output = Self> + Mul<Output = Self>
+{
+    fn store(self, to: &mut [u64]);
+    fn halve(self) -> Self;
+}
+
+/// `2·LANES` words of 32 bits, with wrapping arithmetic.
+pub(crate) trait Halves: Copy + Add<Output = Self> + Sub<Output = Self> {
+    type Words: Copy;
+
+    fn store(self, to: &mut [u32]);
+    /// The lanes as 64-bit words, in whichever linear encoding is cheapest: sums and multiples of
+    /// the result encode the sums and multiples of the lanes.
+    fn widen(self) -> [Self::Words; 2];
+    /// Decodes what `widen` made, to the lanes in order.
+    fn in_order(widened: [Self::Words; 2]) -> [Self::Words; 2];
+}
+
+/// Implements binary operators on a vector newtype by one intrinsic each.
+#[cfg(target_arch = "x86_64")]
+macro_rules! operators {
+    ($vector:ident: $($operator:ident $method:ident $intrinsic:ident),+) => {$(
+        impl std::ops::$operator for $vector {
+            type Output = Self;
+            #[inline(always)]
+            fn $method(self, other: Self) -> Self {
+                Self(unsafe { $intrinsic(self.0, other.0) })
+            }
+        }
+    )+};
+}
+#[cfg(target_arch = "x86_64")]
+pub(super) use operators;
+
+/// Implements `reduce` and `mul_mod` by the intrinsics for `ab + c`, `ab − c` and `c − ab`.
+#[cfg(target_arch = "x86_64")]
+macro_rules! fused_modular_arithmetic {
+    ($mul_add:ident, $mul_sub:ident, $sub_mul:ident) => {
+        #[inline(always)]
+        fn reduce(self, m: Modulus<Self>) -> Self {
+            let quotient =
+                Self(unsafe { $mul_add(self.0, m.reciprocal.0, m.rounder.0) }) - m.rounder;
+            Self(unsafe { $sub_mul(quotient.0, m.prime.0, self.0) })
+        }
+        #[inline(always)]
+        fn mul_mod(self, other: Self, m: Modulus<Self>) -> Self {
+            let high = self * other;
+            high.reduce(m) + Self(unsafe { $mul_sub(self.0, other.0, high.0) })
+        }
+    };
+}
+#[cfg(target_arch = "x86_64")]
+pub(super) use fused_modular_arithmetic;

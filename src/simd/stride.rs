@@ -1,0 +1,236 @@
+//! The sieve's inner loop: the steps of sixteen consecutive `y` over a run of `m`.
+//!
+//! ```text
+//! for each vector of m:
+//!     for i in 0..16:                      y = first_y + i
+//!         s = ring[i][column + 15 − i]     S_y[m], which the ring's period puts 15 − i ahead
+//!         ring[i][column] = s + g[m]
+//!     sums[m] += Σ y·s
+//! ```
+//!
+//! Over `n` rings, `Σ y·s = (first_y + n)·Σ s − Σ (n − i)·s`, and the last sum is the sum of the
+//! running sums. So a step is a load, three additions and a store, and only the total is multiplied.
+
+use std::marker::PhantomData;
+use std::ops::{Add, Sub};
+use std::slice;
+
+use super::{Halves, Simd, Words};
+
+/// How many `y` go together.
+pub(crate) const RINGS: usize = 16;
+
+/// Where a pass works. The rings start `pitch` apart, and `g` and `sums` have one length.
+pub(crate) struct Run<'a, T> {
+    /// Starts at the first ring's first column.
+    pub rings: &'a mut [T],
+    pub pitch: usize,
+    pub g: &'a [T],
+    pub sums: &'a mut [u64],
+    /// How far on in `g` and `sums` the next run starts.
+    pub next_run: usize,
+    /// How far on in `rings` a run of cells starts that is wanted later.
+    pub later_cells: usize,
+}
+
+/// One width of the inner loop.
+pub(crate) trait Step: Copy {
+    type Cell;
+    fn run<S: Simd>(self, simd: S, run: Run<Self::Cell>);
+}
+
+/// A type that rings hold, with its vector.
+trait Lane<S: Simd>: Sized {
+    type Vector: Copy + Add<Output = Self::Vector> + Sub<Output = Self::Vector>;
+    const COUNT: usize = 8 * S::LANES / size_of::<Self>();
+    fn load(simd: S, from: &[Self]) -> Self::Vector;
+    fn store(vector: Self::Vector, to: &mut [Self]);
+}
+
+impl<S: Simd> Lane<S> for u32 {
+    type Vector = S::Halves;
+    #[inline(always)]
+    fn load(simd: S, from: &[u32]) -> S::Halves {
+        simd.halves(from)
+    }
+    #[inline(always)]
+    fn store(vector: S::Halves, to: &mut [u32]) {
+        vector.store(to);
+    }
+}
+
+impl<S: Simd> Lane<S> for u64 {
+    type Vector = S::Words;
+    #[inline(always)]
+    fn load(simd: S, from: &[u64]) -> S::Words {
+        simd.words(from)
+    }
+    #[inline(always)]
+    fn store(vector: S::Words, to: &mut [u64]) {
+        vector.store(to);
+    }
+}
+
+/// One vector of columns, taken through the rings in order.
+struct Column<'a, T> {
+    /// Ring `ring`'s cells. The `(RINGS − 1)·pitch + COUNT` cells from ring 0's are borrowed.
+    cells: *mut T,
+    ring: usize,
+    pitch: usize,
+    borrow: PhantomData<&'a mut [T]>,
+}
+
+impl<'a, T> Column<'a, T> {
+    #[inline(always)]
+    fn new<S: Simd>(simd: S, run: &'a mut Run<T>, at: usize) -> Self
+    where
+        T: Lane<S>,
+    {
+        simd.prefetch(run.g.as_ptr().wrapping_add(at + run.next_run));
+        simd.prefetch(run.rings.as_ptr().wrapping_add(at + run.later_cells));
+        for line in 0..T::COUNT.div_ceil(8) {
+            simd.prefetch(run.sums.as_ptr().wrapping_add(at + 8 * line + run.next_run));
+        }
+        assert!((1..isize::MAX as usize / RINGS).contains(&run.pitch));
+        let cells = run.rings[at..][..(RINGS - 1) * run.pitch + T::COUNT].as_mut_ptr();
+        Self { cells, ring: 0, pitch: run.pitch, borrow: PhantomData }
+    }
+
+    /// The step of the next ring. Returns `s`.
+    #[inline(always)]
+    fn step<S: Simd>(&mut self, simd: S, g: T::Vector) -> T::Vector
+    where
+        T: Lane<S>,
+    {
+        assert!(self.ring < RINGS);
+        let (cells, ahead) = (self.cells, RINGS - 1 - self.ring);
+        (self.cells, self.ring) = (opaque(cells.wrapping_add(self.pitch)), self.ring + 1);
+        // SAFETY: `ring·pitch + ahead ≤ (RINGS − 1)·pitch`, so both slices lie within the borrow,
+        // and the first is dead before the second is made.
+        unsafe {
+            let s = T::load(simd, slice::from_raw_parts(cells.add(ahead), T::COUNT));
+            T::store(s + g, slice::from_raw_parts_mut(cells, T::COUNT));
+            s
+        }
+    }
+
+    /// The steps of `n` rings. Returns `Σ s` and `Σ (n − i)·s`.
+    #[inline(always)]
+    fn steps<S: Simd>(&mut self, simd: S, n: usize, g: T::Vector) -> [T::Vector; 2]
+    where
+        T: Lane<S>,
+    {
+        let mut sum = self.step(simd, g);
+        let mut moment = sum;
+        for _ in 1..n {
+            sum = sum + self.step(simd, g);
+            moment = moment + sum;
+        }
+        [sum, moment]
+    }
+}
+
+/// Hides where a pointer came from. Otherwise the compiler keeps sixteen offsets on the stack, and
+/// loading them takes from the very ports that limit the loop.
+#[inline(always)]
+#[allow(clippy::pointers_in_nomem_asm_block)]
+fn opaque<T>(#[allow(unused_mut)] mut pointer: *mut T) -> *mut T {
+    // SAFETY: the block is empty.
+    #[cfg(target_arch = "x86_64")]
+    unsafe {
+        std::arch::asm!("/* {0} */", inout(reg) pointer, options(nomem, nostack, preserves_flags));
+    }
+    pointer
+}
+
+#[inline(always)]
+fn add_widened<S: Simd>(simd: S, sums: &mut [u64], widened: [S::Words; 2], constant: S::Words) {
+    let [low, high] = S::Halves::in_order(widened);
+    let (first, second) = sums[..2 * S::LANES].split_at_mut(S::LANES);
+    (simd.words(first) + low + constant).store(first);
+    (simd.words(second) + high + constant).store(second);
+}
+
+/// 64-bit cells. Everything wraps, so `sums` is right modulo `2^64`.
+#[derive(Clone, Copy)]
+pub(crate) struct Wide {
+    pub first_y: u32,
+}
+
+impl Step for Wide {
+    type Cell = u64;
+
+    #[inline(always)]
+    fn run<S: Simd>(self, simd: S, mut run: Run<u64>) {
+        let end_y = simd.word((self.first_y + RINGS as u32).into());
+        for at in (0..run.g.len()).step_by(S::LANES) {
+            let g = simd.words(&run.g[at..]);
+            let [sum, moment] = Column::new(simd, &mut run, at).steps(simd, RINGS, g);
+            (simd.words(&run.sums[at..]) + end_y * sum - moment).store(&mut run.sums[at..]);
+        }
+    }
+}
+
+/// 32-bit cells of any value, summed in 64 bits.
+#[derive(Clone, Copy)]
+pub(crate) struct Full {
+    pub first_y: u32,
+}
+
+impl Step for Full {
+    type Cell = u32;
+
+    #[inline(always)]
+    fn run<S: Simd>(self, simd: S, mut run: Run<u32>) {
+        let (zero, end_y) = (simd.word(0), simd.word((self.first_y + RINGS as u32).into()));
+        for at in (0..run.g.len()).step_by(2 * S::LANES) {
+            let g = simd.halves(&run.g[at..]);
+            let mut column = Column::new(simd, &mut run, at);
+            let (mut sum, mut moment) = ([zero; 2], [zero; 2]);
+            for _ in 0..RINGS {
+                let s = column.step(simd, g).widen();
+                sum = [sum[0] + s[0], sum[1] + s[1]];
+                moment = [moment[0] + sum[0], moment[1] + sum[1]];
+            }
+            let total = [end_y * sum[0] - moment[0], end_y * sum[1] - moment[1]];
+            add_widened(simd, &mut run.sums[at..], total, zero);
+        }
+    }
+}
+
+/// 32-bit cells, summed in 32 bits over each `GROUP` rings. For each group, `Σ s` and
+/// `bias + Σ (i − GROUP/2)·s` must lie in `0..2^32`.
+#[derive(Clone, Copy)]
+pub(crate) struct Grouped<const GROUP: usize> {
+    pub first_y: u32,
+    pub bias: u32,
+}
+
+impl<const GROUP: usize> Step for Grouped<GROUP> {
+    type Cell = u32;
+
+    #[inline(always)]
+    fn run<S: Simd>(self, simd: S, mut run: Run<u32>) {
+        let bias = simd.half(self.bias);
+        let unbias = simd.word((u64::from(self.bias) * (RINGS / GROUP) as u64).wrapping_neg());
+        for at in (0..run.g.len()).step_by(2 * S::LANES) {
+            let g = simd.halves(&run.g[at..]);
+            let mut column = Column::new(simd, &mut run, at);
+            let mut total = [simd.word(0); 2];
+            for group in 0..RINGS / GROUP {
+                let [sum, moment] = column.steps(simd, GROUP, g);
+                let mut half_group_sums = sum;
+                for _ in 1..GROUP.ilog2() {
+                    half_group_sums = half_group_sums + half_group_sums;
+                }
+                let (sum, centred) = (sum.widen(), (bias + half_group_sums - moment).widen());
+                let centre = simd.word((self.first_y + (group * GROUP + GROUP / 2) as u32).into());
+                total = [
+                    total[0] + centre * sum[0] + centred[0],
+                    total[1] + centre * sum[1] + centred[1],
+                ];
+            }
+            add_widened(simd, &mut run.sums[at..], total, unbias);
+        }
+    }
+}
