@@ -74,7 +74,8 @@ impl Plan {
     }
 
     pub fn cost(&self) -> f64 {
-        self.sieve.map_or_else(|| staircase::cost(self.end), |layout| layout.cost(0..self.end))
+        self.sieve
+            .map_or_else(|| staircase::cost(self.end), |layout| layout.leg_cost(0, 0..self.end))
     }
 
     /// Streams `h` and `c` from `m = 0` up.

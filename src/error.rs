@@ -3,8 +3,8 @@
 use std::io;
 use std::path::Path;
 
-use crate::U256;
 use crate::number::Size;
+use crate::{Damage, U256};
 
 /// The result of a fallible call to this library.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
@@ -49,6 +49,9 @@ pub enum Error {
         /// `F(n)` by floor sums.
         recomputed: U256,
     },
+    /// A store has damage that could not be mended, because it came back in the same run.
+    #[error("{0}")]
+    Damaged(Damage),
     /// The [`Observer`](crate::Observer) cancelled the run.
     #[error("interrupted")]
     Cancelled,

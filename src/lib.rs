@@ -13,6 +13,9 @@
 #![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
 
 mod arith;
+#[cfg(feature = "bench")]
+#[doc(hidden)]
+pub mod bench;
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli;
@@ -29,6 +32,7 @@ mod sequence;
 mod sieve;
 mod simd;
 pub mod staircase;
+mod store;
 mod table;
 #[cfg(test)]
 mod testing;
@@ -37,6 +41,7 @@ pub use engine::Engine;
 pub use error::{Error, Result};
 pub use options::{Observer, Options};
 pub use sequence::Sequence;
+pub use store::Damage;
 pub use table::{Kernel, MAX_TABLE_N, kernels, stream_table, table};
 
 /// An unsigned integer of 256 bits, from the `ruint` crate. `F(2^48)` has 196.

@@ -5,7 +5,7 @@ use std::ops::{Range, RangeInclusive};
 use crate::engine::Plan;
 use crate::job::Job;
 use crate::recover::{BLOCK_LEN, Block, Mobius, Sums, threshold_weights};
-use crate::{Error, Options, Result, Sequence, U256};
+use crate::{Error, Options, Result, Sequence, U256, store};
 
 /// The largest `n` of a table: `2^35`.
 pub const MAX_TABLE_N: u64 = crate::sieve::MAX_N;
@@ -82,9 +82,14 @@ pub(crate) fn terms(
         }
         let job = &job.reserving(kept_bytes * (range.end - range.start));
         let mut emitter = Emitter::new(range.clone(), options.sequence.unwrap_or_default(), sink);
-        let plan = Plan::with_history(job, range.end)?;
-        job.meter.expect(plan.cost());
-        emitter.run(job, &plan)
+        match &options.store {
+            Some(folder) => store::table(job, folder, &mut emitter),
+            None => {
+                let plan = Plan::with_history(job, range.end)?;
+                job.meter.expect(plan.cost());
+                emitter.run(job, &plan)
+            }
+        }
     })
 }
 

@@ -34,9 +34,9 @@ pub(super) fn requested() -> bool {
     REQUESTED.load(SeqCst)
 }
 
-/// Lets the run save its work before it ends.
-pub(super) fn wait_for_checkpoint() {
-    HAS_WORK_TO_SAVE.store(true, SeqCst);
+/// Sets whether the run may save its work before it ends.
+pub(super) fn wait_for_checkpoint(wait: bool) {
+    HAS_WORK_TO_SAVE.store(wait, SeqCst);
 }
 
 pub(super) fn remove_on_interrupt(path: PathBuf) {

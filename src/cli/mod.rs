@@ -87,7 +87,7 @@ pub fn run(arguments: impl IntoIterator<Item = OsString>) -> u8 {
             match error {
                 Error::CheckFailed { .. } => 1,
                 Error::Invalid(_) => 2,
-                Error::Memory { .. } | Error::Io { .. } => 3,
+                Error::Memory { .. } | Error::Io { .. } | Error::Damaged(_) => 3,
                 Error::Cancelled => interrupt::STATUS,
             }
         }

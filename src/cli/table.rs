@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 
 use super::arguments::Rows;
+use super::interrupt;
 use super::output::Output;
 use crate::format::Format;
 use crate::number::{self, Modulus};
@@ -33,6 +34,12 @@ pub(super) struct Arguments {
     /// rectangles (A085582), oblique (A113751) or nonsquare-quarter (A122225)
     #[arg(long, value_name = "NAME", default_value_t)]
     sequence: Sequence,
+    /// Recompute the last value by floor sums, and exit 1 on a difference
+    #[arg(long)]
+    check: bool,
+    /// Keep the table in DIR, and compute only what DIR lacks
+    #[arg(long, value_name = "DIR")]
+    store: Option<PathBuf>,
 }
 
 fn modulus(text: &str) -> Result<Modulus, String> {
@@ -43,9 +50,15 @@ impl Arguments {
     pub fn run(self, options: Options) -> Result<()> {
         let range = self.rows.range(self.sequence.first_index())?;
         let mut output = Output::open(self.output.as_deref())?;
-        let options = options.sequence(self.sequence).engine(self.rows.engine);
+        let mut options =
+            options.sequence(self.sequence).engine(self.rows.engine).check(self.check);
+        if let Some(folder) = &self.store {
+            options = options.store(folder);
+            interrupt::wait_for_checkpoint(true);
+        }
         let (mut header, modulus) = (self.format.header(), self.modulus.unwrap_or_default());
         crate::stream_table(range, &options, |first_n, values| {
+            interrupt::wait_for_checkpoint(false);
             output.write(std::mem::take(&mut header).as_bytes())?;
             output.write_rows(values, |text, offset, values| {
                 self.format.write_rows(

@@ -6,7 +6,7 @@
 
 use std::ops::Range;
 
-use super::baseline::{Baseline, Terms};
+use super::baseline::{Baseline, Terms, peak};
 use super::progressions::{Cell, Progressions};
 use super::tiling::{self, CENTRE, Pass};
 use super::width::{Bounds, Width};
@@ -80,16 +80,30 @@ impl Bank {
         Self { index, bounds: Bounds::new(ALIGNMENT * index + 1), cells, baseline: None }
     }
 
-    /// The bank at `position` whose ring `i` is what `read_ring(i, cells)` writes.
-    pub fn from_rings(index: u64, position: u64, read_ring: &mut RingSource) -> Self {
-        let mut bank = Self {
-            index,
-            bounds: Bounds::new(ALIGNMENT * index + 1),
-            cells: Cells::Wide(Buffer::default()),
-            baseline: None,
+    /// The bank at `position`, from what [`Self::baseline_terms`] and [`Self::copy_cells`] gave.
+    pub fn from_cells(
+        index: u64,
+        position: u64,
+        terms: Option<Vec<Terms>>,
+        cells: &mut RingSource,
+    ) -> Self {
+        let bounds = Bounds::new(ALIGNMENT * index + 1);
+        let mut bank =
+            Self { index, bounds, cells: Cells::Wide(Buffer::default()), baseline: None };
+        bank.baseline = terms.map(|rings| Baseline { since: position, peaks: [0.0; RINGS], rings });
+        let (period, plain) = (bank.period(), bank.plain_width(position, 0));
+        bank.cells = match &mut bank.baseline {
+            Some(baseline) => Cells::Narrow(filled(period, &mut |ring, values| {
+                cells(ring, values);
+                baseline.peaks[ring] = peak(values);
+            })),
+            None => Cells::new(plain, period, cells),
         };
-        bank.cells = Cells::new(bank.plain_width(position, 0), bank.period(), read_ring);
         bank
+    }
+
+    pub fn baseline_terms(&self) -> Option<&[Terms]> {
+        self.baseline.as_ref().map(|baseline| &baseline.rings[..])
     }
 
     /// How many banks have a term below `end`. The first of `y` is at `(y + 1)²`.
@@ -116,13 +130,17 @@ impl Bank {
         matches!(self.cells, Cells::Narrow(_))
     }
 
-    /// Writes the `S_y + G_y` of one ring, when the bank is at `position`.
-    pub fn read_ring(&self, position: u64, ring: usize, out: &mut [u128]) {
+    pub fn copy_cells(&self, ring: usize, out: &mut [u128]) {
         fn copy<T: Cell>(cells: &[T], ring: usize, out: &mut [u128]) {
             let cells = &cells[ring * (cells.len() / RINGS)..];
             out.iter_mut().zip(cells).for_each(|(out, &cell)| *out = cell.into());
         }
         with_cells!(&self.cells, cells => copy(cells, ring, out));
+    }
+
+    /// Writes the `S_y + G_y` of one ring, when the bank is at `position`.
+    pub(super) fn read_ring(&self, position: u64, ring: usize, out: &mut [u128]) {
+        self.copy_cells(ring, out);
         if let Some(baseline) = &self.baseline {
             baseline.rings[ring].add_to_ring(position, out);
         }
@@ -153,7 +171,7 @@ impl Bank {
                     window.start,
                     values,
                 ));
-                baseline.peaks[ring] = values.iter().fold(0, |peak, &value| value.max(peak)) as f64;
+                baseline.peaks[ring] = peak(values);
             });
             if let Some(width) = above(&baseline) {
                 (self.cells, self.baseline) = (Cells::Narrow(cells), Some(baseline));

@@ -18,9 +18,13 @@ pub(super) struct Baseline {
     pub rings: Vec<Terms>,
 }
 
+pub(super) fn peak(cells: &[u128]) -> f64 {
+    cells.iter().fold(0, |peak, &cell| cell.max(peak)) as f64
+}
+
 /// Each divisor `d` of one `y`, ascending, with its `C_d`.
 #[derive(Clone, Debug)]
-pub(super) struct Terms(Vec<(usize, i128)>);
+pub(crate) struct Terms(Vec<(usize, i128)>);
 
 /// Calls `visit` on the cells of a ring at `position` whose `m` is a multiple of `d`.
 fn for_multiples<T>(ring: &mut [T], position: u64, d: usize, mut visit: impl FnMut(&mut T)) {
@@ -36,14 +40,34 @@ fn for_multiples<T>(ring: &mut [T], position: u64, d: usize, mut visit: impl FnM
     }
 }
 
+fn divisors(y: usize) -> Vec<usize> {
+    let mut divisors: Vec<usize> =
+        (1..=y.isqrt()).filter(|&d| y.is_multiple_of(d)).flat_map(|d| [d, y / d]).collect();
+    divisors.sort_unstable();
+    divisors.dedup();
+    divisors
+}
+
 impl Terms {
+    /// Asks `coefficient` for each `C_d` of `y`.
+    pub fn from_coefficients(
+        y: u64,
+        mut coefficient: impl FnMut() -> Option<i128>,
+    ) -> Option<Self> {
+        divisors(y as usize)
+            .into_iter()
+            .map(|d| Some((d, coefficient()?)))
+            .collect::<Option<_>>()
+            .map(Self)
+    }
+
+    pub fn coefficients(&self) -> impl Iterator<Item = i128> {
+        self.0.iter().map(|term| term.1)
+    }
+
     /// Takes the baseline off the values of the ring of `y` at `position`.
     pub fn take_from_ring(y: u64, position: u64, values: &mut [u128]) -> Self {
-        let y = y as usize;
-        let mut divisors: Vec<usize> =
-            (1..=y.isqrt()).filter(|&d| y.is_multiple_of(d)).flat_map(|d| [d, y / d]).collect();
-        divisors.sort_unstable();
-        divisors.dedup();
+        let divisors = divisors(y as usize);
         let mut classes = vec![0_u16; values.len()];
         for (class, &d) in (0..).zip(&divisors).skip(1) {
             for_multiples(&mut classes, position, d, |cell| *cell = class);

@@ -8,8 +8,8 @@ use crate::job::Job;
 use crate::poly::Ntt;
 
 /// Measured nanoseconds of one AVX-512 core: a step, and all that is done once for each `m`.
-const STEP_COST: f64 = 0.07;
-const ENTRY_COST: f64 = 70.0;
+const STEP_COST: f64 = 0.085;
+const ENTRY_COST: f64 = 100.0;
 
 const MIN_WINDOW: u64 = 1 << 14;
 
@@ -104,8 +104,10 @@ impl Layout {
             + ENTRY_COST * (range.end - range.start) as f64
     }
 
-    pub fn cost(&self, range: Range<u64>) -> f64 {
-        Self::window_cost(range.clone())
-            + self.spans(range).map(|span| Squaring::cost(self.transform_len, span)).sum::<f64>()
+    /// The work to write the kernels of `range`, with the strides starting at `resume`.
+    pub fn leg_cost(&self, resume: u64, range: Range<u64>) -> f64 {
+        let squaring =
+            self.spans(range.clone()).map(|span| Squaring::cost(self.transform_len, span));
+        Self::window_cost(resume..range.end) + squaring.sum::<f64>()
     }
 }

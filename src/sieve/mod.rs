@@ -20,10 +20,11 @@ mod width;
 
 use std::ops::Range;
 
-pub(crate) use bank::ALIGNMENT;
-pub(crate) use layout::Layout;
+pub(crate) use bank::{ALIGNMENT, Bank};
+pub(crate) use baseline::Terms;
+pub(crate) use layout::{Layout, stretches};
 pub(crate) use squaring::Squaring;
-pub(crate) use strides::{Strides, state_bytes};
+pub(crate) use strides::{Strides, split_banks, state_bytes};
 
 use crate::Result;
 use crate::job::Job;

@@ -1,6 +1,6 @@
 use fastrand::Rng;
 
-use super::bank::{Bank, Scratch};
+use super::bank::Scratch;
 use super::width::{Bounds, Width};
 use super::*;
 use crate::simd::Isa;
@@ -74,7 +74,7 @@ fn vector_passes_match_the_plain_twin_near_overflow() {
         {
             let window = position + 16 * random.u64(..500)..position + 16 * random.u64(600..5000);
             let bounds = Bounds::new(16 * index + 1).cells(position / 10 * 9);
-            let mut fast = Bank::from_rings(index, position, &mut |ring, cells| {
+            let mut fast = Bank::from_cells(index, position, None, &mut |ring, cells| {
                 cells.fill_with(|| bounds[ring] as u128 * random.u128(..2))
             });
             let width = fast.prepare(&window, 0);

@@ -82,7 +82,18 @@ struct Column<'a, T> {
 
 impl<'a, T> Column<'a, T> {
     #[inline(always)]
-    fn new<S: Simd>(simd: S, run: &'a mut Run<T>, at: usize) -> Self
+    fn new<S: Simd>(rings: &'a mut [T], pitch: usize) -> Self
+    where
+        T: Lane<S>,
+    {
+        assert!((1..isize::MAX as usize / RINGS).contains(&pitch));
+        let cells = rings[..(RINGS - 1) * pitch + T::COUNT].as_mut_ptr();
+        Self { cells, ring: 0, pitch, borrow: PhantomData }
+    }
+
+    /// The column `at` cells into a run. Starts fetching what later runs need.
+    #[inline(always)]
+    fn of_run<S: Simd>(simd: S, run: &'a mut Run<T>, at: usize) -> Self
     where
         T: Lane<S>,
     {
@@ -91,9 +102,7 @@ impl<'a, T> Column<'a, T> {
         for line in 0..T::COUNT.div_ceil(8) {
             simd.prefetch(run.sums.as_ptr().wrapping_add(at + 8 * line + run.next_run));
         }
-        assert!((1..isize::MAX as usize / RINGS).contains(&run.pitch));
-        let cells = run.rings[at..][..(RINGS - 1) * run.pitch + T::COUNT].as_mut_ptr();
-        Self { cells, ring: 0, pitch: run.pitch, borrow: PhantomData }
+        Self::new::<S>(&mut run.rings[at..], run.pitch)
     }
 
     /// The step of the next ring. Returns `s`.
@@ -165,7 +174,7 @@ impl Step for Wide {
         let end_y = simd.word((self.first_y + RINGS as u32).into());
         for at in (0..run.g.len()).step_by(S::LANES) {
             let g = simd.words(&run.g[at..]);
-            let [sum, moment] = Column::new(simd, &mut run, at).steps(simd, RINGS, g);
+            let [sum, moment] = Column::of_run(simd, &mut run, at).steps(simd, RINGS, g);
             (simd.words(&run.sums[at..]) + end_y * sum - moment).store(&mut run.sums[at..]);
         }
     }
@@ -185,7 +194,7 @@ impl Step for Full {
         let (zero, end_y) = (simd.word(0), simd.word((self.first_y + RINGS as u32).into()));
         for at in (0..run.g.len()).step_by(2 * S::LANES) {
             let g = simd.halves(&run.g[at..]);
-            let mut column = Column::new(simd, &mut run, at);
+            let mut column = Column::of_run(simd, &mut run, at);
             let (mut sum, mut moment) = ([zero; 2], [zero; 2]);
             for _ in 0..RINGS {
                 let s = column.step(simd, g).widen();
@@ -215,7 +224,7 @@ impl<const GROUP: usize> Step for Grouped<GROUP> {
         let unbias = simd.word((u64::from(self.bias) * (RINGS / GROUP) as u64).wrapping_neg());
         for at in (0..run.g.len()).step_by(2 * S::LANES) {
             let g = simd.halves(&run.g[at..]);
-            let mut column = Column::new(simd, &mut run, at);
+            let mut column = Column::of_run(simd, &mut run, at);
             let mut total = [simd.word(0); 2];
             for group in 0..RINGS / GROUP {
                 let [sum, moment] = column.steps(simd, GROUP, g);
@@ -233,4 +242,21 @@ impl<const GROUP: usize> Step for Grouped<GROUP> {
             add_widened(simd, &mut run.sums[at..], total, unbias);
         }
     }
+}
+
+#[cfg(feature = "bench")]
+super::dispatch!(
+    /// Nothing but steps: the limit that the sieve is measured against.
+    pub(crate) fn bare_steps = bare_steps_lanes(rings: &mut [u32], pitch: usize, g: &[u32])
+);
+
+#[cfg(feature = "bench")]
+#[inline(always)]
+fn bare_steps_lanes<S: Simd>(simd: S, rings: &mut [u32], pitch: usize, g: &[u32]) {
+    let mut total = simd.half(0);
+    for (vector, g) in g.chunks_exact(2 * S::LANES).enumerate() {
+        let mut column = Column::new::<S>(&mut rings[vector * 2 * S::LANES..], pitch);
+        total = total + column.steps(simd, RINGS, simd.halves(g))[1];
+    }
+    std::hint::black_box(total);
 }

@@ -7,6 +7,7 @@ use super::schedule;
 use crate::job::Job;
 use crate::poly::{Crt, Field, PRIMES, Ring};
 use crate::recover::{BLOCK_LEN, Kernels};
+use crate::sieve::ALIGNMENT;
 use crate::{Error, Result, U256};
 
 /// The fields have roots of unity for products up to this size.
@@ -33,7 +34,7 @@ pub(super) fn bytes(job: &Job, end: u64) -> u64 {
 }
 
 pub(crate) fn require(job: &Job, end: u64) -> Result<()> {
-    if end > MAX_N + 1 {
+    if end > MAX_N + ALIGNMENT {
         return Err(Error::Invalid("the staircase engine stops at N = 2^30; use the sieve".into()));
     }
     job.require(bytes(job, end))

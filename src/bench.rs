@@ -1,0 +1,52 @@
+//! Hooks for the benchmarks in `benches/`. They are not part of the library's interface.
+
+use std::hint::black_box;
+use std::ops::Range;
+use std::time::Instant;
+
+use crate::job::Job;
+use crate::poly::{Field, Ntt, PRIMES};
+use crate::sieve::{Layout, Strides};
+use crate::simd::stride::{RINGS, bare_steps};
+use crate::simd::{Buffer, Isa};
+use crate::{Options, Result};
+
+/// The prime of [`transform`].
+pub const PRIME: u64 = PRIMES[0];
+
+/// Nanoseconds a step, in 32-bit lanes, of nothing but its load, additions and store in the
+/// first-level cache.
+pub fn step_limit() -> Result<f64> {
+    let (isa, len, pitch, repeats) = (Isa::from_environment()?, 256, 320, 500_000);
+    let (mut rings, g) = (Buffer::zeroed(RINGS * pitch), Buffer::zeroed(len));
+    let started = Instant::now();
+    for _ in 0..repeats {
+        bare_steps(isa, black_box(&mut rings), pitch, &g);
+    }
+    Ok(started.elapsed().as_secs_f64() * 1e9 / (repeats * len * RINGS) as f64)
+}
+
+/// Nanoseconds a step of the whole strided sum over `range`, on one thread. A range that starts
+/// above zero starts from an empty state, and its first window is not timed.
+pub fn step_time(range: Range<u64>) -> Result<f64> {
+    Job::run(&Options::new().threads(1), |job| {
+        let layout = Layout::preferred(job, range.end);
+        let mut strides =
+            Strides { position: range.start.saturating_sub(layout.window), ..Strides::all() };
+        strides.advance(job, range.start);
+        let started = Instant::now();
+        layout.windows(range.clone()).for_each(|window| drop(strides.advance(job, window.end)));
+        let steps = |m: u64| 2.0 / 3.0 * (m as f64).powf(1.5);
+        Ok(started.elapsed().as_secs_f64() * 1e9 / (steps(range.end) - steps(range.start)))
+    })
+}
+
+/// Plans a transform of `len` points, and returns what runs it forward and back.
+pub fn transform(len: usize) -> Result<impl FnMut() + Send> {
+    let ntt = Ntt::new(Isa::from_environment()?, Field::new(PRIME), len);
+    let mut data = Buffer::from(&(0..len).map(|k| k as f64).collect::<Vec<_>>()[..]);
+    Ok(move || {
+        ntt.forward(&mut data);
+        ntt.inverse(black_box(&mut data));
+    })
+}
