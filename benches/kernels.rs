@@ -1,11 +1,11 @@
 //! The two inner loops, on one thread: the sieve's step against its limit, and our transform
-//! against `tfhe-ntt`. Run it with `cargo bench --features bench`, and add `-- steps` or
+//! against `tfhe-ntt`. Run it with `cargo bench --features internals`, and add `-- steps` or
 //! `-- transforms` for one half.
 
 use std::hint::black_box;
 use std::time::Instant;
 
-use latrect::bench;
+use latrect::internals;
 
 fn seconds<T>(work: impl FnOnce() -> T) -> (f64, T) {
     let started = Instant::now();
@@ -20,7 +20,7 @@ fn steps() -> latrect::Result<()> {
     for (name, range) in whole.into_iter().chain([last]) {
         // The limit is taken on both sides, since the machine's speed drifts.
         let (before, step, after) =
-            (bench::step_limit()?, bench::step_time(range)?, bench::step_limit()?);
+            (internals::step_limit()?, internals::step_time(range)?, internals::step_limit()?);
         let limit = before.midpoint(after);
         println!("| {name} | {step:.3} | {limit:.3} | {:.2} |", step / limit);
     }
@@ -34,10 +34,10 @@ fn transforms() -> latrect::Result<()> {
     println!("|---|---|---|---|---|");
     for bits in [10, 14, 20, 23] {
         let (len, repeats) = (1_usize << bits, 1 << (25 - bits));
-        let (our_planning, ours) = seconds(|| bench::transform(len));
+        let (our_planning, ours) = seconds(|| internals::transform(len));
         let (their_planning, (plan, mut data)) = seconds(|| {
             (
-                tfhe_ntt::prime64::Plan::try_new(len, bench::PRIME),
+                tfhe_ntt::prime64::Plan::try_new(len, internals::PRIME),
                 (0..len as u64).collect::<Vec<_>>(),
             )
         });

@@ -58,6 +58,16 @@ pub enum Error {
 }
 
 impl Error {
+    /// Of two refusals, the one that asks for less memory.
+    pub(crate) fn or_lesser_need(self, other: Error) -> Error {
+        match (&self, &other) {
+            (Error::Memory { needed, .. }, Error::Memory { needed: less, .. }) if less < needed => {
+                other
+            }
+            _ => self,
+        }
+    }
+
     /// For `map_err`: "cannot `verb` `path`".
     pub(crate) fn io(verb: &str, path: &Path) -> impl FnOnce(io::Error) -> Error {
         move |cause| Error::Io { action: format!("cannot {verb} {}", path.display()), cause }

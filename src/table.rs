@@ -5,6 +5,7 @@ use std::ops::{Range, RangeInclusive};
 use crate::engine::Plan;
 use crate::job::Job;
 use crate::recover::{BLOCK_LEN, Block, Mobius, Sums, threshold_weights};
+use crate::single::Evaluation;
 use crate::{Error, Options, Result, Sequence, U256, store};
 
 /// The largest `n` of a table: `2^35`.
@@ -82,13 +83,25 @@ pub(crate) fn terms(
         }
         let job = &job.reserving(kept_bytes * (range.end - range.start));
         let mut emitter = Emitter::new(range.clone(), options.sequence.unwrap_or_default(), sink);
+        let n = range.end - 1;
+        let check = options.check.then(|| Evaluation::by_floor_sums(job, n)).transpose()?;
         match &options.store {
-            Some(folder) => store::table(job, folder, &mut emitter),
+            Some(folder) => store::table(job, folder, &mut emitter)?,
             None => {
                 let plan = Plan::with_history(job, range.end)?;
                 job.meter.expect(plan.cost());
-                emitter.run(job, &plan)
+                emitter.run(job, &plan)?;
             }
+        }
+        match check.map(|check| check.run(job)).transpose()?.as_deref() {
+            Some(&[recomputed]) if recomputed != emitter.last => {
+                Err(Error::CheckFailed { n, table: emitter.last, recomputed })
+            }
+            Some(_) => {
+                job.meter.notice(&format!("check passed: floor sums give the same F({n})"));
+                Ok(())
+            }
+            None => Ok(()),
         }
     })
 }

@@ -1,5 +1,9 @@
 //! Arithmetic functions.
 
 mod divisors;
+mod mertens;
+mod powers;
 
 pub(crate) use divisors::OddDivisorCounts;
+pub(crate) use mertens::{Mertens, SmallMertens, mobius};
+pub(crate) use powers::{Triple, power_sums, signed, third};

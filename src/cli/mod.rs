@@ -1,11 +1,16 @@
 //! The command line. It is not part of the library's interface.
 
 mod arguments;
+mod draw;
 mod interrupt;
 mod kernels;
+mod manuals;
 mod output;
+mod plot;
 mod progress;
 mod table;
+mod value;
+mod verify;
 
 use std::ffi::OsString;
 use std::io::{ErrorKind, Write};
@@ -20,8 +25,12 @@ use crate::{Error, Options, Result};
 
 const EXAMPLES: &str = "\
 Examples:
-  latrect table 1000 -o b085582.txt    write an OEIS b-file
-  latrect table 2^23 --from 2^23       print only the last term of a table";
+  latrect table 20                     print F(1) to F(20)
+  latrect table 1e4 -o b085582.txt     write an OEIS b-file
+  latrect value 2^24                   one term, with no table
+  latrect verify b085582.txt           recompute every value in a file
+  latrect table 1e7 --store DIR        keep a table that resumes and grows
+  latrect plot 1e6 -o law.png          plot F against its asymptotic law";
 
 const FOOTER: &str = "\
 Numbers may be typed 1000000, 1_000_000, 1,000,000, 1e6, 2.5e6, 10^6, 2^20, 2**20 or 2^20+1.
@@ -42,18 +51,40 @@ struct Arguments {
 #[derive(Subcommand)]
 enum Command {
     Table(table::Arguments),
+    Value(value::Arguments),
+    Verify(verify::Arguments),
     Kernels(kernels::Arguments),
+    Plot(plot::Arguments),
+    Draw(draw::Arguments),
+    /// Print a completion script for a shell
+    #[command(
+        before_help = "Examples:\n  latrect completions fish > ~/.config/fish/completions/latrect.fish"
+    )]
+    Completions {
+        /// The shell to complete for
+        shell: clap_complete::Shell,
+    },
+    /// Print the man page
+    #[command(before_help = "Examples:\n  latrect man | man -l -")]
+    Man,
 }
 
 /// How a subcommand that ran to its end came out.
 enum Outcome {
     Done,
+    FoundWrong,
 }
 
 impl Command {
     fn run(self, options: Options) -> Result<Outcome> {
         match self {
             Command::Table(arguments) => arguments.run(options),
+            Command::Value(arguments) => arguments.run(options),
+            Command::Verify(arguments) => return arguments.run(options),
+            Command::Plot(arguments) => arguments.run(options),
+            Command::Draw(arguments) => arguments.run(),
+            Command::Completions { shell } => manuals::completions(shell),
+            Command::Man => manuals::man(),
             Command::Kernels(arguments) => arguments.run(options),
         }
         .map(|()| Outcome::Done)
@@ -65,15 +96,39 @@ fn say(line: impl std::fmt::Display) {
     let _ = writeln!(std::io::stderr(), "{line}");
 }
 
+/// The arguments, or else the exit status once the help or the mistake is printed.
+fn parse(arguments: impl IntoIterator<Item = OsString>) -> Result<Arguments, u8> {
+    Arguments::try_parse_from(arguments).map_err(|error| {
+        let _ = error.print();
+        error.exit_code() as u8
+    })
+}
+
+/// Refuses the arguments that `table` would refuse, with no work, and returns the exit status.
+pub(crate) fn check(arguments: impl IntoIterator<Item = OsString>) -> u8 {
+    match parse(arguments).map(|arguments| arguments.command) {
+        Ok(Command::Table(table)) => table.prepare().map_or_else(report, |_| 0),
+        other => other.err().unwrap_or(0),
+    }
+}
+
+/// Prints an error and returns its exit status.
+fn report(error: Error) -> u8 {
+    say(format_args!("latrect: {error}"));
+    match error {
+        Error::CheckFailed { .. } => 1,
+        Error::Invalid(_) => 2,
+        Error::Memory { .. } | Error::Io { .. } | Error::Damaged(_) => 3,
+        Error::Cancelled => interrupt::STATUS,
+    }
+}
+
 /// Runs the command and returns its exit status.
 pub fn run(arguments: impl IntoIterator<Item = OsString>) -> u8 {
     let started = Instant::now();
-    let Arguments { command, common } = match Arguments::try_parse_from(arguments) {
+    let Arguments { command, common } = match parse(arguments) {
         Ok(arguments) => arguments,
-        Err(error) => {
-            let _ = error.print();
-            return error.exit_code() as u8;
-        }
+        Err(status) => return status,
     };
     interrupt::listen();
     let terminal = Arc::new(Terminal::new(common.quiet));
@@ -81,16 +136,9 @@ pub fn run(arguments: impl IntoIterator<Item = OsString>) -> u8 {
     progress::clear();
     let status = match result {
         Ok(Outcome::Done) => 0,
+        Ok(Outcome::FoundWrong) => 1,
         Err(Error::Io { cause, .. }) if cause.kind() == ErrorKind::BrokenPipe => return 0,
-        Err(error) => {
-            say(format_args!("latrect: {error}"));
-            match error {
-                Error::CheckFailed { .. } => 1,
-                Error::Invalid(_) => 2,
-                Error::Memory { .. } | Error::Io { .. } | Error::Damaged(_) => 3,
-                Error::Cancelled => interrupt::STATUS,
-            }
-        }
+        Err(error) => report(error),
     };
     if common.time {
         say(format_args!("time: {:.3} s", started.elapsed().as_secs_f64()));

@@ -1,5 +1,6 @@
 //! `latrect table`.
 
+use std::ops::RangeInclusive;
 use std::path::PathBuf;
 
 use super::arguments::Rows;
@@ -47,9 +48,13 @@ fn modulus(text: &str) -> Result<Modulus, String> {
 }
 
 impl Arguments {
+    /// The range to print and where to, or else what is wrong with them.
+    pub fn prepare(&self) -> Result<(RangeInclusive<u64>, Output)> {
+        Ok((self.rows.range(self.sequence.first_index())?, Output::open(self.output.as_deref())?))
+    }
+
     pub fn run(self, options: Options) -> Result<()> {
-        let range = self.rows.range(self.sequence.first_index())?;
-        let mut output = Output::open(self.output.as_deref())?;
+        let (range, mut output) = self.prepare()?;
         let mut options =
             options.sequence(self.sequence).engine(self.rows.engine).check(self.check);
         if let Some(folder) = &self.store {

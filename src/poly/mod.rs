@@ -8,6 +8,7 @@ mod inverse;
 mod ntt;
 mod products;
 mod roots;
+mod scratch;
 mod shifted;
 
 pub(crate) use crt::Crt;

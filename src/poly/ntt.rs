@@ -7,6 +7,7 @@ use super::Field;
 use super::butterflies::{self, FORWARD, INVERSE, split_in_four};
 use super::elementwise::{Passes, SERIAL_LEN, for_pieces};
 use super::roots::Roots;
+use super::scratch::{Pool, Scratch};
 use crate::simd::{Buffer, Isa, MAX_LANES};
 
 /// One tile of the widest back end. Every count of points is a multiple of it.
@@ -14,10 +15,15 @@ const MIN_LEN: usize = MAX_LANES * MAX_LANES;
 /// Blocks up to this long fit the first-level cache.
 const SMALL_LEN: usize = 1 << 11;
 
+fn clear(data: &mut [f64]) {
+    for_pieces(data, |_, piece| piece.fill(0.0));
+}
+
 pub(crate) struct Ntt {
     pub passes: Passes,
     forward: Roots,
     inverse: Roots,
+    pool: Pool,
 }
 
 impl Ntt {
@@ -30,6 +36,7 @@ impl Ntt {
             passes,
             forward: Roots::new(passes, &unity, len),
             inverse: Roots::new(passes, &inverses, len),
+            pool: Pool::new(),
         }
     }
 
@@ -44,26 +51,39 @@ impl Ntt {
     }
 
     /// The first `points` values of `z^offset` times a polynomial, which together must fit them.
-    pub fn spectrum(&self, coefficients: &[f64], offset: usize, points: usize) -> Buffer<f64> {
+    /// They start a power of two of entries.
+    pub(super) fn spectrum(
+        &self,
+        coefficients: &[f64],
+        offset: usize,
+        points: usize,
+    ) -> Scratch<'_> {
         // Layers above the polynomial's own length would only copy it.
         let len = (offset + coefficients.len()).max(MIN_LEN).next_power_of_two();
-        let mut spectrum = Buffer::zeroed(points.next_multiple_of(len));
-        for (block, data) in spectrum.chunks_exact_mut(len).enumerate() {
-            for_pieces(&mut data[offset..][..coefficients.len()], |at, piece| {
-                piece.copy_from_slice(&coefficients[at..][..piece.len()]);
-            });
+        let mut spectrum = self.pool.take(points.next_power_of_two());
+        for (block, data) in spectrum.chunks_exact_mut(len).take(points.div_ceil(len)).enumerate() {
+            let (before, rest) = data.split_at_mut(offset);
+            let (copy, after) = rest.split_at_mut(coefficients.len());
+            clear(before);
+            for_pieces(copy, |at, piece| piece.copy_from_slice(&coefficients[at..][..piece.len()]));
+            clear(after);
             self.forward_truncated(data, block, len.min(points - block * len));
         }
-        spectrum.truncate(points);
         spectrum
     }
 
-    /// The first `len` coefficients of the polynomial of fewer than `points` coefficients whose
-    /// spectrum starts `data`. The rest of `data`, up to a power of two, must be zero.
-    pub fn coefficients(&self, data: &mut [f64], points: usize, len: usize) -> Buffer<f64> {
-        self.inverse_truncated(data, 0, points);
+    /// The first `len` coefficients of the polynomial of at most `points` coefficients that has
+    /// this spectrum.
+    pub(super) fn coefficients(
+        &self,
+        mut spectrum: Scratch,
+        points: usize,
+        len: usize,
+    ) -> Buffer<f64> {
+        clear(&mut spectrum[points..]);
+        self.inverse_truncated(&mut spectrum, 0, points);
         let mut coefficients = Buffer::zeroed(len);
-        self.passes.scale(&mut coefficients, data, self.normaliser(data.len()));
+        self.passes.scale(&mut coefficients, &spectrum, self.normaliser(spectrum.len()));
         coefficients
     }
 

@@ -3,6 +3,7 @@
 
 use std::ops::Range;
 
+use super::scratch::Scratch;
 use super::{Ntt, Poly, Ring, Scattered};
 use crate::simd::Buffer;
 
@@ -115,11 +116,11 @@ impl Ring {
             })
             .collect();
         let mut remaining = &uses[..];
-        let mut kept: Vec<(&[f64], Buffer<f64>)> = Vec::new();
+        let mut kept: Vec<(&[f64], Scratch)> = Vec::new();
         let mut sums = Vec::new();
         for Batch { exponents, products } in batches {
             let points = Ntt::points(exponents.len());
-            let mut sum = Buffer::zeroed(points.next_power_of_two());
+            let mut sum: Option<Scratch> = None;
             for product in products {
                 let is_right = |factor: &[f64]| std::ptr::eq(factor, product.right);
                 let right = match kept.iter().position(|(factor, _)| is_right(factor)) {
@@ -133,18 +134,24 @@ impl Ring {
                         )
                     }
                 };
-                let left = self.ntt.spectrum(product.left, product.shift - exponents.start, points);
-                self.ntt.passes.add_products(&mut sum[..points], &left, &right);
+                let mut left =
+                    self.ntt.spectrum(product.left, product.shift - exponents.start, points);
+                match &mut sum {
+                    Some(sum) => self.ntt.passes.add_products(&mut sum[..points], &left, &right),
+                    None => {
+                        self.ntt.passes.multiply(&mut left[..points], &right);
+                        sum = Some(left);
+                    }
+                }
                 remaining = &remaining[1..];
                 if remaining.iter().any(|(factor, _)| is_right(factor)) {
                     kept.push((product.right, right));
                 }
             }
             let len = exponents.len().min(self.precision - exponents.start);
-            sums.push(Poly {
-                shift: exponents.start,
-                coefficients: self.ntt.coefficients(&mut sum, points, len),
-            });
+            let coefficients =
+                sum.map(|sum| self.ntt.coefficients(sum, points, len)).unwrap_or_default();
+            sums.push(Poly { shift: exponents.start, coefficients });
         }
         sums
     }

@@ -46,10 +46,8 @@ impl Ring {
 
     /// A copy with room for the exponents below `end`.
     fn extended(&self, poly: &Poly, end: usize) -> Poly {
-        let mut copy = self.zeros(poly.shift, end);
-        let len = copy.coefficients.len().min(poly.coefficients.len());
-        copy.coefficients[..len].copy_from_slice(&poly.coefficients[..len]);
-        copy
+        let len = end.min(self.precision).saturating_sub(poly.shift);
+        Poly { shift: poly.shift, coefficients: Buffer::padded(&poly.coefficients, len) }
     }
 
     pub fn monomial(&self, coefficient: i128, exponent: usize) -> Poly {

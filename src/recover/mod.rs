@@ -6,7 +6,7 @@ mod prefix;
 use std::ops::Range;
 
 pub(crate) use mobius::Mobius;
-pub(crate) use prefix::{BLOCK_LEN, Sums, threshold_weights};
+pub(crate) use prefix::{BLOCK_LEN, Sums, boundary_count, threshold_weights};
 
 /// The count kernel `h` and the gap kernel `c`, primitive or not, for consecutive `m`.
 ///

@@ -13,7 +13,7 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
-use super::squaring::field;
+use super::Squaring;
 use crate::recover::Kernels;
 
 /// `σ ≤ m(1 + ln m) < 2^48` leaves the top of its word to `τ`.
@@ -45,7 +45,7 @@ impl Edges {
     /// Turns `strided`, which holds `V`, into `c`.
     pub fn kernels(self, square: &[f64], mut strided: Vec<u128>) -> Kernels {
         const PIECE: usize = 1 << 13;
-        let (field, mut counts) = (field(), vec![0; self.sums.len()]);
+        let (field, mut counts) = (Squaring::field(), vec![0; self.sums.len()]);
         let pieces = (
             counts.par_chunks_mut(PIECE),
             strided.par_chunks_mut(PIECE),

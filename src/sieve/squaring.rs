@@ -20,10 +20,6 @@ use crate::simd::Buffer;
 /// Measured nanoseconds for one point of one transform, with the filling and multiplying.
 const POINT_COST: f64 = 4.0;
 
-pub(super) fn field() -> Field {
-    Field::new(PRIMES[0])
-}
-
 /// At `k = 2^e·o` with `o` odd, a series is `τ(o)` times a factor that depends on `e`.
 #[derive(Clone, Copy)]
 enum Series {
@@ -75,9 +71,13 @@ pub(crate) struct Squaring {
 }
 
 impl Squaring {
+    pub fn field() -> Field {
+        Field::new(PRIMES[0])
+    }
+
     pub fn new(job: &Job, layout: Layout, end: u64) -> Self {
         Self {
-            ntt: Ntt::new(job.isa, field(), layout.transform_len as usize),
+            ntt: Ntt::new(job.isa, Self::field(), layout.transform_len as usize),
             transform_len: layout.transform_len,
             counts: OddDivisorCounts::new(layout.kept_divisor_counts.min(end) as usize),
         }
@@ -86,6 +86,13 @@ impl Squaring {
     pub fn cost(transform_len: u64, span: Range<u64>) -> f64 {
         let plan = Plan::new(transform_len, &span);
         2.0 * POINT_COST * plan.len as f64 * plan.pieces.len() as f64
+    }
+
+    /// How many shares of about `share_cost` the span makes. Each pays for an inverse transform, so
+    /// it gets at least two products.
+    pub fn shares(transform_len: u64, span: Range<u64>, share_cost: f64) -> usize {
+        let most = Plan::new(transform_len, &span).pieces.len() / 2;
+        ((Self::cost(transform_len, span) / share_cost).round() as usize).clamp(1, most)
     }
 
     /// The coefficients of `span`, whose ends are even and at most half a transform apart.

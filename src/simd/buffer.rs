@@ -12,29 +12,38 @@ pub(crate) struct Buffer<T> {
 }
 
 impl<T: Copy + Default> Buffer<T> {
+    const SLACK: usize = CACHE_LINE / size_of::<T>();
+
     pub fn zeroed(len: usize) -> Self {
-        let slack = CACHE_LINE / size_of::<T>();
-        let mut storage = vec![T::default(); len + slack];
-        let start = storage.as_ptr().align_offset(CACHE_LINE).min(slack);
-        storage.truncate(start + len);
-        #[cfg(target_os = "linux")]
-        ask_for_huge_pages(&mut storage);
+        let mut buffer = Self::within(vec![T::default(); len + Self::SLACK]);
+        buffer.storage.truncate(buffer.start + len);
+        buffer
+    }
+
+    /// `values`, cut or padded with zeros to `len`.
+    pub fn padded(values: &[T], len: usize) -> Self {
+        let Self { mut storage, start } = Self::within(Vec::with_capacity(len + Self::SLACK));
+        storage.resize(start, T::default());
+        storage.extend_from_slice(&values[..len.min(values.len())]);
+        storage.resize(start + len, T::default());
         Self { storage, start }
     }
 
-    pub fn truncate(&mut self, len: usize) {
-        self.storage.truncate(self.start + len);
+    fn within(storage: Vec<T>) -> Self {
+        #[cfg(target_os = "linux")]
+        ask_for_huge_pages(&storage);
+        Self { start: storage.as_ptr().align_offset(CACHE_LINE).min(Self::SLACK), storage }
     }
 }
 
 /// Faulting in small pages costs as much as a transform over them.
 #[cfg(target_os = "linux")]
-fn ask_for_huge_pages<T>(storage: &mut [T]) {
+fn ask_for_huge_pages<T>(storage: &Vec<T>) {
     use rustix::mm::{Advice, madvise};
     const HUGE_PAGE: usize = 2 << 20;
-    let start = storage.as_mut_ptr().cast::<u8>();
+    let start = storage.as_ptr().cast::<u8>().cast_mut();
     let skipped = start.align_offset(HUGE_PAGE);
-    let len = size_of_val(storage).saturating_sub(skipped) / HUGE_PAGE * HUGE_PAGE;
+    let len = (storage.capacity() * size_of::<T>()).saturating_sub(skipped) / HUGE_PAGE * HUGE_PAGE;
     if len > 0 {
         // SAFETY: the range lies within `storage`, and this advice changes no contents.
         // A refusal only costs speed.
@@ -44,9 +53,7 @@ fn ask_for_huge_pages<T>(storage: &mut [T]) {
 
 impl<T: Copy + Default> From<&[T]> for Buffer<T> {
     fn from(values: &[T]) -> Self {
-        let mut buffer = Self::zeroed(values.len());
-        buffer.copy_from_slice(values);
-        buffer
+        Self::padded(values, values.len())
     }
 }
 
@@ -66,5 +73,19 @@ impl<T> Deref for Buffer<T> {
 impl<T> DerefMut for Buffer<T> {
     fn deref_mut(&mut self) -> &mut [T] {
         &mut self.storage[self.start..]
+    }
+}
+
+/// Hands freed memory back to the system, which glibc does not do by itself in a process that
+/// lives on.
+#[cfg(feature = "python")]
+pub(crate) fn release_free_memory() {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    {
+        // SAFETY: this is the function's signature, and it has no preconditions.
+        unsafe extern "C" {
+            safe fn malloc_trim(pad: usize) -> std::ffi::c_int;
+        }
+        malloc_trim(0);
     }
 }

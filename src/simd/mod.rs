@@ -16,6 +16,8 @@ mod portable;
 pub(crate) mod stride;
 
 pub(crate) use buffer::Buffer;
+#[cfg(feature = "python")]
+pub(crate) use buffer::release_free_memory;
 pub(crate) use lanes::{Floats, Halves, LANE_NUMBERS, MAX_LANES, Modulus, ROUNDER, Simd, Words};
 
 use crate::{Error, Result};

@@ -244,13 +244,13 @@ impl<const GROUP: usize> Step for Grouped<GROUP> {
     }
 }
 
-#[cfg(feature = "bench")]
+#[cfg(feature = "internals")]
 super::dispatch!(
     /// Nothing but steps: the limit that the sieve is measured against.
     pub(crate) fn bare_steps = bare_steps_lanes(rings: &mut [u32], pitch: usize, g: &[u32])
 );
 
-#[cfg(feature = "bench")]
+#[cfg(feature = "internals")]
 #[inline(always)]
 fn bare_steps_lanes<S: Simd>(simd: S, rings: &mut [u32], pitch: usize, g: &[u32]) {
     let mut total = simd.half(0);

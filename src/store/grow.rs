@@ -83,38 +83,22 @@ pub(super) fn fill(
     let in_memory = Layout::fit(job, end, |layout| {
         sieve::state_bytes(end) + Sizes::new(job, layout, end).bytes()
     });
+    let on_disk = || Layout::fit(job, end, |layout| rounds::bytes(job, layout, end));
     let (layout, is_in_memory) = match in_memory {
-        Ok(layout) if !job.tuning.strides_on_disk => (layout, true),
-        refusal => (
-            Layout::fit(job, end, |layout| rounds::bytes(job, layout, end))
-                .or_else(|other| lesser(refusal, other))?,
-            false,
-        ),
+        Ok(layout) => (layout, !job.tuning.strides_on_disk),
+        Err(refusal) => (on_disk().map_err(|other| other.or_lesser_need(refusal))?, false),
     };
     job.meter.expect(legs.iter().map(|leg| layout.leg_cost(leg.resume, leg.gap.clone())).sum());
-    let squaring = Squaring::new(job, layout, end);
-    for leg in legs {
-        if is_in_memory {
-            Run::new(job, writer, layout, &leg)?.through(&squaring, leg.gap)?;
-        } else {
-            Round::all(layout, &leg)
-                .try_for_each(|round| round.run_alone(job, &writer.folder, layout, &squaring))?;
-        }
+    if is_in_memory {
+        let squaring = Squaring::new(job, layout, end);
+        legs.into_iter()
+            .try_for_each(|leg| Run::new(job, writer, layout, &leg)?.through(&squaring, leg.gap))?;
+    } else {
+        let mut rounds = legs.iter().flat_map(|leg| Round::all(layout, leg));
+        rounds.try_for_each(|round| round.run_alone(job, &writer.folder, layout))?;
     }
     rounds::keep_latest_checkpoint(writer)?;
     writer.catalog()
-}
-
-/// Of two refusals for memory, the one that needs less.
-fn lesser(first: Result<Layout>, second: Error) -> Result<Layout> {
-    match (first, &second) {
-        (Err(first @ Error::Memory { needed, .. }), Error::Memory { needed: other, .. })
-            if needed < *other =>
-        {
-            Err(first)
-        }
-        _ => Err(second),
-    }
 }
 
 /// The staircase starts from nothing and leaves no checkpoint.

@@ -11,6 +11,7 @@ mod filler;
 mod folder;
 mod grow;
 mod name;
+pub(crate) mod partial;
 mod records;
 pub(crate) mod rounds;
 mod segment;
@@ -21,7 +22,7 @@ use std::ops::Range;
 use std::path::Path;
 
 pub(crate) use catalog::Catalog;
-pub(crate) use folder::Writer;
+pub(crate) use folder::{MARKER, Writer};
 pub use name::Damage;
 
 use crate::job::Job;

@@ -76,6 +76,14 @@ pub struct Damage {
 }
 
 impl Damage {
+    /// Damage that another process found in a file of `folder`.
+    #[cfg(feature = "python")]
+    pub(crate) fn of_file(folder: &Path, file_name: &str) -> crate::Result<Self> {
+        let name = Name::parse(file_name)
+            .ok_or_else(|| crate::Error::Invalid(format!("{file_name} is no file of a store")))?;
+        Ok(Self { folder: folder.into(), name, range: name.range(), cause: "a worker found it so" })
+    }
+
     pub(super) fn checkpoint_position(&self) -> Option<u64> {
         self.name.position()
     }

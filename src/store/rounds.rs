@@ -6,11 +6,11 @@ use std::ops::Range;
 use std::path::Path;
 
 use super::catalog::Catalog;
-use super::checkpoint;
 use super::commit::Committer;
 use super::filler::{Filler, Sizes};
 use super::folder::Writer;
 pub(crate) use super::grow::{Leg, legs, require_disk};
+use super::{checkpoint, partial};
 use crate::Result;
 use crate::job::Job;
 use crate::sieve::{self, Bank, Layout, Squaring};
@@ -42,73 +42,85 @@ impl Round {
         rounds(leg.resume..leg.gap.start, false).chain(rounds(leg.gap.clone(), true))
     }
 
-    /// Takes `banks` from the checkpoint at the span's start to a new one at its end, and adds
-    /// their part of `V` to `strided`.
-    pub fn advance_banks(
-        &self,
-        job: &Job,
-        folder: &Path,
-        layout: Layout,
-        banks: Range<u64>,
-        strided: &mut [u128],
-    ) -> Result<()> {
-        let mut strides = checkpoint::load(job, &Catalog::list(folder)?, self.span.start, banks)?;
-        for window in layout.windows(self.span.clone()) {
-            let totals = &mut strided[(window.start - self.span.start) as usize..];
-            totals
-                .iter_mut()
-                .zip(strides.advance(job, window.end))
-                .for_each(|(total, part)| *total += part);
-            job.meter.check()?;
-        }
-        let mut committer = Committer::new(job, folder);
-        committer.commit(checkpoint::stage(job, &committer, &strides)?, || ())?;
-        committer.wait()
-    }
-
-    /// Writes the span's segments. The store must have no gap below the span.
-    pub fn write_kernels(
-        &self,
-        job: &Job,
-        folder: &Path,
-        layout: Layout,
-        square: &[f64],
-        strided: &[u128],
-    ) -> Result<()> {
-        let mut filler =
-            Filler::new(job, folder, Sizes::new(job, &layout, self.span.end), self.span.start)?;
-        for window in layout.windows(self.span.clone()) {
-            let part =
-                (window.start - self.span.start) as usize..(window.end - self.span.start) as usize;
-            filler.push(sieve::window_kernels(window, &square[part.clone()], || {
-                strided[part].to_vec()
-            }))?;
-            job.meter.check()?;
-        }
-        filler.finish()
-    }
-
-    pub(super) fn run_alone(
-        &self,
-        job: &Job,
-        folder: &Path,
-        layout: Layout,
-        squaring: &Squaring,
-    ) -> Result<()> {
+    pub(super) fn run_alone(self, job: &Job, folder: &Path, layout: Layout) -> Result<()> {
+        let Round { span, writes_kernels } = self;
         let square =
-            self.writes_kernels.then(|| squaring.span(job, self.span.clone())).transpose()?;
-        let mut strided = vec![0; (self.span.end - self.span.start) as usize];
-        let parts = sieve::split_banks(self.span.clone(), 1, part_bytes(&layout, self.span.end));
+            writes_kernels.then(|| square_share(job, layout, span.clone(), 0, 1)).transpose()?;
+        let parts = sieve::split_banks(span.clone(), 1, part_bytes(&layout, span.end));
+        let mut strided: Option<Vec<u8>> = None;
         for banks in &parts {
-            self.advance_banks(job, folder, layout, banks.clone(), &mut strided)?;
-            job.meter.record(Layout::window_cost(self.span.clone()) / parts.len() as f64);
+            let part = advance_banks(job, folder, layout, span.clone(), banks.clone())?;
+            let partials = strided.iter().chain([&part]).map(Vec::as_slice).collect();
+            strided = Some(partial::add(layout, span.clone(), partials)?);
+            job.meter.record(Layout::window_cost(span.clone()) / parts.len() as f64);
         }
-        if let Some(square) = square {
-            self.write_kernels(job, folder, layout, &square, &strided)?;
+        if let Some((square, strided)) = square.zip(strided) {
+            write_kernels(job, folder, layout, span.clone(), vec![&square], vec![&strided])?;
         }
-        drop_checkpoints_below(folder, self.span.end);
+        drop_checkpoints_below(folder, span.end);
         Ok(())
     }
+}
+
+/// Takes `banks` from the checkpoint at the span's start to a new one at its end, and returns
+/// their part of `V`.
+pub(crate) fn advance_banks(
+    job: &Job,
+    folder: &Path,
+    layout: Layout,
+    span: Range<u64>,
+    banks: Range<u64>,
+) -> Result<Vec<u8>> {
+    let mut strides = checkpoint::load(job, &Catalog::list(folder)?, span.start, banks)?;
+    let mut strided = Vec::with_capacity(10 * (span.end - span.start) as usize);
+    for window in layout.windows(span) {
+        partial::push(&mut strided, &strides.advance(job, window.end));
+        job.meter.check()?;
+    }
+    let mut committer = Committer::new(job, folder);
+    committer.commit(checkpoint::stage(job, &committer, &strides)?, || ())?;
+    committer.wait().map(|()| strided)
+}
+
+/// Share `index` of the span's squaring, as residues.
+pub(crate) fn square_share(
+    job: &Job,
+    layout: Layout,
+    span: Range<u64>,
+    index: usize,
+    shares: usize,
+) -> Result<Vec<u8>> {
+    let square = Squaring::new(job, layout, span.end).share(job, span, index, shares)?;
+    let (field, mut residues) = (Squaring::field(), Vec::with_capacity(7 * square.len()));
+    for window in square.chunks(layout.window as usize) {
+        partial::push(
+            &mut residues,
+            &window.iter().map(|&element| field.residue(element).into()).collect::<Vec<_>>(),
+        );
+    }
+    Ok(residues)
+}
+
+/// Writes the span's segments from all its partial sums. The store must have no gap below it.
+pub(crate) fn write_kernels(
+    job: &Job,
+    folder: &Path,
+    layout: Layout,
+    span: Range<u64>,
+    mut squares: Vec<&[u8]>,
+    mut strided: Vec<&[u8]>,
+) -> Result<()> {
+    let mut filler = Filler::new(job, folder, Sizes::new(job, &layout, span.end), span.start)?;
+    let prime = u128::from(Squaring::field().prime);
+    for window in layout.windows(span) {
+        let len = (window.end - window.start) as usize;
+        let reduced = |sum: &u128| if *sum < prime { *sum } else { sum % prime } as u64 as f64;
+        let square: Vec<f64> = partial::take_sum(&mut squares, len)?.iter().map(reduced).collect();
+        let strided = partial::take_sum(&mut strided, len)?;
+        filler.push(sieve::window_kernels(window, &square, || strided))?;
+        job.meter.check()?;
+    }
+    filler.finish()
 }
 
 /// Call this once the checkpoint at `position` is complete, and the kernels below it are written.

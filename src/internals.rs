@@ -1,15 +1,16 @@
-//! Hooks for the benchmarks in `benches/`. They are not part of the library's interface.
+//! Hooks for `benches/` and `fuzz/`. They are not part of the library's interface.
 
 use std::hint::black_box;
 use std::ops::Range;
 use std::time::Instant;
 
+use crate::format::{self, ReadOptions};
 use crate::job::Job;
 use crate::poly::{Field, Ntt, PRIMES};
 use crate::sieve::{Layout, Strides};
 use crate::simd::stride::{RINGS, bare_steps};
 use crate::simd::{Buffer, Isa};
-use crate::{Options, Result};
+use crate::{Options, Result, number};
 
 /// The prime of [`transform`].
 pub const PRIME: u64 = PRIMES[0];
@@ -49,4 +50,20 @@ pub fn transform(len: usize) -> Result<impl FnMut() + Send> {
         ntt.forward(&mut data);
         ntt.inverse(black_box(&mut data));
     })
+}
+
+/// Parses `text` as a number and as a size, and returns the number's digits.
+pub fn parse_number(text: &str) -> Option<String> {
+    let _ = number::parse_size(text);
+    number::parse(text).ok().map(|number| number.to_string())
+}
+
+/// Reads a user's file as `verify` would, without recomputing, and returns how many values it has.
+pub fn count_rows(bytes: &[u8]) -> Result<u64> {
+    let mut count = 0;
+    format::read(bytes, ReadOptions { buffer_bytes: 1 << 26, strict_from: Some(1) }, &mut |_| {
+        count += 1;
+        Ok(())
+    })?;
+    Ok(count)
 }

@@ -1,0 +1,112 @@
+//! Draws the two panels, with a font that is built in.
+
+use plotters::coord::Shift;
+use plotters::prelude::*;
+
+use super::columns::{Columns, Point};
+use crate::asymptotic::B;
+
+type Drawn<T> = Result<T, Box<dyn std::error::Error>>;
+
+const SIZE: (u32, u32) = (1200, 800);
+const MARGIN: u32 = 24;
+const LABEL_WIDTH: u32 = 72;
+pub(super) const PANEL_PIXELS: usize = (SIZE.0 - 2 * MARGIN - LABEL_WIDTH) as usize;
+const FONT: &str = "sans-serif";
+const CURVE: RGBColor = RGBColor(31, 95, 168);
+const LIMIT: RGBColor = RGBColor(200, 70, 40);
+
+pub(super) fn svg(columns: &Columns) -> Drawn<Vec<u8>> {
+    let mut text = String::new();
+    draw(SVGBackend::with_string(&mut text, SIZE), columns)?;
+    Ok(text.into_bytes())
+}
+
+pub(super) fn png(columns: &Columns) -> Drawn<Vec<u8>> {
+    let (mut pixels, mut file) = (vec![0; 3 * (SIZE.0 * SIZE.1) as usize], Vec::new());
+    draw(BitMapBackend::with_buffer(&mut pixels, SIZE), columns)?;
+    let mut encoder = png::Encoder::new(&mut file, SIZE.0, SIZE.1);
+    encoder.set_color(png::ColorType::Rgb);
+    encoder.write_header()?.write_image_data(&pixels)?;
+    Ok(file)
+}
+
+fn draw(backend: impl DrawingBackend<ErrorType: 'static>, columns: &Columns) -> Drawn<()> {
+    plotters::style::register_font(FONT, FontStyle::Normal, dejavu::sans::regular())
+        .map_err(|_| "the built-in font is unreadable")?;
+    let page = backend.into_drawing_area();
+    page.fill(&WHITE)?;
+    let (top, bottom) = page.split_vertically(SIZE.1 * 2 / 5);
+    let limit = (B, Some(format!("B = {B:.13}")));
+    panel(
+        &top,
+        "F(n)/n⁴ − A·ln n, where A = (4 ln 2 − 1)/π²",
+        columns.last,
+        columns.constant.points(),
+        limit,
+    )?;
+    let title =
+        format!("The remainder (F(n) − A·n⁴·ln n − B·n⁴) / (n²·√n), for n ≤ {}", columns.last);
+    panel(&bottom, &title, columns.last, columns.remainder.points(), (0.0, None))?;
+    Ok(page.present()?)
+}
+
+/// `1000` as `10³`, and any other tick as it is.
+fn tick(n: &f64) -> String {
+    let exponent = n.log10().round();
+    if exponent < 3.0 || (n.log10() - exponent).abs() > 1e-9 {
+        return format!("{n:.0}");
+    }
+    let raised = |digit: char| "⁰¹²³⁴⁵⁶⁷⁸⁹".chars().nth(digit.to_digit(10)? as usize);
+    "10".chars().chain(exponent.to_string().chars().filter_map(raised)).collect()
+}
+
+fn panel<Backend: DrawingBackend<ErrorType: 'static>>(
+    area: &DrawingArea<Backend, Shift>,
+    title: &str,
+    last: u64,
+    points: Vec<Point>,
+    (level, label): (f64, Option<String>),
+) -> Drawn<()> {
+    let (low, high) = points
+        .iter()
+        .fold((level, level), |(low, high), point| (point.1.min(low), point.1.max(high)));
+    let padding = 0.08 * (high - low);
+    let mut chart = ChartBuilder::on(area)
+        .caption(title, (FONT, 22))
+        .margin(MARGIN)
+        .margin_bottom(4)
+        .x_label_area_size(44)
+        .y_label_area_size(LABEL_WIDTH)
+        .build_cartesian_2d((1.0..last as f64).log_scale(), low - padding..high + padding)?;
+    chart
+        .configure_mesh()
+        .x_desc("n")
+        .x_labels(11)
+        .x_label_formatter(&tick)
+        .y_labels(8)
+        .y_label_formatter(&|height| format!("{:.2}", height + 1e-12))
+        .label_style((FONT, 17))
+        .bold_line_style(BLACK.mix(0.1))
+        .light_line_style(TRANSPARENT)
+        .draw()?;
+    let line = chart.draw_series(LineSeries::new([(1.0, level), (last as f64, level)], LIMIT))?;
+    if let Some(label) = label {
+        line.label(label).legend(|(x, y)| PathElement::new([(x, y), (x + 20, y)], LIMIT));
+        chart
+            .configure_series_labels()
+            .position(SeriesLabelPosition::UpperRight)
+            .label_font((FONT, 17))
+            .background_style(WHITE)
+            .draw()?;
+    }
+    // Dots show where the points are still far enough apart to tell.
+    let is_apart = |point: &&Point| {
+        (1.0 + 1.0 / point.0).ln() / (last as f64).ln() * PANEL_PIXELS as f64 > 6.0
+    };
+    chart.draw_series(
+        points.iter().take_while(is_apart).map(|&point| Circle::new(point, 2, CURVE.filled())),
+    )?;
+    chart.draw_series(LineSeries::new(points, CURVE))?;
+    Ok(())
+}

@@ -1,0 +1,41 @@
+//! `latrect verify`.
+
+use std::path::PathBuf;
+
+use super::output::Output;
+use super::{Outcome, progress, say};
+use crate::{Options, Result, Sequence};
+
+const EXAMPLES: &str = "\
+Examples:
+  latrect verify b085582.txt
+  latrect verify terms.csv.gz --sequence oblique
+  echo 0, 1, 10, 44, 130 | latrect verify -";
+
+/// Recompute every value in a file or a store, and exit 1 if any is wrong
+#[derive(clap::Args)]
+#[command(before_help = EXAMPLES)]
+pub(super) struct Arguments {
+    /// A b-file, CSV, list or .absbp.xz, perhaps compressed; a store's folder; or - for standard input
+    file: PathBuf,
+    /// rectangles, oblique or nonsquare-quarter [default: what the file's name says, else rectangles]
+    #[arg(long, value_name = "NAME")]
+    sequence: Option<Sequence>,
+}
+
+impl Arguments {
+    pub fn run(self, options: Options) -> Result<Outcome> {
+        let options = Options { sequence: self.sequence, ..options };
+        let report = if self.file.as_os_str() == "-" {
+            crate::verify_reader(std::io::stdin(), &options)?
+        } else {
+            crate::verify(&self.file, &options)?
+        };
+        progress::clear();
+        report.warnings.iter().for_each(|warning| say(format_args!("latrect: warning: {warning}")));
+        let mut output = Output::open(None)?;
+        let printed = output.write(format!("{report}\n").as_bytes()).and_then(|()| output.finish());
+        // A closed pipe must not turn a wrong value into success.
+        if report.is_ok() { printed.map(|()| Outcome::Done) } else { Ok(Outcome::FoundWrong) }
+    }
+}

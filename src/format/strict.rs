@@ -1,0 +1,71 @@
+//! Warnings of what the strict OEIS b-file format forbids.
+
+use super::lines::Line;
+use super::tokens::{number, short_number};
+
+pub(super) struct Strict {
+    next_n: u128,
+    has_rows: bool,
+    /// Each kind of fault, with its first line and its count.
+    faults: Vec<(&'static str, u64, u64)>,
+}
+
+impl Strict {
+    pub fn new(first_index: u64, is_utf16: bool) -> Self {
+        let faults = is_utf16.then_some(("is UTF-16, not ASCII", 1, 1));
+        Self { next_n: first_index.into(), has_rows: false, faults: faults.into_iter().collect() }
+    }
+
+    fn fault(&mut self, line: u64, fault: &'static str) {
+        match self.faults.iter_mut().find(|known| known.0 == fault) {
+            Some(known) => known.2 += 1,
+            None => self.faults.push((fault, line, 1)),
+        }
+    }
+
+    /// `n` is the line's index, if it is already known to be two numbers and a space.
+    pub fn look_at(&mut self, line: &Line, n: Option<u128>) {
+        match line.end {
+            Some(b'\n') => {}
+            Some(_) => self.fault(line.number, "ends in CR or CRLF, not LF"),
+            None => self.fault(line.number, "has no line end"),
+        }
+        let mut text = line.text;
+        if n.is_none() {
+            if let Some(rest) = text.strip_prefix("\u{feff}".as_bytes()) {
+                self.fault(line.number, "starts with a byte-order mark");
+                text = rest;
+            }
+            if !text.is_ascii() {
+                self.fault(line.number, "has characters outside ASCII");
+            }
+            if text.is_empty() || text[0] == b'#' {
+                return;
+            }
+        }
+        let (index, value) = text.split_at(text.iter().position(|&byte| byte == b' ').unwrap_or(0));
+        let Some(n) = n.or_else(|| number(value.get(1..)?).and(short_number(index))) else {
+            self.next_n += u128::from(text.trim_ascii().first().is_some_and(u8::is_ascii_digit));
+            return self.fault(line.number, "is not n, one space and the value");
+        };
+        if matches!(index, [b'0', _, ..]) || matches!(value, [_, b'0', _, ..]) {
+            self.fault(line.number, "has a leading zero");
+        }
+        if n != self.next_n {
+            let fault = if self.has_rows {
+                "has an index that does not rise by one"
+            } else {
+                "does not start at the sequence's first index"
+            };
+            self.fault(line.number, fault);
+        }
+        (self.next_n, self.has_rows) = (n + 1, true);
+    }
+
+    pub fn warnings(self) -> impl Iterator<Item = String> {
+        self.faults.into_iter().map(|(fault, line, count)| {
+            let others = if count > 1 { format!(" ({count} lines in all)") } else { String::new() };
+            format!("not a strict b-file: line {line} {fault}{others}")
+        })
+    }
+}

@@ -1,0 +1,51 @@
+//! Wide integers and errors, on their way to Python.
+
+use pyo3::exceptions::{
+    PyArithmeticError, PyKeyboardInterrupt, PyMemoryError, PyOSError, PyValueError,
+};
+use pyo3::prelude::*;
+
+use crate::number::{Modulus, Typed};
+use crate::{Error, U256};
+
+pyo3::import_exception!(latrect._errors, DamagedStoreError);
+
+/// Becomes a Python `int`.
+pub(super) struct Int(pub U256);
+
+impl<'py> IntoPyObject<'py> for Int {
+    type Target = PyAny;
+    type Output = Bound<'py, PyAny>;
+    type Error = PyErr;
+
+    fn into_pyobject(self, py: Python<'py>) -> PyResult<Self::Output> {
+        let (high, low): (u128, u128) = ((self.0 >> 128_usize).wrapping_to(), self.0.wrapping_to());
+        let low = low.into_pyobject(py)?.into_any();
+        if high == 0 { Ok(low) } else { high.into_pyobject(py)?.lshift(128)?.bitor(low) }
+    }
+}
+
+pub(super) fn parse_modulus(digits: &str) -> PyResult<Modulus> {
+    let modulus = digits.parse::<Typed>().map_err(|cause| cause.to_string());
+    modulus.and_then(Modulus::new).map_err(PyValueError::new_err)
+}
+
+impl From<Error> for PyErr {
+    fn from(error: Error) -> Self {
+        let message = error.to_string();
+        match error {
+            Error::Invalid(_) => PyValueError::new_err(message),
+            Error::Memory { .. } => PyMemoryError::new_err(message),
+            // With its number, an `OSError` picks the matching subclass.
+            Error::Io { cause, .. } => match cause.raw_os_error().filter(|_| cfg!(unix)) {
+                Some(number) => PyOSError::new_err((number, message)),
+                None => PyOSError::new_err(message),
+            },
+            Error::Damaged(damage) => {
+                DamagedStoreError::new_err((message, damage.name.to_string()))
+            }
+            Error::CheckFailed { .. } => PyArithmeticError::new_err(message),
+            Error::Cancelled => PyKeyboardInterrupt::new_err(()),
+        }
+    }
+}

@@ -1,0 +1,232 @@
+//! `latrect._native`, the Python package's way into the library. The package checks types and gives
+//! the results their shape; `python/latrect/_native.pyi` lists what is here.
+
+mod cluster;
+mod convert;
+mod watch;
+
+use std::ffi::OsString;
+use std::path::PathBuf;
+
+use pyo3::prelude::*;
+use pyo3::types::{PyByteArray, PyDict};
+
+use self::convert::{Int, parse_modulus};
+use self::watch::Watcher;
+use crate::{Kernel, Options, U256, number};
+
+/// Terms in 16 bytes each, or 20 once any passes 128 bits. `F(2^35)` has 143.
+#[pyclass(frozen, module = "latrect._native")]
+#[derive(Default)]
+struct Terms {
+    low: Vec<u128>,
+    high: Vec<u32>,
+}
+
+#[pymethods]
+impl Terms {
+    /// For unpickling.
+    #[new]
+    fn new(low: &[u8], high: &[u8]) -> Self {
+        let (low, high) = (low.as_chunks().0.iter().copied(), high.as_chunks().0.iter().copied());
+        Self {
+            low: low.map(u128::from_le_bytes).collect(),
+            high: high.map(u32::from_le_bytes).collect(),
+        }
+    }
+
+    fn __getnewargs__(&self) -> (Vec<u8>, Vec<u8>) {
+        let low = self.low.iter().flat_map(|word| word.to_le_bytes());
+        (low.collect(), self.high.iter().flat_map(|word| word.to_le_bytes()).collect())
+    }
+
+    fn __len__(&self) -> usize {
+        self.low.len()
+    }
+
+    /// The terms at `start`, `start + step` and so on, as many of `count` as there are.
+    fn take(&self, start: usize, step: isize, count: usize) -> Vec<Int> {
+        let term = |index: usize| {
+            Some(
+                U256::from(*self.low.get(index)?)
+                    | U256::from(self.high.get(index).copied().unwrap_or(0)) << 128,
+            )
+        };
+        std::iter::successors(Some(start), |index| index.checked_add_signed(step))
+            .take(count)
+            .map_while(term)
+            .map(Int)
+            .collect()
+    }
+
+    fn nbytes(&self) -> usize {
+        16 * self.low.capacity() + 4 * self.high.capacity()
+    }
+}
+
+/// The settings that the package's functions share.
+#[derive(FromPyObject)]
+struct Settings {
+    sequence: Option<String>,
+    engine: String,
+    threads: Option<usize>,
+    store: Option<PathBuf>,
+}
+
+impl Settings {
+    fn options(self) -> PyResult<Options> {
+        let sequence = self.sequence.map(|name| name.parse()).transpose()?;
+        Ok(Options {
+            sequence,
+            engine: self.engine.parse()?,
+            threads: self.threads,
+            store: self.store,
+            ..Options::new()
+        })
+    }
+}
+
+#[pyfunction]
+fn table(
+    watcher: Watcher,
+    settings: Settings,
+    first: u64,
+    last: u64,
+    modulus: Option<&str>,
+) -> PyResult<Terms> {
+    let modulus = modulus.map(parse_modulus).transpose()?.unwrap_or_default();
+    watcher.run(settings.options()?, move |options| {
+        let (mut terms, len) =
+            (Terms::default(), last.saturating_add(1).saturating_sub(first) as usize);
+        let may_be_wide = last > 1 << 31;
+        crate::table::terms(
+            first..=last,
+            options,
+            if may_be_wide { 20 } else { 16 },
+            &mut |_, values| {
+                // Only now is the memory known to be there.
+                terms.low.reserve_exact(len - terms.low.len());
+                terms.high.reserve_exact(if may_be_wide { len - terms.high.len() } else { 0 });
+                for value in values.iter().map(|&value| modulus.reduce(value)) {
+                    terms.low.push(value.wrapping_to());
+                    terms.high.extend(may_be_wide.then(|| value.as_limbs()[2] as u32));
+                }
+                Ok(())
+            },
+        )?;
+        Ok(terms)
+    })
+}
+
+#[pyfunction]
+fn value(watcher: Watcher, settings: Settings, n: u64) -> PyResult<Int> {
+    watcher.run(settings.options()?, move |options| crate::value(n, options)).map(Int)
+}
+
+/// The columns `h`, `c`, `X` and `Y`, each as its low 63 bits and, if it has more, the rest.
+#[pyfunction]
+fn kernels<'py>(
+    py: Python<'py>,
+    watcher: Watcher,
+    settings: Settings,
+    first: u64,
+    last: u64,
+) -> PyResult<Vec<[Bound<'py, PyByteArray>; 2]>> {
+    let columns = watcher.run(settings.options()?, move |options| {
+        let mut columns: [[Vec<u8>; 2]; 4] = Default::default();
+        // Past 2^28 two columns may turn into Python integers.
+        let kept_bytes = if last > 1 << 28 { 200 } else { 72 };
+        crate::table::stream_kernels(first..=last, options, kept_bytes, &mut |kernels| {
+            for &Kernel { h, c, x, y, .. } in kernels {
+                for ([low, high], entry) in columns.iter_mut().zip([h.into(), c, x.into(), y]) {
+                    if entry >> 63 != 0 {
+                        high.resize(low.len(), 0);
+                        high.extend(((entry >> 63) as i64).to_ne_bytes());
+                    }
+                    low.extend((entry as i64 & i64::MAX).to_ne_bytes());
+                }
+            }
+            Ok(())
+        })?;
+        Ok(columns)
+    })?;
+    let copied = |bytes: Vec<u8>| {
+        PyByteArray::new_with(py, bytes.len(), |room| {
+            room.copy_from_slice(&bytes);
+            Ok(())
+        })
+    };
+    columns.into_iter().map(|[low, high]| Ok([copied(low)?, copied(high)?])).collect()
+}
+
+#[pyfunction]
+fn verify<'py>(
+    py: Python<'py>,
+    watcher: Watcher,
+    settings: Settings,
+    path: PathBuf,
+) -> PyResult<Bound<'py, PyDict>> {
+    let report = watcher.run(settings.options()?, move |options| crate::verify(path, options))?;
+    let wrong = report
+        .first_wrong
+        .iter()
+        .map(|wrong| (wrong.line, wrong.n, Int(wrong.found), Int(wrong.expected)));
+    let fields = PyDict::new(py);
+    fields.set_item("ok", report.is_ok())?;
+    fields.set_item("text", report.to_string())?;
+    fields.set_item("sequence", report.sequence.to_string())?;
+    fields.set_item("checked", report.checked)?;
+    fields.set_item("wrong", report.wrong)?;
+    fields.set_item("first_wrong", wrong.collect::<Vec<_>>())?;
+    fields.set_item("diagnosis", report.diagnosis)?;
+    fields.set_item("damage", report.damage)?;
+    fields.set_item("warnings", report.warnings)?;
+    Ok(fields)
+}
+
+#[pyfunction]
+fn first_index(sequence: &str) -> PyResult<u64> {
+    Ok(sequence.parse::<crate::Sequence>()?.first_index())
+}
+
+#[pyfunction]
+fn parse_number(text: &str) -> PyResult<u64> {
+    let number = number::parse(text)
+        .and_then(|number| u64::try_from(number).map_err(|_| number::TOO_LARGE.into()));
+    Ok(number.map_err(crate::Error::Invalid)?)
+}
+
+#[pyfunction]
+fn parse_size(text: &str) -> PyResult<u64> {
+    Ok(number::parse_size(text).map_err(crate::Error::Invalid)?)
+}
+
+/// Runs the command, and returns its exit status.
+#[pyfunction]
+fn main(py: Python, arguments: Vec<OsString>) -> u8 {
+    py.detach(|| crate::cli::run(arguments))
+}
+
+/// Reports, as the command would, arguments that it cannot parse, and returns the exit status.
+#[pyfunction]
+fn check_arguments(arguments: Vec<OsString>) -> u8 {
+    crate::cli::check(arguments)
+}
+
+#[pymodule]
+fn _native(module: &Bound<PyModule>) -> PyResult<()> {
+    module.add("VERSION", env!("CARGO_PKG_VERSION"))?;
+    module.add("MAX_TABLE_N", crate::MAX_TABLE_N)?;
+    module.add("MAX_VALUE_N", crate::MAX_VALUE_N)?;
+    module.add_class::<Terms>()?;
+    module.add_function(wrap_pyfunction!(table, module)?)?;
+    module.add_function(wrap_pyfunction!(value, module)?)?;
+    module.add_function(wrap_pyfunction!(kernels, module)?)?;
+    module.add_function(wrap_pyfunction!(verify, module)?)?;
+    module.add_function(wrap_pyfunction!(first_index, module)?)?;
+    module.add_function(wrap_pyfunction!(parse_number, module)?)?;
+    module.add_function(wrap_pyfunction!(parse_size, module)?)?;
+    module.add_function(wrap_pyfunction!(main, module)?)?;
+    module.add_function(wrap_pyfunction!(check_arguments, module)?)?;
+    cluster::register(module)
+}

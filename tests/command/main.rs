@@ -1,0 +1,109 @@
+//! The command, as its users run it.
+
+mod failures;
+mod pictures;
+mod store;
+mod table;
+mod value;
+mod verify;
+
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+const PROGRAM: &str = env!("CARGO_BIN_EXE_latrect");
+
+#[derive(Debug)]
+struct Ran {
+    status: i32,
+    out: String,
+    err: String,
+}
+
+impl Ran {
+    /// Standard output, of a run that must have succeeded.
+    #[track_caller]
+    fn ok(self) -> String {
+        assert_eq!(self.status, 0, "{}", self.err);
+        self.out
+    }
+
+    /// Asserts the status, and that one of the two streams has `text`.
+    #[track_caller]
+    fn says(self, status: i32, text: &str) -> Self {
+        let has_text = self.out.contains(text) || self.err.contains(text);
+        assert!(self.status == status && has_text, "wanted {status} and {text:?}: {self:?}");
+        self
+    }
+}
+
+/// An empty folder to run in.
+struct Place(tempfile::TempDir);
+
+impl Place {
+    fn new() -> Self {
+        Self(tempfile::tempdir().unwrap())
+    }
+
+    fn path(&self, name: &str) -> PathBuf {
+        self.0.path().join(name)
+    }
+
+    fn command(&self, arguments: &str) -> Command {
+        let mut command = Command::new(PROGRAM);
+        command.current_dir(self.0.path()).args(arguments.split_whitespace());
+        command
+    }
+
+    fn run(&self, arguments: &str) -> Ran {
+        ran(&mut self.command(arguments))
+    }
+
+    /// Runs a shell line in which `$0` is the program.
+    #[cfg(unix)]
+    fn shell(&self, line: &str) -> Ran {
+        ran(Command::new("bash")
+            .current_dir(self.0.path())
+            .args(["-o", "pipefail", "-c", line, PROGRAM]))
+    }
+
+    fn write(&self, name: &str, contents: impl AsRef<[u8]>) {
+        std::fs::write(self.path(name), contents).unwrap();
+    }
+
+    fn read(&self, name: &str) -> String {
+        std::fs::read_to_string(self.path(name)).unwrap()
+    }
+
+    fn list(&self, folder: &str) -> Vec<String> {
+        let entries = std::fs::read_dir(self.path(folder)).into_iter().flatten();
+        let mut names: Vec<_> =
+            entries.map(|entry| entry.unwrap().file_name().into_string().unwrap()).collect();
+        names.sort();
+        names
+    }
+}
+
+fn ran(command: &mut Command) -> Ran {
+    let output = command.output().unwrap();
+    let [out, err] = [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
+    Ran { status: output.status.code().unwrap_or(-1), out, err }
+}
+
+fn latrect(arguments: &str) -> Ran {
+    Place::new().run(arguments)
+}
+
+fn data(name: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/data").join(name)
+}
+
+/// The lines of a data file that are not comments.
+fn data_lines(name: &str) -> Vec<String> {
+    let text = std::fs::read_to_string(data(name)).unwrap();
+    text.lines().filter(|line| !line.starts_with('#')).map(String::from).collect()
+}
+
+/// The published `F(2^k)`.
+fn published(k: u32) -> String {
+    data_lines("powers_of_two.txt")[k as usize - 1].strip_prefix(&format!("{k} ")).unwrap().into()
+}
