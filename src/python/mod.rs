@@ -228,5 +228,7 @@ fn _native(module: &Bound<PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(parse_size, module)?)?;
     module.add_function(wrap_pyfunction!(main, module)?)?;
     module.add_function(wrap_pyfunction!(check_arguments, module)?)?;
-    cluster::register(module)
+    cluster::register(module)?;
+    // The module is private, and exports nothing.
+    module.delattr("__all__")
 }

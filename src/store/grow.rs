@@ -212,6 +212,8 @@ impl<'a> Run<'a> {
         if std::mem::replace(&mut self.saved_position, position) == position {
             return Ok(());
         }
+        // On a slow disk, checkpoints must not queue up.
+        self.filler.committer.wait()?;
         self.filler.end_segment()?;
         let files = checkpoint::stage(self.job, &self.filler.committer, &self.strides)?;
         let folder = self.writer.folder.clone();

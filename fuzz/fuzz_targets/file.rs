@@ -1,0 +1,8 @@
+//! The readers of text in every layout, with UTF-16, gzip and xz around it.
+#![no_main]
+
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
+    if let Err(error) = latrect::internals::count_rows(bytes) {
+        assert!(matches!(error, latrect::Error::Invalid(_)));
+    }
+});

@@ -1,0 +1,70 @@
+"""Checks of the arguments that the functions share."""
+
+import operator
+import os
+from typing import NamedTuple, SupportsIndex
+
+from . import _native
+from ._errors import TooLargeError
+
+AnyPath = str | bytes | os.PathLike[str] | os.PathLike[bytes]
+
+
+def integer(name: str, value: SupportsIndex) -> int:
+    try:
+        return operator.index(value)
+    except TypeError:
+        raise TypeError(f"{name} must be an integer, not {type(value).__name__}") from None
+
+
+def index(name: str, value: SupportsIndex, limit: int) -> int:
+    """An integer from 0 to ``limit``, which is a power of two."""
+    number = integer(name, value)
+    if number < 0:
+        raise ValueError(f"{name} must not be negative")
+    if number > limit:
+        raise TooLargeError(f"{name} must be at most 2**{limit.bit_length() - 1}")
+    return number
+
+
+def rows(n: SupportsIndex, start: SupportsIndex | None, first: int) -> tuple[int, int]:
+    """The first and the last index of a table."""
+    last = index("n", n, _native.MAX_TABLE_N)
+    if start is not None:
+        first = integer("start", start)
+        if not 0 <= first <= last:
+            raise ValueError(f"start must be from 0 to n = {last}")
+    return first, last
+
+
+def text(name: str, value: str) -> str:
+    if not isinstance(value, str):
+        raise TypeError(f"{name} must be a string, not {type(value).__name__}")
+    return value
+
+
+class Settings(NamedTuple):
+    """What the native functions read their options from."""
+
+    sequence: str | None
+    engine: str
+    threads: int | None
+    store: str | None
+
+
+def settings(
+    *,
+    sequence: str | None = None,
+    engine: str = "auto",
+    threads: SupportsIndex | None = None,
+    store: AnyPath | None = None,
+) -> Settings:
+    count = None if threads is None else integer("threads", threads)
+    if count is not None and not 1 <= count <= 1024:
+        raise ValueError("threads must be from 1 to 1024")
+    return Settings(
+        None if sequence is None else text("sequence", sequence),
+        text("engine", engine),
+        count,
+        None if store is None else os.fsdecode(store),
+    )

@@ -1,0 +1,151 @@
+"""Tables and single values."""
+
+import operator
+from collections.abc import Iterator, Sequence
+from typing import SupportsIndex, overload
+
+from . import _arguments, _native
+from ._arguments import AnyPath
+from ._progress import Progress, Watcher
+
+# How many integers an iterator makes at a time.
+BATCH = 4096
+
+
+class Table(Sequence[int]):
+    """The terms for consecutive n, read-only and otherwise like a list.
+
+    Positions count from 0, so ``table(5)[0]`` is F(1), and :meth:`at` goes by n. A term takes 16
+    bytes, or 20 beyond n = 2**31, and becomes an ``int`` only when it is asked for.
+    """
+
+    __slots__ = ("_first", "_terms")
+
+    def __init__(self, terms: _native.Terms, first: int) -> None:
+        self._terms = terms
+        self._first = first
+
+    @property
+    def indices(self) -> range:
+        """The n of each term."""
+        return range(self._first, self._first + len(self))
+
+    def at(self, n: SupportsIndex) -> int:
+        """The term for ``n``. Raises ``IndexError`` if the table does not have it."""
+        n = _arguments.integer("n", n)
+        if n not in self.indices:
+            raise IndexError(f"n is not in the table, which has {self._describe_indices()}")
+        return self[n - self._first]
+
+    def __len__(self) -> int:
+        return len(self._terms)
+
+    @overload
+    def __getitem__(self, position: SupportsIndex) -> int: ...
+
+    @overload
+    def __getitem__(self, position: slice) -> list[int]: ...
+
+    def __getitem__(self, position: SupportsIndex | slice) -> int | list[int]:
+        if isinstance(position, slice):
+            return self._take(range(len(self))[position])
+        position = _arguments.integer("a position", position)
+        if not -len(self) <= position < len(self):
+            raise IndexError("table position out of range")
+        return self._terms.take(position % len(self), 1, 1)[0]
+
+    def __iter__(self) -> Iterator[int]:
+        return self._batches(range(len(self)))
+
+    def __reversed__(self) -> Iterator[int]:
+        return self._batches(range(len(self))[::-1])
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Table | list):
+            return NotImplemented
+        return len(self) == len(other) and all(map(operator.eq, self, other))
+
+    def __sizeof__(self) -> int:
+        return super().__sizeof__() + self._terms.nbytes()
+
+    def __reduce__(self) -> tuple[type["Table"], tuple[_native.Terms, int]]:
+        return Table, (self._terms, self._first)
+
+    def __repr__(self) -> str:
+        shown = self[:] if len(self) <= 10 else [*self[:5], "...", self[-1]]
+        return f"Table([{', '.join(map(str, shown))}], {self._describe_indices()})"
+
+    def _describe_indices(self) -> str:
+        return f"n = {self._first}..{self.indices[-1]}" if self else "no terms"
+
+    def _take(self, positions: range) -> list[int]:
+        step = positions.step if len(positions) > 1 else 1
+        return self._terms.take(max(positions.start, 0), step, len(positions))
+
+    def _batches(self, positions: range) -> Iterator[int]:
+        for start in range(0, len(positions), BATCH):
+            yield from self._take(positions[start : start + BATCH])
+
+
+def table(
+    n: SupportsIndex,
+    *,
+    start: SupportsIndex | None = None,
+    sequence: str = "rectangles",
+    mod: SupportsIndex | None = None,
+    engine: str = "auto",
+    threads: SupportsIndex | None = None,
+    store: AnyPath | None = None,
+    progress: Progress = None,
+) -> Table:
+    """The exact terms from ``start`` to ``n``, both included.
+
+    >>> table(6, start=4)
+    Table([44, 130, 313], n = 4..6)
+
+    Args:
+        n: The last index, up to 2**35.
+        start: The first index. By default it is the sequence's first.
+        sequence: "rectangles", "oblique" or "nonsquare-quarter", or its A-number.
+        mod: Gives remainders modulo this number, which is at least 2.
+        engine: "auto", "staircase" or "sieve".
+        threads: By default, every core.
+        store: A folder that keeps the table, so that only what it lacks is computed.
+        progress: True or False to show or hide a bar, or a function of the fraction done. By
+            default a bar shows in a terminal or a notebook.
+
+    Raises:
+        TypeError, ValueError: An argument is bad.
+        MemoryError: The job is too large.
+        OSError: The store cannot be used.
+    """
+    first_index = _native.first_index(_arguments.text("sequence", sequence))
+    first, last = _arguments.rows(n, start, first_index)
+    settings = _arguments.settings(sequence=sequence, engine=engine, threads=threads, store=store)
+    # Every term is below 2**256, so any larger modulus acts as that one does.
+    modulus = None if mod is None else str(min(max(_arguments.integer("mod", mod), 0), 2**256))
+    with Watcher(progress) as watcher:
+        return Table(_native.table(watcher, settings, first, last, modulus), first)
+
+
+def value(
+    n: SupportsIndex,
+    *,
+    sequence: str = "rectangles",
+    threads: SupportsIndex | None = None,
+    store: AnyPath | None = None,
+    progress: Progress = None,
+) -> int:
+    """The exact term for ``n``, up to 2**48, with no table up to it.
+
+    >>> value(2**16)
+    35182910663019639384
+
+    A ``store`` is read if it has the term, and is never changed. The other arguments and the
+    exceptions are those of :func:`table`.
+    """
+    n = _arguments.index("n", n, _native.MAX_VALUE_N)
+    sequence = _arguments.text("sequence", sequence)
+    settings = _arguments.settings(sequence=sequence, threads=threads, store=store)
+    with Watcher(progress) as watcher:
+        return _native.value(watcher, settings, n)

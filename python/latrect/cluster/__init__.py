@@ -1,0 +1,17 @@
+"""Tables and single values on a Dask cluster.
+
+All arithmetic is the one-machine library's. Every task is pure or idempotent, so Dask may retry or
+repeat any of them.
+"""
+
+try:
+    import distributed  # noqa: F401
+except ModuleNotFoundError as missing:
+    raise ModuleNotFoundError(
+        "latrect.cluster needs Dask; install latrect with its extra: pip install '.[cluster]'"
+    ) from missing
+
+from ._table import table
+from ._value import value
+
+__all__ = ["table", "value"]

@@ -1,0 +1,141 @@
+"""``python -m latrect.cluster``."""
+
+import argparse
+import logging
+import signal
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+from distributed import Client, KilledWorker, LocalCluster
+
+from .. import _arguments, _native
+from . import table, value
+
+LOOPBACK = "127.0.0.1"
+
+EXAMPLES = """\
+Examples:
+  python -m latrect.cluster value 2^30 --workers 2
+  python -m latrect.cluster table 2^26 --from 2^26 --store DIR
+  python -m latrect.cluster value 2^40 --scheduler tcp://HOST:8786
+"""
+
+
+def parsed_by(parse: Callable[[str], int]) -> Callable[[str], int]:
+    def convert(text: str) -> int:
+        try:
+            return parse(text)
+        except ValueError as error:
+            raise argparse.ArgumentTypeError(f"{text}: {error}") from None
+
+    return convert
+
+
+def parser() -> argparse.ArgumentParser:
+    number, size = parsed_by(_native.parse_number), parsed_by(_native.parse_size)
+    common = argparse.ArgumentParser(add_help=False)
+    where = common.add_mutually_exclusive_group()
+    where.add_argument("--scheduler", metavar="ADDRESS", help="use this cluster")
+    where.add_argument(
+        "--workers", type=number, metavar="W", help="start W local workers (default: every core)"
+    )
+    common.add_argument("--memory", type=size, metavar="SIZE", help="what one task may use")
+    common.add_argument("--sequence", default="rectangles", metavar="NAME")
+    common.add_argument("-q", "--quiet", action="store_true", help="show no progress")
+
+    top = argparse.ArgumentParser(
+        prog="python -m latrect.cluster",
+        description=EXAMPLES,
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
+    commands = top.add_subparsers(dest="command", required=True)
+    values = commands.add_parser("value", parents=[common], help="print single values")
+    values.add_argument("n", type=number, nargs="+")
+    tables = commands.add_parser("table", parents=[common], help="grow a store and print from it")
+    tables.add_argument("n", type=number, metavar="N")
+    tables.add_argument("--store", required=True, metavar="DIR", help="a folder the workers share")
+    tables.add_argument("--from", type=number, dest="start", metavar="A", help="print from A on")
+    tables.add_argument("--format", help="as for latrect table")
+    tables.add_argument("--mod", metavar="M", help="as for latrect table")
+    tables.add_argument("-o", "--output", metavar="FILE", help="as for latrect table")
+    return top
+
+
+@contextmanager
+def connected(scheduler: str | None, workers: int | None) -> Iterator[Client]:
+    if scheduler is not None:
+        with Client(scheduler) as client:
+            yield client
+        return
+    if workers is not None and not 1 <= workers <= 1024:
+        raise ValueError("--workers must be from 1 to 1024")
+    with (
+        LocalCluster(
+            n_workers=workers,
+            threads_per_worker=1,
+            host=LOOPBACK,
+            # The status pages have servers of their own, which default to every interface.
+            dashboard_address=f"{LOOPBACK}:0",
+            worker_dashboard_address=f"{LOOPBACK}:0",
+            scheduler_kwargs={"dashboard": False},
+            silence_logs=logging.CRITICAL,
+        ) as cluster,
+        Client(cluster) as client,
+    ):
+        yield client
+
+
+def run_value(options: argparse.Namespace) -> int:
+    _native.first_index(options.sequence)
+    for n in options.n:
+        _arguments.index("n", n, _native.MAX_VALUE_N)
+    progress = False if options.quiet else None
+    with connected(options.scheduler, options.workers) as client:
+        for n in options.n:
+            term = value(
+                client, n, sequence=options.sequence, memory=options.memory, progress=progress
+            )
+            print(term, flush=True)
+    return 0
+
+
+def run_table(options: argparse.Namespace) -> int:
+    """Grows the store on the cluster, and leaves the printing to the command."""
+    passed_on = {
+        "store": options.store,
+        "sequence": options.sequence,
+        "from": options.start,
+        "format": options.format,
+        "mod": options.mod,
+        "output": options.output,
+    }
+    printing = ["latrect", "table", str(options.n), *["--quiet"] * options.quiet]
+    printing += [
+        f"--{flag}={setting}" for flag, setting in passed_on.items() if setting is not None
+    ]
+    if status := _native.check_arguments(printing):
+        return status
+    progress = False if options.quiet else None
+    with connected(options.scheduler, options.workers) as client:
+        table(client, options.n, store=options.store, memory=options.memory, progress=progress)
+    return _native.main(printing)
+
+
+def main() -> int:
+    options = parser().parse_args()
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        return run_value(options) if options.command == "value" else run_table(options)
+    except BrokenPipeError:
+        return 0
+    except KeyboardInterrupt:
+        print("latrect: interrupted", file=sys.stderr)
+        return 130
+    except (ValueError, MemoryError, OSError, RuntimeError, KilledWorker) as error:
+        print(f"latrect: {error}", file=sys.stderr)
+        return 2 if isinstance(error, ValueError) else 3
+
+
+if __name__ == "__main__":
+    sys.exit(main())
