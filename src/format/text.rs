@@ -125,10 +125,6 @@ fn fields(line: u64, tokens: Tokens) -> Result<Fields> {
     Ok(fields)
 }
 
-fn before_comment(text: &[u8]) -> &[u8] {
-    &text[..memchr::memchr(b'#', text).unwrap_or(text.len())]
-}
-
 /// Where a tab or a semicolon parts two fields, commas can only group digits.
 fn separates_by_commas(text: &[u8]) -> bool {
     let text = text.trim_ascii();
@@ -138,7 +134,7 @@ fn separates_by_commas(text: &[u8]) -> bool {
 impl Parser<'_, '_> {
     fn join(&mut self, line: &Line) -> Result<()> {
         self.rows.idle_bytes += line.text.len() + 1;
-        let text = before_comment(line.text);
+        let text = titles::before_comment(line.text);
         let in_list = matches!(self.layout, Layout::List(_))
             || !self.joined.is_empty()
             || text.contains(&b'{');
@@ -231,7 +227,10 @@ impl Parser<'_, '_> {
         let fields = match fields(line, Tokens::new(text, !uses_commas)) {
             Err(_) if self.titles.len() < MAX_TITLES && titles::is_title(text) => {
                 self.titles.push(line);
-                return titles::refuse_extra_columns(line, text);
+                if titles::names_two_columns(line, text)? {
+                    self.layout = Layout::Pairs { uses_commas };
+                }
+                return Ok(());
             }
             fields => fields?,
         };

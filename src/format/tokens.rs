@@ -1,4 +1,4 @@
-//! The numbers and punctuation of one line.
+//! The numbers and punctuation of one line, without its comment.
 
 use std::fmt;
 
@@ -162,7 +162,7 @@ impl Iterator for Tokens<'_> {
         loop {
             self.rest = trim_start(self.rest);
             let (token, len) = match self.rest {
-                [] | [b'#', ..] => return None,
+                [] => return None,
                 [b'0'..=b'9', ..] => return Some(self.number()),
                 [b'"' | b'\'', ..] => {
                     self.is_quoted = !self.is_quoted;
