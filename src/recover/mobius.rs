@@ -13,23 +13,21 @@ use rayon::prelude::*;
 use super::{Block, Kernels};
 use crate::job::Job;
 
-/// Where the top of `c*` sits in the word of `h*`.
-const H_BITS: u32 = 48;
+/// Only `m` up to about `2^34` are kept. There `h* ≤ m(1 + ln m)³/2 < 2^47` and `c* < 2^81`, so an
+/// entry fits two words.
+const H_BITS: u32 = 47;
 
 /// The primitive kernels that later ones need: those up to half the table's end.
 pub(crate) struct Mobius {
-    /// `[h* + 2^48·(c* div 2^64), c* mod 2^64]` from `m = 0`.
+    /// `[h* + 2^47·(c* div 2^64), c* mod 2^64]` from `m = 0`.
     history: Vec<[u64; 2]>,
     capacity: usize,
     narrow_limit: u128,
 }
 
 impl Mobius {
-    /// Up to here `h* < 2^48` and `c* < 2^80`, so an entry fits its two words.
-    pub const MAX_KEPT: u64 = 1 << 33;
-
     pub fn bytes(last_kept: u64) -> u64 {
-        if last_kept > Self::MAX_KEPT { u64::MAX } else { 16 * last_kept }
+        16 * last_kept
     }
 
     /// Keeps the entries up to `last_kept`.
@@ -140,7 +138,7 @@ mod tests {
     #[test]
     fn the_transform_undoes_divisor_sums_of_any_width() {
         let mut random = fastrand::Rng::with_seed(7);
-        for c_bits in [20, 50, 79] {
+        for c_bits in [20, 50, 81] {
             let draw = |m| {
                 if m == 0 { (0, 0) } else { (random.u64(..1 << 40), random.u128(..1 << c_bits)) }
             };
