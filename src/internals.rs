@@ -1,4 +1,4 @@
-//! Hooks for `benches/` and `fuzz/`. They are not part of the library's interface.
+//! Hooks for `benches/` and `.fuzz/`. They are not part of the library's interface.
 
 use std::hint::black_box;
 use std::ops::Range;

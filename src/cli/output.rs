@@ -122,7 +122,7 @@ impl Target {
         let folder = path.parent().unwrap_or(Path::new(""));
         let create = |path: &Path| File::create_new(path);
         let partial = tempfile::Builder::new()
-            .prefix(".latrect-")
+            .prefix(".latrect.")
             .suffix(".partial")
             .make_in(folder, create)?;
         interrupt::remove_on_interrupt(partial.path().to_owned());

@@ -19,7 +19,7 @@ const PIECE_PAIRS: u64 = 1 << 16;
 
 /// Measured nanoseconds for a pair. Past `2^39`, few pairs can go by lanes.
 pub(super) fn pair_cost(size: u64) -> f64 {
-    (size.max(16) as f64).log2() * if size < 1 << 39 { 1.2 } else { 9.0 }
+    (size.max(16) as f64).log2() * if size < 1 << 39 { 1.5 } else { 9.0 }
 }
 
 /// A layer has about `size·ln 2/2` pairs.

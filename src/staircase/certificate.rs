@@ -15,7 +15,7 @@ pub(super) const MAX_N: u64 = 1 << 30;
 
 /// The time of one prime, as measured on one AVX-512 core.
 fn pass_cost(end: u64) -> f64 {
-    9.0 * end as f64 * (end.max(2) as f64).log2().powi(2)
+    20.0 * end as f64 * (end.max(2) as f64).log2().powi(2)
 }
 
 /// `h*[m]` peaks near `0.42·m·ln m`. Only estimates rest on that.
@@ -30,9 +30,7 @@ pub(crate) fn cost(end: u64) -> f64 {
 /// The measured peak, with a margin: the kept levels of the trees, and the products under way.
 pub(super) fn bytes(job: &Job, end: u64) -> u64 {
     let levels = u64::from((end.isqrt() / 16).max(64).ilog2());
-    end * (100 * levels
-        + 100
-        + 160 * u64::from(job.threads.min(128).ilog2()))
+    end * (100 * levels + 100 + 160 * u64::from(job.threads.min(128).ilog2()))
 }
 
 pub(crate) fn require(job: &Job, end: u64) -> Result<()> {

@@ -168,7 +168,15 @@ impl Catalog {
 
     /// Reads all of a file, for its checks alone.
     pub fn check(&self, job: &Job, name: Name) -> Result<()> {
-        let mut reader = Reader::open(&self.folder, name)?;
+        let mut reader = match Reader::open(&self.folder, name) {
+            // A writer has just replaced this checkpoint by a later one.
+            Err(Error::Io { cause, .. })
+                if cause.kind() == ErrorKind::NotFound && name.position().is_some() =>
+            {
+                return Ok(());
+            }
+            reader => reader?,
+        };
         for number in 0..reader.count() {
             let range = reader.range(number);
             reader.record(number, |bytes| match name.position() {

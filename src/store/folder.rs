@@ -71,7 +71,9 @@ pub(super) fn condition(folder: &Path) -> Result<Condition> {
             && first_bytes(&folder.join(name), 8).is_ok_and(|magic| magic == MAGIC)
     };
     let is_nothing = |name: &String| {
-        [MARKER, LOCK].contains(&&**name) || CLUTTER.contains(&&**name) || is_partial(name)
+        [MARKER, LOCK].contains(&&**name)
+            || CLUTTER.contains(&&**name)
+            || name.starts_with(".latrect")
     };
     if names.iter().any(is_our_data) {
         Ok(Condition::DamagedMarker)
@@ -82,6 +84,7 @@ pub(super) fn condition(folder: &Path) -> Result<Condition> {
     }
 }
 
+/// A file that a writer left unfinished. That of `-o`, which may be here too, has another prefix.
 fn is_partial(name: &str) -> bool {
     name.starts_with(".latrect-") && name.ends_with(PARTIAL_SUFFIX)
 }

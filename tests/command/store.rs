@@ -162,3 +162,10 @@ fn a_store_of_format_1_opens_and_grows() {
     assert!(grown.err.is_empty() && grown.ok() == latrect("table 9000").ok());
     assert!(place.list("s").contains(&"kernels-00000005008-00000009008.seg".into()));
 }
+
+#[test]
+fn the_output_may_go_into_the_store() {
+    let place = Place::new();
+    place.run("table 3 --store . -o b.txt").ok();
+    assert_eq!(place.read("b.txt"), "1 0\n2 1\n3 10\n");
+}
