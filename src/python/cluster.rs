@@ -9,10 +9,14 @@ use pyo3::pybacked::PyBackedBytes;
 use super::convert::Int;
 use crate::job::Job;
 use crate::sieve::{self, Layout, Squaring};
+use crate::simd::allocator;
 use crate::single::{self, parts};
 use crate::store::rounds::{self, Round};
 use crate::store::{Damage, Writer, partial};
 use crate::{Error, Options, Result, Sequence, U256};
+
+/// A shorter task would be mostly overhead.
+const MIN_SHARE_COST: f64 = 5e8;
 
 /// The window, the transform length and the kept divisor counts.
 type Sizes = (u64, u64, u64);
@@ -32,6 +36,14 @@ fn task<T: Send>(
     work: impl FnOnce(&Job) -> Result<T> + Send,
 ) -> PyResult<T> {
     Ok(py.detach(|| Job::run(&Options { memory, ..Options::new().threads(1) }, work))?)
+}
+
+/// A task of a round, whose buffers come and go with each window.
+fn round_task<T: Send>(py: Python, work: impl FnOnce(&Job) -> Result<T> + Send) -> PyResult<T> {
+    allocator::reuse_freed_memory();
+    let result = task(py, None, work);
+    allocator::release_free_memory();
+    result
 }
 
 /// The cut, and the costs in seconds of the tail and of the layers above it.
@@ -128,7 +140,7 @@ fn split_round(sizes: Sizes, span: Span, parts: usize) -> (Vec<Span>, usize) {
     let banks =
         sieve::split_banks(span.clone(), parts.max(1), rounds::part_bytes(&layout, span.end));
     let part_cost = Layout::window_cost(span.clone()) / banks.len().max(1) as f64;
-    let shares = Squaring::shares(layout.transform_len, span, part_cost);
+    let shares = Squaring::shares(layout.transform_len, span, part_cost.max(MIN_SHARE_COST));
     (banks.into_iter().map(|banks| (banks.start, banks.end)).collect(), shares)
 }
 
@@ -140,7 +152,7 @@ fn advance_banks(
     span: Span,
     banks: Span,
 ) -> PyResult<Vec<u8>> {
-    task(py, None, |job| {
+    round_task(py, |job| {
         rounds::advance_banks(job, &folder, layout(sizes), range(span), range(banks))
     })
 }
@@ -153,7 +165,7 @@ fn square_share(
     index: usize,
     shares: usize,
 ) -> PyResult<Vec<u8>> {
-    task(py, None, |job| rounds::square_share(job, layout(sizes), range(span), index, shares))
+    round_task(py, |job| rounds::square_share(job, layout(sizes), range(span), index, shares))
 }
 
 #[pyfunction]
@@ -175,7 +187,7 @@ fn write_kernels(
     squares: Vec<PyBackedBytes>,
     strided: Vec<PyBackedBytes>,
 ) -> PyResult<()> {
-    task(py, None, |job| {
+    round_task(py, |job| {
         rounds::write_kernels(
             job,
             &folder,

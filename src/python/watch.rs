@@ -9,7 +9,7 @@ use std::time::{Duration, Instant};
 use pyo3::exceptions::PyRuntimeError;
 use pyo3::prelude::*;
 
-use crate::simd::release_free_memory;
+use crate::simd::allocator::release_free_memory;
 use crate::{Observer, Options, Result};
 
 const TICK: Duration = Duration::from_millis(50);

@@ -75,17 +75,3 @@ impl<T> DerefMut for Buffer<T> {
         &mut self.storage[self.start..]
     }
 }
-
-/// Hands freed memory back to the system, which glibc does not do by itself in a process that
-/// lives on.
-#[cfg(feature = "python")]
-pub(crate) fn release_free_memory() {
-    #[cfg(all(target_os = "linux", target_env = "gnu"))]
-    {
-        // SAFETY: this is the function's signature, and it has no preconditions.
-        unsafe extern "C" {
-            safe fn malloc_trim(pad: usize) -> std::ffi::c_int;
-        }
-        malloc_trim(0);
-    }
-}

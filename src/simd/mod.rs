@@ -6,6 +6,8 @@
 //! such a value, so every vector operation is safe to call.
 #![allow(unsafe_code)]
 
+#[cfg(feature = "python")]
+pub(crate) mod allocator;
 #[cfg(target_arch = "x86_64")]
 mod avx2;
 #[cfg(target_arch = "x86_64")]
@@ -16,8 +18,6 @@ mod portable;
 pub(crate) mod stride;
 
 pub(crate) use buffer::Buffer;
-#[cfg(feature = "python")]
-pub(crate) use buffer::release_free_memory;
 pub(crate) use lanes::{Floats, Halves, LANE_NUMBERS, MAX_LANES, Modulus, ROUNDER, Simd, Words};
 
 use crate::{Error, Result};

@@ -90,7 +90,9 @@ pub(crate) fn square_share(
     index: usize,
     shares: usize,
 ) -> Result<Vec<u8>> {
-    let square = Squaring::new(job, layout, span.end).share(job, span, index, shares)?;
+    // Keeping τ pays only for a share that reads most of it.
+    let kept_end = if shares <= 4 { span.end } else { 0 };
+    let square = Squaring::new(job, layout, kept_end).share(job, span, index, shares)?;
     let (field, mut residues) = (Squaring::field(), Vec::with_capacity(7 * square.len()));
     for window in square.chunks(layout.window as usize) {
         partial::push(

@@ -7,6 +7,7 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
+import dask
 from distributed import Client, KilledWorker, LocalCluster
 
 from .. import _arguments, _native
@@ -71,6 +72,8 @@ def connected(scheduler: str | None, workers: int | None) -> Iterator[Client]:
     if workers is not None and not 1 <= workers <= 1024:
         raise ValueError("--workers must be from 1 to 1024")
     with (
+        # Sampling Python's stacks tells nothing of native tasks, and takes time from them.
+        dask.config.set({"distributed.worker.profile.enabled": False}),
         LocalCluster(
             n_workers=workers,
             threads_per_worker=1,
