@@ -1,27 +1,28 @@
-//! The back end of every processor: short arrays, which the compiler turns into SSE2 or NEON.
+//! The back end of every processor. The compiler turns its short arrays into SSE2 or NEON. For
+//! integers it does so reliably only through the `wide` crate.
 
 use std::array::from_fn;
 use std::ops::{Add, Div, Mul, Sub};
+
+use bytemuck::cast;
+use wide::{u32x8, u64x4};
 
 use super::{Floats, Halves, MAX_LANES, Modulus, ROUNDER, Simd, Words};
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Portable;
 #[derive(Clone, Copy)]
-pub(crate) struct Array<T, const N: usize>([T; N]);
+pub(crate) struct F64x4([f64; 4]);
 
-type F64x4 = Array<f64, 4>;
-type U64x4 = Array<u64, 4>;
-type U32x8 = Array<u32, 8>;
+#[inline(always)]
+fn load<T: Copy, const N: usize>(from: &[T]) -> [T; N] {
+    let from = &from[..N];
+    from_fn(|lane| from[lane])
+}
 
-impl<T: Copy, const N: usize> Array<T, N> {
+impl F64x4 {
     #[inline(always)]
-    fn load(from: &[T]) -> Self {
-        let from = &from[..N];
-        Self(from_fn(|lane| from[lane]))
-    }
-    #[inline(always)]
-    fn zip(self, other: Self, combine: impl Fn(T, T) -> T) -> Self {
+    fn zip(self, other: Self, combine: impl Fn(f64, f64) -> f64) -> Self {
         Self(from_fn(|lane| combine(self.0[lane], other.0[lane])))
     }
 }
@@ -29,32 +30,32 @@ impl<T: Copy, const N: usize> Array<T, N> {
 impl Simd for Portable {
     const LANES: usize = 4;
     type Floats = F64x4;
-    type Words = U64x4;
-    type Halves = U32x8;
+    type Words = u64x4;
+    type Halves = u32x8;
 
     #[inline(always)]
     fn float(self, value: f64) -> F64x4 {
-        Array([value; 4])
+        F64x4([value; 4])
     }
     #[inline(always)]
-    fn word(self, value: u64) -> U64x4 {
-        Array([value; 4])
+    fn word(self, value: u64) -> u64x4 {
+        u64x4::splat(value)
     }
     #[inline(always)]
-    fn half(self, value: u32) -> U32x8 {
-        Array([value; 8])
+    fn half(self, value: u32) -> u32x8 {
+        u32x8::splat(value)
     }
     #[inline(always)]
     fn floats(self, from: &[f64]) -> F64x4 {
-        Array::load(from)
+        F64x4(load(from))
     }
     #[inline(always)]
-    fn words(self, from: &[u64]) -> U64x4 {
-        Array::load(from)
+    fn words(self, from: &[u64]) -> u64x4 {
+        u64x4::from_array(load(from))
     }
     #[inline(always)]
-    fn halves(self, from: &[u32]) -> U32x8 {
-        Array::load(from)
+    fn halves(self, from: &[u32]) -> u32x8 {
+        u32x8::from_array(load(from))
     }
 }
 
@@ -70,19 +71,17 @@ macro_rules! lanewise {
     )+};
 }
 lanewise!(F64x4: Add add f64::add, Sub sub f64::sub, Mul mul f64::mul, Div div f64::div);
-lanewise!(U64x4: Add add u64::wrapping_add, Sub sub u64::wrapping_sub, Mul mul u64::wrapping_mul);
-lanewise!(U32x8: Add add u32::wrapping_add, Sub sub u32::wrapping_sub);
 
 impl Floats for F64x4 {
-    type Words = U64x4;
+    type Words = u64x4;
 
     #[inline(always)]
     fn store(self, to: &mut [f64]) {
         to[..4].copy_from_slice(&self.0);
     }
     #[inline(always)]
-    fn to_bits(self) -> U64x4 {
-        Array(self.0.map(f64::to_bits))
+    fn to_bits(self) -> u64x4 {
+        cast(self.0)
     }
     #[inline(always)]
     fn max(self, other: Self) -> Self {
@@ -136,31 +135,35 @@ fn integer_product(a: f64, b: f64, prime: f64, reciprocal: f64) -> f64 {
     int(a).wrapping_mul(int(b)).wrapping_sub(multiple) as f64
 }
 
-impl Words for U64x4 {
+impl Words for u64x4 {
     #[inline(always)]
     fn store(self, to: &mut [u64]) {
-        to[..4].copy_from_slice(&self.0);
+        to[..4].copy_from_slice(&self.to_array());
     }
     #[inline(always)]
     fn halve(self) -> Self {
-        Array(self.0.map(|lane| lane >> 1))
+        self >> 1
     }
 }
 
-impl Halves for U32x8 {
-    type Words = U64x4;
+impl Halves for u32x8 {
+    type Words = u64x4;
 
     #[inline(always)]
     fn store(self, to: &mut [u32]) {
-        to[..8].copy_from_slice(&self.0);
+        to[..8].copy_from_slice(&self.to_array());
     }
     #[inline(always)]
-    fn widen(self) -> [U64x4; 2] {
-        [0, 4].map(|first| Array(from_fn(|lane| self.0[first + lane].into())))
+    fn widen(self) -> [u64x4; 2] {
+        let pairs: u64x4 = cast(self);
+        [pairs, pairs >> 32]
     }
     #[inline(always)]
-    fn in_order(widened: [U64x4; 2]) -> [U64x4; 2] {
-        widened
+    fn in_order([pairs, high]: [u64x4; 2]) -> [u64x4; 2] {
+        let low: u64x4 = pairs - (high << 32);
+        let [even, odd] = if cfg!(target_endian = "little") { [low, high] } else { [high, low] }
+            .map(u64x4::to_array);
+        [0, 2].map(|at| u64x4::from_array([even[at], odd[at], even[at + 1], odd[at + 1]]))
     }
 }
 

@@ -15,6 +15,14 @@ from . import table, value
 
 LOOPBACK = "127.0.0.1"
 
+# At their defaults, Dask's monitors take a twentieth of a two-core machine.
+LOCAL_SETTINGS = {
+    "distributed.admin.system-monitor.interval": "5s",
+    "distributed.admin.tick.interval": "500ms",
+    "distributed.worker.memory.monitor-interval": "1s",
+    "distributed.worker.profile.enabled": False,
+}
+
 EXAMPLES = """\
 Examples:
   python -m latrect.cluster value 2^30 --workers 2
@@ -72,8 +80,7 @@ def connected(scheduler: str | None, workers: int | None) -> Iterator[Client]:
     if workers is not None and not 1 <= workers <= 1024:
         raise ValueError("--workers must be from 1 to 1024")
     with (
-        # Sampling Python's stacks tells nothing of native tasks, and takes time from them.
-        dask.config.set({"distributed.worker.profile.enabled": False}),
+        dask.config.set(LOCAL_SETTINGS),
         LocalCluster(
             n_workers=workers,
             threads_per_worker=1,
