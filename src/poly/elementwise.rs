@@ -1,5 +1,7 @@
 //! Linear passes over field elements. Inputs have size at most `2.2p`, and results `p/2 + 2`.
 
+use std::ops::Range;
+
 use rayon::prelude::*;
 
 use super::Field;
@@ -61,9 +63,9 @@ impl Passes {
         });
     }
 
-    /// Multiplies by `1 − z^step`, keeping the length. The first `step` entries stay as they are.
-    pub fn times_binomial(self, data: &mut [f64], step: usize) {
-        times_binomial(self.isa, self.field, data, step);
+    /// Multiplies by `(1 − z^a)(1 − z^b)` in one pass, keeping the length.
+    pub fn times_binomials(self, data: &mut [f64], [a, b]: [usize; 2]) {
+        times_binomials(self.isa, self.field, data, a.min(b), a.max(b));
     }
 }
 
@@ -158,21 +160,48 @@ fn add_products_lanes<S: Simd>(simd: S, field: Field, sum: &mut [f64], a: &[f64]
     }
 }
 
-dispatch!(fn times_binomial = times_binomial_lanes(field: Field, data: &mut [f64], step: usize));
-/// Runs downwards, so that each entry is read before it changes.
+dispatch!(fn times_binomials = times_binomials_lanes(field: Field, data: &mut [f64], a: usize, b: usize));
+/// Runs downwards, so that each entry is read before it changes. With `a ≤ b`, each stretch has
+/// one term fewer than the one above it.
 #[inline(always)]
-fn times_binomial_lanes<S: Simd>(simd: S, field: Field, data: &mut [f64], step: usize) {
-    let m = field.in_lanes(simd);
-    let first = step.next_multiple_of(S::LANES).min(data.len());
-    let last = (data.len() / S::LANES * S::LANES).max(first);
-    for k in (last..data.len()).rev() {
-        data[k] = field.reduce(data[k] - data[k - step]);
-    }
+fn times_binomials_lanes<S: Simd>(simd: S, field: Field, data: &mut [f64], a: usize, b: usize) {
+    add_shifted(simd, field, data, a + b..data.len(), [a, b], [a + b]);
+    add_shifted(simd, field, data, b..a + b, [a, b], []);
+    add_shifted(simd, field, data, a..b, [a], []);
+}
+
+/// From the top of `range` down, takes from each entry those that lie `minus` below it, and adds
+/// those `plus` below it. Four entries of size `p/2 + 2` sum exactly.
+#[inline(always)]
+fn add_shifted<S: Simd, const MINUS: usize, const PLUS: usize>(
+    simd: S,
+    field: Field,
+    data: &mut [f64],
+    Range { start, end }: Range<usize>,
+    minus: [usize; MINUS],
+    plus: [usize; PLUS],
+) {
+    let (m, end) = (field.in_lanes(simd), end.min(data.len()));
+    let first = start.next_multiple_of(S::LANES).min(end);
+    let last = (end / S::LANES * S::LANES).max(first);
+    let one_by_one = |data: &mut [f64], range: Range<usize>| {
+        for k in range.rev() {
+            let sum = minus.iter().fold(data[k], |sum, step| sum - data[k - step]);
+            data[k] = field.reduce(plus.iter().fold(sum, |sum, step| sum + data[k - step]));
+        }
+    };
+    one_by_one(data, last..end);
     for vector in (0..(last - first) / S::LANES).rev() {
-        let k = first + vector * S::LANES;
-        (simd.floats(&data[k..]) - simd.floats(&data[k - step..])).reduce(m).store(&mut data[k..]);
+        // Offsets into this view are the same each time, so their checks leave the loop.
+        let view = &mut data[first - start + vector * S::LANES..][..start + S::LANES];
+        let mut sum = simd.floats(&view[start..]);
+        for step in minus {
+            sum = sum - simd.floats(&view[start - step..]);
+        }
+        for step in plus {
+            sum = sum + simd.floats(&view[start - step..]);
+        }
+        sum.reduce(m).store(&mut view[start..]);
     }
-    for k in (step..first).rev() {
-        data[k] = field.reduce(data[k] - data[k - step]);
-    }
+    one_by_one(data, start..first);
 }

@@ -5,7 +5,6 @@ use std::ops::Range;
 
 use super::scratch::Scratch;
 use super::{Ntt, Poly, Ring, Scattered};
-use crate::simd::Buffer;
 
 /// A factor with at most this many terms is cheaper to apply term by term.
 const SPARSE_TERMS: usize = 12;
@@ -95,13 +94,13 @@ impl Ring {
             Some(terms) => (terms, product.right),
             None => (sparse_terms(product.right)?, product.left),
         };
-        let len = product.exponents().len().min(self.precision - product.shift);
-        let mut coefficients = Buffer::zeroed(len);
+        let Poly { shift, mut coefficients } = self.zeros(product.shift, product.exponents().end);
+        let len = coefficients.len();
         for (exponent, factor) in terms {
             let source = &other[..other.len().min(len - exponent)];
             self.ntt.passes.combine(&mut coefficients[exponent..], 1.0, source, factor);
         }
-        Some(Poly { shift: product.shift, coefficients })
+        Some(Poly { shift, coefficients })
     }
 
     fn by_transforms(&self, batches: &[Batch]) -> Vec<Poly> {

@@ -39,9 +39,10 @@ impl Ring {
         self.ntt.passes.field
     }
 
-    /// Zeros for the exponents `shift..end`, as far as the precision goes.
-    fn zeros(&self, shift: usize, end: usize) -> Poly {
-        Poly { shift, coefficients: Buffer::zeroed(end.min(self.precision).saturating_sub(shift)) }
+    /// Zeros for the exponents `shift..end`, as far as the precision goes. They are written, since
+    /// a fresh page that is first read faults twice, and the second fault stops every thread.
+    pub(super) fn zeros(&self, shift: usize, end: usize) -> Poly {
+        self.extended(&Poly { shift, coefficients: Buffer::default() }, end)
     }
 
     /// A copy with room for the exponents below `end`.
@@ -89,12 +90,19 @@ impl Ring {
     }
 
     /// Multiplies by each `1 − z^step` directly.
-    pub fn times_binomials(&self, poly: &Poly, steps: impl Iterator<Item = usize> + Clone) -> Poly {
+    pub fn times_binomials(
+        &self,
+        poly: &Poly,
+        mut steps: impl Iterator<Item = usize> + Clone,
+    ) -> Poly {
         let mut product = self.extended(poly, poly.end() + steps.clone().sum::<usize>());
         let mut len = poly.coefficients.len();
-        for step in steps {
-            len = (len + step).min(product.coefficients.len());
-            self.ntt.passes.times_binomial(&mut product.coefficients[..len], step);
+        while let Some(step) = steps.next() {
+            let other = steps.next();
+            len = (len + step + other.unwrap_or(0)).min(product.coefficients.len());
+            // A step past the end changes nothing.
+            let pair = [step, other.unwrap_or(len)];
+            self.ntt.passes.times_binomials(&mut product.coefficients[..len], pair);
         }
         product
     }

@@ -83,6 +83,25 @@ fn an_inverse_times_its_series_is_one() {
 }
 
 #[test]
+fn several_binomials_multiply_as_the_schoolbook_does() {
+    let mut random = Rng::with_seed(11);
+    for ring in rings(300) {
+        for _ in 0..100 {
+            let (shift, len, most) =
+                (random.usize(..20), random.usize(1..200), random.usize(2..350));
+            let poly = random_poly(&mut random, &ring, shift, len);
+            let steps: Vec<usize> =
+                (0..random.usize(2..6)).map(|_| random.usize(1..most)).collect();
+            let (&last, rest) = steps.split_last().unwrap();
+            let partial = ring.times_binomials(&poly, rest.iter().copied());
+            let binomial = ring.sum(vec![ring.monomial(1, 0), ring.monomial(-1, last)]);
+            let product = ring.times_binomials(&poly, steps.iter().copied());
+            assert_eq!(ring.residues(&product), schoolbook(&ring, &[(&partial, &binomial)]));
+        }
+    }
+}
+
+#[test]
 fn binomials_multiply_and_divide() {
     let mut random = Rng::with_seed(5);
     for ring in rings(200) {

@@ -3,6 +3,8 @@
 //! `h[m] ≤ m(1 + ln m)³` fixes `h` at once. For `c` it is enough to fix the primitive part, and
 //! `0 ≤ c*[m] ≤ m·h*[m]`, so a modulus above every `m·h*[m]` certifies them all.
 
+use rayon::prelude::*;
+
 use super::schedule;
 use crate::job::Job;
 use crate::poly::{Crt, Field, PRIMES, Ring};
@@ -65,18 +67,25 @@ pub(crate) fn run(job: &Job, end: u64, sink: &mut dyn FnMut(Kernels) -> Result<(
     Err(Error::Invalid("the staircase engine has too few primes for this size".into()))
 }
 
+/// Fresh pages that are read before they are written fault twice, and stop every thread each time.
+fn written_zeros<T: Copy + Default + Send>(len: usize) -> Vec<T> {
+    rayon::iter::repeat_n(T::default(), len).collect()
+}
+
 /// The exact kernels, if the modulus is large enough.
 fn certified(h: &Crt, c: &Crt, end: usize) -> Option<Kernels> {
     let modulus = h.modulus();
     // Until m is reached, its entries sum what its proper divisors contribute.
-    let mut exact = Kernels { start: 0, h: vec![0; end], c: vec![0; end] };
+    let mut exact = Kernels { start: 0, h: written_zeros(end), c: written_zeros(end) };
     for m in 1..end {
         let primitive_h = h.get(m).wrapping_to::<u64>() - exact.h[m];
         if U256::from(m as u128 * u128::from(primitive_h)) >= modulus {
             return None;
         }
-        let primitive_c: u128 =
-            c.get(m).add_mod(modulus - U256::from(exact.c[m]) % modulus, modulus).wrapping_to();
+        let (residue, known) = (c.get(m), U256::from(exact.c[m]));
+        let known = if known < modulus { known } else { known % modulus };
+        let lift = if residue < known { modulus } else { U256::ZERO };
+        let primitive_c: u128 = (residue + lift - known).wrapping_to();
         for (d, multiple) in (1..).zip((m..end).step_by(m)) {
             exact.h[multiple] += primitive_h;
             exact.c[multiple] += d * primitive_c;

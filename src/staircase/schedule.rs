@@ -50,14 +50,28 @@ pub(super) fn kernels(ring: &Ring, meter: &Meter, cost: f64) -> Result<[Vec<u64>
     // Everything goes over the one denominator Δ₁²·Δ₂.
     let lifted =
         |wedge, triangle| ring.sum(vec![wedge, ring.product(&triangle, &single.get(large))]);
-    let count = ring.product(&lifted(count_wedge, count_triangle), &single.get(small));
-    let gap = lifted(gap_wedge, gap_triangle);
-    meter.advance(costs[4] / 3.0)?;
-    let inverse = ring.inverse(&ring.product(&squared.get(small), &single.get(all)));
-    meter.advance(costs[4] / 3.0)?;
-    let kernels = [count, gap].map(|numerator| ring.residues(&ring.product(&numerator, &inverse)));
-    meter.advance(costs[4] / 3.0)?;
-    Ok(kernels)
+    let numerators = || {
+        let count = ring.product(&lifted(count_wedge, count_triangle), &single.get(small));
+        meter.advance(costs[4] / 3.0).map(|()| (count, lifted(gap_wedge, gap_triangle)))
+    };
+    let inverse = || {
+        let inverse = ring.inverse(&ring.product(&squared.get(small), &single.get(all)));
+        meter.advance(costs[4] / 3.0).map(|()| inverse)
+    };
+    let (inverse, (count, gap)) = both(inverse, numerators)?;
+    let expanded = |numerator| ring.residues(&ring.product(&numerator, &inverse));
+    let kernels = rayon::join(|| expanded(count), || expanded(gap));
+    meter.advance(costs[4] / 3.0).map(|()| kernels.into())
+}
+
+/// Runs two steps side by side. The top of each recursion is a chain of single products, in which
+/// threads would otherwise wait for each other after every pass.
+fn both<A: Send, B: Send>(
+    first: impl FnOnce() -> Result<A> + Send,
+    second: impl FnOnce() -> Result<B> + Send,
+) -> Result<(A, B)> {
+    let (first, second) = rayon::join(first, second);
+    Ok((first?, second?))
 }
 
 impl Schedule<'_> {
@@ -75,40 +89,46 @@ impl Schedule<'_> {
     fn wedges(&self) -> Result<[Poly; 2]> {
         let Self { k, all, small, single, squared, .. } = *self;
         let v = Marked::new(single, Family::new(1, &[(1, 1), (1, k)]), all)?;
-        let a = Marked::new(single, self.families.a.clone(), small)?;
-        let count = self.traverse(Region::Wedge, single, &[(&a, &v)], self.costs[0])?;
-        drop(a);
-        let minus_jv = Marked::new(single, Family::new(1, &[(1, k)]).times_index(-1), all)?
-            .minus_index_times_a();
-        let b = Marked::new(squared, self.families.b.clone(), small)?;
-        let twice_ib = Marked::new(squared, self.families.b.times_index(2), small)?;
-        let gap = self.traverse(
-            Region::Wedge,
-            squared,
-            &[(&twice_ib, &v), (&b, &minus_jv)],
-            self.costs[1],
-        )?;
-        Ok([count, gap])
+        let count = || {
+            let a = Marked::new(single, self.families.a.clone(), small)?;
+            self.traverse(Region::Wedge, single, &[(&a, &v)], self.costs[0])
+        };
+        let gap = || {
+            let minus_jv = Marked::new(single, Family::new(1, &[(1, k)]).times_index(-1), all)?
+                .minus_index_times_a();
+            let b = Marked::new(squared, self.families.b.clone(), small)?;
+            let twice_ib = Marked::new(squared, self.families.b.times_index(2), small)?;
+            let pairs = [(&twice_ib, &v), (&b, &minus_jv)];
+            self.traverse(Region::Wedge, squared, &pairs, self.costs[1])
+        };
+        both(count, gap).map(Into::into)
     }
 
     /// The triangle terms of `H₀` over `Δ₁²`, and of `C₀` over `Δ₁³`.
     fn triangles(&self) -> Result<[Poly; 2]> {
+        let Self { small, single, .. } = *self;
+        let q1 = Marked::new(single, self.families.q1.clone(), small)?;
+        let count = || {
+            let w = Marked::new(single, self.families.w.clone(), small)?;
+            self.traverse(Region::Triangle, single, &[(&q1, &w)], self.costs[2])
+        };
+        both(count, || self.gap_triangle(&q1)).map(Into::into)
+    }
+
+    fn gap_triangle(&self, q1: &Marked) -> Result<Poly> {
         let Self { ring, small, single, squared, .. } = *self;
-        let Families { a, w, r12, q1, q2, .. } = &self.families;
+        let Families { a, r12, q2, .. } = &self.families;
         let plain = |tree, family: &Family| Marked::new(tree, family.clone(), small);
         let weighted =
             |tree, family: &Family, sign| Marked::new(tree, family.times_index(sign), small);
 
-        let (minus_jq1, q1) = (weighted(single, q1, -1)?, plain(single, q1)?);
-        let count =
-            self.traverse(Region::Triangle, single, &[(&q1, &plain(single, w)?)], self.costs[2])?;
-
+        let minus_jq1 = weighted(single, &self.families.q1, -1)?;
         // The two traversals that remain of the five have the same denominators, so they are fused.
         let (ir12, r12) = (weighted(squared, r12, 1)?, plain(squared, r12)?);
         let (iq2, q2) = (weighted(squared, q2, 1)?, plain(squared, q2)?);
         let (a, minus_ja) =
             (plain(single, a)?, plain(single, &Family(Vec::new()))?.minus_index_times_a());
-        let pairs = [(&ir12, &q1), (&r12, &minus_jq1), (&iq2, &a), (&q2, &minus_ja)];
+        let pairs = [(&ir12, q1), (&r12, &minus_jq1), (&iq2, &a), (&q2, &minus_ja)];
         let traversed = self.traverse(Region::Triangle, squared, &pairs, self.costs[3])?;
 
         let (s0, s1) = (q2.dense(small), iq2.dense(small));
@@ -125,7 +145,7 @@ impl Schedule<'_> {
             (&q1, &ir),
             (&closed, &*single.get(small)),
         ]));
-        Ok([count, ring.sum(vec![traversed, ring.product(&subtracted, &ring.monomial(-1, 0))])])
+        Ok(ring.sum(vec![traversed, ring.product(&subtracted, &ring.monomial(-1, 0))]))
     }
 
     /// `−Triangle_gap(Q², −w^j) = (w·(S₁ − S₀ + S_w) − w²·S₁)/(1 − w)²` over `Δ₁²`, for `w = z^K`.
