@@ -58,22 +58,30 @@ impl Mobius {
     /// Transforms the kernels that follow those seen so far, as far as the kept entries go. Any
     /// others must have been taken off by [`Self::subtract_multiples`].
     pub fn make_primitive(&mut self, kernels: &mut Kernels) {
-        let Range { mut start, end } = kernels.range();
-        while start < end {
-            // Each proper divisor of an m below 2·start is below start, and so is known.
-            let stop = (2 * start).max(2).min(end);
-            let offsets = (start - kernels.start) as usize..(stop - kernels.start) as usize;
-            // A piece pays for 2√m divisions, and should still fit a cache.
-            let len = (8 * stop.isqrt() as usize).clamp(1 << 14, 1 << 17);
-            let pieces = kernels.h[offsets.clone()]
-                .par_chunks_mut(len)
-                .zip(kernels.c[offsets].par_chunks_mut(len));
-            pieces
-                .enumerate()
-                .for_each(|(index, (h, c))| self.transform(start + (index * len) as u64, h, c));
-            self.remember(kernels.block(start..stop));
-            start = stop;
+        for stage in Self::stages(kernels.range()) {
+            let offsets =
+                (stage.start - kernels.start) as usize..(stage.end - kernels.start) as usize;
+            self.subtract_divisors(
+                stage.start,
+                &mut kernels.h[offsets.clone()],
+                &mut kernels.c[offsets],
+            );
+            self.remember(kernels.block(stage));
         }
+    }
+
+    /// Cuts `range` so that each proper divisor of an `m` lies before its stage.
+    pub fn stages(Range { start, end }: Range<u64>) -> impl Iterator<Item = Range<u64>> {
+        let from = move |start: u64| (start < end).then(|| start..(2 * start).max(2).min(end));
+        std::iter::successors(from(start), move |stage| from(stage.end))
+    }
+
+    /// Takes off what the kept entries add to the stage at `start`.
+    pub fn subtract_divisors(&self, start: u64, h: &mut [u64], c: &mut [u128]) {
+        // A piece pays for 2√m divisions, and should still fit a cache.
+        let len = (8 * (start + h.len() as u64).isqrt() as usize).clamp(1 << 14, 1 << 17);
+        let pieces = h.par_chunks_mut(len).zip(c.par_chunks_mut(len)).enumerate();
+        pieces.for_each(|(index, (h, c))| self.transform(start + (index * len) as u64, h, c));
     }
 
     /// Takes off what `primitive`, which is not kept, adds to `kernels` through the factor `d`.

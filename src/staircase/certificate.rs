@@ -8,7 +8,7 @@ use rayon::prelude::*;
 use super::schedule;
 use crate::job::Job;
 use crate::poly::{Crt, Field, PRIMES, Ring};
-use crate::recover::{BLOCK_LEN, Kernels};
+use crate::recover::{BLOCK_LEN, Kernels, Mobius};
 use crate::sieve::ALIGNMENT;
 use crate::{Error, Result, U256};
 
@@ -58,7 +58,7 @@ pub(crate) fn run(job: &Job, end: u64, sink: &mut dyn FnMut(Kernels) -> Result<(
         h.add(field, counts);
         c.add(field, gaps);
         if f64::from(h.modulus()) > count_bound
-            && let Some(kernels) = certified(&h, &c, end as usize)
+            && let Some(kernels) = certified(job, &h, &c, end)
         {
             return kernels.blocks(16 * BLOCK_LEN).try_for_each(|block| sink(block.into()));
         }
@@ -67,29 +67,35 @@ pub(crate) fn run(job: &Job, end: u64, sink: &mut dyn FnMut(Kernels) -> Result<(
     Err(Error::Invalid("the staircase engine has too few primes for this size".into()))
 }
 
-/// Fresh pages that are read before they are written fault twice, and stop every thread each time.
-fn written_zeros<T: Copy + Default + Send>(len: usize) -> Vec<T> {
-    rayon::iter::repeat_n(T::default(), len).collect()
-}
-
 /// The exact kernels, if the modulus is large enough.
-fn certified(h: &Crt, c: &Crt, end: usize) -> Option<Kernels> {
-    let modulus = h.modulus();
-    // Until m is reached, its entries sum what its proper divisors contribute.
-    let mut exact = Kernels { start: 0, h: written_zeros(end), c: written_zeros(end) };
-    for m in 1..end {
-        let primitive_h = h.get(m).wrapping_to::<u64>() - exact.h[m];
-        if U256::from(m as u128 * u128::from(primitive_h)) >= modulus {
-            return None;
-        }
-        let (residue, known) = (c.get(m), U256::from(exact.c[m]));
-        let known = if known < modulus { known } else { known % modulus };
-        let lift = if residue < known { modulus } else { U256::ZERO };
-        let primitive_c: u128 = (residue + lift - known).wrapping_to();
-        for (d, multiple) in (1..).zip((m..end).step_by(m)) {
-            exact.h[multiple] += primitive_h;
-            exact.c[multiple] += d * primitive_c;
-        }
+fn certified(job: &Job, counts: &Crt, gaps: &Crt, end: u64) -> Option<Kernels> {
+    let modulus = counts.modulus();
+    let h: Vec<u64> =
+        (0..end as usize).into_par_iter().map(|m| counts.get(m).wrapping_to()).collect();
+    // Each c starts at its bound m·h, so that the part of its proper divisors can be taken off.
+    let c = h.par_iter().enumerate().map(|(m, &h)| m as u128 * u128::from(h)).collect();
+    let (mut exact, mut mobius) = (Kernels { start: 0, h, c }, Mobius::new(job, end / 2));
+    for stage in Mobius::stages(0..end) {
+        let mut primitive = Kernels::from(exact.block(stage.clone()));
+        mobius.subtract_divisors(stage.start, &mut primitive.h, &mut primitive.c);
+        let ms = stage.start as usize..stage.end as usize;
+        let entries = (ms.clone(), &mut exact.c[ms], &primitive.h, &mut primitive.c);
+        entries.into_par_iter().try_for_each(|(m, c, &primitive_h, primitive_c)| {
+            (U256::from(m as u128 * u128::from(primitive_h)) < modulus).then(|| {
+                let from_divisors = *c - *primitive_c;
+                *primitive_c = difference(gaps.get(m), from_divisors, modulus);
+                *c = from_divisors + *primitive_c;
+            })
+        })?;
+        mobius.remember(primitive.block(stage));
     }
     Some(exact)
+}
+
+/// `residue − known` in `0..modulus`, where it is known to fit 128 bits.
+fn difference(residue: U256, known: u128, modulus: U256) -> u128 {
+    let known = U256::from(known);
+    let known = if known < modulus { known } else { known % modulus };
+    let lift = if residue < known { modulus } else { U256::ZERO };
+    (residue + lift - known).wrapping_to()
 }
