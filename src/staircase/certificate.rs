@@ -32,7 +32,7 @@ pub(crate) fn cost(end: u64) -> f64 {
 /// The measured peak, with a margin: the kept levels of the trees, and the products under way.
 pub(super) fn bytes(job: &Job, end: u64) -> u64 {
     let levels = u64::from((end.isqrt() / 16).max(64).ilog2());
-    end * (100 * levels + 100 + 160 * u64::from(job.threads.min(128).ilog2()))
+    end * (50 * levels + 430 + 220 * u64::from(job.threads.min(128).next_power_of_two().ilog2()))
 }
 
 pub(crate) fn require(job: &Job, end: u64) -> Result<()> {
