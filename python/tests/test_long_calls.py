@@ -53,7 +53,9 @@ def test_other_threads_run_during_a_call():
 )
 def test_ctrl_c_raises_and_the_interpreter_goes_on(call):
     script = f"""
-import latrect
+import latrect, signal
+# Python leaves SIGINT ignored when the tests run as a shell's background job.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 p = lambda fraction: print(flush=True)
 try:
     latrect.{call}
