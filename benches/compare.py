@@ -123,21 +123,11 @@ def chart(times: dict[str, dict[int, float]], path: Path) -> None:
 def staircase(options: argparse.Namespace) -> None:
     """How evenly the staircase follows N·log2²N, on two threads."""
     header("N", "seconds", "ns / (N·log2²N)", "peak MiB")
-    for k, extra in [
-        (16, 0),
-        (16, 1),
-        (17, 1),
-        (18, 1),
-        (19, 1),
-        (20, 1),
-        (21, 1),
-        (22, 1),
-        (23, 0),
-    ]:
-        n = 2**k + extra
-        command = last_term(options.latrect, n, "--engine", "staircase", "--threads", 2)
-        (timed,) = best(command, repeats=3 if k <= 20 else 1)
-        row(f"2^{k}" + "+1" * extra, timed.seconds, timed.seconds * 1e9 / work(n), timed.peak_mib)
+    sizes = {"2^16": 2**16, **{f"2^{k}+1": 2**k + 1 for k in range(16, 23)}, "2^23": 2**23}
+    flags = ("--engine", "staircase", "--threads", 2)
+    runs = best(*(last_term(options.latrect, n, *flags) for n in sizes.values()))
+    for (name, n), timed in zip(sizes.items(), runs, strict=True):
+        row(name, timed.seconds, timed.seconds * 1e9 / work(n), timed.peak_mib)
 
 
 def value(options: argparse.Namespace) -> None:
