@@ -16,10 +16,12 @@ use crate::{Result, U256};
 const MIN_BATCH: u64 = 3;
 /// How many pairs pass between two looks at the meter.
 const PIECE_PAIRS: u64 = 1 << 16;
+/// In layers from here on, few pairs can go by lanes. Only estimates rest on that.
+pub(super) const LANES_END: u64 = 1 << 39;
 
-/// Measured nanoseconds for a pair. Past `2^39`, few pairs can go by lanes.
+/// Measured nanoseconds for a pair.
 pub(super) fn pair_cost(size: u64) -> f64 {
-    (size.max(16) as f64).log2() * if size < 1 << 39 { 1.5 } else { 9.0 }
+    (size.max(16) as f64).log2() * if size < LANES_END { 1.5 } else { 9.0 }
 }
 
 /// A layer has about `size·ln 2/2` pairs.

@@ -18,8 +18,9 @@ pub(crate) struct Cut {
 /// The measured cost of the layers of `n` above `cut`. The sum of `1/d` over squarefree `d ≤ D`
 /// is near `0.61·ln D + 1.04`.
 fn upper_cost(n: u64, cut: u64) -> f64 {
-    (0.61 * (n as f64 / cut as f64).ln() + 1.04) * 0.347 * n as f64 * layer::pair_cost(cut)
-        + 20_000.0
+    let pairs_above = |size: u64| (0.61 * (n as f64 / size as f64).ln() + 1.04) * 0.347 * n as f64;
+    let scalar = if n < layer::LANES_END { 0.0 } else { pairs_above(layer::LANES_END) };
+    (pairs_above(cut) - scalar) * layer::pair_cost(cut) + scalar * layer::pair_cost(n) + 20_000.0
 }
 
 /// The `ns` that a table to `cut` does not reach.
