@@ -60,6 +60,20 @@ impl Simd for Avx2 {
     fn prefetch<T>(self, address: *const T) {
         unsafe { _mm_prefetch::<_MM_HINT_T1>(address.cast()) }
     }
+    #[inline(always)]
+    fn pin(self, words: U64x4) -> U64x4 {
+        U64x4(unsafe { through_register(words.0) })
+    }
+}
+
+/// The compiler cannot see through the empty block, so it cannot move the vector's making past it.
+#[inline]
+#[target_feature(enable = "avx")]
+fn through_register(mut vector: __m256i) -> __m256i {
+    unsafe {
+        std::arch::asm!("/* {0} */", inout(ymm_reg) vector, options(nomem, nostack, preserves_flags));
+    }
+    vector
 }
 
 operators!(F64x4: Add add _mm256_add_pd, Sub sub _mm256_sub_pd);
@@ -149,8 +163,9 @@ impl Halves for U32x8 {
     fn in_order([pairs, odd]: [U64x4; 2]) -> [U64x4; 2] {
         let even = pairs - U64x4(unsafe { _mm256_slli_epi64::<32>(odd.0) });
         unsafe {
-            let low = _mm256_unpacklo_epi64(even.0, odd.0);
-            let high = _mm256_unpackhi_epi64(even.0, odd.0);
+            // Left to itself, the compiler makes these four shuffles into six slower ones.
+            let low = through_register(_mm256_unpacklo_epi64(even.0, odd.0));
+            let high = through_register(_mm256_unpackhi_epi64(even.0, odd.0));
             [
                 U64x4(_mm256_permute2x128_si256::<0x20>(low, high)),
                 U64x4(_mm256_permute2x128_si256::<0x31>(low, high)),

@@ -29,6 +29,11 @@ pub(crate) trait Simd: Copy {
     /// Hints that the cache line at `address`, which need not be valid, is wanted soon.
     #[inline(always)]
     fn prefetch<T>(self, _address: *const T) {}
+    /// Returns `words`, and hints that they should be computed here and not later.
+    #[inline(always)]
+    fn pin(self, words: Self::Words) -> Self::Words {
+        words
+    }
 }
 
 /// A prime `p < 2^50` in every lane.

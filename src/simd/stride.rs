@@ -196,10 +196,14 @@ impl Step for Full {
             let g = simd.halves(&run.g[at..]);
             let mut column = Column::of_run(simd, &mut run, at);
             let (mut sum, mut moment) = ([zero; 2], [zero; 2]);
-            for _ in 0..RINGS {
-                let s = column.step(simd, g).widen();
-                sum = [sum[0] + s[0], sum[1] + s[1]];
-                moment = [moment[0] + sum[0], moment[1] + sum[1]];
+            for _ in 0..RINGS / 4 {
+                for _ in 0..4 {
+                    let s = column.step(simd, g).widen();
+                    sum = [sum[0] + s[0], sum[1] + s[1]];
+                    moment = [moment[0] + sum[0], moment[1] + sum[1]];
+                }
+                // Otherwise the additions sink below all the steps, and sixteen registers spill.
+                moment = [simd.pin(moment[0]), simd.pin(moment[1])];
             }
             let total = [end_y * sum[0] - moment[0], end_y * sum[1] - moment[1]];
             add_widened(simd, &mut run.sums[at..], total, zero);
