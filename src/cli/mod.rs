@@ -130,6 +130,7 @@ pub fn run(arguments: impl IntoIterator<Item = OsString>) -> u8 {
         Ok(arguments) => arguments,
         Err(status) => return status,
     };
+    crate::simd::allocator::share_arena_if_address_space_is_limited();
     interrupt::listen();
     let terminal = Arc::new(Terminal::new(common.quiet));
     let result = command.run(common.options().observer(terminal));

@@ -6,7 +6,9 @@
 //! such a value, so every vector operation is safe to call.
 #![allow(unsafe_code)]
 
-#[cfg(feature = "python")]
+#[cfg(any(feature = "cli", feature = "python"))]
+// The command needs only the arena setting.
+#[cfg_attr(not(feature = "python"), allow(dead_code))]
 pub(crate) mod allocator;
 #[cfg(target_arch = "x86_64")]
 mod avx2;
