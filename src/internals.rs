@@ -4,13 +4,16 @@ use std::hint::black_box;
 use std::ops::Range;
 use std::time::Instant;
 
-use crate::format::{self, ReadOptions};
-use crate::job::Job;
-use crate::poly::{Field, Ntt, PRIMES};
-use crate::sieve::{Layout, Strides};
-use crate::simd::stride::{RINGS, bare_steps};
-use crate::simd::{Buffer, Isa};
-use crate::{Options, Result, number};
+use crate::api::options::Options;
+use crate::base::error::Result;
+use crate::base::number;
+use crate::engines::job::Job;
+use crate::engines::sieve::{Layout, Strides};
+use crate::files::format;
+use crate::files::format::ReadOptions;
+use crate::math::poly::{Field, Ntt, PRIMES};
+use crate::math::simd::stride::{RINGS, bare_steps};
+use crate::math::simd::{Buffer, Isa};
 
 /// The prime of [`transform`].
 pub const PRIME: u64 = PRIMES[0];

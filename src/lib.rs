@@ -14,47 +14,41 @@
 // Some internals serve only the command or the cluster. The `python` feature builds them all.
 #![cfg_attr(not(feature = "python"), allow(dead_code, unused_imports))]
 
-mod arith;
-mod asymptotic;
+// The floors, from the ground up. Each uses only those before it.
+mod base;
+
+mod math;
+
+mod engines;
+
+mod files;
+
+mod api;
+
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli;
-mod engine;
-mod error;
-mod format;
 #[cfg(feature = "internals")]
 #[doc(hidden)]
 pub mod internals;
-mod job;
-mod memory;
-mod number;
-mod options;
-mod poly;
 #[cfg(feature = "python")]
 mod python;
-mod recover;
-mod sequence;
-mod sieve;
-mod simd;
-mod single;
-pub mod staircase;
-mod store;
-mod table;
 #[cfg(test)]
 mod testing;
-mod verify;
 
-pub use engine::Engine;
-pub use error::{Error, Result};
-pub use options::{Observer, Options};
-pub use sequence::Sequence;
-pub use single::{MAX_VALUE_N, value, values};
-pub use store::Damage;
-pub use table::{Kernel, MAX_TABLE_N, kernels, stream_table, table};
-pub use verify::{Mismatch, Report, verify, verify_reader};
-
-/// An unsigned integer of 256 bits, from the `ruint` crate. `F(2^48)` has 196.
-pub type U256 = ruint::aliases::U256;
+pub use api::options::Options;
+pub use api::staircase;
+pub use api::table::{kernels, stream_table, table};
+pub use api::value::{value, values};
+pub use api::verify::{Mismatch, Report, verify, verify_reader};
+pub use base::damage::Damage;
+pub use base::engine::Engine;
+pub use base::error::{Error, Result};
+pub use base::limits::{MAX_TABLE_N, MAX_VALUE_N};
+pub use base::meter::Observer;
+pub use base::number::U256;
+pub use base::sequence::Sequence;
+pub use engines::recover::Kernel;
 
 #[cfg(doctest)]
 #[doc = include_str!("../README.md")]

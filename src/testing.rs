@@ -3,8 +3,10 @@
 use fastrand::Rng;
 use proptest::test_runner::{Config, RngSeed};
 
-use crate::simd::Isa;
-use crate::{Engine, Options, kernels};
+use crate::api::options::Options;
+use crate::api::table::kernels;
+use crate::base::engine::Engine;
+use crate::math::simd::Isa;
 
 pub(crate) fn seeded(cases: u32) -> Config {
     Config {
@@ -77,7 +79,10 @@ fn the_engines_agree_under_random_settings() {
         let [staircase, sieve] = [Engine::Staircase, Engine::Sieve]
             .map(|engine| random_options(&mut random, n).engine(engine));
         assert!(computed(n, &staircase) == computed(n, &sieve), "{n} {:?}", sieve.tuning);
-        assert!(crate::table(1..=n, &staircase).unwrap() == crate::table(1..=n, &sieve).unwrap());
+        assert!(
+            crate::api::table::table(1..=n, &staircase).unwrap()
+                == crate::api::table::table(1..=n, &sieve).unwrap()
+        );
     }
 }
 

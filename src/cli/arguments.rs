@@ -4,7 +4,11 @@ use std::ops::RangeInclusive;
 
 use clap::Args;
 
-use crate::{Engine, Error, MAX_TABLE_N, Options, Result, number};
+use crate::api::options::Options;
+use crate::base::engine::Engine;
+use crate::base::error::{Error, Result};
+use crate::base::limits::MAX_TABLE_N;
+use crate::base::number;
 
 #[derive(Args)]
 #[command(next_help_heading = "Options for every command")]
@@ -69,7 +73,7 @@ pub(super) fn table_index(text: &str) -> Result<u64, String> {
 }
 
 fn thread_count(text: &str) -> Result<usize, String> {
-    match bounded(text, crate::job::MAX_THREADS as u64, "the limit is 1024 threads")? {
+    match bounded(text, crate::base::limits::MAX_THREADS as u64, "the limit is 1024 threads")? {
         0 => Err("at least 1 thread is needed".into()),
         threads => Ok(threads as usize),
     }

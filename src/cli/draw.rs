@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use super::arguments::bounded;
 use super::output::Output;
-use crate::{Error, Result};
+use crate::base::error::{Error, Result};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -132,7 +132,9 @@ mod tests {
 
     #[test]
     fn the_placements_sum_to_the_table() {
-        for (n, expected) in (0..).zip(crate::table(0..=MAX_N, &crate::Options::new()).unwrap()) {
+        for (n, expected) in (0..)
+            .zip(crate::api::table::table(0..=MAX_N, &crate::api::options::Options::new()).unwrap())
+        {
             assert_eq!(
                 expected,
                 Shape::all(n).iter().map(|shape| shape.placements(n)).sum::<u64>()

@@ -4,9 +4,10 @@ use std::path::PathBuf;
 
 use super::arguments::Rows;
 use super::output::Output;
-use crate::format::{KERNELS_HEADER, write_kernel};
-use crate::table::stream_kernels;
-use crate::{Options, Result};
+use crate::api::options::Options;
+use crate::api::table::stream_kernels;
+use crate::base::error::Result;
+use crate::files::format::{KERNELS_HEADER, write_kernel};
 
 const EXAMPLES: &str = "\
 Examples:

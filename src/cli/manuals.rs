@@ -8,7 +8,7 @@ use clap_mangen::Man;
 
 use super::Arguments;
 use super::output::Output;
-use crate::{Error, Result};
+use crate::base::error::{Error, Result};
 
 fn print(text: &[u8]) -> Result<()> {
     let mut output = Output::open(None)?;

@@ -21,7 +21,8 @@ use clap::{Parser, Subcommand};
 
 use self::arguments::Common;
 use self::progress::Terminal;
-use crate::{Error, Options, Result};
+use crate::api::options::Options;
+use crate::base::error::{Error, Result};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -130,7 +131,7 @@ pub fn run(arguments: impl IntoIterator<Item = OsString>) -> u8 {
         Ok(arguments) => arguments,
         Err(status) => return status,
     };
-    crate::simd::allocator::share_arena_if_address_space_is_limited();
+    crate::math::simd::allocator::share_arena_if_address_space_is_limited();
     interrupt::listen();
     let terminal = Arc::new(Terminal::new(common.quiet));
     let result = command.run(common.options().observer(terminal));

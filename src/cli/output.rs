@@ -9,7 +9,7 @@ use rayon::prelude::*;
 use tempfile::NamedTempFile;
 
 use super::{interrupt, progress};
-use crate::{Error, Result};
+use crate::base::error::{Error, Result};
 
 /// A file is sent to the disk in the background after this many bytes, so that little is left to
 /// wait for at the end.

@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 use indicatif::{ProgressBar, ProgressStyle};
 
 use super::{interrupt, say};
-use crate::Observer;
+use crate::base::meter::Observer;
 
 /// A run shorter than this shows no bar.
 const DELAY: Duration = Duration::from_millis(400);

@@ -6,9 +6,12 @@ use std::path::PathBuf;
 use super::arguments::Rows;
 use super::interrupt;
 use super::output::Output;
-use crate::format::Format;
-use crate::number::{self, Modulus};
-use crate::{Options, Result, Sequence};
+use crate::api::options::Options;
+use crate::base::error::Result;
+use crate::base::number;
+use crate::base::number::Modulus;
+use crate::base::sequence::Sequence;
+use crate::files::format::Format;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -62,7 +65,7 @@ impl Arguments {
             interrupt::wait_for_checkpoint(true);
         }
         let (mut header, modulus) = (self.format.header(), self.modulus.unwrap_or_default());
-        crate::stream_table(range, &options, |first_n, values| {
+        crate::api::table::stream_table(range, &options, |first_n, values| {
             interrupt::wait_for_checkpoint(false);
             output.write(std::mem::take(&mut header).as_bytes())?;
             output.write_rows(values, |text, offset, values| {

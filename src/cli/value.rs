@@ -4,8 +4,11 @@ use std::path::PathBuf;
 
 use super::arguments::bounded;
 use super::output::Output;
-use crate::format::Format;
-use crate::{MAX_VALUE_N, Options, Result, Sequence};
+use crate::api::options::Options;
+use crate::base::error::Result;
+use crate::base::limits::MAX_VALUE_N;
+use crate::base::sequence::Sequence;
+use crate::files::format::Format;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -34,7 +37,7 @@ fn index(text: &str) -> Result<u64, String> {
 
 impl Arguments {
     pub fn run(self, options: Options) -> Result<()> {
-        let values = crate::values(
+        let values = crate::api::value::values(
             &self.ns,
             &Options { store: self.store, ..options.sequence(self.sequence) },
         )?;

@@ -4,7 +4,9 @@ use std::path::PathBuf;
 
 use super::output::Output;
 use super::{Outcome, progress, say};
-use crate::{Options, Result, Sequence};
+use crate::api::options::Options;
+use crate::base::error::Result;
+use crate::base::sequence::Sequence;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -27,9 +29,9 @@ impl Arguments {
     pub fn run(self, options: Options) -> Result<Outcome> {
         let options = Options { sequence: self.sequence, ..options };
         let report = if self.file.as_os_str() == "-" {
-            crate::verify_reader(std::io::stdin(), &options)?
+            crate::api::verify::verify_reader(std::io::stdin(), &options)?
         } else {
-            crate::verify(&self.file, &options)?
+            crate::api::verify::verify(&self.file, &options)?
         };
         progress::clear();
         report.warnings.iter().for_each(|warning| say(format_args!("latrect: warning: {warning}")));

@@ -7,13 +7,17 @@ use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
 
 use super::convert::Int;
-use crate::job::Job;
-use crate::sieve::{self, Layout, Squaring};
-use crate::simd::allocator;
-use crate::single::{self, parts};
-use crate::store::rounds::{self, Round};
-use crate::store::{Damage, Writer, partial};
-use crate::{Error, Options, Result, Sequence, U256};
+use crate::api::options::Options;
+use crate::base::error::{Error, Result};
+use crate::base::number::U256;
+use crate::base::sequence::Sequence;
+use crate::engines::job::Job;
+use crate::engines::sieve::{Layout, Squaring};
+use crate::engines::single::parts;
+use crate::engines::{sieve, single};
+use crate::files::store::rounds::Round;
+use crate::files::store::{Name, Writer, partial, rounds};
+use crate::math::simd::allocator;
 
 /// A shorter task would be mostly overhead.
 const MIN_SHARE_COST: f64 = 5e8;
@@ -98,7 +102,7 @@ impl StoreWriter {
         n: u64,
         memory: Option<u64>,
     ) -> PyResult<(Sizes, Vec<(Span, bool, f64)>)> {
-        let (end, catalog) = (crate::table::checked(0..=n)?.end, self.writer()?.catalog()?);
+        let (end, catalog) = (crate::api::table::checked(0..=n)?.end, self.writer()?.catalog()?);
         let legs = rounds::legs(&catalog, end, None);
         rounds::require_disk(&catalog, &legs)?;
         let layout = task(py, memory, |job| {
@@ -123,7 +127,8 @@ impl StoreWriter {
 
     fn discard(&mut self, py: Python, file_name: &str) -> PyResult<()> {
         let writer = self.writer()?;
-        let damage = Damage::of_file(&writer.folder, file_name)?;
+        let name = Name::damaged(file_name)?;
+        let damage = name.damage(&writer.folder, name.range(), "a worker found it so");
         task(py, None, |job| writer.discard(job, &damage))
     }
 
@@ -204,7 +209,7 @@ fn slices(partials: &[PyBackedBytes]) -> Vec<&[u8]> {
 }
 
 pub(super) fn register(module: &Bound<PyModule>) -> PyResult<()> {
-    module.add("STORE_MARKER", crate::store::MARKER)?;
+    module.add("STORE_MARKER", crate::files::store::MARKER)?;
     module.add_class::<StoreWriter>()?;
     let functions = [
         wrap_pyfunction!(split_value, module),

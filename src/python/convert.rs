@@ -5,8 +5,8 @@ use pyo3::exceptions::{
 };
 use pyo3::prelude::*;
 
-use crate::number::{Modulus, Typed};
-use crate::{Error, U256};
+use crate::base::error::Error;
+use crate::base::number::{Modulus, Typed, U256};
 
 pyo3::import_exception!(latrect._errors, DamagedStoreError);
 
@@ -41,9 +41,7 @@ impl From<Error> for PyErr {
                 Some(number) => PyOSError::new_err((number, message)),
                 None => PyOSError::new_err(message),
             },
-            Error::Damaged(damage) => {
-                DamagedStoreError::new_err((message, damage.name.to_string()))
-            }
+            Error::Damaged(damage) => DamagedStoreError::new_err((message, damage.file_name)),
             Error::CheckFailed { .. } => PyArithmeticError::new_err(message),
             Error::Cancelled => PyKeyboardInterrupt::new_err(()),
         }

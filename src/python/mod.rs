@@ -13,7 +13,10 @@ use pyo3::types::{PyByteArray, PyDict};
 
 use self::convert::{Int, parse_modulus};
 use self::watch::Watcher;
-use crate::{Kernel, Options, U256, number};
+use crate::api::options::Options;
+use crate::base::number;
+use crate::base::number::U256;
+use crate::engines::recover::Kernel;
 
 /// Terms in 16 bytes each, or 20 once any passes 128 bits. `F(2^35)` has 143.
 #[pyclass(frozen, module = "latrect._native")]
@@ -99,7 +102,7 @@ fn table(
         let (mut terms, len) =
             (Terms::default(), last.saturating_add(1).saturating_sub(first) as usize);
         let may_be_wide = last > 1 << 31;
-        crate::table::terms(
+        crate::api::table::terms(
             first..=last,
             options,
             if may_be_wide { 20 } else { 16 },
@@ -120,7 +123,7 @@ fn table(
 
 #[pyfunction]
 fn value(watcher: Watcher, settings: Settings, n: u64) -> PyResult<Int> {
-    watcher.run(settings.options()?, move |options| crate::value(n, options)).map(Int)
+    watcher.run(settings.options()?, move |options| crate::api::value::value(n, options)).map(Int)
 }
 
 /// The columns `h`, `c`, `X` and `Y`, each as its low 63 bits and, if it has more, the rest.
@@ -136,7 +139,7 @@ fn kernels<'py>(
         let mut columns: [[Vec<u8>; 2]; 4] = Default::default();
         // Past 2^28 two columns may turn into Python integers.
         let kept_bytes = if last > 1 << 28 { 200 } else { 72 };
-        crate::table::stream_kernels(first..=last, options, kept_bytes, &mut |kernels| {
+        crate::api::table::stream_kernels(first..=last, options, kept_bytes, &mut |kernels| {
             for &Kernel { h, c, x, y, .. } in kernels {
                 for ([low, high], entry) in columns.iter_mut().zip([h.into(), c, x.into(), y]) {
                     if entry >> 63 != 0 {
@@ -166,7 +169,8 @@ fn verify<'py>(
     settings: Settings,
     path: PathBuf,
 ) -> PyResult<Bound<'py, PyDict>> {
-    let report = watcher.run(settings.options()?, move |options| crate::verify(path, options))?;
+    let report = watcher
+        .run(settings.options()?, move |options| crate::api::verify::verify(path, options))?;
     let wrong = report
         .first_wrong
         .iter()
@@ -186,19 +190,19 @@ fn verify<'py>(
 
 #[pyfunction]
 fn first_index(sequence: &str) -> PyResult<u64> {
-    Ok(sequence.parse::<crate::Sequence>()?.first_index())
+    Ok(sequence.parse::<crate::base::sequence::Sequence>()?.first_index())
 }
 
 #[pyfunction]
 fn parse_number(text: &str) -> PyResult<u64> {
     let number = number::parse(text)
         .and_then(|number| u64::try_from(number).map_err(|_| number::TOO_LARGE.into()));
-    Ok(number.map_err(crate::Error::Invalid)?)
+    Ok(number.map_err(crate::base::error::Error::Invalid)?)
 }
 
 #[pyfunction]
 fn parse_size(text: &str) -> PyResult<u64> {
-    Ok(number::parse_size(text).map_err(crate::Error::Invalid)?)
+    Ok(number::parse_size(text).map_err(crate::base::error::Error::Invalid)?)
 }
 
 /// Runs the command, and returns its exit status.
@@ -216,8 +220,8 @@ fn check_arguments(arguments: Vec<OsString>) -> u8 {
 #[pymodule]
 fn _native(module: &Bound<PyModule>) -> PyResult<()> {
     module.add("VERSION", env!("CARGO_PKG_VERSION"))?;
-    module.add("MAX_TABLE_N", crate::MAX_TABLE_N)?;
-    module.add("MAX_VALUE_N", crate::MAX_VALUE_N)?;
+    module.add("MAX_TABLE_N", crate::base::limits::MAX_TABLE_N)?;
+    module.add("MAX_VALUE_N", crate::base::limits::MAX_VALUE_N)?;
     module.add_class::<Terms>()?;
     module.add_function(wrap_pyfunction!(table, module)?)?;
     module.add_function(wrap_pyfunction!(value, module)?)?;

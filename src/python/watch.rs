@@ -9,8 +9,10 @@ use std::time::{Duration, Instant};
 use pyo3::exceptions::PyRuntimeError;
 use pyo3::prelude::*;
 
-use crate::simd::allocator::release_free_memory;
-use crate::{Observer, Options, Result};
+use crate::api::options::Options;
+use crate::base::error::Result;
+use crate::base::meter::Observer;
+use crate::math::simd::allocator::release_free_memory;
 
 const TICK: Duration = Duration::from_millis(50);
 /// A cancelled run with nothing to save is left to wind down by itself after this long.

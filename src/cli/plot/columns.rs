@@ -3,8 +3,8 @@
 
 use rayon::prelude::*;
 
-use crate::U256;
-use crate::asymptotic::{B, remainders};
+use crate::base::number::U256;
+use crate::math::asymptotic::{B, remainders};
 
 /// How many remainders come from one that is computed in full. At `n = 2^35` that leaves an error
 /// below a thousandth of the remainder's size.
@@ -72,7 +72,8 @@ mod tests {
 
     #[test]
     fn thinning_keeps_a_lone_peak() {
-        let mut table = crate::table(1..=50_000, &crate::Options::new()).unwrap();
+        let mut table =
+            crate::api::table::table(1..=50_000, &crate::api::options::Options::new()).unwrap();
         table[43_209] += U256::from(10_u64.pow(13));
         let mut columns = Columns::new(50_000, 100);
         columns.add(1, &table);

@@ -4,7 +4,7 @@ use plotters::coord::Shift;
 use plotters::prelude::*;
 
 use super::columns::{Columns, Point};
-use crate::asymptotic::B;
+use crate::math::asymptotic::B;
 
 type Drawn<T> = Result<T, Box<dyn std::error::Error>>;
 

@@ -9,7 +9,9 @@ use self::columns::Columns;
 use super::arguments::table_index;
 use super::interrupt;
 use super::output::Output;
-use crate::{Engine, Error, Options, Result};
+use crate::api::options::Options;
+use crate::base::engine::Engine;
+use crate::base::error::{Error, Result};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -52,7 +54,7 @@ impl Arguments {
         let mut output = Output::open(Some(&self.output))?;
         interrupt::wait_for_checkpoint(self.store.is_some());
         let mut columns = Columns::new(self.last, figure::PANEL_PIXELS);
-        crate::stream_table(
+        crate::api::table::stream_table(
             1..=self.last,
             &Options { store: self.store, ..options.engine(self.engine) },
             |first_n, values| {

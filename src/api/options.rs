@@ -1,0 +1,96 @@
+//! The settings that every computation takes.
+
+use std::fmt;
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use crate::base::engine::Engine;
+use crate::base::meter::Observer;
+use crate::base::sequence::Sequence;
+use crate::engines::job::{Request, Tuning};
+
+/// How to run a computation. The default counts rectangles with every core.
+///
+/// ```
+/// use latrect::{Options, Sequence};
+///
+/// let options = Options::new().sequence(Sequence::Oblique).threads(1).memory(1 << 30);
+/// assert_eq!(latrect::table(5..=5, &options)?[0], 30);
+/// # Ok::<(), latrect::Error>(())
+/// ```
+#[derive(Clone, Default)]
+#[must_use]
+pub struct Options {
+    pub(crate) sequence: Option<Sequence>,
+    pub(crate) engine: Engine,
+    pub(crate) threads: Option<usize>,
+    pub(crate) memory: Option<u64>,
+    pub(crate) check: bool,
+    pub(crate) store: Option<PathBuf>,
+    pub(crate) observer: Option<Arc<dyn Observer>>,
+    pub(crate) tuning: Tuning,
+}
+
+impl Options {
+    /// The default settings.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// The sequence whose terms are computed or verified.
+    pub fn sequence(self, sequence: Sequence) -> Self {
+        Self { sequence: Some(sequence), ..self }
+    }
+
+    /// The algorithm for tables and kernels. Every engine gives the same result.
+    pub fn engine(self, engine: Engine) -> Self {
+        Self { engine, ..self }
+    }
+
+    /// The number of worker threads, from 1 to 1024.
+    pub fn threads(self, threads: usize) -> Self {
+        Self { threads: Some(threads), ..self }
+    }
+
+    /// A cap on memory, in place of what the machine, its cgroup and its address space allow.
+    pub fn memory(self, bytes: u64) -> Self {
+        Self { memory: Some(bytes), ..self }
+    }
+
+    /// Whether a table's last value is recomputed by floor sums that use nothing from the table.
+    pub fn check(self, check: bool) -> Self {
+        Self { check, ..self }
+    }
+
+    /// A folder that keeps the table. Tables compute only what it lacks, and single values are
+    /// read from it where it has them.
+    pub fn store(self, folder: impl Into<PathBuf>) -> Self {
+        Self { store: Some(folder.into()), ..self }
+    }
+
+    /// Who hears the progress.
+    pub fn observer(self, observer: Arc<dyn Observer>) -> Self {
+        Self { observer: Some(observer), ..self }
+    }
+}
+
+impl From<&Options> for Request {
+    fn from(options: &Options) -> Self {
+        let &Options { engine, threads, memory, tuning, .. } = options;
+        Self { engine, threads, memory, observer: options.observer.clone(), tuning }
+    }
+}
+
+impl fmt::Debug for Options {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        formatter
+            .debug_struct("Options")
+            .field("sequence", &self.sequence)
+            .field("engine", &self.engine)
+            .field("threads", &self.threads)
+            .field("memory", &self.memory)
+            .field("check", &self.check)
+            .field("store", &self.store)
+            .finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,85 @@
+//! The usual reasons why a file's values are wrong.
+
+use super::{Mismatch, Report};
+use crate::base::error::Result;
+use crate::base::limits::MAX_VALUE_N;
+use crate::base::number::U256;
+use crate::base::sequence::Sequence;
+use crate::engines::job::Job;
+use crate::engines::single;
+
+/// Up to this `n`, every guess is cheap enough to try.
+const SMALL_N: u64 = 10_000;
+
+pub(super) fn diagnosis(job: &Job, report: &Report, has_indices: bool) -> Result<Option<String>> {
+    let Some(&Mismatch { line, .. }) = report.first_wrong.first() else { return Ok(None) };
+    if report.first_wrong.iter().all(is_rounded) {
+        return Ok(Some(format!(
+            "line {line}: the digits past the fifteenth are zeros, so a spreadsheet rounded these values; \
+             export the column as text, from the original digits"
+        )));
+    }
+    // One wrong value among right ones may match a neighbour by chance.
+    if 2 * report.wrong < report.checked {
+        return Ok(None);
+    }
+    for other in Sequence::ALL.into_iter().filter(|&other| other != report.sequence) {
+        // A list without indices starts where its own sequence does.
+        let shift = if has_indices {
+            0
+        } else {
+            other.first_index() as i64 - report.sequence.first_index() as i64
+        };
+        if explains(job, report, other, shift)? {
+            return Ok(Some(format!(
+                "line {line}: these values belong to {} ({other}); verify them with --sequence {other}",
+                other.oeis()
+            )));
+        }
+    }
+    for (shift, term, remedy) in
+        [(1, "n + 1", "add one to each index"), (-1, "n - 1", "take one off each index")]
+    {
+        if explains(job, report, report.sequence, shift)? {
+            let remedy =
+                if has_indices { remedy } else { "start the list at the sequence's first term" };
+            return Ok(Some(format!(
+                "line {line}: the indices are shifted by one: the value given for n is the term for {term} \
+                 (n counts points, not cells); {remedy}"
+            )));
+        }
+    }
+    Ok(None)
+}
+
+/// Spreadsheets keep fifteen digits.
+fn is_rounded(mismatch: &Mismatch) -> bool {
+    let lost_digits = mismatch.expected.to_string().len().saturating_sub(15);
+    let unit = U256::from(10).pow(U256::from(lost_digits));
+    lost_digits > 0
+        && mismatch.found % unit == 0
+        && mismatch.found.abs_diff(mismatch.expected) < unit
+}
+
+/// Whether each listed wrong value is term `n + shift` of `sequence`.
+fn explains(job: &Job, report: &Report, sequence: Sequence, shift: i64) -> Result<bool> {
+    for (place, &Mismatch { n, found, rectangles, .. }) in report.first_wrong.iter().enumerate() {
+        let Some(shifted) = n.checked_add_signed(shift).filter(|&n| n <= MAX_VALUE_N) else {
+            return Ok(false);
+        };
+        let unshifted = sequence.term(n, rectangles);
+        // Terms grow by about 4/n a step. That spares long work on a guess that cannot hold, and
+        // stands in for the work once two values have confirmed the guess.
+        let steps = f64::from(found.abs_diff(unshifted)) / f64::from(unshifted) * n as f64 / 4.1;
+        let is_near = (steps.round() as i64) * if found < unshifted { -1 } else { 1 } == shift;
+        let holds = match shift {
+            0 => found == unshifted,
+            _ if n > SMALL_N && (!is_near || place >= 2) => is_near,
+            _ => found == sequence.term(shifted, single::rectangles(job, &[shifted])?[0]),
+        };
+        if !holds {
+            return Ok(false);
+        }
+    }
+    Ok(true)
+}

@@ -1,0 +1,114 @@
+//! What a verification found.
+
+use std::fmt;
+
+use super::collect::Entry;
+use crate::base::number::U256;
+use crate::base::sequence::Sequence;
+
+const LISTED: usize = 10;
+
+/// A value that is not the sequence's term.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Mismatch {
+    /// The line of the file, from 1. A store has no lines, and gives 0.
+    pub line: u64,
+    /// The index.
+    pub n: u64,
+    /// The value in the file.
+    pub found: U256,
+    /// The value that was computed.
+    pub expected: U256,
+    pub(super) rectangles: U256,
+}
+
+/// The result of [`verify`](crate::verify). It displays as the command prints it, less the warnings.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Report {
+    /// The sequence that the values were held to.
+    pub sequence: Sequence,
+    /// How many values were recomputed.
+    pub checked: u64,
+    /// How many of them are wrong.
+    pub wrong: u64,
+    /// The first ten wrong values, in the order of the file.
+    pub first_wrong: Vec<Mismatch>,
+    /// A likely cause of the wrong values, such as shifted indices.
+    pub diagnosis: Option<String>,
+    /// The damaged or missing parts of a store. If there are any, no value is recomputed.
+    pub damage: Vec<String>,
+    /// Remarks that do not make the values wrong, such as departures from the strict b-file format.
+    pub warnings: Vec<String>,
+    /// The least and the greatest index checked.
+    span: (u64, u64),
+}
+
+impl Report {
+    pub(super) fn new(sequence: Sequence, warnings: Vec<String>) -> Self {
+        let (first_wrong, damage) = (Vec::new(), Vec::new());
+        Self {
+            sequence,
+            checked: 0,
+            wrong: 0,
+            first_wrong,
+            diagnosis: None,
+            damage,
+            warnings,
+            span: (u64::MAX, 0),
+        }
+    }
+
+    /// Whether every value is right and nothing is damaged.
+    pub fn is_ok(&self) -> bool {
+        self.wrong == 0 && self.damage.is_empty()
+    }
+
+    /// Holds an entry to `F(n)`.
+    #[inline]
+    pub(super) fn record(&mut self, Entry { line, n, value: found }: Entry, rectangles: U256) {
+        let expected = self.sequence.term(n, rectangles);
+        self.checked += 1;
+        self.span = (self.span.0.min(n), self.span.1.max(n));
+        if found != expected {
+            self.wrong += 1;
+            let place =
+                self.first_wrong.partition_point(|other| (other.line, other.n) <= (line, n));
+            self.first_wrong.insert(place, Mismatch { line, n, found, expected, rectangles });
+            self.first_wrong.truncate(LISTED);
+        }
+    }
+}
+
+impl fmt::Display for Report {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        if !self.damage.is_empty() {
+            self.damage.iter().try_for_each(|damage| writeln!(formatter, "{damage}"))?;
+            return write!(
+                formatter,
+                "the store is damaged; `latrect table N --store DIR` recomputes what it finds damaged up to N"
+            );
+        }
+        for Mismatch { line, n, found, expected, .. } in &self.first_wrong {
+            if *line > 0 {
+                write!(formatter, "line {line}: ")?;
+            }
+            writeln!(formatter, "n = {n}: found {found}, expected {expected}")?;
+        }
+        if let Some(diagnosis) = &self.diagnosis {
+            writeln!(formatter, "{diagnosis}")?;
+        }
+        let Self { sequence, checked, span: (first, last), .. } = self;
+        let plural = if *checked == 1 { "" } else { "s" };
+        write!(
+            formatter,
+            "checked {checked} value{plural} of {} ({sequence}), n = {first}..{last}: ",
+            sequence.oeis()
+        )?;
+        match self.wrong {
+            0 => write!(formatter, "all correct"),
+            wrong => write!(formatter, "{wrong} wrong"),
+        }
+    }
+}

@@ -1,0 +1,59 @@
+//! From primitive kernels to the terms of a sequence.
+
+use std::ops::Range;
+
+use crate::base::error::Result;
+use crate::base::number::U256;
+use crate::base::sequence::Sequence;
+use crate::engines::job::Job;
+use crate::engines::planner::Plan;
+use crate::engines::recover::{BLOCK_LEN, Block, Sums};
+
+/// Takes blocks of terms, each with its first `n`.
+pub(crate) type TermSink<'a> = dyn FnMut(u64, &[U256]) -> Result<()> + Send + 'a;
+
+/// Turns blocks of primitive kernels into the terms of a range.
+pub(crate) struct Emitter<'a, 'b> {
+    /// What is still to be emitted.
+    pub range: Range<u64>,
+    /// The latest `F(n)`.
+    pub last: U256,
+    sequence: Sequence,
+    values: Vec<U256>,
+    sink: &'a mut TermSink<'b>,
+}
+
+impl<'a, 'b> Emitter<'a, 'b> {
+    pub fn new(range: Range<u64>, sequence: Sequence, sink: &'a mut TermSink<'b>) -> Self {
+        Self { range, last: U256::ZERO, sequence, values: Vec::new(), sink }
+    }
+
+    pub fn run(&mut self, job: &Job, plan: &Plan) -> Result<()> {
+        let mut sums = Sums::default();
+        plan.run_primitive(job, |kernels| {
+            for block in kernels.blocks(BLOCK_LEN) {
+                self.emit(&sums, block)?;
+                sums.advance(block);
+            }
+            Ok(())
+        })
+    }
+
+    /// Emits what `block`, with `sums` at its start, has of the range's next terms.
+    pub fn emit(&mut self, sums: &Sums, block: Block) -> Result<()> {
+        let Range { start, end } = self.range.start..self.range.end.min(block.end());
+        if start >= end {
+            return Ok(());
+        }
+        self.values.clear();
+        sums.push_values(block, &mut self.values);
+        let values = &mut self.values[(start - block.start) as usize..(end - block.start) as usize];
+        (self.range.start, self.last) = (end, values[values.len() - 1]);
+        if self.sequence != Sequence::Rectangles {
+            (start..)
+                .zip(&mut *values)
+                .for_each(|(n, value)| *value = self.sequence.term(n, *value));
+        }
+        (self.sink)(start, values)
+    }
+}

@@ -1,0 +1,115 @@
+//! One run: its threads, back end, memory and progress. This is all that an engine knows of the
+//! world.
+
+use std::io;
+use std::sync::Arc;
+
+use crate::base::engine::Engine;
+use crate::base::error::{Error, Result};
+use crate::base::limits::MAX_THREADS;
+use crate::base::memory;
+use crate::base::meter::{Meter, Observer};
+use crate::math::simd::Isa;
+
+/// The program itself, and its buffers for input and output.
+const BASE_BYTES: u64 = 24 << 20;
+/// A thread's stack and what the allocator holds back for it.
+const THREAD_BYTES: u64 = 2 << 20;
+
+/// Overrides of what a run chooses for itself, by which tests reach every path at small sizes.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Tuning {
+    pub isa: Option<Isa>,
+    /// The staircase's primes.
+    pub primes: Option<&'static [u64]>,
+    /// The sieve's window.
+    pub window: Option<u64>,
+    /// The length of the squaring's transforms.
+    pub transform_len: Option<u64>,
+    /// How many entries a store's segment holds.
+    pub segment_len: Option<u64>,
+    /// Makes every word behave as if it were this many bits narrower, so wide paths start early.
+    pub lost_bits: u32,
+    /// Keeps the stride state in the store, as when it does not fit the memory.
+    pub strides_on_disk: bool,
+    /// Makes the store's writes fail after this many bytes.
+    pub disk_bytes: Option<u64>,
+    /// Adds one to `c` at this index.
+    #[cfg(test)]
+    pub corrupt_kernel: Option<u64>,
+}
+
+/// What a caller asks of a job. `None` leaves the choice to the machine.
+#[derive(Clone, Default)]
+pub(crate) struct Request {
+    pub engine: Engine,
+    pub threads: Option<usize>,
+    pub memory: Option<u64>,
+    pub observer: Option<Arc<dyn Observer>>,
+    pub tuning: Tuning,
+}
+
+#[derive(Clone)]
+pub(crate) struct Job {
+    pub isa: Isa,
+    pub threads: usize,
+    pub engine: Engine,
+    pub tuning: Tuning,
+    pub meter: Arc<Meter>,
+    allowed_bytes: u64,
+    reserved_bytes: u64,
+}
+
+impl Job {
+    /// Runs `work` on a pool of its own, so that the request's thread count holds.
+    pub fn run<T: Send>(
+        request: impl Into<Request>,
+        work: impl FnOnce(&Job) -> Result<T> + Send,
+    ) -> Result<T> {
+        let request = request.into();
+        let cores = || std::thread::available_parallelism().map_or(1, usize::from).min(MAX_THREADS);
+        let threads = request.threads.unwrap_or_else(cores);
+        if !(1..=MAX_THREADS).contains(&threads) {
+            return Err(Error::Invalid(format!(
+                "the number of threads must be from 1 to {MAX_THREADS}, not {threads}"
+            )));
+        }
+        let job = Job {
+            isa: request.tuning.isa.map_or_else(Isa::from_environment, Ok)?,
+            threads,
+            engine: request.engine,
+            tuning: request.tuning,
+            meter: Arc::new(Meter::new(request.observer)),
+            allowed_bytes: memory::allowed(request.memory, threads),
+            reserved_bytes: BASE_BYTES + THREAD_BYTES * threads as u64,
+        };
+        let pool =
+            rayon::ThreadPoolBuilder::new().num_threads(threads).build().map_err(|cause| {
+                Error::Io {
+                    action: format!("cannot start {threads} threads"),
+                    cause: io::Error::other(cause),
+                }
+            })?;
+        pool.install(|| work(&job))
+    }
+
+    /// The same job with `bytes` of its memory spoken for.
+    pub fn reserving(&self, bytes: u64) -> Job {
+        Job { reserved_bytes: self.reserved_bytes.saturating_add(bytes), ..self.clone() }
+    }
+
+    pub fn spare_bytes(&self) -> u64 {
+        self.allowed_bytes.saturating_sub(self.reserved_bytes)
+    }
+
+    /// Refuses a job that needs `bytes` more than is spare.
+    pub fn require(&self, bytes: u64) -> Result<()> {
+        if bytes <= self.spare_bytes() {
+            return Ok(());
+        }
+        Err(Error::Memory {
+            needed: bytes.saturating_add(self.reserved_bytes),
+            allowed: self.allowed_bytes,
+        })
+    }
+}

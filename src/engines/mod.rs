@@ -1,0 +1,9 @@
+//! The third floor: the algorithms. They know nothing of files or terminals.
+
+pub(crate) mod emitter;
+pub(crate) mod job;
+pub(crate) mod planner;
+pub(crate) mod recover;
+pub(crate) mod sieve;
+pub(crate) mod single;
+pub(crate) mod staircase;

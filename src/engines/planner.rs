@@ -1,0 +1,71 @@
+//! The choice of an engine, and the stream of kernels that comes from it.
+
+use crate::base::engine::Engine;
+use crate::base::error::Result;
+use crate::engines::job::Job;
+use crate::engines::recover::{Kernels, Mobius};
+use crate::engines::{sieve, staircase};
+
+/// A way to get the kernels for `m < end` that is known to fit the memory.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Plan {
+    end: u64,
+    /// `None` stands for the staircase.
+    sieve: Option<sieve::Layout>,
+}
+
+impl Plan {
+    pub fn new(job: &Job, end: u64) -> Result<Plan> {
+        let staircase = || staircase::require(job, end).map(|()| Plan { end, sieve: None });
+        let sieve = || {
+            sieve::Layout::fit(job, end, |_| sieve::state_bytes(end))
+                .map(|layout| Plan { end, sieve: Some(layout) })
+        };
+        match job.engine {
+            Engine::Staircase => staircase(),
+            Engine::Sieve => sieve(),
+            // The sieve needs less memory at every size, so its refusal is the one to report.
+            Engine::Auto => sieve().map(|sieve| {
+                staircase().ok().filter(|plan| plan.cost() < sieve.cost()).unwrap_or(sieve)
+            }),
+        }
+    }
+
+    /// A plan that also leaves room for the Möbius history.
+    pub fn with_history(job: &Job, end: u64) -> Result<Plan> {
+        Plan::new(&job.reserving(Mobius::bytes(end / 2)), end)
+    }
+
+    pub fn cost(&self) -> f64 {
+        self.sieve
+            .map_or_else(|| staircase::cost(self.end), |layout| layout.leg_cost(0, 0..self.end))
+    }
+
+    /// Streams `h` and `c` from `m = 0` up.
+    pub fn run(&self, job: &Job, mut sink: impl FnMut(Kernels) -> Result<()>) -> Result<()> {
+        #[cfg(test)]
+        let mut sink = |mut kernels: Kernels| {
+            if let Some(m) = job.tuning.corrupt_kernel.filter(|m| kernels.range().contains(m)) {
+                kernels.c[(m - kernels.start) as usize] += 1;
+            }
+            sink(kernels)
+        };
+        match self.sieve {
+            Some(layout) => sieve::run(job, layout, self.end, &mut sink),
+            None => staircase::run(job, self.end, &mut sink),
+        }
+    }
+
+    /// Streams `h*` and `c*` from `m = 0` up.
+    pub fn run_primitive(
+        &self,
+        job: &Job,
+        mut sink: impl FnMut(Kernels) -> Result<()>,
+    ) -> Result<()> {
+        let mut mobius = Mobius::new(job, self.end / 2);
+        self.run(job, |mut kernels| {
+            mobius.make_primitive(&mut kernels);
+            sink(kernels)
+        })
+    }
+}

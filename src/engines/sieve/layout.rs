@@ -1,0 +1,113 @@
+//! The sizes that a run of the sieve works in, and the time and memory that they take.
+
+use std::ops::Range;
+
+use super::squaring::Squaring;
+use crate::base::error::Result;
+use crate::engines::job::Job;
+use crate::math::poly::Ntt;
+
+/// Measured nanoseconds of one AVX-512 core: a step, and all that is done once for each `m`.
+const STEP_COST: f64 = 0.085;
+const ENTRY_COST: f64 = 100.0;
+
+const MIN_WINDOW: u64 = 1 << 14;
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Layout {
+    /// How many `m` the strides advance at a time.
+    pub window: u64,
+    /// The squaring's longest transform. It yields a *span* of half as many `m`.
+    pub transform_len: u64,
+    /// How many values of `τ` the squaring keeps; it sieves later ones each time it needs them.
+    pub kept_divisor_counts: u64,
+}
+
+/// Cuts `range` into stretches of `len`, but for the last.
+pub(crate) fn stretches(range: Range<u64>, len: u64) -> impl Iterator<Item = Range<u64>> + Clone {
+    let end = range.end;
+    range.step_by(len as usize).map(move |start| start..end.min(start + len))
+}
+
+impl Layout {
+    /// The layout for `m < end` when memory is no concern. Longer transforms than these would
+    /// outweigh the rest of the memory, and save little time.
+    pub fn preferred(job: &Job, end: u64) -> Layout {
+        let window = (32 * end.isqrt())
+            .next_power_of_two()
+            .clamp(1 << 18, 1 << 20)
+            .min(end.next_power_of_two());
+        let transform_len = (end / 12)
+            .next_power_of_two()
+            .clamp(1 << 24, 1 << 28)
+            .min(2 * end.saturating_sub(end / 8).next_power_of_two());
+        Layout {
+            window: job.tuning.window.unwrap_or(window.max(64)),
+            transform_len: job.tuning.transform_len.unwrap_or(transform_len.max(64)),
+            kept_divisor_counts: if job.tuning.transform_len.is_some() {
+                end / 3
+            } else {
+                end + 64
+            },
+        }
+    }
+
+    /// The fastest layout that fits the job's memory beside `other_bytes`.
+    pub fn fit(job: &Job, end: u64, other_bytes: impl Fn(&Layout) -> u64) -> Result<Layout> {
+        let mut layout = Layout::preferred(job, end);
+        loop {
+            let refusal = job.require(layout.bytes(job).saturating_add(other_bytes(&layout)));
+            match layout.smaller(end) {
+                Some(smaller) if refusal.is_err() => layout = smaller,
+                _ => return refusal.map(|()| layout),
+            }
+        }
+    }
+
+    /// Gives up the cheapest memory. The squaring's time grows as its transforms shrink, so they
+    /// stop where it would be a few times that of the strides.
+    fn smaller(self, end: u64) -> Option<Layout> {
+        let shortest = (16 * end.isqrt()).max(end / 1024).max(2 * MIN_WINDOW);
+        if self.kept_divisor_counts > 8 * self.transform_len {
+            Some(Layout { kept_divisor_counts: self.kept_divisor_counts / 2, ..self })
+        } else if self.window > MIN_WINDOW && 8 * self.window > self.transform_len {
+            Some(Layout { window: self.window / 2, ..self })
+        } else {
+            (self.transform_len > shortest)
+                .then_some(Layout { transform_len: self.transform_len / 2, ..self })
+        }
+    }
+
+    /// Everything but the stride state.
+    fn bytes(&self, job: &Job) -> u64 {
+        let squaring = 24 * self.transform_len
+            + Ntt::plan_bytes(job.isa, self.transform_len)
+            + 2 * self.kept_divisor_counts;
+        // The kernels twice over, and each thread's `G` and sums.
+        squaring
+            + self.window * 80
+            + self.window.min(super::strides::MAX_PASS) * 24 * job.threads as u64
+    }
+
+    pub fn spans(&self, range: Range<u64>) -> impl Iterator<Item = Range<u64>> + use<> {
+        stretches(range, self.transform_len / 2)
+    }
+
+    pub fn windows(&self, range: Range<u64>) -> impl Iterator<Item = Range<u64>> + use<> {
+        stretches(range, self.window)
+    }
+
+    /// All the work on `range` but the squaring.
+    pub fn window_cost(range: Range<u64>) -> f64 {
+        let steps = |m: u64| 2.0 / 3.0 * (m as f64).powf(1.5);
+        STEP_COST * (steps(range.end) - steps(range.start))
+            + ENTRY_COST * (range.end - range.start) as f64
+    }
+
+    /// The work to write the kernels of `range`, with the strides starting at `resume`.
+    pub fn leg_cost(&self, resume: u64, range: Range<u64>) -> f64 {
+        let squaring =
+            self.spans(range.clone()).map(|span| Squaring::cost(self.transform_len, span));
+        Self::window_cost(resume..range.end) + squaring.sum::<f64>()
+    }
+}

@@ -1,0 +1,103 @@
+//! All of `F(n)` but the layers above the cut. Many `d` share each small layer, so their weights
+//! come from sums of `μ`.
+
+use rayon::prelude::*;
+
+use super::plan::Cut;
+use super::{closed_part, layer, placements};
+use crate::base::error::Result;
+use crate::base::number::U256;
+use crate::engines::job::Job;
+use crate::engines::planner::Plan;
+use crate::engines::recover::{BLOCK_LEN, Block, Mobius, Sums};
+use crate::math::arith::{Mertens, SmallMertens, Triple};
+
+/// One `n` on its way through its layers, from the smallest.
+struct Tail<'a> {
+    n: u64,
+    mertens: Mertens<'a>,
+    /// The largest `d` not yet counted.
+    divisor: u64,
+    sum: Triple,
+}
+
+impl Tail<'_> {
+    /// Counts the layers from `first` on that `moments` has.
+    fn take(&mut self, first: u64, moments: &[Triple]) {
+        // Every n is above the cut, so the layer n itself is never reached.
+        while let Some(&moments) = moments.get((self.n / self.divisor - first) as usize) {
+            let below = self.n / (self.n / self.divisor + 1);
+            self.sum =
+                self.sum + (self.mertens.at(self.divisor) - self.mertens.at(below)) * moments;
+            self.divisor = below;
+        }
+    }
+}
+
+/// The tail for each of the ascending `ns`. For those within the cut, that is all of `F(n)`.
+pub(super) fn values(job: &Job, cut: &Cut, ns: &[u64]) -> Result<Vec<U256>> {
+    let (within, beyond) = ns.split_at(ns.partition_point(|&n| n <= cut.size));
+    let small = SmallMertens::new(beyond.last().copied().unwrap_or(0));
+    let start = |&n: &u64| {
+        Ok(Tail {
+            n,
+            mertens: Mertens::new(n, &small, &job.meter)?,
+            divisor: n,
+            sum: Triple::default(),
+        })
+    };
+    let mut tails: Vec<Tail> = beyond.par_iter().map(start).collect::<Result<_>>()?;
+    let mut values = match &cut.table {
+        Some(plan) => from_table(job, plan, within, &mut tails)?,
+        None => {
+            let moments: Vec<Triple> = (0..=cut.size)
+                .into_par_iter()
+                .map(|size| layer::moments(job, size, 0, 1))
+                .collect::<Result<_>>()?;
+            tails.iter_mut().for_each(|tail| tail.take(0, &moments));
+            // Only n ≤ 1 is within its own root, and it has no layers.
+            within.iter().copied().map(closed_part).collect()
+        }
+    };
+    values.extend(tails.iter().map(|tail| closed_part(tail.n) + placements(tail.n, tail.sum)));
+    Ok(values)
+}
+
+/// Feeds the tails, and returns `F(n)` for the `ns` that the table reaches.
+fn from_table(job: &Job, plan: &Plan, mut ns: &[u64], tails: &mut [Tail]) -> Result<Vec<U256>> {
+    let mut mobius = Mobius::new(job, ns.last().map_or(0, |last| last / 2));
+    let (mut sums, mut values, mut block_values) = (Sums::default(), Vec::new(), Vec::new());
+    let mut moments = vec![Triple::default()];
+    plan.run(job, |mut kernels| {
+        for block in kernels.blocks(BLOCK_LEN / 4).filter(|_| !tails.is_empty()).collect::<Vec<_>>()
+        {
+            accumulate(&mut moments, block);
+            tails.iter_mut().for_each(|tail| tail.take(block.start, &moments));
+        }
+        let Some(&last) = ns.last() else { return Ok(()) };
+        kernels.truncate(last + 1);
+        mobius.make_primitive(&mut kernels);
+        for block in kernels.blocks(BLOCK_LEN) {
+            if let Some(here @ [_, ..]) = ns.split_off(..ns.partition_point(|&n| n < block.end())) {
+                block_values.clear();
+                sums.push_values(block, &mut block_values);
+                values.extend(here.iter().map(|n| block_values[(n - block.start) as usize]));
+            }
+            sums.advance(block);
+        }
+        Ok(())
+    })?;
+    Ok(values)
+}
+
+/// Replaces the moments of the layers in the block before by those in `block`.
+fn accumulate(moments: &mut Vec<Triple>, block: Block) {
+    let mut sum = moments.last().copied().unwrap_or_default();
+    moments.clear();
+    moments.extend(block.entries().map(|(m, h, c)| {
+        // Σ 2ay = m·h − c, and m²·h < 2^118.
+        let (m, h) = (u128::from(m), u128::from(h));
+        sum = sum + Triple([h, 2 * m * h - c, m * (m * h - c)].map(U256::from));
+        sum
+    }));
+}

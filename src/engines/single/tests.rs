@@ -1,0 +1,129 @@
+use std::num::Wrapping;
+
+use fastrand::Rng;
+
+use super::*;
+use crate::math::simd::Isa;
+use crate::testing::random_options;
+use crate::{Options, table, value, values};
+
+fn by_floor_sums(n: u64, options: &Options) -> U256 {
+    Job::run(options, |job| Evaluation::by_floor_sums(job, n)?.run(job)).unwrap()[0]
+}
+
+#[test]
+fn values_equal_the_table_for_every_small_n() {
+    let options = Options::new().threads(1);
+    for (n, expected) in (0..).zip(table(0..=3000, &options).unwrap()) {
+        assert_eq!(
+            (value(n, &options).unwrap(), by_floor_sums(n, &options)),
+            (expected, expected),
+            "{n}"
+        );
+    }
+}
+
+#[test]
+fn values_equal_the_table_under_random_cuts_and_settings() {
+    let (mut random, expected) = (Rng::with_seed(15), table(0..=1 << 18, &Options::new()).unwrap());
+    for _ in 0..40 {
+        let mut ns: Vec<u64> =
+            (0..random.usize(1..5)).map(|_| random.u64(..1 << 18) >> random.u32(..8)).collect();
+        let wanted: Vec<U256> = ns.iter().map(|&n| expected[n as usize]).collect();
+        let options = random_options(&mut random, 1 << 12);
+        assert_eq!(values(&ns, &options).unwrap(), wanted);
+        ns.sort_unstable();
+        let size = 512 + random.u64(..8000);
+        let cut_there =
+            Job::run(&options, |job| Evaluation::new(job, Cut::at(job, &ns, size)?, &ns).run(job));
+        assert!(cut_there.unwrap().into_iter().eq(ns.iter().map(|&n| expected[n as usize])));
+    }
+}
+
+/// Losing 63 bits sends every pair to 256-bit words, and losing 45 most to 128-bit ones.
+#[test]
+fn every_word_width_and_back_end_agrees() {
+    let expected = table(0..=20_000, &Options::new()).unwrap();
+    for isa in Isa::available() {
+        for lost_bits in [0, 30, 38, 45, 63] {
+            let mut options = Options::new();
+            (options.tuning.isa, options.tuning.lost_bits) = (Some(isa), lost_bits);
+            for n in [7, 100, 4097, 20_000] {
+                assert_eq!(by_floor_sums(n, &options), expected[n as usize]);
+            }
+        }
+    }
+}
+
+#[test]
+fn a_triangle_matches_its_columns_up_to_the_limit() {
+    let mut random = Rng::with_seed(16);
+    for bits in [6, 12, 20, 33, 40, 48] {
+        let size = (1_u64 << bits) - random.u64(..20);
+        let y = random
+            .u64(size.isqrt() / 3..size.isqrt() / 2)
+            .max(size.isqrt().saturating_sub(1 << 18));
+        let x = y + random.u64(1..=y.min(1 << 18));
+        let mut sums = [U256::ZERO; 4];
+        for a in y + 1..=(size - y) / x {
+            let (count, rest) = ((size - a * x) / y, u128::from((size - a * x) % y));
+            let (count, a) = (u128::from(count), u128::from(a));
+            let slack = count * rest + u128::from(y) * count * (count - 1) / 2;
+            for (sum, term) in
+                sums.iter_mut().zip([3 * count, 6 * slack, 6 * a * count, 18 * a * slack])
+            {
+                *sum += U256::from(term);
+            }
+        }
+        assert_eq!(euclid::triangle::<U256>(size, y, x), sums);
+        assert_eq!(euclid::triangle::<Wrapping<u128>>(size, y, x), sums);
+    }
+}
+
+/// Full batches in layers far larger than a test can finish, where the estimate is at its worst.
+#[test]
+fn lanes_match_the_plain_walk_at_their_bound() {
+    let (mut random, mut compared) = (Rng::with_seed(17), 0);
+    for _ in 0..3000 {
+        let size = random.u64(1 << 41..1 << 42) >> random.u32(..24);
+        let y = (random.u64(1..size.isqrt() - 2) >> random.u32(..12)).max(1);
+        let end = (2 * y).min((size - y) / (y + 1)) + 1;
+        let first = random.u64(y + 1..end);
+        let xs = first..end.min(first + lanes::batch_len(size, y, 0));
+        let add = |sum: [U256; 4], x| {
+            std::array::from_fn(|k| sum[k] + euclid::triangle::<U256>(size, y, x)[k])
+        };
+        let expected = xs.clone().fold([U256::ZERO; 4], add);
+        compared += usize::from(expected[3].bit_len() > 64);
+        for isa in Isa::available() {
+            assert_eq!(lanes::triangles(isa, size, y, xs.clone()), expected, "{size} {y} {xs:?}");
+        }
+    }
+    assert!(compared > 1000);
+}
+
+#[test]
+fn the_parts_add_up_to_the_value() {
+    for (n, shares) in [(0, 1), (3, 2), (1000, 50), (123_456, 7)] {
+        let sum = Job::run(&Options::new(), |job| {
+            let cut = parts::split(job, n, 3)?.cut;
+            (0..shares).try_fold(parts::tail(job, n, cut)?, |sum, index| {
+                Ok(sum + parts::upper_share(job, n, cut, index, shares)?)
+            })
+        });
+        assert_eq!(sum.unwrap(), table(n..=n, &Options::new()).unwrap()[0]);
+    }
+}
+
+#[test]
+fn the_check_catches_one_corrupt_kernel_entry() {
+    let mut options = Options::new().check(true);
+    assert!(table(1..=5000, &options).is_ok());
+    for m in [5, 2310, 4999] {
+        options.tuning.corrupt_kernel = Some(m);
+        assert!(
+            matches!(table(4000..=5000, &options), Err(Error::CheckFailed { n: 5000, .. })),
+            "{m}"
+        );
+    }
+}

@@ -1,0 +1,82 @@
+//! Atoms `χ(j)·z^(αj)/(1 − z^j)^r` (the paper's section 5), and the families made of them.
+
+use crate::math::poly::{Ring, Scattered};
+
+/// A family of series `χ(j)·z^(shift·j)/(1 − z^j)^power`, one for each index `j ≥ 1`, where `χ`
+/// is linear in `j`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[must_use]
+pub struct Atom {
+    pub(super) shift: u64,
+    pub(super) power: u32,
+    pub(super) constant: i64,
+    pub(super) slope: i64,
+}
+
+impl Atom {
+    /// `z^(shift·j)/(1 − z^j)^power`. The operators take a `power` of 1 or 2.
+    pub fn new(shift: u64, power: u32) -> Self {
+        Self { shift, power, constant: 1, slope: 0 }
+    }
+
+    /// The same atom with `χ(j) = constant + slope·j`.
+    pub fn weighted(self, constant: i64, slope: i64) -> Self {
+        Self { constant, slope, ..self }
+    }
+}
+
+/// A sum of atoms of one power.
+#[derive(Clone)]
+pub(super) struct Family(pub Vec<Atom>);
+
+impl Family {
+    /// `Σ factor·z^(shift·j)/(1 − z^j)^power` over the given `(factor, shift)`.
+    pub fn new(power: u32, terms: &[(i64, usize)]) -> Self {
+        Self(
+            terms
+                .iter()
+                .map(|&(factor, shift)| Atom::new(shift as u64, power).weighted(factor, 0))
+                .collect(),
+        )
+    }
+
+    /// The family times `factor·j`. Its weights must be constant.
+    pub fn times_index(&self, factor: i64) -> Self {
+        Self(self.0.iter().map(|atom| atom.weighted(0, factor * atom.constant)).collect())
+    }
+
+    pub fn numerator(&self, ring: &Ring, j: usize) -> Scattered {
+        let monomial = |atom: &Atom| {
+            let weight = i128::from(atom.constant) + i128::from(atom.slope) * j as i128;
+            ring.monomial(
+                weight,
+                usize::try_from(atom.shift.saturating_mul(j as u64)).unwrap_or(usize::MAX),
+            )
+        };
+        ring.gather(self.0.iter().map(monomial).collect())
+    }
+}
+
+/// The families that the paper names, for `K = k`.
+pub(super) struct Families {
+    pub a: Family,
+    pub b: Family,
+    pub w: Family,
+    /// `R = R⁽¹²⁾ + Q⁽²⁾`.
+    pub r12: Family,
+    pub q1: Family,
+    pub q2: Family,
+}
+
+impl Families {
+    pub fn new(k: usize) -> Self {
+        Self {
+            a: Family::new(1, &[(1, 1)]),
+            b: Family::new(2, &[(1, 1)]),
+            w: Family::new(1, &[(1, 1), (-1, k)]),
+            r12: Family::new(2, &[(k as i64 - 1, 1), (-(k as i64), 2)]),
+            q1: Family::new(1, &[(1, k + 1)]),
+            q2: Family::new(2, &[(1, k + 1)]),
+        }
+    }
+}

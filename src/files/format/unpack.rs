@@ -1,0 +1,95 @@
+//! Takes off compression and UTF-16, by what the first bytes say.
+
+use std::io::{self, Cursor, Read};
+
+use encoding_rs::{UTF_16BE, UTF_16LE};
+use encoding_rs_io::DecodeReaderBytesBuilder;
+use flate2::read::MultiGzDecoder;
+use liblzma::read::XzDecoder;
+use liblzma::stream::{CONCATENATED, Stream};
+
+use super::unreadable;
+use crate::base::error::{Error, Result};
+
+/// A b-file to `2^31` is smaller than this.
+pub(super) const MAX_UNPACKED_BYTES: u64 = 1 << 37;
+const MAX_WRAPPERS: usize = 3;
+
+pub(super) type Input<'a> = Box<dyn Read + 'a>;
+
+pub(super) enum Content<'a> {
+    Text {
+        text: Input<'a>,
+        is_utf16: bool,
+    },
+    /// An `ABP2` table, from its magic on.
+    Packed(Input<'a>),
+}
+
+/// Names the layer that failed, and ends at the limit with an error rather than silently.
+struct Unpacked<R> {
+    inner: R,
+    kind: &'static str,
+    total: u64,
+}
+
+impl<R: Read> Read for Unpacked<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let damaged = |cause: io::Error| {
+            io::Error::new(
+                cause.kind(),
+                format!("the {} data is damaged or cut short ({cause})", self.kind),
+            )
+        };
+        let len = self.inner.read(buffer).map_err(damaged)?;
+        self.total += len as u64;
+        if self.total > MAX_UNPACKED_BYTES {
+            return Err(io::Error::other("it unpacks to more than the limit of 128 GiB"));
+        }
+        Ok(len)
+    }
+}
+
+pub(super) fn open(mut input: Input, decoder_bytes: u64) -> Result<Content> {
+    let refuse = |what: &str| Err(Error::Invalid(format!("it is {what}")));
+    for _ in 0..=MAX_WRAPPERS {
+        let mut head = Vec::new();
+        input.by_ref().take(6).read_to_end(&mut head).map_err(unreadable)?;
+        let whole = Box::new(Cursor::new(head.clone()).chain(input));
+        let utf16 = |whole, encoding| {
+            let text = DecodeReaderBytesBuilder::new()
+                .encoding(Some(encoding))
+                .strip_bom(true)
+                .build(whole);
+            Ok(Content::Text { text: Box::new(text), is_utf16: true })
+        };
+        input = match head[..] {
+            [0x1f, 0x8b, ..] => {
+                Box::new(Unpacked { inner: MultiGzDecoder::new(whole), kind: "gzip", total: 0 })
+            }
+            [0xfd, b'7', b'z', b'X', b'Z', 0] => {
+                let stream = Stream::new_stream_decoder(decoder_bytes, CONCATENATED)
+                    .map_err(|cause| unreadable(cause.into()))?;
+                Box::new(Unpacked {
+                    inner: XzDecoder::new_stream(whole, stream),
+                    kind: "xz",
+                    total: 0,
+                })
+            }
+            [b'A', b'B', b'P', b'2', ..] => return Ok(Content::Packed(whole)),
+            [0xff, 0xfe, 0, 0, ..] | [0, 0, 0xfe, 0xff, ..] => {
+                return refuse("UTF-32 text; save it as UTF-8");
+            }
+            [0xff, 0xfe, ..] | [1..=0x7f, 0, ..] => return utf16(whole, UTF_16LE),
+            [0xfe, 0xff, ..] | [0, 1..=0x7f, ..] => return utf16(whole, UTF_16BE),
+            [b'P', b'K', 3, 4, ..] => {
+                return refuse("a zip archive or a workbook; unpack it, or save it as CSV");
+            }
+            [b'B', b'Z', b'h', b'1'..=b'9', ..] | [0x28, 0xb5, 0x2f, 0xfd, ..] => {
+                return refuse("packed with bzip2 or zstd; unpack it, or use gzip or xz");
+            }
+            _ => return Ok(Content::Text { text: whole, is_utf16: false }),
+        };
+    }
+    refuse("compressed more than three times over; unpack it first")
+}

@@ -1,0 +1,4 @@
+//! The fourth floor: what we keep on disk, and users' files.
+
+pub(crate) mod format;
+pub(crate) mod store;

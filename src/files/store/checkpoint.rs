@@ -1,0 +1,100 @@
+//! The stride state on disk: one record for each bank.
+
+use std::ops::Range;
+
+use rayon::prelude::*;
+
+use super::bits::{push_column, take_column};
+use super::catalog::Catalog;
+use super::commit::{Committer, Staged};
+use super::name::Name;
+use super::records::Reader;
+use crate::base::error::Result;
+use crate::engines::job::Job;
+use crate::engines::sieve::{Bank, Strides, Terms, stretches};
+use crate::math::simd::stride::RINGS;
+
+/// An estimate from above of a checkpoint's bytes.
+pub(super) fn bytes(position: u64) -> f64 {
+    position as f64 * (position.max(2) as f64).log2() / 12.0
+}
+
+fn encode(bank: &Bank) -> Vec<u8> {
+    let terms = bank.baseline_terms();
+    let mut bytes = Vec::with_capacity(4 * RINGS * bank.period());
+    bytes.push(u8::from(terms.is_some()));
+    bytes.extend(
+        terms.into_iter().flatten().flat_map(Terms::coefficients).flat_map(i128::to_le_bytes),
+    );
+    let mut cells = vec![0; bank.period()];
+    for ring in 0..RINGS {
+        bank.copy_cells(ring, &mut cells);
+        push_column(&mut bytes, &cells);
+    }
+    bytes
+}
+
+pub(super) fn decode(bytes: &mut &[u8], index: u64, position: u64) -> Option<Bank> {
+    let has_baseline = *bytes.split_off_first()? != 0;
+    let mut coefficient = || Some(i128::from_le_bytes(bytes.split_off(..16)?.try_into().ok()?));
+    let ys = (1..=RINGS as u64).map(|ring| RINGS as u64 * index + ring);
+    let terms = if has_baseline {
+        Some(ys.map(|y| Terms::from_coefficients(y, &mut coefficient)).collect::<Option<_>>()?)
+    } else {
+        None
+    };
+    let mut is_whole = true;
+    let bank = Bank::from_cells(index, position, terms, &mut |_, cells| {
+        is_whole &= take_column(bytes, cells).is_some()
+    });
+    is_whole.then_some(bank)
+}
+
+/// Writes the banks of `strides` in files of about equal size, one for each thread.
+pub(super) fn stage(job: &Job, committer: &Committer, strides: &Strides) -> Result<Vec<Staged>> {
+    let (Some(first), Some(last)) = (strides.banks.first(), strides.banks.last()) else {
+        return Ok(Vec::new());
+    };
+    // The banks below `index` hold about `index²` cells.
+    let (low, high) = (first.index.pow(2), (last.index + 1).pow(2));
+    let cut = |part: usize| (low + (high - low) * part as u64 / job.threads as u64).isqrt();
+    let parts = (0..job.threads)
+        .into_par_iter()
+        .map(|part| cut(part)..cut(part + 1))
+        .filter(|part| !part.is_empty());
+    parts
+        .map(|Range { start, end }| {
+            let banks =
+                &strides.banks[(start - first.index) as usize..(end - first.index) as usize];
+            committer.stage(
+                Name::Checkpoint { position: strides.position, first: start, end },
+                banks.iter().map(encode),
+            )
+        })
+        .collect()
+}
+
+/// The banks `indices` at `position`, which is zero or has a complete checkpoint.
+pub(super) fn load(
+    job: &Job,
+    catalog: &Catalog,
+    position: u64,
+    indices: Range<u64>,
+) -> Result<Strides> {
+    let begun = indices.start..indices.end.min(Bank::count(position));
+    let runs: Vec<_> = stretches(begun, 16).collect();
+    let load_run = |run: Range<u64>| {
+        let mut banks = Vec::new();
+        for (name, part) in catalog.cover(Some(position), run)? {
+            let mut reader = Reader::open(&catalog.folder, name)?;
+            for index in part {
+                banks.push(reader.record((index - name.range().start) as usize, |bytes| {
+                    decode(bytes, index, position)
+                })?);
+            }
+        }
+        job.meter.check().map(|()| banks)
+    };
+    let runs: Vec<Vec<Bank>> = runs.into_par_iter().map(load_run).collect::<Result<_>>()?;
+    Ok(Strides { indices, position, banks: runs.into_iter().flatten().collect() })
+}

@@ -1,0 +1,147 @@
+//! Atomic commits: a file is written under a temporary name, sent to the disk, and only then
+//! renamed. The waiting happens in the background, in order.
+
+use std::fs::File;
+use std::io::{self, BufWriter, ErrorKind, Write};
+use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::thread::JoinHandle;
+
+use tempfile::NamedTempFile;
+
+use super::name::Name;
+use super::records;
+use crate::base::error::{Error, Result};
+use crate::engines::job::Job;
+
+pub(super) const PARTIAL_SUFFIX: &str = ".partial";
+
+/// A file that is written, but not yet under its name. Dropping it deletes it.
+pub(super) struct Staged {
+    file: NamedTempFile,
+    path: PathBuf,
+}
+
+impl Staged {
+    fn commit(self) -> Result<()> {
+        let Self { file, path } = self;
+        let commit = || {
+            file.as_file().sync_all()?;
+            file.persist(&path)?;
+            // Only Unix can sync a folder, and there only some file systems.
+            if let Some(Ok(folder)) = path.parent().map(File::open) {
+                let _ = folder.sync_all();
+            }
+            Ok(())
+        };
+        commit().map_err(Error::io("write", &path))
+    }
+}
+
+pub(super) struct Committer {
+    folder: PathBuf,
+    disk_bytes: AtomicU64,
+    latest: Option<JoinHandle<Result<()>>>,
+}
+
+/// Fails as a full disk would once the bytes of [`Tuning::disk_bytes`](crate::engines::job::Tuning) are used.
+struct Rationed<'a> {
+    file: &'a File,
+    left: &'a AtomicU64,
+}
+
+impl Write for Rationed<'_> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        let take = |left: u64| (left > 0).then(|| left.saturating_sub(bytes.len() as u64));
+        let left =
+            self.left.fetch_update(Relaxed, Relaxed, take).map_err(|_| ErrorKind::StorageFull)?;
+        self.file.write(&bytes[..left.min(bytes.len() as u64) as usize])
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+fn join(thread: Option<JoinHandle<Result<()>>>) -> Result<()> {
+    let lost = |_| {
+        Err(Error::Io {
+            action: "cannot commit to the store".into(),
+            cause: ErrorKind::Other.into(),
+        })
+    };
+    thread.map_or(Ok(()), |thread| thread.join().unwrap_or_else(lost))
+}
+
+impl Committer {
+    pub fn new(job: &Job, folder: &Path) -> Self {
+        Self {
+            folder: folder.into(),
+            disk_bytes: job.tuning.disk_bytes.unwrap_or(u64::MAX).into(),
+            latest: None,
+        }
+    }
+
+    fn stage_with(
+        &self,
+        name: &str,
+        write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+    ) -> Result<Staged> {
+        let path = self.folder.join(name);
+        let stage = || {
+            let create = |path: &Path| File::create_new(path);
+            let file = tempfile::Builder::new()
+                .prefix(".latrect-")
+                .suffix(PARTIAL_SUFFIX)
+                .make_in(&self.folder, create)?;
+            let mut out = BufWriter::with_capacity(
+                1 << 18,
+                Rationed { file: file.as_file(), left: &self.disk_bytes },
+            );
+            write(&mut out).and_then(|()| out.flush())?;
+            drop(out);
+            Ok(file)
+        };
+        let file = stage().map_err(Error::io("write", &path))?;
+        Ok(Staged { file, path })
+    }
+
+    pub fn stage(&self, name: Name, records: impl Iterator<Item = Vec<u8>>) -> Result<Staged> {
+        self.stage_with(&name.to_string(), |out| records::write(out, name, records))
+    }
+
+    pub fn write_now(&self, name: &str, bytes: &[u8]) -> Result<()> {
+        self.stage_with(name, |out| out.write_all(bytes))?.commit()
+    }
+
+    /// Commits `files` after all earlier ones, and then calls `afterwards`. A failure stops all
+    /// later commits, and is reported by a later call.
+    pub fn commit(
+        &mut self,
+        files: Vec<Staged>,
+        afterwards: impl FnOnce() + Send + 'static,
+    ) -> Result<()> {
+        join(self.latest.take_if(|thread| thread.is_finished()))?;
+        let earlier = self.latest.take();
+        let commit = || {
+            join(earlier)
+                .and_then(|()| files.into_iter().try_for_each(Staged::commit))
+                .map(|()| afterwards())
+        };
+        let thread = std::thread::Builder::new().spawn(commit);
+        self.latest = Some(thread.map_err(Error::io("start a thread to write to", &self.folder))?);
+        Ok(())
+    }
+
+    /// Waits until all that was committed is on the disk.
+    pub fn wait(&mut self) -> Result<()> {
+        join(self.latest.take())
+    }
+}
+
+/// No commit may outlive the writer's lock.
+impl Drop for Committer {
+    fn drop(&mut self) {
+        let _ = self.wait();
+    }
+}

@@ -1,0 +1,229 @@
+//! Filling a store's gaps on one machine.
+
+use std::io::{self, ErrorKind};
+use std::ops::Range;
+use std::time::{Duration, Instant};
+
+use super::catalog::Catalog;
+use super::filler::{Filler, Sizes};
+use super::folder::Writer;
+use super::rounds::{self, Round};
+use super::{checkpoint, segment};
+use crate::base::engine::Engine;
+use crate::base::error::{Error, Result};
+use crate::base::number::Size;
+use crate::engines::job::Job;
+use crate::engines::planner::Plan;
+use crate::engines::sieve;
+use crate::engines::sieve::{ALIGNMENT, Layout, Squaring, Strides};
+
+const CHECKPOINT_INTERVAL: Duration = Duration::from_secs(60);
+/// The interval stretches to this many times a checkpoint's own time, which keeps that under 5%.
+const WORK_PER_CHECKPOINT: u32 = 22;
+
+/// A stretch of work: the strides run from `resume`, and the kernels of `gap` are written.
+#[derive(Clone, Debug)]
+pub(crate) struct Leg {
+    pub resume: u64,
+    pub gap: Range<u64>,
+}
+
+/// The legs that close every gap below `end`, in order. Each leaves a checkpoint at its end.
+pub(crate) fn legs(catalog: &Catalog, end: u64, lost_checkpoint: Option<u64>) -> Vec<Leg> {
+    let mut gaps = catalog.gaps(end.next_multiple_of(ALIGNMENT));
+    let reach = gaps.last().map_or(0, |gap| gap.end).max(catalog.checkpoint_before(u64::MAX));
+    gaps.extend(
+        lost_checkpoint.filter(|&position| position > reach).map(|position| position..position),
+    );
+    let mut reached = 0;
+    let leg = |gap: Range<u64>| Leg {
+        resume: catalog.checkpoint_before(gap.start).max(std::mem::replace(&mut reached, gap.end)),
+        gap,
+    };
+    gaps.into_iter().map(leg).collect()
+}
+
+/// Refuses work that the disk has no room for.
+pub(crate) fn require_disk(catalog: &Catalog, legs: &[Leg]) -> Result<()> {
+    let segments: f64 = legs
+        .iter()
+        .map(|Leg { gap, .. }| (gap.end - gap.start) as f64 * segment::entry_bytes(gap.end))
+        .sum();
+    // A checkpoint is deleted only once the next is complete.
+    let needed =
+        (segments + 2.0 * checkpoint::bytes(legs.last().map_or(0, |leg| leg.gap.end))) as u64;
+    match fs4::available_space(&catalog.folder) {
+        Ok(free) if free < needed => {
+            let (needed, free) = (Size::at_least(needed), Size::at_most(free));
+            let cause = format!(
+                "it needs about {needed} more, and the disk has {free} free; make room or choose another disk"
+            );
+            Err(Error::io("grow the store", &catalog.folder)(io::Error::new(
+                ErrorKind::StorageFull,
+                cause,
+            )))
+        }
+        _ => Ok(()),
+    }
+}
+
+/// Closes every gap below `end`, and writes again a checkpoint that was damaged.
+pub(super) fn fill(
+    job: &Job,
+    writer: &Writer,
+    end: u64,
+    lost_checkpoint: Option<u64>,
+) -> Result<Catalog> {
+    let catalog = writer.catalog()?;
+    let legs = legs(&catalog, end, lost_checkpoint);
+    let Some(end) = legs.last().map(|leg| leg.gap.end) else { return Ok(catalog) };
+    require_disk(&catalog, &legs)?;
+    if job.engine == Engine::Staircase {
+        by_staircase(job, writer, &legs, end)?;
+        return writer.catalog();
+    }
+    let in_memory = Layout::fit(job, end, |layout| {
+        sieve::state_bytes(end) + Sizes::new(job, layout, end).bytes()
+    });
+    let on_disk = || Layout::fit(job, end, |layout| rounds::bytes(job, layout, end));
+    let (layout, is_in_memory) = match in_memory {
+        Ok(layout) => (layout, !job.tuning.strides_on_disk),
+        Err(refusal) => (on_disk().map_err(|other| other.or_lesser_need(refusal))?, false),
+    };
+    job.meter.expect(legs.iter().map(|leg| layout.leg_cost(leg.resume, leg.gap.clone())).sum());
+    if is_in_memory {
+        let squaring = Squaring::new(job, layout, end);
+        legs.into_iter()
+            .try_for_each(|leg| Run::new(job, writer, layout, &leg)?.through(&squaring, leg.gap))?;
+    } else {
+        let mut rounds = legs.iter().flat_map(|leg| Round::all(layout, leg));
+        rounds.try_for_each(|round| round.run_alone(job, &writer.folder, layout))?;
+    }
+    rounds::keep_latest_checkpoint(writer)?;
+    writer.catalog()
+}
+
+/// The staircase starts from nothing and leaves no checkpoint.
+fn by_staircase(job: &Job, writer: &Writer, legs: &[Leg], end: u64) -> Result<()> {
+    let layout = Layout::preferred(job, end);
+    let sizes = Sizes::new(job, &layout, end);
+    let plan = Plan::new(&job.reserving(sizes.bytes()), end)?;
+    job.meter.expect(plan.cost());
+    let mut filler = None;
+    plan.run(job, |kernels| {
+        for Leg { gap, .. } in legs {
+            let wanted = gap.start.max(kernels.start)..gap.end.min(kernels.range().end);
+            for window in layout.spans(wanted) {
+                let mut current = filler
+                    .take()
+                    .map_or_else(|| Filler::new(job, &writer.folder, sizes, gap.start), Ok)?;
+                current.push(kernels.block(window.clone()).into())?;
+                if window.end == gap.end {
+                    current.finish()?;
+                } else {
+                    filler = Some(current);
+                }
+            }
+        }
+        Ok(())
+    })
+}
+
+/// One leg, with the stride state in memory.
+struct Run<'a> {
+    job: &'a Job,
+    writer: &'a Writer,
+    layout: Layout,
+    strides: Strides,
+    filler: Filler,
+    saved_position: u64,
+    fixed_interval: Option<Duration>,
+    checkpoint_due: Instant,
+}
+
+fn interval_from_environment() -> Result<Option<Duration>> {
+    let Some(text) = std::env::var_os("LATRECT_CHECKPOINT_SECONDS") else { return Ok(None) };
+    let seconds = text
+        .to_str()
+        .and_then(|text| text.parse().ok())
+        .filter(|seconds| (0.0..=1e9).contains(seconds));
+    let refusal = || {
+        Error::Invalid(format!(
+            "LATRECT_CHECKPOINT_SECONDS={} is not a number of seconds",
+            text.display()
+        ))
+    };
+    seconds.map(|seconds| Some(Duration::from_secs_f64(seconds))).ok_or_else(refusal)
+}
+
+impl<'a> Run<'a> {
+    fn new(job: &'a Job, writer: &'a Writer, layout: Layout, leg: &Leg) -> Result<Self> {
+        let fixed_interval = interval_from_environment()?;
+        // A leg that only brings a checkpoint back reads no kernels.
+        let start = if leg.gap.is_empty() { 0 } else { leg.gap.start };
+        Ok(Self {
+            job,
+            writer,
+            layout,
+            strides: checkpoint::load(job, &writer.catalog()?, leg.resume, 0..u64::MAX)?,
+            filler: Filler::new(job, &writer.folder, Sizes::new(job, &layout, leg.gap.end), start)?,
+            saved_position: leg.resume,
+            fixed_interval,
+            checkpoint_due: Instant::now() + fixed_interval.unwrap_or(CHECKPOINT_INTERVAL),
+        })
+    }
+
+    fn through(mut self, squaring: &Squaring, gap: Range<u64>) -> Result<()> {
+        let result = self.sieve(squaring, gap);
+        // A run is cancelled only between windows, where the state is whole.
+        if matches!(result, Ok(()) | Err(Error::Cancelled)) {
+            self.checkpoint()?;
+            self.filler.finish()?;
+        }
+        result
+    }
+
+    fn sieve(&mut self, squaring: &Squaring, gap: Range<u64>) -> Result<()> {
+        let Self { job, layout, .. } = *self;
+        for window in layout.windows(self.strides.position..gap.start) {
+            self.strides.advance(job, window.end);
+            self.after(window)?;
+        }
+        for span in layout.spans(gap) {
+            let square = squaring.span(job, span.clone())?;
+            for window in layout.windows(span.clone()) {
+                let square = &square[(window.start - span.start) as usize..];
+                self.filler.push(sieve::window_kernels(window.clone(), square, || {
+                    self.strides.advance(job, window.end)
+                }))?;
+                self.after(window)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn after(&mut self, window: Range<u64>) -> Result<()> {
+        if Instant::now() >= self.checkpoint_due {
+            self.checkpoint()?;
+        }
+        self.job.meter.advance(Layout::window_cost(window))
+    }
+
+    fn checkpoint(&mut self) -> Result<()> {
+        let (started, position) = (Instant::now(), self.strides.position);
+        if std::mem::replace(&mut self.saved_position, position) == position {
+            return Ok(());
+        }
+        // On a slow disk, checkpoints must not queue up.
+        self.filler.committer.wait()?;
+        self.filler.end_segment()?;
+        let files = checkpoint::stage(self.job, &self.filler.committer, &self.strides)?;
+        let folder = self.writer.folder.clone();
+        self.filler
+            .committer
+            .commit(files, move || rounds::drop_checkpoints_below(&folder, position))?;
+        let interval = CHECKPOINT_INTERVAL.max(WORK_PER_CHECKPOINT * started.elapsed());
+        self.checkpoint_due = Instant::now() + self.fixed_interval.unwrap_or(interval);
+        Ok(())
+    }
+}

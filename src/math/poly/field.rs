@@ -1,0 +1,79 @@
+//! Prime fields whose elements are held as signed integers in doubles.
+//!
+//! Doubles have a fused multiply-add on every back end, where 64-bit integer products do not.
+
+use crate::math::simd::{Modulus, ROUNDER, Simd};
+
+/// The three largest primes below `2^50` that have roots of unity of order `2^32`.
+pub(crate) const PRIMES: [u64; 3] = [0x3_fff3_0000_0001, 0x3_ffed_0000_0001, 0x3_ffeb_0000_0001];
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Field {
+    pub prime: u64,
+    reciprocal: f64,
+}
+
+impl Field {
+    pub fn new(prime: u64) -> Self {
+        debug_assert!((1 << 10..=PRIMES[0]).contains(&prime));
+        Self { prime, reciprocal: 1.0 / prime as f64 }
+    }
+
+    pub fn mul(self, a: u64, b: u64) -> u64 {
+        (u128::from(a) * u128::from(b) % u128::from(self.prime)) as u64
+    }
+
+    pub fn pow(self, base: u64, exponent: u64) -> u64 {
+        (0..u64::BITS - exponent.leading_zeros()).rev().fold(1, |power, bit| {
+            let square = self.mul(power, power);
+            if exponent >> bit & 1 == 1 { self.mul(square, base) } else { square }
+        })
+    }
+
+    pub fn inverse(self, a: u64) -> u64 {
+        self.pow(a, self.prime - 2)
+    }
+
+    /// The element of size at most `p/2` that is congruent to `value`.
+    pub fn element(self, value: impl Into<i128>) -> f64 {
+        let prime = i128::from(self.prime);
+        let residue = value.into().rem_euclid(prime);
+        (if 2 * residue > prime { residue - prime } else { residue }) as f64
+    }
+
+    /// The residue in `0..p` of an element of size at most `8p`.
+    #[inline(always)]
+    pub fn residue(self, element: f64) -> u64 {
+        let signed = self.reduce(element) as i64;
+        (signed + (signed >> 63 & self.prime as i64)) as u64
+    }
+
+    /// The scalar twin of [`Floats::reduce`](crate::simd::Floats::reduce).
+    #[inline(always)]
+    pub fn reduce(self, element: f64) -> f64 {
+        element - (element * self.reciprocal + ROUNDER - ROUNDER) * self.prime as f64
+    }
+
+    #[inline(always)]
+    pub fn in_lanes<S: Simd>(self, simd: S) -> Modulus<S::Floats> {
+        Modulus {
+            prime: simd.float(self.prime as f64),
+            reciprocal: simd.float(self.reciprocal),
+            rounder: simd.float(ROUNDER),
+        }
+    }
+
+    /// Entry `k` is a root of unity of order `2^k`, the square of entry `k + 1`.
+    pub fn roots_of_unity(self) -> Vec<u64> {
+        let order = (self.prime - 1).trailing_zeros();
+        let mut non_square = 2;
+        while self.pow(non_square, (self.prime - 1) / 2) == 1 {
+            non_square += 1;
+        }
+        let highest = self.pow(non_square, (self.prime - 1) >> order);
+        let squares = std::iter::successors(Some(highest), |&root| Some(self.mul(root, root)));
+        let mut roots: Vec<_> = squares.take(order as usize + 1).collect();
+        roots.reverse();
+        roots
+    }
+}
