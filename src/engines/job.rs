@@ -9,7 +9,7 @@ use crate::base::error::{Error, Result};
 use crate::base::limits::MAX_THREADS;
 use crate::base::memory;
 use crate::base::meter::{Meter, Observer};
-use crate::math::simd::Isa;
+use crate::math::simd::{Isa, environment};
 
 /// The program itself, and its buffers for input and output.
 const BASE_BYTES: u64 = 24 << 20;
@@ -83,14 +83,25 @@ impl Job {
             allowed_bytes: memory::allowed(request.memory, threads),
             reserved_bytes: BASE_BYTES + THREAD_BYTES * threads as u64,
         };
-        let pool =
-            rayon::ThreadPoolBuilder::new().num_threads(threads).build().map_err(|cause| {
-                Error::Io {
-                    action: format!("cannot start {threads} threads"),
-                    cause: io::Error::other(cause),
-                }
+        let pool = rayon::ThreadPoolBuilder::new()
+            .num_threads(threads)
+            .start_handler(|_| environment::reset())
+            .build()
+            .map_err(|cause| Error::Io {
+                action: format!("cannot start {threads} threads"),
+                cause: io::Error::other(cause),
             })?;
-        pool.install(|| work(&job))
+        pool.install(|| {
+            // Not every processor's mode can be reset.
+            if !environment::is_default() {
+                return Err(Error::Invalid(
+                    "exact arithmetic needs the default floating-point mode; restore \
+                     round-to-nearest before the call"
+                        .into(),
+                ));
+            }
+            work(&job)
+        })
     }
 
     /// The same job with `bytes` of its memory spoken for.

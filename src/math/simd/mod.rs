@@ -15,6 +15,7 @@ mod avx2;
 #[cfg(target_arch = "x86_64")]
 mod avx512;
 mod buffer;
+pub(crate) mod environment;
 mod lanes;
 mod portable;
 pub(crate) mod stride;
