@@ -49,6 +49,10 @@ pub enum Error {
         /// `F(n)` by floor sums.
         recomputed: U256,
     },
+    /// Two computations that must agree do not, so no result is given. It names the piece of work
+    /// and its range.
+    #[error("a self-check failed: {0}; this machine's memory or processor may be faulty")]
+    Inconsistent(String),
     /// A store has damage that could not be mended, because it came back in the same run.
     #[error("{0}")]
     Damaged(Damage),

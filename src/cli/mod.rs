@@ -117,7 +117,7 @@ pub(crate) fn check(arguments: impl IntoIterator<Item = OsString>) -> u8 {
 fn report(error: Error) -> u8 {
     say(format_args!("latrect: {error}"));
     match error {
-        Error::CheckFailed { .. } => 1,
+        Error::CheckFailed { .. } | Error::Inconsistent(_) => 1,
         Error::Invalid(_) => 2,
         Error::Memory { .. } | Error::Io { .. } | Error::Damaged(_) => 3,
         Error::Cancelled => interrupt::STATUS,

@@ -37,6 +37,8 @@ pub(crate) struct Tuning {
     /// Adds one to `c` at this index.
     #[cfg(test)]
     pub corrupt_kernel: Option<u64>,
+    #[cfg(test)]
+    pub fault: Option<super::fault::Fault>,
 }
 
 /// What a caller asks of a job. `None` leaves the choice to the machine.
@@ -58,6 +60,8 @@ pub(crate) struct Job {
     pub meter: Arc<Meter>,
     allowed_bytes: u64,
     reserved_bytes: u64,
+    #[cfg(test)]
+    fault_visits: Arc<std::sync::atomic::AtomicU64>,
 }
 
 impl Job {
@@ -82,6 +86,8 @@ impl Job {
             meter: Arc::new(Meter::new(request.observer)),
             allowed_bytes: memory::allowed(request.memory, threads),
             reserved_bytes: BASE_BYTES + THREAD_BYTES * threads as u64,
+            #[cfg(test)]
+            fault_visits: Arc::default(),
         };
         let pool = rayon::ThreadPoolBuilder::new()
             .num_threads(threads)
@@ -102,6 +108,27 @@ impl Job {
             }
             work(&job)
         })
+    }
+
+    /// Runs `work`, which checks itself and fails with [`Error::Inconsistent`]. The first such
+    /// failure is taken for a passing fault, and `work` runs once more.
+    pub fn with_second_try<T>(&self, mut work: impl FnMut() -> Result<T>) -> Result<T> {
+        match work() {
+            Err(Error::Inconsistent(what)) => {
+                self.meter.notice(&format!("a self-check failed: {what}; recomputing it"));
+                work()
+            }
+            result => result,
+        }
+    }
+
+    /// Lets a test's fault strike `words`.
+    #[cfg(test)]
+    pub fn disturb<T: bytemuck::Pod>(&self, site: &str, words: &mut [T]) {
+        let fault = self.tuning.fault.filter(|fault| fault.site == site && !words.is_empty());
+        if fault.is_some_and(|fault| fault.visit(&self.fault_visits, words)) {
+            self.meter.notice(super::fault::STRUCK);
+        }
     }
 
     /// The same job with `bytes` of its memory spoken for.

@@ -1,6 +1,8 @@
 //! The third floor: the algorithms. They know nothing of files or terminals.
 
 pub(crate) mod emitter;
+#[cfg(test)]
+pub(crate) mod fault;
 pub(crate) mod job;
 pub(crate) mod planner;
 pub(crate) mod recover;

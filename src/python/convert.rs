@@ -42,7 +42,9 @@ impl From<Error> for PyErr {
                 None => PyOSError::new_err(message),
             },
             Error::Damaged(damage) => DamagedStoreError::new_err((message, damage.file_name)),
-            Error::CheckFailed { .. } => PyArithmeticError::new_err(message),
+            Error::CheckFailed { .. } | Error::Inconsistent(_) => {
+                PyArithmeticError::new_err(message)
+            }
             Error::Cancelled => PyKeyboardInterrupt::new_err(()),
         }
     }
