@@ -2,7 +2,7 @@
 
 use std::io::{self, ErrorKind};
 use std::ops::Range;
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 use super::catalog::Catalog;
 use super::filler::{Filler, Sizes};
@@ -16,10 +16,7 @@ use crate::engines::job::Job;
 use crate::engines::planner::Plan;
 use crate::engines::sieve;
 use crate::engines::sieve::{ALIGNMENT, Layout, Squaring, Strides};
-
-const CHECKPOINT_INTERVAL: Duration = Duration::from_secs(60);
-/// The interval stretches to this many times a checkpoint's own time, which keeps that under 5%.
-const WORK_PER_CHECKPOINT: u32 = 22;
+use crate::files::cadence::Cadence;
 
 /// A stretch of work: the strides run from `resume`, and the kernels of `gap` are written.
 #[derive(Clone, Debug)]
@@ -137,28 +134,12 @@ struct Run<'a> {
     strides: Strides,
     filler: Filler,
     saved_position: u64,
-    fixed_interval: Option<Duration>,
-    checkpoint_due: Instant,
-}
-
-fn interval_from_environment() -> Result<Option<Duration>> {
-    let Some(text) = std::env::var_os("LATRECT_CHECKPOINT_SECONDS") else { return Ok(None) };
-    let seconds = text
-        .to_str()
-        .and_then(|text| text.parse().ok())
-        .filter(|seconds| (0.0..=1e9).contains(seconds));
-    let refusal = || {
-        Error::Invalid(format!(
-            "LATRECT_CHECKPOINT_SECONDS={} is not a number of seconds",
-            text.display()
-        ))
-    };
-    seconds.map(|seconds| Some(Duration::from_secs_f64(seconds))).ok_or_else(refusal)
+    cadence: Cadence,
 }
 
 impl<'a> Run<'a> {
     fn new(job: &'a Job, writer: &'a Writer, layout: Layout, leg: &Leg) -> Result<Self> {
-        let fixed_interval = interval_from_environment()?;
+        let cadence = Cadence::new()?;
         // A leg that only brings a checkpoint back reads no kernels.
         let start = if leg.gap.is_empty() { 0 } else { leg.gap.start };
         Ok(Self {
@@ -168,8 +149,7 @@ impl<'a> Run<'a> {
             strides: checkpoint::load(job, &writer.catalog()?, leg.resume, 0..u64::MAX)?,
             filler: Filler::new(job, &writer.folder, Sizes::new(job, &layout, leg.gap.end), start)?,
             saved_position: leg.resume,
-            fixed_interval,
-            checkpoint_due: Instant::now() + fixed_interval.unwrap_or(CHECKPOINT_INTERVAL),
+            cadence,
         })
     }
 
@@ -203,7 +183,7 @@ impl<'a> Run<'a> {
     }
 
     fn after(&mut self, window: Range<u64>) -> Result<()> {
-        if Instant::now() >= self.checkpoint_due {
+        if self.cadence.is_due() {
             self.checkpoint()?;
         }
         self.job.meter.advance(Layout::window_cost(window))
@@ -222,8 +202,7 @@ impl<'a> Run<'a> {
         self.filler
             .committer
             .commit(files, move || rounds::drop_checkpoints_below(&folder, position))?;
-        let interval = CHECKPOINT_INTERVAL.max(WORK_PER_CHECKPOINT * started.elapsed());
-        self.checkpoint_due = Instant::now() + self.fixed_interval.unwrap_or(interval);
+        self.cadence.saved(started);
         Ok(())
     }
 }
