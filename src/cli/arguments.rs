@@ -35,7 +35,7 @@ impl Common {
 
 /// Which rows of a table to compute, and how.
 #[derive(Args)]
-pub(super) struct Rows {
+pub(super) struct RowChoice {
     /// The last index, up to 2^35
     #[arg(value_name = "N", value_parser = table_index, allow_negative_numbers = true)]
     last: u64,
@@ -47,7 +47,7 @@ pub(super) struct Rows {
     pub engine: Engine,
 }
 
-impl Rows {
+impl RowChoice {
     pub fn range(&self, first: u64) -> Result<RangeInclusive<u64>> {
         match self.from {
             Some(from) if from > self.last => Err(Error::Invalid(format!(

@@ -22,7 +22,7 @@ pub(super) fn listen() {
             let _ = std::fs::remove_file(path);
         }
         super::progress::clear();
-        super::say(format_args!("latrect: {}", crate::base::error::Error::Cancelled));
+        super::stderr::say(format_args!("latrect: {}", crate::base::error::Error::Cancelled));
         std::process::exit(STATUS.into());
     });
     // Passing the file-size limit then fails the write, as a full disk does, instead of killing us.

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use super::arguments::Rows;
+use super::arguments::RowChoice;
 use super::output::Output;
 use crate::api::options::Options;
 use crate::api::table::stream_kernels;
@@ -19,7 +19,7 @@ Examples:
 #[command(before_help = EXAMPLES)]
 pub(super) struct Arguments {
     #[command(flatten)]
-    rows: Rows,
+    rows: RowChoice,
     /// Write to FILE, which appears only once it is complete
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,

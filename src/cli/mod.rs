@@ -5,22 +5,26 @@ mod draw;
 mod interrupt;
 mod kernels;
 mod manuals;
+mod outcome;
 mod output;
 mod plot;
 mod progress;
+mod stderr;
 mod table;
 mod value;
 mod verify;
 
 use std::ffi::OsString;
-use std::io::{ErrorKind, Write};
+use std::io::ErrorKind;
 use std::sync::Arc;
 use std::time::Instant;
 
 use clap::{Parser, Subcommand};
 
 use self::arguments::Common;
+use self::outcome::Outcome;
 use self::progress::Terminal;
+use self::stderr::say;
 use crate::api::options::Options;
 use crate::base::error::{Error, Result};
 
@@ -70,12 +74,6 @@ enum Command {
     Man,
 }
 
-/// How a subcommand that ran to its end came out.
-enum Outcome {
-    Done,
-    FoundWrong,
-}
-
 impl Command {
     fn run(self, options: Options) -> Result<Outcome> {
         match self {
@@ -90,11 +88,6 @@ impl Command {
         }
         .map(|()| Outcome::Done)
     }
-}
-
-/// Writes a line to standard error, which may well be closed.
-fn say(line: impl std::fmt::Display) {
-    let _ = writeln!(std::io::stderr(), "{line}");
 }
 
 /// The arguments, or else the exit status once the help or the mistake is printed.

@@ -6,7 +6,8 @@ use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressStyle};
 
-use super::{interrupt, say};
+use super::interrupt;
+use super::stderr::say;
 use crate::base::meter::Observer;
 
 /// A run shorter than this shows no bar.

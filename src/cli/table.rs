@@ -3,7 +3,7 @@
 use std::ops::RangeInclusive;
 use std::path::PathBuf;
 
-use super::arguments::Rows;
+use super::arguments::RowChoice;
 use super::interrupt;
 use super::output::Output;
 use crate::api::options::Options;
@@ -25,7 +25,7 @@ Examples:
 #[command(before_help = EXAMPLES)]
 pub(super) struct Arguments {
     #[command(flatten)]
-    rows: Rows,
+    rows: RowChoice,
     /// How rows are written
     #[arg(long, value_enum, default_value_t)]
     format: Format,

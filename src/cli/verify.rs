@@ -2,8 +2,10 @@
 
 use std::path::PathBuf;
 
+use super::outcome::Outcome;
 use super::output::Output;
-use super::{Outcome, progress, say};
+use super::progress;
+use super::stderr::say;
 use crate::api::options::Options;
 use crate::base::error::Result;
 use crate::base::sequence::Sequence;
