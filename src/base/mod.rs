@@ -8,3 +8,5 @@ pub(crate) mod memory;
 pub(crate) mod meter;
 pub(crate) mod number;
 pub(crate) mod sequence;
+#[cfg(unix)]
+pub(crate) mod unix;
