@@ -1,40 +1,30 @@
-//! Atomic commits: a file is written under a temporary name, sent to the disk, and only then
-//! renamed. The waiting happens in the background, in order.
+//! A store's commits. They wait for the disk in the background, in order.
 
-use std::fs::File;
 use std::io::{self, BufWriter, ErrorKind, Write};
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::thread::JoinHandle;
 
-use tempfile::NamedTempFile;
-
 use super::name::Name;
 use super::records;
 use crate::base::error::{Error, Result};
 use crate::engines::job::Job;
+use crate::files::staged::StagedFile;
 
-pub(super) const PARTIAL_SUFFIX: &str = ".partial";
+/// Begins the temporary names. That of `-o`, which may be in the same folder, begins otherwise.
+pub(super) const PARTIAL_PREFIX: &str = ".latrect-";
 
-/// A file that is written, but not yet under its name. Dropping it deletes it.
-pub(super) struct Staged {
-    file: NamedTempFile,
-    path: PathBuf,
-}
+/// A file of the store that is written, but not yet under its name. Dropping it deletes it.
+pub(super) struct Staged(StagedFile);
 
 impl Staged {
     fn commit(self) -> Result<()> {
-        let Self { file, path } = self;
-        let commit = || {
-            file.as_file().sync_all()?;
-            file.persist(&path)?;
-            // Only Unix can sync a folder, and there only some file systems.
-            if let Some(Ok(folder)) = path.parent().map(File::open) {
-                let _ = folder.sync_all();
-            }
-            Ok(())
-        };
-        commit().map_err(Error::io("write", &path))
+        // A repeated task leaves the first one's file, which others may be reading over NFS.
+        if self.0.is_redundant() {
+            return Ok(());
+        }
+        let path = self.0.path().to_owned();
+        self.0.commit().map_err(Error::io("write", &path))
     }
 }
 
@@ -46,7 +36,7 @@ pub(super) struct Committer {
 
 /// Fails as a full disk would once the bytes of [`Tuning::disk_bytes`](crate::engines::job::Tuning) are used.
 struct Rationed<'a> {
-    file: &'a File,
+    file: &'a mut StagedFile,
     left: &'a AtomicU64,
 }
 
@@ -89,21 +79,16 @@ impl Committer {
     ) -> Result<Staged> {
         let path = self.folder.join(name);
         let stage = || {
-            let create = |path: &Path| File::create_new(path);
-            let file = tempfile::Builder::new()
-                .prefix(".latrect-")
-                .suffix(PARTIAL_SUFFIX)
-                .make_in(&self.folder, create)?;
+            let mut file = StagedFile::with_prefix(&path, PARTIAL_PREFIX)?;
             let mut out = BufWriter::with_capacity(
                 1 << 18,
-                Rationed { file: file.as_file(), left: &self.disk_bytes },
+                Rationed { file: &mut file, left: &self.disk_bytes },
             );
             write(&mut out).and_then(|()| out.flush())?;
             drop(out);
             Ok(file)
         };
-        let file = stage().map_err(Error::io("write", &path))?;
-        Ok(Staged { file, path })
+        stage().map(Staged).map_err(Error::io("write", &path))
     }
 
     pub fn stage(&self, name: Name, records: impl Iterator<Item = Vec<u8>>) -> Result<Staged> {

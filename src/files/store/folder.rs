@@ -1,16 +1,19 @@
 //! Telling a store from other folders, and the lock that its one writer holds.
 
-use std::fs::{self, File, TryLockError};
+use std::fs::{self, File};
 use std::io::{self, ErrorKind, Read};
 use std::path::{Path, PathBuf};
 
 use super::catalog::Catalog;
-use super::commit::{Committer, PARTIAL_SUFFIX};
+use super::commit::{Committer, PARTIAL_PREFIX};
 use super::name::Name;
 use super::records::MAGIC;
 use crate::base::damage::Damage;
 use crate::base::error::{Error, Result};
 use crate::engines::job::Job;
+use crate::files::disk::{self, open_in_turn};
+use crate::files::lock::WriterLock;
+use crate::files::staged::PARTIAL_SUFFIX;
 
 pub(crate) const MARKER: &str = "latrect-store";
 const MARKER_TEXT: &str = "latrect store format ";
@@ -30,7 +33,7 @@ pub(super) enum Condition {
 pub(super) fn file_names(folder: &Path) -> Result<Vec<String>> {
     let name =
         |entry: io::Result<fs::DirEntry>| Ok(entry?.file_name().to_string_lossy().into_owned());
-    fs::read_dir(folder)
+    open_in_turn(|| fs::read_dir(folder))
         .and_then(|entries| entries.map(name).collect())
         .map_err(Error::io("list", folder))
 }
@@ -85,16 +88,16 @@ pub(super) fn condition(folder: &Path) -> Result<Condition> {
     }
 }
 
-/// A file that a writer left unfinished. That of `-o`, which may be here too, has another prefix.
+/// A file that a writer left unfinished.
 fn is_partial(name: &str) -> bool {
-    name.starts_with(".latrect-") && name.ends_with(PARTIAL_SUFFIX)
+    name.starts_with(PARTIAL_PREFIX) && name.ends_with(PARTIAL_SUFFIX)
 }
 
-/// The right to write to a store. The system releases it when the process ends, however it ends.
+/// The right to write to a store.
 pub(crate) struct Writer {
     pub folder: PathBuf,
     discarded: Vec<Name>,
-    _lock: File,
+    _lock: WriterLock,
 }
 
 impl Writer {
@@ -105,21 +108,16 @@ impl Writer {
             Error::Invalid(format!("cannot write to the store {}: {cause}", folder.display()))
         };
         fs::create_dir_all(folder).map_err(unwritable)?;
-        let lock = File::options()
-            .create(true)
-            .append(true)
-            .read(true)
-            .open(folder.join(LOCK))
-            .map_err(unwritable)?;
-        lock.try_lock()
-            .map_err(|failure| match failure {
-                TryLockError::WouldBlock => io::Error::new(
-                    ErrorKind::ResourceBusy,
-                    "another run is writing to it; wait for that run, or stop it",
-                ),
-                TryLockError::Error(cause) => cause,
-            })
-            .map_err(Error::io("lock the store", folder))?;
+        let lock_path = folder.join(LOCK);
+        File::options().create(true).append(true).open(&lock_path).map_err(unwritable)?;
+        let lock =
+            WriterLock::on(&lock_path, &job.meter).map_err(Error::io("lock the store", folder))?;
+        if disk::free_bytes(folder).is_none() {
+            job.meter.notice(&format!(
+                "the file system of {} reports no sizes, so its free space is not checked",
+                folder.display()
+            ));
+        }
         for name in file_names(folder)?.iter().filter(|name| is_partial(name)) {
             let _ = fs::remove_file(folder.join(name));
         }

@@ -49,8 +49,8 @@ pub(crate) fn require_disk(catalog: &Catalog, legs: &[Leg]) -> Result<()> {
     // A checkpoint is deleted only once the next is complete.
     let needed =
         (segments + 2.0 * checkpoint::bytes(legs.last().map_or(0, |leg| leg.gap.end))) as u64;
-    match fs4::available_space(&catalog.folder) {
-        Ok(free) if free < needed => {
+    match crate::files::disk::free_bytes(&catalog.folder) {
+        Some(free) if free < needed => {
             let (needed, free) = (Size::at_least(needed), Size::at_most(free));
             let cause = format!(
                 "it needs about {needed} more, and the disk has {free} free; make room or choose another disk"
