@@ -14,6 +14,9 @@ use crate::engines::job::Job;
 use crate::engines::sieve::{Bank, Strides, Terms, stretches};
 use crate::math::simd::stride::RINGS;
 
+/// The files of a checkpoint are all open until it is committed.
+const MAX_FILES: usize = 8;
+
 /// An estimate from above of a checkpoint's bytes.
 pub(super) fn bytes(position: u64) -> f64 {
     position as f64 * (position.max(2) as f64).log2() / 12.0
@@ -50,15 +53,17 @@ pub(super) fn decode(bytes: &mut &[u8], index: u64, position: u64) -> Option<Ban
     is_whole.then_some(bank)
 }
 
-/// Writes the banks of `strides` in files of about equal size, one for each thread.
+/// Writes the banks of `strides` in files of about equal size, one for each thread up to
+/// [`MAX_FILES`].
 pub(super) fn stage(job: &Job, committer: &Committer, strides: &Strides) -> Result<Vec<Staged>> {
     let (Some(first), Some(last)) = (strides.banks.first(), strides.banks.last()) else {
         return Ok(Vec::new());
     };
     // The banks below `index` hold about `index²` cells.
     let (low, high) = (first.index.pow(2), (last.index + 1).pow(2));
-    let cut = |part: usize| (low + (high - low) * part as u64 / job.threads as u64).isqrt();
-    let parts = (0..job.threads)
+    let files = job.threads.min(MAX_FILES);
+    let cut = |part: usize| (low + (high - low) * part as u64 / files as u64).isqrt();
+    let parts = (0..files)
         .into_par_iter()
         .map(|part| cut(part)..cut(part + 1))
         .filter(|part| !part.is_empty());

@@ -4,7 +4,7 @@
 //! in the wrong place fails too.
 
 use std::fs::File;
-use std::io::{self, Read, Seek, SeekFrom, Write};
+use std::io::{self, ErrorKind, Read, Seek, SeekFrom, Write};
 use std::ops::Range;
 use std::path::Path;
 
@@ -13,11 +13,19 @@ use xxhash_rust::xxh3::{xxh3_64, xxh3_64_with_seed};
 use super::name::Name;
 use super::segment::BLOCK_ENTRIES;
 use crate::base::error::{Error, Result};
+use crate::files::disk::open_in_turn;
 
 /// Ends in the format version.
 pub(super) const MAGIC: &[u8; 8] = b"LATRECT1";
 /// Above the size of any record: the largest bank packs to under 64 MiB.
 const MAX_RECORD_BYTES: u64 = 1 << 26;
+/// How often a reader follows a file that is replaced under it.
+const REOPENINGS: usize = 3;
+
+/// Over NFS, an open file is lost when another host replaces it.
+fn is_stale<T>(result: &Result<T>) -> bool {
+    matches!(result, Err(Error::Io { cause, .. }) if cause.kind() == ErrorKind::StaleNetworkFileHandle)
+}
 
 fn checksum(name: Name, number: usize, bytes: &[u8]) -> [u8; 8] {
     let seed = xxh3_64(name.to_string().as_bytes()).wrapping_add(number as u64);
@@ -56,9 +64,19 @@ impl<'a> Reader<'a> {
     }
 
     pub fn open(folder: &'a Path, name: Name) -> Result<Self> {
+        let mut opened = Self::open_once(folder, name);
+        for _ in 0..REOPENINGS {
+            if is_stale(&opened) {
+                opened = Self::open_once(folder, name);
+            }
+        }
+        opened
+    }
+
+    fn open_once(folder: &'a Path, name: Name) -> Result<Self> {
         let damaged = |cause| Error::Damaged(name.damage(folder, name.range(), cause));
         let path = name.path(folder);
-        let file = File::open(&path).map_err(Error::io("read", &path))?;
+        let file = open_in_turn(|| File::open(&path)).map_err(Error::io("read", &path))?;
         let len = file.metadata().map_err(Error::io("read", &path))?.len();
         let count = (name.range().end - name.range().start).div_ceil(Self::unit(name));
         let index_start = len
@@ -100,11 +118,25 @@ impl<'a> Reader<'a> {
         number: usize,
         decode: impl FnOnce(&mut &[u8]) -> Option<T>,
     ) -> Result<T> {
-        let record = self.checked(number, self.offsets[number]..self.offsets[number + 1])?;
+        let record = self.checked_record(number)?;
         let damaged =
             |cause| Error::Damaged(self.name.damage(self.folder, self.range(number), cause));
         let mut rest = &record.ok_or_else(|| damaged("a block fails its checksum"))?[..];
         decode(&mut rest).filter(|_| rest.is_empty()).ok_or_else(|| damaged("a block is malformed"))
+    }
+
+    fn checked_record(&mut self, number: usize) -> Result<Option<Vec<u8>>> {
+        let read =
+            |this: &mut Self| this.checked(number, this.offsets[number]..this.offsets[number + 1]);
+        let mut record = read(self);
+        for _ in 0..REOPENINGS {
+            if is_stale(&record) {
+                // The new file has the same records, but perhaps at other offsets.
+                *self = Self::open(self.folder, self.name)?;
+                record = read(self);
+            }
+        }
+        record
     }
 
     fn checked(&mut self, number: usize, range: Range<u64>) -> Result<Option<Vec<u8>>> {
