@@ -25,7 +25,9 @@ use crate::engines::staircase::{Region, exact};
 /// # Errors
 ///
 /// If a power is not 1 or 2, if `degree` or `k²` exceeds `2^30`, if a coefficient might not fit an
-/// `i128`, or if the sum does not fit the memory.
+/// `i128`, or if the sum does not fit the memory. The coefficients are checked against a count of
+/// lattice points, and [`Error::Inconsistent`](crate::Error::Inconsistent) says that this failed
+/// twice.
 pub fn wedge(u: Atom, v: Atom, k: u64, degree: u64, options: &Options) -> Result<Vec<i128>> {
     exact(Region::Wedge, u, v, k, degree, options)
 }

@@ -23,6 +23,16 @@ impl Atom {
     pub fn weighted(self, constant: i64, slope: i64) -> Self {
         Self { constant, slope, ..self }
     }
+
+    /// `χ(j)`.
+    pub(super) fn weight(self, j: usize) -> i128 {
+        i128::from(self.constant) + i128::from(self.slope) * j as i128
+    }
+
+    /// The lowest exponent at `j`, which saturates far beyond any precision.
+    pub(super) fn exponent(self, j: usize) -> usize {
+        usize::try_from(self.shift).unwrap_or(usize::MAX).saturating_mul(j)
+    }
 }
 
 /// A sum of atoms of one power.
@@ -46,13 +56,7 @@ impl Family {
     }
 
     pub fn numerator(&self, ring: &Ring, j: usize) -> Scattered {
-        let monomial = |atom: &Atom| {
-            let weight = i128::from(atom.constant) + i128::from(atom.slope) * j as i128;
-            ring.monomial(
-                weight,
-                usize::try_from(atom.shift.saturating_mul(j as u64)).unwrap_or(usize::MAX),
-            )
-        };
+        let monomial = |atom: &Atom| ring.monomial(atom.weight(j), atom.exponent(j));
         ring.gather(self.0.iter().map(monomial).collect())
     }
 }

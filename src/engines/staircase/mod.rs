@@ -1,16 +1,23 @@
 //! The paper's rational staircase sums (Babichev and Pinchuk, arXiv:2607.17982).
 
 mod atoms;
+mod budget;
 mod certificate;
 mod cross;
+mod engine;
 #[cfg(test)]
 mod expansion;
+#[cfg(test)]
+mod faults;
+mod moments;
 mod operators;
 mod region;
 mod schedule;
+mod totals;
 mod tree;
 
 pub use atoms::Atom;
-pub(crate) use certificate::{cost, require, run};
+pub(crate) use budget::{cost, require};
+pub(crate) use engine::run;
 pub(crate) use operators::exact;
 pub(crate) use region::Region;

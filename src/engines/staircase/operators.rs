@@ -1,9 +1,10 @@
 //! `Wedge` and `Triangle` for any two families (the paper's section 6).
 
 use super::atoms::{Atom, Family};
-use super::certificate::{MAX_N, bytes};
+use super::budget::{MAX_N, bytes};
 use super::cross::Traversal;
 use super::region::{Interval, Region};
+use super::totals::{self, confirm};
 use super::tree::{Denominators, Marked};
 use crate::base::error::{Error, Result};
 use crate::base::meter::Meter;
@@ -48,26 +49,44 @@ pub(crate) fn exact(
         // Each level holds about k² words, or k·degree if the shifts scatter the numerators.
         let spread = u.shift.max(v.shift).saturating_mul(k).min(k * degree);
         job.require(bytes(job, (degree + 1).max(k * k).max(spread.min(k * k * k))))?;
-        // Each prime has more than 49 bits, and the sign takes one.
-        let primes = &PRIMES[..(bound.bit_len() + 1).div_ceil(49)];
-        job.meter.expect(1e9 * primes.len() as f64);
-        let mut crt = Crt::new();
-        for field in primes.iter().copied().map(Field::new) {
-            let ring = Ring::new(job.isa, field, len);
-            let sum = series(
-                &ring,
-                &job.meter,
-                region,
-                [Family(vec![u]), Family(vec![v])],
-                k as usize,
-                1e9,
-            )?;
-            crt.add(field, ring.residues(&sum));
-        }
-        let modulus = crt.modulus();
-        let signed = |value: U256| if value > bound { value - modulus } else { value };
-        Ok((0..len).map(|m| signed(crt.get(m)).wrapping_to::<u128>() as i128).collect())
+        job.with_second_try(|| {
+            #[cfg_attr(not(test), allow(unused_mut))]
+            let mut coefficients = by_primes(job, region, [u, v], k as usize, len, bound)?;
+            #[cfg(test)]
+            job.disturb("staircase coefficients", &mut coefficients);
+            let expected =
+                totals::of_operator(&job.meter, region, [u, v], k as u32, degree as u32)?;
+            let found = coefficients.iter().copied().fold(0, i128::wrapping_add);
+            confirm(found == expected, 0..degree + 1).map(|()| coefficients)
+        })
     })
+}
+
+/// The first `len` coefficients, of size at most `bound`, from their residues.
+fn by_primes(
+    job: &Job,
+    region: Region,
+    atoms: [Atom; 2],
+    k: usize,
+    len: usize,
+    bound: U256,
+) -> Result<Vec<i128>> {
+    // Each prime has more than 49 bits, and the sign takes one.
+    let primes = &PRIMES[..(bound.bit_len() + 1).div_ceil(49)];
+    job.meter.expect(1e9 * primes.len() as f64);
+    let mut crt = Crt::new();
+    for field in primes.iter().copied().map(Field::new) {
+        let ring = Ring::new(job.isa, field, len);
+        let sum = series(&ring, &job.meter, region, atoms.map(|atom| Family(vec![atom])), k, 1e9)?;
+        #[cfg_attr(not(test), allow(unused_mut))]
+        let mut residues = ring.residues(&sum);
+        #[cfg(test)]
+        job.disturb("staircase residues", &mut residues);
+        crt.add(field, residues);
+    }
+    let modulus = crt.modulus();
+    let signed = |value: U256| if value > bound { value - modulus } else { value };
+    Ok((0..len).map(|m| signed(crt.get(m)).wrapping_to::<u128>() as i128).collect())
 }
 
 /// One sum modulo one prime, with trees and an inverse of its own.

@@ -1,5 +1,7 @@
 //! Index intervals and the two staircase regions (the paper's section 6).
 
+use std::ops::Range;
+
 /// A node of the balanced tree over the indices.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Interval {
@@ -50,6 +52,11 @@ impl Region {
         let root = Interval::root(k);
         let [left, _] = root.halves();
         (left, if self == Region::Wedge { root } else { left })
+    }
+
+    /// The `j` that go with `i`.
+    pub(super) fn partners(self, i: usize) -> Range<usize> {
+        if self == Region::Wedge { i + 1..2 * i } else { 1..i }
     }
 
     pub(super) fn state(self, i: Interval, j: Interval) -> State {
