@@ -2,6 +2,21 @@
 
 use sysinfo::{MemoryRefreshKind, RefreshKind, System};
 
+fn free(system: &System) -> u64 {
+    free_of(system.total_memory(), system.used_memory(), system.available_memory())
+}
+
+/// What macOS calls available includes the pages that other programs are using.
+fn free_of(total: u64, used: u64, available: u64) -> u64 {
+    // Zero is for a system that reports nothing.
+    available.min(total.saturating_sub(used).max(1))
+}
+
+#[test]
+fn memory_in_use_is_not_free_though_it_is_called_available() {
+    assert_eq!([free_of(16, 11, 13), free_of(16, 6, 9), free_of(0, 0, 0)], [5, 9, 0]);
+}
+
 /// The user's cap, or else what is free within the machine and the cgroup. The address-space
 /// limit holds either way, since passing it aborts the process.
 pub(crate) fn allowed(cap: Option<u64>, threads: usize) -> u64 {
@@ -13,7 +28,7 @@ pub(crate) fn allowed(cap: Option<u64>, threads: usize) -> u64 {
         |bytes: fn(&System) -> u64| system.as_ref().ok().map(bytes).filter(|&bytes| bytes > 0);
     let limits = match cap {
         Some(cap) => [Some(cap), known(|system| system.total_memory() + system.total_swap())],
-        None => [known(System::available_memory), limits::cgroup()],
+        None => [known(free), limits::cgroup()],
     };
     limits
         .into_iter()
@@ -32,6 +47,16 @@ mod limits {
     /// A thread's stack, and the arena that the C allocator maps for it.
     const THREAD_ADDRESS_BYTES: u64 = 67 << 20;
 
+    /// The files of a group's limits, and the lines of its `memory.stat` that count as used. The
+    /// page cache gives way, but files in tmpfs and the kernel's own tables do not.
+    type Accounts = (&'static [&'static str], &'static [&'static str]);
+    /// Past `memory.high` a process is slowed almost to a halt.
+    const VERSION_2: Accounts = (
+        &["memory.max", "memory.high"],
+        &["anon ", "shmem ", "slab_unreclaimable ", "kernel_stack ", "pagetables ", "sock "],
+    );
+    const VERSION_1: Accounts = (&["memory.limit_in_bytes"], &["total_rss ", "total_shmem "]);
+
     /// The number that follows `key` at the start of a line.
     fn field(path: &Path, key: &str) -> Option<u64> {
         let text = read_to_string(path).ok()?;
@@ -48,19 +73,23 @@ mod limits {
     }
 
     /// The least room in the process's group and those above it, in either version of cgroups.
-    /// The page cache gives way, so only anonymous memory counts as used.
     fn cgroup_room(membership: &str, mount: &Path) -> Option<u64> {
         let room = |line: &str| {
             let (controllers, group) = line.split_once(':')?.1.split_once(':')?;
-            let (root, limit, used) = match controllers {
-                "" => (mount.to_owned(), "memory.max", "anon "),
-                "memory" => (mount.join("memory"), "memory.limit_in_bytes", "total_rss "),
-                _ => return None,
+            let (root, (limits, used)) = if controllers.is_empty() {
+                (mount.to_owned(), VERSION_2)
+            } else if controllers.split(',').any(|controller| controller == "memory") {
+                // Controllers that are mounted together go by all their names, or by a link.
+                let joint = mount.join(controllers);
+                (if joint.is_dir() { joint } else { mount.join("memory") }, VERSION_1)
+            } else {
+                return None;
             };
             let room_in = |group: &Path| {
                 let folder = root.join(group);
-                let used = field(&folder.join("memory.stat"), used).unwrap_or(0);
-                Some(field(&folder.join(limit), "")?.saturating_sub(used))
+                let limit = limits.iter().filter_map(|file| field(&folder.join(file), "")).min()?;
+                let used = used.iter().filter_map(|key| field(&folder.join("memory.stat"), key));
+                Some(limit.saturating_sub(used.sum()))
             };
             Path::new(group.trim_start_matches('/')).ancestors().filter_map(room_in).min()
         };
@@ -89,6 +118,12 @@ mod limits {
             ("job/memory.max", "1000\n"),
             ("job/memory.stat", "anon 300\nfile 600\n"),
             ("memory/old/memory.limit_in_bytes", "500\n"),
+            ("tmpfs/memory.max", "1000\n"),
+            ("tmpfs/memory.stat", "anon 300\nfile 600\nshmem 450\nshmem_thp 400\n"),
+            ("high/memory.max", "max\n"),
+            ("high/memory.high", "800\n"),
+            ("cpu,memory/joint/memory.limit_in_bytes", "400\n"),
+            ("cpu,memory/joint/memory.stat", "shmem 1\ntotal_rss 30\ntotal_shmem 20\n"),
         ] {
             let path = mount.path().join(file);
             std::fs::create_dir_all(path.parent().unwrap()).unwrap();
@@ -96,6 +131,10 @@ mod limits {
         }
         assert_eq!(cgroup_room("0::/job/step\n", mount.path()), Some(700));
         assert_eq!(cgroup_room("4:memory:/old\n1:cpu:/\n", mount.path()), Some(500));
+        assert_eq!(cgroup_room("0::/tmpfs\n", mount.path()), Some(250));
+        assert_eq!(cgroup_room("0::/high\n", mount.path()), Some(800));
+        assert_eq!(cgroup_room("3:cpu,memory:/joint\n", mount.path()), Some(350));
+        assert_eq!(cgroup_room("3:memory,cpu:/old\n", mount.path()), Some(500));
         assert_eq!(cgroup_room("0::/\n", mount.path()), None);
     }
 }
