@@ -9,7 +9,7 @@ use crate::base::error::{Error, Result};
 use crate::base::limits::MAX_THREADS;
 use crate::base::memory;
 use crate::base::meter::{Meter, Observer};
-use crate::math::simd::{Isa, environment};
+use crate::math::simd::{Isa, allocator, environment};
 
 /// The program itself, and its buffers for input and output.
 const BASE_BYTES: u64 = 24 << 20;
@@ -78,6 +78,7 @@ impl Job {
                 "the number of threads must be from 1 to {MAX_THREADS}, not {threads}"
             )));
         }
+        allocator::share_arena_if_address_space_is_limited();
         let job = Job {
             isa: request.tuning.isa.map_or_else(Isa::from_environment, Ok)?,
             threads,

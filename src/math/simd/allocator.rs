@@ -2,24 +2,18 @@
 //! are left alone.
 
 #[cfg(all(target_os = "linux", target_env = "gnu"))]
-mod glibc {
-    use std::ffi::c_int;
-
-    pub const TRIM_THRESHOLD: c_int = -1;
-    pub const MMAP_THRESHOLD: c_int = -3;
-    pub const ARENA_MAX: c_int = -8;
-
-    // SAFETY: these are the functions' signatures, and they have no preconditions.
-    unsafe extern "C" {
-        pub safe fn malloc_trim(pad: usize) -> c_int;
-        pub safe fn mallopt(parameter: c_int, value: c_int) -> c_int;
-    }
+fn set(parameter: libc::c_int, value: libc::c_int) {
+    // SAFETY: the call has no preconditions, and refuses what it does not know.
+    unsafe { libc::mallopt(parameter, value) };
 }
 
 /// Hands freed memory back to the system.
 pub(crate) fn release_free_memory() {
     #[cfg(all(target_os = "linux", target_env = "gnu"))]
-    glibc::malloc_trim(0);
+    // SAFETY: the call has no preconditions.
+    unsafe {
+        libc::malloc_trim(0);
+    }
 }
 
 /// Restores the thresholds that glibc grows to by itself. Dask pins them low in its workers, and
@@ -27,8 +21,8 @@ pub(crate) fn release_free_memory() {
 pub(crate) fn reuse_freed_memory() {
     #[cfg(all(target_os = "linux", target_env = "gnu"))]
     {
-        glibc::mallopt(glibc::MMAP_THRESHOLD, 32 << 20);
-        glibc::mallopt(glibc::TRIM_THRESHOLD, 64 << 20);
+        set(libc::M_MMAP_THRESHOLD, 32 << 20);
+        set(libc::M_TRIM_THRESHOLD, 64 << 20);
     }
 }
 
@@ -37,6 +31,6 @@ pub(crate) fn reuse_freed_memory() {
 pub(crate) fn share_arena_if_address_space_is_limited() {
     #[cfg(all(target_os = "linux", target_env = "gnu"))]
     if rustix::process::getrlimit(rustix::process::Resource::As).current.is_some() {
-        glibc::mallopt(glibc::ARENA_MAX, 1);
+        set(libc::M_ARENA_MAX, 1);
     }
 }

@@ -1,4 +1,4 @@
-//! The vector back ends and their run-time choice. This is the only home of `unsafe`.
+//! The vector back ends and their run-time choice. This module has `unsafe` code.
 //!
 //! An algorithm is written once, generic over [`Simd`] and `#[inline(always)]`. [`dispatch!`]
 //! wraps it in one shell per back end, compiled with that back end's instructions. A value of a
@@ -6,9 +6,6 @@
 //! such a value, so every vector operation is safe to call.
 #![allow(unsafe_code)]
 
-#[cfg(any(feature = "cli", feature = "python"))]
-// The command needs only the arena setting.
-#[cfg_attr(not(feature = "python"), allow(dead_code))]
 pub(crate) mod allocator;
 #[cfg(target_arch = "x86_64")]
 mod avx2;
