@@ -5,7 +5,7 @@ use std::io::ErrorKind;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
-use super::folder::{self, Condition};
+use super::folder::{self, Condition, Writer};
 use super::name::Name;
 use super::records::Reader;
 use super::{checkpoint, segment};
@@ -18,6 +18,12 @@ pub(crate) struct Catalog {
     pub folder: PathBuf,
     /// Sorted. Files may overlap, and then agree.
     names: Vec<Name>,
+}
+
+impl Writer {
+    pub fn catalog(&self) -> Result<Catalog> {
+        Catalog::list(&self.folder)
+    }
 }
 
 impl Catalog {

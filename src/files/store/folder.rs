@@ -4,7 +4,6 @@ use std::fs::{self, File};
 use std::io::{self, ErrorKind, Read};
 use std::path::{Path, PathBuf};
 
-use super::catalog::Catalog;
 use super::commit::{Committer, PARTIAL_PREFIX};
 use super::name::Name;
 use super::records::MAGIC;
@@ -133,10 +132,6 @@ impl Writer {
                 .write_now(MARKER, format!("{MARKER_TEXT}{VERSION}\n").as_bytes())?;
         }
         Ok(Self { folder: folder.into(), discarded: Vec::new(), _lock: lock })
-    }
-
-    pub fn catalog(&self) -> Result<Catalog> {
-        Catalog::list(&self.folder)
     }
 
     /// Deletes a damaged file, which leaves a gap for this run or the next to fill.
