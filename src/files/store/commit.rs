@@ -130,3 +130,30 @@ impl Drop for Committer {
         let _ = self.wait();
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::engines::job::Request;
+    use crate::files::disk::is_at;
+
+    #[test]
+    fn a_repeated_task_replaces_a_file_only_if_that_differs() {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("file");
+        let commit = |bytes: &[u8]| {
+            let write = |job: &Job| Committer::new(job, folder.path()).write_now("file", bytes);
+            Job::run(Request::default(), write).unwrap();
+            assert!(std::fs::read(&path).unwrap() == bytes);
+        };
+        let mut bytes = vec![5; 20_000];
+        commit(&bytes);
+        let first = std::fs::File::open(&path).unwrap();
+        commit(&bytes);
+        assert!(is_at(&first, &path) && folder.path().read_dir().unwrap().count() == 1);
+        bytes[19_999] = 6;
+        for len in [20_000, 16_384, 20_000, 0] {
+            commit(&bytes[..len]);
+        }
+    }
+}

@@ -146,6 +146,8 @@ impl<'a> Reader<'a> {
     }
 
     fn bytes(&mut self, range: Range<u64>) -> Result<Vec<u8>> {
+        #[cfg(test)]
+        tests::go_stale().map_err(Error::io("read", self.folder))?;
         let mut bytes = vec![0; (range.end - range.start) as usize];
         let read = self
             .file
@@ -153,5 +155,42 @@ impl<'a> Reader<'a> {
             .and_then(|_| self.file.read_exact(&mut bytes));
         read.map_err(|cause| Error::io("read", &self.name.path(self.folder))(cause))?;
         Ok(bytes)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::cell::Cell;
+
+    use super::*;
+
+    thread_local! {
+        /// From the lowest bit up, which of the next reads find their file gone.
+        static STALE_READS: Cell<u64> = const { Cell::new(0) };
+    }
+
+    pub(super) fn go_stale() -> io::Result<()> {
+        let is_stale = STALE_READS.replace(STALE_READS.get() >> 1) & 1 == 1;
+        if is_stale { Err(ErrorKind::StaleNetworkFileHandle.into()) } else { Ok(()) }
+    }
+
+    #[test]
+    fn a_reader_follows_a_file_that_another_host_replaces() {
+        let folder = tempfile::tempdir().unwrap();
+        let name = Name::Checkpoint { position: 5008, first: 0, end: 2 };
+        let replace = |len| {
+            let mut file = File::create(name.path(folder.path())).unwrap();
+            write(&mut file, name, [vec![1; len], vec![7]].into_iter()).unwrap();
+        };
+        let second =
+            |reader: &mut Reader| reader.record(1, |bytes| bytes.split_off_first().copied());
+        replace(10);
+        STALE_READS.set(0b10);
+        let mut reader = Reader::open(folder.path(), name).unwrap();
+        replace(20);
+        STALE_READS.set(0b11);
+        assert_eq!(second(&mut reader).unwrap(), 7);
+        STALE_READS.set(u64::MAX);
+        assert!(is_stale(&second(&mut reader)));
     }
 }
