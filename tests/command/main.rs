@@ -2,6 +2,8 @@
 
 mod failures;
 mod pictures;
+#[cfg(target_os = "linux")]
+mod refusals;
 mod store;
 mod table;
 mod value;
