@@ -29,13 +29,19 @@ pub(crate) fn plug_closed_descriptors() {
     }
 }
 
+pub(crate) fn is_open_for_writing(descriptor: RawFd) -> bool {
+    // SAFETY: the command only asks, and fails on a number that is not open.
+    checked(unsafe { libc::fcntl(descriptor, libc::F_GETFL) })
+        .is_ok_and(|flags| flags & libc::O_ACCMODE != libc::O_RDONLY)
+}
+
 /// A duplicate of a descriptor that the process was given for writing. It shares the position.
 pub(crate) fn inherited_for_writing(descriptor: RawFd) -> io::Result<File> {
     // SAFETY: these commands touch no memory, and fail on a number that is not open.
     let control = |command| checked(unsafe { libc::fcntl(descriptor, command, 3) });
     // What closes on `exec` cannot have come through one, so it is a file of our own.
     let is_ours = descriptor > 2 && control(libc::F_GETFD)? & libc::FD_CLOEXEC != 0;
-    if is_ours || control(libc::F_GETFL)? & libc::O_ACCMODE == libc::O_RDONLY {
+    if is_ours || !is_open_for_writing(descriptor) {
         return Err(io::Error::from_raw_os_error(libc::EBADF));
     }
     // SAFETY: the duplicate is new, so nothing else owns it.

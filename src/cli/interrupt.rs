@@ -1,37 +1,81 @@
-//! Ctrl-C and SIGTERM.
+//! Ctrl-C, SIGTERM and SIGHUP.
 
 use std::path::PathBuf;
-use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
+use std::sync::{Mutex, MutexGuard, Once, OnceLock, PoisonError, mpsc};
+use std::time::{Duration, Instant};
+
+use super::{progress, stderr};
+use crate::base::error::Error;
 
 pub(super) const STATUS: u8 = 130;
+/// A signal this soon after the first is the same request: `timeout` signals its child and then
+/// its group, and a service manager may add a SIGHUP.
+const ECHO: Duration = Duration::from_millis(750);
+/// How long the last message may hold up the exit.
+const FAREWELL: Duration = Duration::from_millis(300);
 
-static REQUESTED: AtomicBool = AtomicBool::new(false);
+static FIRST_SIGNAL: OnceLock<Instant> = OnceLock::new();
 static HAS_WORK_TO_SAVE: AtomicBool = AtomicBool::new(false);
 static PARTIAL_FILE: Mutex<Option<PathBuf>> = Mutex::new(None);
 
-/// A run with nothing to save ends at once, even if it is blocked on a pipe. One with a store is
-/// asked to stop, and a second signal ends it too.
+fn partial_file() -> MutexGuard<'static, Option<PathBuf>> {
+    PARTIAL_FILE.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// A run with nothing to save ends at once, even if it is blocked on a pipe. One with work to save
+/// is asked to stop, and a later signal ends it too.
 pub(super) fn listen() {
+    static LISTEN: Once = Once::new();
     // Without a handler the signal still ends the run, only less tidily.
-    let _ = ctrlc::set_handler(|| {
-        if !REQUESTED.swap(true, SeqCst) && HAS_WORK_TO_SAVE.load(SeqCst) {
-            return;
-        }
-        if let Some(path) = PARTIAL_FILE.lock().ok().and_then(|mut path| path.take()) {
-            let _ = std::fs::remove_file(path);
-        }
-        super::progress::clear();
-        super::stderr::say(format_args!("latrect: {}", crate::base::error::Error::Cancelled));
-        std::process::exit(STATUS.into());
-    });
+    LISTEN.call_once(|| _ = install());
+}
+
+/// Signals that are ignored, as under `nohup`, stay so.
+#[cfg(unix)]
+fn install() -> std::io::Result<()> {
+    use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM, SIGXFSZ};
+
     // Passing the file-size limit then fails the write, as a full disk does, instead of killing us.
-    #[cfg(unix)]
-    let _ = signal_hook::flag::register(signal_hook::consts::SIGXFSZ, std::sync::Arc::default());
+    signal_hook::flag::register(SIGXFSZ, std::sync::Arc::default())?;
+    let mut signals = signal_hook::iterator::Signals::new([0; 0])?;
+    let handle = signals.handle();
+    std::thread::Builder::new().spawn(move || signals.forever().for_each(|_| on_signal()))?;
+    // Python's handlers must go, or they would be called too and raise an exception afterwards.
+    [SIGINT, SIGTERM, SIGHUP]
+        .into_iter()
+        .filter(|&signal| crate::base::unix::reset_unless_ignored(signal))
+        .try_for_each(|signal| handle.add_signal(signal))
+}
+
+#[cfg(not(unix))]
+fn install() -> Result<(), ctrlc::Error> {
+    ctrlc::set_handler(on_signal)
+}
+
+fn on_signal() {
+    stderr::hurry();
+    if FIRST_SIGNAL.get_or_init(Instant::now).elapsed() < ECHO && HAS_WORK_TO_SAVE.load(SeqCst) {
+        return;
+    }
+    // The guard lives to the exit, so the file cannot be on its way into place.
+    let partial = partial_file();
+    if let Some(path) = &*partial {
+        let _ = std::fs::remove_file(path);
+    }
+    // Another thread may hold the bar or standard error for ever.
+    let (done, wait) = mpsc::channel::<()>();
+    let _ = std::thread::Builder::new().spawn(move || {
+        progress::clear();
+        stderr::say(format_args!("latrect: {}", Error::Cancelled));
+        drop(done);
+    });
+    let _ = wait.recv_timeout(FAREWELL);
+    std::process::exit(STATUS.into());
 }
 
 pub(super) fn requested() -> bool {
-    REQUESTED.load(SeqCst)
+    FIRST_SIGNAL.get().is_some()
 }
 
 /// Sets whether the run may save its work before it ends.
@@ -40,7 +84,11 @@ pub(super) fn wait_for_checkpoint(wait: bool) {
 }
 
 pub(super) fn remove_on_interrupt(path: PathBuf) {
-    if let Ok(mut partial) = PARTIAL_FILE.lock() {
-        *partial = Some(path);
-    }
+    *partial_file() = Some(path);
+}
+
+/// The partial file is complete. A signal lets it be put in place, and none deletes it.
+pub(super) fn spare_result() {
+    wait_for_checkpoint(true);
+    *partial_file() = None;
 }

@@ -1,8 +1,30 @@
 //! Messages on standard error.
 
 use std::io::Write;
+use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
 
-/// Writes a line to standard error, which may well be closed.
+static IS_HURRIED: AtomicBool = AtomicBool::new(false);
+
+/// From here on, a line that finds standard error full is dropped.
+pub(super) fn hurry() {
+    IS_HURRIED.store(true, SeqCst);
+}
+
+/// Writes a line to standard error, which may well be closed, or a pipe that nobody reads.
 pub(super) fn say(line: impl std::fmt::Display) {
-    let _ = writeln!(std::io::stderr(), "{line}");
+    #[cfg(unix)]
+    {
+        use crate::base::unix;
+        // A descriptor that cannot be written may never report room.
+        if !unix::is_open_for_writing(2) {
+            return;
+        }
+        while unix::stays_full(2, std::time::Duration::from_millis(200)) {
+            if IS_HURRIED.load(SeqCst) {
+                return;
+            }
+        }
+    }
+    // One write, so that lines from several processes do not mix.
+    let _ = std::io::stderr().write_all(format!("{line}\n").as_bytes());
 }

@@ -4,6 +4,8 @@ mod failures;
 mod pictures;
 #[cfg(target_os = "linux")]
 mod refusals;
+#[cfg(target_os = "linux")]
+mod signals;
 mod store;
 mod table;
 mod value;

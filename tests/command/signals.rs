@@ -1,0 +1,57 @@
+//! Which signals end a run, and how soon.
+
+use crate::Place;
+
+/// Defines `alive`, which says whether the last background job outlives a short wait, and `await`,
+/// which waits for a file.
+const TOOLS: &str = r#"
+alive() { sleep $1; if kill -0 $! 2>&-; then echo alive; else echo ended; fi; }
+await() { until ls -AR | grep -q "$1"; do sleep 0.01; done; }
+"#;
+/// A store whose marker is a pipe holds a run up for ever, with work to save.
+const STUCK: &str =
+    "mkdir s; mkfifo s/latrect-store; $0 table 9 --store s -o b.txt & await partial; sleep 0.1";
+
+fn script(place: &Place, lines: &str) -> String {
+    place.shell(&format!("{TOOLS}{lines}; kill -KILL $! 2>&-; wait $!; echo $?")).ok()
+}
+
+#[test]
+fn ignored_signals_stay_ignored() {
+    for (ignored, heard) in [("HUP", "TERM"), ("INT", "TERM"), ("TERM", "HUP")] {
+        let lines = format!(
+            "trap '' {ignored}; $0 table 2^26 --from 2^26 --threads 1 -o b.txt & await partial
+             kill -{ignored} $!; alive 0.2; kill -{heard} $!; timeout 9 tail -s0.02 --pid $! -f /dev/null"
+        );
+        assert_eq!(script(&Place::new(), &lines), "alive\n130\n", "{ignored}");
+    }
+}
+
+#[test]
+fn only_a_later_signal_cuts_the_saving_short() {
+    let lines = format!("{STUCK}; kill $!; sleep 0.05; kill $!; alive 1.5; kill $!; alive 1");
+    let place = Place::new();
+    assert_eq!(script(&place, &lines), "alive\nended\n130\n");
+    assert_eq!(place.list("."), ["s"]);
+}
+
+#[test]
+fn a_doubled_signal_leaves_a_checkpoint() {
+    let place = Place::new();
+    let lines = "$0 table 2^25 --from 2^25 --memory 100M --store s & await seg
+                 kill $!; sleep 0.001; kill $!; wait $!";
+    place.shell(&format!("{TOOLS}{lines}")).says(130, "interrupted");
+    assert!(place.list("s").iter().any(|name| name.ends_with(".ckpt")));
+}
+
+#[test]
+fn a_full_standard_error_does_not_hold_up_the_end() {
+    for store in ["", "--store s"] {
+        let lines = format!(
+            "mkfifo full; exec 3<>full; dd if=/dev/zero of=full oflag=nonblock 2>/dev/null
+             $0 table 2^25 --from 2^25 --memory 500M -o b.txt {store} 2>full & await partial
+             sleep 0.1; kill $!; timeout 9 tail -s0.02 --pid $! -f /dev/null"
+        );
+        assert_eq!(script(&Place::new(), &lines), "130\n", "{store}");
+    }
+}
