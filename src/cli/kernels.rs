@@ -17,7 +17,7 @@ Examples:
 /// Print the paper's coefficients as CSV: m,h,c,X,Y
 #[derive(clap::Args)]
 #[command(before_help = EXAMPLES)]
-pub(super) struct Arguments {
+pub(super) struct KernelsArguments {
     #[command(flatten)]
     rows: RowChoice,
     /// Write to FILE, which appears only once it is complete
@@ -25,7 +25,7 @@ pub(super) struct Arguments {
     output: Option<PathBuf>,
 }
 
-impl Arguments {
+impl KernelsArguments {
     pub fn run(self, options: Options) -> Result<()> {
         let range = self.rows.range(1)?;
         let mut output = Output::open(self.output.as_deref())?;

@@ -2,29 +2,25 @@
 
 use std::io;
 
-use clap::CommandFactory;
 use clap_complete::Shell;
 use clap_mangen::Man;
 
-use super::Arguments;
 use super::output::Output;
 use crate::base::error::{Error, Result};
 
 fn print(text: &[u8]) -> Result<()> {
-    let mut output = Output::open(None)?;
-    output.write(text)?;
-    output.finish()
+    Output::open(None)?.write_whole(text)
 }
 
-pub(super) fn completions(shell: Shell) -> Result<()> {
+pub(super) fn completions(mut command: clap::Command, shell: Shell) -> Result<()> {
     let mut script = Vec::new();
-    clap_complete::generate(shell, &mut Arguments::command(), "latrect", &mut script);
+    clap_complete::generate(shell, &mut command, "latrect", &mut script);
     print(&script)
 }
 
-pub(super) fn man() -> Result<()> {
+pub(super) fn man(command: clap::Command) -> Result<()> {
     print(
-        man_page()
+        man_page(command)
             .map_err(|cause| Error::Io { action: "cannot make the man page".into(), cause })?
             .as_bytes(),
     )
@@ -43,8 +39,8 @@ fn sections(command: &clap::Command, sections: &[Section]) -> io::Result<String>
 }
 
 /// One page, with a section for each subcommand.
-fn man_page() -> io::Result<String> {
-    let command = Arguments::command().disable_help_subcommand(true);
+fn man_page(command: clap::Command) -> io::Result<String> {
+    let command = command.disable_help_subcommand(true);
     let opening: [Section; 5] = [
         Man::render_title,
         Man::render_name_section,

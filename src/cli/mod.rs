@@ -1,6 +1,7 @@
 //! The command line. It is not part of the library's interface.
 
 mod arguments;
+mod destination;
 mod draw;
 mod interrupt;
 mod kernels;
@@ -16,15 +17,17 @@ mod verify;
 
 use std::ffi::OsString;
 use std::io::ErrorKind;
+use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::Instant;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 
-use self::arguments::Common;
+use self::arguments::{Common, RowChoice};
 use self::outcome::Outcome;
-use self::progress::Terminal;
+use self::output::Output;
 use self::stderr::say;
+use self::progress::Terminal;
 use crate::api::options::Options;
 use crate::base::error::{Error, Result};
 
@@ -40,13 +43,14 @@ Examples:
 const FOOTER: &str = "\
 Numbers may be typed 1000000, 1_000_000, 1,000,000, 1e6, 2.5e6, 10^6, 2^20, 2**20 or 2^20+1.
 LATRECT_ISA=portable|avx2|avx512 forces a vector back end.
-Exit status: 0 done; 1 a check found a wrong value; 2 bad arguments, unreadable input or a limit
-passed; 3 the run failed (disk, memory); 130 interrupted.";
+Exit status: 0 done; 1 a check found a wrong value or a damaged store, or a self-check failed twice;
+2 bad arguments, unreadable input, a folder that is no store, or a limit passed; 3 the run failed or
+was refused (disk, memory, a store locked by another run or damaged again); 130 interrupted.";
 
 /// Count the rectangles, tilted or not, with corners on an n×n grid of points (OEIS A085582)
 #[derive(Parser)]
 #[command(name = "latrect", bin_name = "latrect", version, before_help = EXAMPLES, after_help = FOOTER)]
-struct Arguments {
+struct CommandLine {
     #[command(subcommand)]
     command: Command,
     #[command(flatten)]
@@ -58,7 +62,7 @@ enum Command {
     Table(table::Arguments),
     Value(value::Arguments),
     Verify(verify::Arguments),
-    Kernels(kernels::Arguments),
+    Kernels(kernels::KernelsArguments),
     Plot(plot::Arguments),
     Draw(draw::Arguments),
     /// Print a completion script for a shell
@@ -82,28 +86,42 @@ impl Command {
             Command::Verify(arguments) => return arguments.run(options),
             Command::Plot(arguments) => arguments.run(options),
             Command::Draw(arguments) => arguments.run(),
-            Command::Completions { shell } => manuals::completions(shell),
-            Command::Man => manuals::man(),
+            Command::Completions { shell } => manuals::completions(CommandLine::command(), shell),
+            Command::Man => manuals::man(CommandLine::command()),
             Command::Kernels(arguments) => arguments.run(options),
         }
         .map(|()| Outcome::Done)
     }
 }
 
-/// The arguments, or else the exit status once the help or the mistake is printed.
-fn parse(arguments: impl IntoIterator<Item = OsString>) -> Result<Arguments, u8> {
-    Arguments::try_parse_from(arguments).map_err(|error| {
-        let _ = error.print();
-        error.exit_code() as u8
-    })
+/// Prints the help, the version or the mistake in the arguments, and returns the exit status.
+fn print_answer(answer: clap::Error) -> u8 {
+    let printed = answer.print();
+    if answer.use_stderr() {
+        return answer.exit_code() as u8;
+    }
+    match printed {
+        Err(cause) if cause.kind() != ErrorKind::BrokenPipe => {
+            Err(Error::Io { action: "cannot write to standard output".into(), cause })
+        }
+        _ => Output::check(None),
+    }
+    .map_or_else(report, |()| 0)
 }
 
 /// Refuses the arguments that `table` would refuse, with no work, and returns the exit status.
 pub(crate) fn check(arguments: impl IntoIterator<Item = OsString>) -> u8 {
-    match parse(arguments).map(|arguments| arguments.command) {
-        Ok(Command::Table(table)) => table.prepare().map_or_else(report, |_| 0),
-        other => other.err().unwrap_or(0),
-    }
+    plug_closed_descriptors();
+    let check = |matches: clap::ArgMatches| {
+        let Some(table) = matches.subcommand_matches("table") else { return Ok(0) };
+        let output = table.get_one::<PathBuf>("output").map(PathBuf::as_path);
+        let checked = RowChoice::from_arg_matches(table)?.range(0);
+        Ok(checked.and_then(|_| Output::check(output)).map_or_else(report, |()| 0))
+    };
+    CommandLine::command()
+        .try_get_matches_from(arguments)
+        .and_then(check)
+        .unwrap_or_else(print_answer)
 }
 
 /// Prints an error and returns its exit status.
@@ -117,17 +135,25 @@ fn report(error: Error) -> u8 {
     }
 }
 
+/// Keeps files that are opened later from taking the place of a closed standard descriptor.
+pub extern "C" fn plug_closed_descriptors() {
+    #[cfg(unix)]
+    crate::base::unix::plug_closed_descriptors();
+}
+
 /// Runs the command and returns its exit status.
 pub fn run(arguments: impl IntoIterator<Item = OsString>) -> u8 {
     let started = Instant::now();
-    let Arguments { command, common } = match parse(arguments) {
-        Ok(arguments) => arguments,
-        Err(status) => return status,
+    plug_closed_descriptors();
+    let CommandLine { command, common } = match CommandLine::try_parse_from(arguments) {
+        Ok(command_line) => command_line,
+        Err(answer) => return print_answer(answer),
     };
+    // Before the first thread starts, and maps an arena.
     crate::math::simd::allocator::share_arena_if_address_space_is_limited();
     interrupt::listen();
-    let terminal = Arc::new(Terminal::new(common.quiet));
-    let result = command.run(common.options().observer(terminal));
+    let terminal = Terminal::new(common.quiet);
+    let result = command.run(common.options().observer(Arc::new(terminal)));
     progress::clear();
     let status = match result {
         Ok(Outcome::Done) => 0,

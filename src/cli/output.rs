@@ -1,21 +1,19 @@
 //! Where results go: standard output, or a file that appears whole or not at all.
 
-use std::fs::{self, File, OpenOptions};
+use std::fs::File;
 use std::io::{self, IsTerminal, Write};
 use std::path::{Path, PathBuf};
-use std::thread::JoinHandle;
 
 use rayon::prelude::*;
-use tempfile::NamedTempFile;
 
+use super::destination::Destination;
 use super::{interrupt, progress};
 use crate::base::error::{Error, Result};
+use crate::files::staged::StagedFile;
 
-/// A file is sent to the disk in the background after this many bytes, so that little is left to
-/// wait for at the end.
-const SYNC_BYTES: usize = 64 << 20;
 /// How many rows one thread formats at a time.
-const PIECE_ROWS: usize = 2048;
+const CHUNK_ROWS: usize = 2048;
+const STANDARD: &str = "to standard output";
 
 pub(super) struct Output {
     name: PathBuf,
@@ -23,24 +21,42 @@ pub(super) struct Output {
 }
 
 enum Target {
-    Standard,
-    /// A device or a pipe, which cannot be replaced.
-    Direct(File),
-    Replacing(Replacement),
+    Stream { stream: Box<dyn Write + Send>, is_terminal: bool },
+    Staged(StagedFile),
 }
 
-struct Replacement {
-    partial: NamedTempFile,
-    path: PathBuf,
-    unsynced: usize,
-    sync: Option<JoinHandle<io::Result<()>>>,
+impl Target {
+    fn stream(stream: impl Write + IsTerminal + Send + 'static) -> Self {
+        Self::Stream { is_terminal: stream.is_terminal(), stream: Box::new(stream) }
+    }
+
+    fn standard() -> io::Result<Self> {
+        // `io::stdout` takes a write to an unusable descriptor for a success.
+        #[cfg(unix)]
+        return crate::base::unix::inherited_for_writing(1).map(Self::stream);
+        #[cfg(not(unix))]
+        Ok(Self::stream(io::stdout()))
+    }
+
+    fn open(path: &Path) -> io::Result<Self> {
+        match Destination::of(path)? {
+            Destination::Descriptor(file) => Ok(Self::stream(file)),
+            Destination::Stream => File::options().append(true).open(path).map(Self::stream),
+            Destination::Regular(path) => {
+                let file = StagedFile::new(&path)?;
+                interrupt::remove_on_interrupt(file.partial_path().to_owned());
+                Ok(Self::Staged(file))
+            }
+        }
+    }
 }
 
 impl Output {
     /// Fails now if the path cannot be written.
     pub fn open(path: Option<&Path>) -> Result<Self> {
         let Some(path) = path.filter(|&path| path != "-") else {
-            return Ok(Self { name: "to standard output".into(), target: Target::Standard });
+            let target = Target::standard().map_err(Error::io("write", STANDARD.as_ref()))?;
+            return Ok(Self { name: STANDARD.into(), target });
         };
         let target = Target::open(path).map_err(|cause| {
             Error::Invalid(format!(
@@ -51,31 +67,51 @@ impl Output {
         Ok(Self { name: path.into(), target })
     }
 
+    /// Fails as [`open`](Self::open) would, but leaves no trace, not even at a pipe's other end.
+    pub fn check(path: Option<&Path>) -> Result<()> {
+        match path.map(Destination::of) {
+            Some(Ok(Destination::Stream)) => Ok(()),
+            _ => Self::open(path).map(drop),
+        }
+    }
+
+    /// Writes all of a short result.
+    pub fn write_whole(mut self, bytes: &[u8]) -> Result<()> {
+        self.write(bytes)?;
+        self.finish()
+    }
+
     pub fn write(&mut self, bytes: &[u8]) -> Result<()> {
-        let to_standard = || io::stdout().write_all(bytes);
         match &mut self.target {
-            Target::Standard if io::stdout().is_terminal() => progress::suspend(to_standard),
-            Target::Standard => to_standard(),
-            Target::Direct(file) => file.write_all(bytes),
-            Target::Replacing(replacement) => replacement.write(bytes),
+            Target::Stream { stream, is_terminal: true } => {
+                progress::suspend(|| stream.write_all(bytes))
+            }
+            Target::Stream { stream, .. } => stream.write_all(bytes),
+            Target::Staged(file) => file.write_all(bytes),
         }
         .map_err(Error::io("write", &self.name))
     }
 
-    /// Writes what `format(text, offset, piece)` makes of each piece of `rows`, in order. One thread
-    /// writes the pieces that are ready while the others format the rest.
+    /// Writes what `format(text, offset, chunk)` makes of each chunk of `rows`, in order. One thread
+    /// writes the chunks that are ready while the others format the rest.
     pub fn write_rows<T: Sync>(
         &mut self,
         rows: &[T],
         format: impl Fn(&mut Vec<u8>, usize, &[T]) + Sync,
     ) -> Result<()> {
+        // Outside a job's pool rayon would start its global one, which heeds no limit of ours.
+        if rayon::current_thread_index().is_none() {
+            let mut text = Vec::new();
+            format(&mut text, 0, rows);
+            return self.write(&text);
+        }
         let texts = |offset: usize, rows: &[T]| -> Vec<Vec<u8>> {
             let text = |(index, rows): (usize, &[T])| {
                 let mut text = Vec::with_capacity(64 * rows.len());
-                format(&mut text, offset + index * PIECE_ROWS, rows);
+                format(&mut text, offset + index * CHUNK_ROWS, rows);
                 text
             };
-            rows.par_chunks(PIECE_ROWS).enumerate().map(text).collect()
+            rows.par_chunks(CHUNK_ROWS).enumerate().map(text).collect()
         };
         let mut write = |texts: Vec<Vec<u8>>| texts.iter().try_for_each(|text| self.write(text));
         let (early, late) = rows.split_at(rows.len() / 2);
@@ -86,75 +122,12 @@ impl Output {
 
     pub fn finish(self) -> Result<()> {
         match self.target {
-            Target::Standard => io::stdout().flush(),
-            Target::Direct(_) => Ok(()),
-            Target::Replacing(replacement) => replacement.finish(),
+            Target::Stream { mut stream, .. } => stream.flush(),
+            Target::Staged(file) => {
+                interrupt::spare_result();
+                file.commit_or_keep()
+            }
         }
         .map_err(Error::io("write", &self.name))
-    }
-}
-
-/// Where a chain of symbolic links ends, whether or not a file is there.
-fn through_links(path: &Path) -> PathBuf {
-    let follow = |path: &PathBuf| Some(path.parent()?.join(fs::read_link(path).ok()?));
-    std::iter::successors(Some(path.to_owned()), follow).take(40).last().unwrap_or_default()
-}
-
-impl Target {
-    fn open(path: &Path) -> io::Result<Self> {
-        let existing = match OpenOptions::new().append(true).open(path) {
-            // A path under /dev may lead to a file that the shell has opened for us.
-            Ok(file)
-                if !file.metadata()?.is_file()
-                    || path.starts_with("/dev/fd")
-                    || path == "/dev/stdout" =>
-            {
-                return Ok(Target::Direct(file));
-            }
-            Ok(file) => Some(file.metadata()?.permissions()),
-            Err(error) if error.kind() == io::ErrorKind::NotFound => None,
-            Err(error) => return Err(error),
-        };
-        let path = through_links(path);
-        if path.file_name().is_none() || path.to_string_lossy().ends_with(std::path::is_separator) {
-            return Err(io::Error::other("it does not name a file"));
-        }
-        let folder = path.parent().unwrap_or(Path::new(""));
-        let create = |path: &Path| File::create_new(path);
-        let partial = tempfile::Builder::new()
-            .prefix(".latrect.")
-            .suffix(".partial")
-            .make_in(folder, create)?;
-        interrupt::remove_on_interrupt(partial.path().to_owned());
-        if let Some(permissions) = existing {
-            partial.as_file().set_permissions(permissions)?;
-        }
-        Ok(Target::Replacing(Replacement { partial, path, unsynced: 0, sync: None }))
-    }
-}
-
-impl Replacement {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<()> {
-        self.partial.as_file().write_all(bytes)?;
-        self.unsynced += bytes.len();
-        if self.unsynced >= SYNC_BYTES && self.sync.as_ref().is_none_or(JoinHandle::is_finished) {
-            self.await_sync()?;
-            let file = self.partial.as_file().try_clone()?;
-            (self.sync, self.unsynced) =
-                (Some(std::thread::Builder::new().spawn(move || file.sync_data())?), 0);
-        }
-        Ok(())
-    }
-
-    fn await_sync(&mut self) -> io::Result<()> {
-        self.sync
-            .take()
-            .map_or(Ok(()), |sync| sync.join().unwrap_or_else(|_| Err(io::ErrorKind::Other.into())))
-    }
-
-    fn finish(mut self) -> io::Result<()> {
-        self.await_sync()?;
-        self.partial.as_file().sync_all()?;
-        self.partial.persist(&self.path).map(drop).map_err(|failure| failure.error)
     }
 }

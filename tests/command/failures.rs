@@ -86,10 +86,49 @@ fn a_closed_pipe_ends_the_run_quietly() {
 fn an_interrupt_exits_130_and_leaves_no_file() {
     for signal in ["INT", "TERM"] {
         let place = Place::new();
+        // Without job control, the shell starts background jobs with SIGINT ignored.
         let line = format!(
-            "$0 table 2^25 -o b.txt & until ls -A | grep -q partial; do sleep 0.02; done; sleep 0.05; kill -{signal} $!; wait $!"
+            "set -m; $0 table 2^25 -o b.txt & until ls -A | grep -q partial; do sleep 0.02; done; sleep 0.05; kill -{signal} $!; wait $!"
         );
         place.shell(&line).says(130, "interrupted");
         assert!(place.list(".").is_empty());
     }
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn no_command_starts_threads_beyond_its_own() {
+    let place = Place::new();
+    place.run("table 5000 --store s -o b.txt").ok();
+    for arguments in [
+        "value 1000",
+        "value 1000 --store s",
+        "table 9000 --check --store s",
+        "table 100 --engine staircase",
+        "kernels 100",
+        "verify b.txt",
+        "verify s",
+        "plot 100 -o a.svg",
+    ] {
+        let line = format!("ulimit -v 400000; RAYON_NUM_THREADS=256 $0 {arguments} --threads 1");
+        place.shell(&line).ok();
+    }
+}
+
+#[cfg(unix)]
+#[test]
+fn a_store_needs_fewer_descriptors_than_threads() {
+    let place = Place::new();
+    for (n, descriptors) in [("1e6", 64), ("1.2e6", 24)] {
+        let arguments = format!("table {n} --from {n} --format plain --threads 64 --store s");
+        let limited = place.shell(&format!("ulimit -n {descriptors}; $0 {arguments}"));
+        assert_eq!(limited.ok(), latrect(&format!("value {n}")).ok());
+    }
+    place.shell("ulimit -n 10; $0 verify s --threads 64").says(0, "all correct");
+}
+
+#[test]
+fn the_help_gives_the_statuses_of_damaged_and_locked_stores() {
+    let help = latrect("--help").ok().split_whitespace().collect::<Vec<_>>().join(" ");
+    assert!(help.contains("a damaged store") && help.contains("locked by another run"));
 }

@@ -1,5 +1,7 @@
 //! The command, as its users run it.
 
+#[cfg(target_os = "linux")]
+mod descriptors;
 mod failures;
 mod pictures;
 #[cfg(target_os = "linux")]

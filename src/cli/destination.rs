@@ -1,0 +1,87 @@
+//! What the path after `-o` leads to.
+
+use std::fs::{self, File};
+use std::io::{self, ErrorKind};
+use std::path::{Path, PathBuf};
+
+pub(super) enum Destination {
+    /// One of the process's own descriptors. Opened anew, it would have a position of its own.
+    Descriptor(File),
+    /// A device, a pipe or another process's descriptor, none of which can be replaced.
+    Stream,
+    /// A file to create or replace, at the end of any symbolic links.
+    Regular(PathBuf),
+}
+
+/// `path`, and each path that its chain of symbolic links passes, whether or not a file is there.
+fn links(path: &Path) -> impl Iterator<Item = PathBuf> {
+    let follow = |path: &PathBuf| Some(path.parent()?.join(fs::read_link(path).ok()?));
+    std::iter::successors(Some(path.to_owned()), follow).take(40)
+}
+
+impl Destination {
+    /// Fails if `path` cannot be written. It opens no stream, since a pipe's reader would take the
+    /// closing for the end.
+    pub fn of(path: &Path) -> io::Result<Self> {
+        #[cfg(unix)]
+        if let Some(destination) = descriptors::behind(path)? {
+            return Ok(destination);
+        }
+        match fs::metadata(path) {
+            Ok(existing) if existing.is_file() || existing.is_dir() => {
+                File::options().append(true).open(path)?;
+            }
+            Ok(_) => {
+                #[cfg(unix)]
+                crate::base::unix::require_write_access(path)?;
+                return Ok(Self::Stream);
+            }
+            Err(error) if error.kind() == ErrorKind::NotFound => {}
+            // Windows has no metadata for devices such as `NUL`.
+            #[cfg(windows)]
+            Err(_) => return Ok(Self::Stream),
+            #[cfg(not(windows))]
+            Err(error) => return Err(error),
+        }
+        let path = links(path).last().unwrap_or_default();
+        if path.file_name().is_none() || path.to_string_lossy().ends_with(std::path::is_separator) {
+            return Err(io::Error::other("it does not name a file"));
+        }
+        Ok(Self::Regular(path))
+    }
+}
+
+#[cfg(unix)]
+mod descriptors {
+    use std::os::fd::RawFd;
+
+    use super::*;
+    use crate::base::unix::inherited_for_writing;
+    use crate::files::disk::{folder_of, is_at};
+
+    /// The number in `/dev/fd/N` or `/proc/PID/fd/N`, by whatever way the folder is reached, and
+    /// whether the process is this one.
+    fn named(path: &Path) -> Option<(RawFd, bool)> {
+        let number = path.file_name()?.to_str()?.parse().ok()?;
+        let folder = folder_of(path).canonicalize().ok()?;
+        let is_ours = folder == Path::new("/dev/fd")
+            || fs::canonicalize("/proc/self").is_ok_and(|ours| folder.starts_with(ours));
+        (folder.ends_with("fd") && (is_ours || folder.starts_with("/proc")))
+            .then_some((number, is_ours))
+    }
+
+    pub fn behind(path: &Path) -> io::Result<Option<Destination>> {
+        let foreign = match links(path).find_map(|path| named(&path)) {
+            Some((number, true)) => {
+                return inherited_for_writing(number).map(Destination::Descriptor).map(Some);
+            }
+            other => other.map(|(number, _)| number),
+        };
+        // The shell's descriptor, and the name of the file that it has opened for us, are names too.
+        let mut candidates = foreign.into_iter().chain([1, 2]).flat_map(inherited_for_writing);
+        match candidates.find(|file| is_at(file, path)) {
+            Some(file) => Ok(Some(Destination::Descriptor(file))),
+            None => Ok(foreign.map(|_| Destination::Stream)),
+        }
+    }
+}
