@@ -22,6 +22,9 @@ pub(super) struct Common {
     /// Show no progress and no notices
     #[arg(short, long, global = true)]
     pub quiet: bool,
+    /// Print progress as plain lines to standard error, even if that is no terminal
+    #[arg(long, global = true)]
+    pub status: bool,
     /// Print the elapsed time to standard error
     #[arg(long, global = true)]
     pub time: bool,

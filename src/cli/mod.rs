@@ -10,8 +10,10 @@ mod outcome;
 mod output;
 mod plot;
 mod progress;
+mod status;
 mod stderr;
 mod table;
+mod terminal;
 mod value;
 mod verify;
 
@@ -26,8 +28,9 @@ use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 use self::arguments::{Common, RowChoice};
 use self::outcome::Outcome;
 use self::output::Output;
+use self::status::StatusLog;
 use self::stderr::say;
-use self::progress::Terminal;
+use self::terminal::Terminal;
 use crate::api::options::Options;
 use crate::base::error::{Error, Result};
 
@@ -152,9 +155,13 @@ pub fn run(arguments: impl IntoIterator<Item = OsString>) -> u8 {
     // Before the first thread starts, and maps an arena.
     crate::math::simd::allocator::share_arena_if_address_space_is_limited();
     interrupt::listen();
-    let terminal = Terminal::new(common.quiet);
+    let log = common.status.then(StatusLog::start);
+    let terminal = Terminal::new(common.quiet, log.as_ref().map(|log| log.gauge.clone()));
     let result = command.run(common.options().observer(Arc::new(terminal)));
     progress::clear();
+    if let Some(log) = log {
+        log.finish(result.is_ok());
+    }
     let status = match result {
         Ok(Outcome::Done) => 0,
         Ok(Outcome::FoundWrong) => 1,

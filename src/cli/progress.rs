@@ -1,14 +1,9 @@
 //! The progress bar on standard error.
 
-use std::io::IsTerminal;
 use std::sync::{Mutex, MutexGuard, PoisonError};
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressStyle};
-
-use super::interrupt;
-use super::stderr::say;
-use crate::base::meter::Observer;
 
 /// A run shorter than this shows no bar.
 const DELAY: Duration = Duration::from_millis(400);
@@ -35,46 +30,16 @@ pub(super) fn suspend<T>(write: impl FnOnce() -> T) -> T {
     }
 }
 
-pub(super) struct Terminal {
-    quiet: bool,
-    shows_bar: bool,
-    started: Instant,
-}
-
-impl Terminal {
-    pub fn new(quiet: bool) -> Self {
-        Self {
-            quiet,
-            shows_bar: !quiet && std::io::stderr().is_terminal(),
-            started: Instant::now(),
-        }
-    }
-}
-
-impl Observer for Terminal {
-    fn progress(&self, fraction: f64) {
-        if !self.shows_bar || self.started.elapsed() < DELAY {
-            return;
-        }
-        let new_bar = || {
-            let template = "{wide_bar} {percent:>3}%  {elapsed} so far, about {eta} left";
-            let style = ProgressStyle::with_template(template)
-                .unwrap_or_else(|_| ProgressStyle::default_bar());
-            let bar =
-                ProgressBar::new(STEPS).with_style(style).with_elapsed(self.started.elapsed());
-            bar.enable_steady_tick(Duration::from_millis(500));
-            bar
-        };
+pub(super) fn show(fraction: f64, elapsed: Duration) {
+    let new_bar = || {
+        let template = "{wide_bar} {percent:>3}%  {elapsed} so far, about {eta} left";
+        let style =
+            ProgressStyle::with_template(template).unwrap_or_else(|_| ProgressStyle::default_bar());
+        let bar = ProgressBar::new(STEPS).with_style(style).with_elapsed(elapsed);
+        bar.enable_steady_tick(Duration::from_millis(500));
+        bar
+    };
+    if elapsed >= DELAY {
         bar().get_or_insert_with(new_bar).set_position((fraction * STEPS as f64) as u64);
-    }
-
-    fn notice(&self, message: &str) {
-        if !self.quiet {
-            suspend(|| say(format_args!("latrect: {message}")));
-        }
-    }
-
-    fn cancelled(&self) -> bool {
-        interrupt::requested()
     }
 }

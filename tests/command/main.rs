@@ -8,6 +8,7 @@ mod pictures;
 mod refusals;
 #[cfg(target_os = "linux")]
 mod signals;
+mod status;
 mod store;
 mod table;
 mod value;

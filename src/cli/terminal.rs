@@ -1,0 +1,45 @@
+//! What the command hears of a run, and passes on to its user.
+
+use std::io::IsTerminal;
+use std::sync::Arc;
+use std::time::Instant;
+
+use super::status::Gauge;
+use super::stderr::say;
+use super::{interrupt, progress};
+use crate::base::meter::Observer;
+
+pub(super) struct Terminal {
+    quiet: bool,
+    shows_bar: bool,
+    /// Feeds the status lines, which take the bar's place.
+    gauge: Option<Arc<Gauge>>,
+    started: Instant,
+}
+
+impl Terminal {
+    pub fn new(quiet: bool, gauge: Option<Arc<Gauge>>) -> Self {
+        let shows_bar = !quiet && gauge.is_none() && std::io::stderr().is_terminal();
+        Self { quiet, shows_bar, gauge, started: Instant::now() }
+    }
+}
+
+impl Observer for Terminal {
+    fn progress(&self, fraction: f64) {
+        if let Some(gauge) = &self.gauge {
+            gauge.set(fraction);
+        } else if self.shows_bar {
+            progress::show(fraction, self.started.elapsed());
+        }
+    }
+
+    fn notice(&self, message: &str) {
+        if !self.quiet {
+            progress::suspend(|| say(format_args!("latrect: {message}")));
+        }
+    }
+
+    fn cancelled(&self) -> bool {
+        interrupt::requested()
+    }
+}
