@@ -1,4 +1,5 @@
-//! The law `F(n) = A·n⁴·ln n + B·n⁴ + o(n⁴)` of Babichev and Babichev (arXiv:2604.22456), where
+//! The law `F(n) = A·n⁴·ln n + B·n⁴ + o(n⁴)` of Babichev and Babichev (arXiv:2604.22456,
+//! Theorem 22 of version 2), where
 //!
 //! ```text
 //! A = (4 ln 2 − 1)/π²
