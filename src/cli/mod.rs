@@ -8,6 +8,7 @@ mod kernels;
 mod manuals;
 mod outcome;
 mod output;
+pub(crate) mod pictures;
 mod plot;
 mod progress;
 mod status;
@@ -66,8 +67,8 @@ enum Command {
     Value(value::Arguments),
     Verify(verify::Arguments),
     Kernels(kernels::KernelsArguments),
-    Plot(plot::Arguments),
-    Draw(draw::Arguments),
+    Plot(plot::PlotArguments),
+    Draw(draw::DrawArguments),
     /// Print a completion script for a shell
     #[command(
         before_help = "Examples:\n  latrect completions fish > ~/.config/fish/completions/latrect.fish"

@@ -26,6 +26,7 @@ fn bad_arguments_exit_2_with_their_cause() {
         ("verify missing.txt", "cannot read missing.txt"),
         ("plot 1 -o a.png", "at least 2"),
         ("plot 2^30 -o a.jpg", ".svg or .png"),
+        ("plot 99 --spectrum -o a.png", "at least 100"),
         ("draw 31 -o a.svg", "limit"),
         ("draw 3 -o a.png", ".svg"),
     ] {
@@ -109,6 +110,7 @@ fn no_command_starts_threads_beyond_its_own() {
         "verify b.txt",
         "verify s",
         "plot 100 -o a.svg",
+        "plot 100 --spectrum -o a.svg",
     ] {
         let line = format!("ulimit -v 400000; RAYON_NUM_THREADS=256 $0 {arguments} --threads 1");
         place.shell(&line).ok();

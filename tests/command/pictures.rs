@@ -48,3 +48,43 @@ fn a_drawing_shows_rectangles_whose_placements_sum_to_the_value() {
         assert_eq!(format!("{sum}\n"), place.run(&format!("value {n}")).ok());
     }
 }
+
+/// The numbers in the attribute that follows each `opening`.
+fn attributes(svg: &str, opening: &str) -> Vec<Vec<f64>> {
+    let numbers = |rest: &str| {
+        let value = rest.split(['"', ')']).next().unwrap();
+        value.split([' ', ',']).filter_map(|part| part.parse().ok()).collect()
+    };
+    svg.split(opening).skip(1).map(numbers).collect()
+}
+
+#[test]
+fn grids_lie_much_further_apart_than_their_points() {
+    let place = Place::new();
+    for n in [3, 5, 12, 30] {
+        place.run(&format!("draw {n} -o shapes.svg")).ok();
+        let svg = place.read("shapes.svg");
+        let (dots, grids) = (attributes(&svg, "<circle cx=\""), attributes(&svg, "translate("));
+        let (step, gap) = (dots[1][0] - dots[0][0], grids[1][0] - grids[0][0] - dots[n - 1][0]);
+        assert!(gap >= 3.0 * step, "n = {n}: {gap} against {step}");
+    }
+}
+
+#[test]
+fn the_drawn_spectrum_peaks_at_its_marks() {
+    let place = Place::new();
+    place.run("plot 100 --spectrum -o zeros.png").ok();
+    assert!(std::fs::read(place.path("zeros.png")).unwrap().starts_with(b"\x89PNG"));
+    place.run("plot 3e5 --spectrum -o zeros.svg").ok();
+    let svg = place.read("zeros.svg");
+    let lines = attributes(&svg, "points=\"");
+    let curve = lines.iter().max_by_key(|line| line.len()).unwrap().as_chunks::<2>().0;
+    let is_long = |line: &&Vec<f64>| line.len() == 4 && line[1] - line[3] > 400.0;
+    let marks: Vec<f64> = lines.iter().filter(is_long).map(|line| line[0]).collect();
+    assert_eq!(marks.len(), 17);
+    for mark in &marks[..5] {
+        let near = curve.iter().filter(|[x, _]| (x - mark).abs() < 15.0);
+        let [x, _] = near.min_by(|a, b| a[1].total_cmp(&b[1])).unwrap();
+        assert!((x - mark).abs() <= 3.0, "{x} is not {mark}");
+    }
+}

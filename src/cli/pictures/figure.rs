@@ -1,9 +1,11 @@
-//! Draws the two panels, with a font that is built in.
+//! Draws the plots, with a font that is built in.
 
 use plotters::coord::Shift;
 use plotters::prelude::*;
 
 use super::columns::{Columns, Point};
+use super::spectrum::{FREQUENCIES, Spectrum};
+use super::zeta;
 use crate::math::asymptotic::B;
 
 type Drawn<T> = Result<T, Box<dyn std::error::Error>>;
@@ -16,26 +18,84 @@ const FONT: &str = "sans-serif";
 const CURVE: RGBColor = RGBColor(31, 95, 168);
 const LIMIT: RGBColor = RGBColor(200, 70, 40);
 
-pub(super) fn svg(columns: &Columns) -> Drawn<Vec<u8>> {
-    let mut text = String::new();
-    draw(SVGBackend::with_string(&mut text, SIZE), columns)?;
-    Ok(text.into_bytes())
+pub(super) enum Figure {
+    Law(Columns),
+    Spectrum(Spectrum),
 }
 
-pub(super) fn png(columns: &Columns) -> Drawn<Vec<u8>> {
-    let (mut pixels, mut file) = (vec![0; 3 * (SIZE.0 * SIZE.1) as usize], Vec::new());
-    draw(BitMapBackend::with_buffer(&mut pixels, SIZE), columns)?;
-    let mut encoder = png::Encoder::new(&mut file, SIZE.0, SIZE.1);
-    encoder.set_color(png::ColorType::Rgb);
-    encoder.write_header()?.write_image_data(&pixels)?;
-    Ok(file)
+impl Figure {
+    pub fn svg(&self) -> Drawn<Vec<u8>> {
+        let mut text = String::new();
+        self.draw(SVGBackend::with_string(&mut text, SIZE))?;
+        Ok(text.into_bytes())
+    }
+
+    pub fn png(&self) -> Drawn<Vec<u8>> {
+        let (mut pixels, mut file) = (vec![0; 3 * (SIZE.0 * SIZE.1) as usize], Vec::new());
+        self.draw(BitMapBackend::with_buffer(&mut pixels, SIZE))?;
+        let mut encoder = png::Encoder::new(&mut file, SIZE.0, SIZE.1);
+        encoder.set_color(png::ColorType::Rgb);
+        encoder.write_header()?.write_image_data(&pixels)?;
+        Ok(file)
+    }
+
+    fn draw(&self, backend: impl DrawingBackend<ErrorType: 'static>) -> Drawn<()> {
+        plotters::style::register_font(FONT, FontStyle::Normal, dejavu::sans::regular())
+            .map_err(|_| "the built-in font is unreadable")?;
+        let page = backend.into_drawing_area();
+        page.fill(&WHITE)?;
+        match self {
+            Self::Law(columns) => draw_law(&page, columns)?,
+            Self::Spectrum(spectrum) => draw_spectrum(&page, spectrum)?,
+        }
+        Ok(page.present()?)
+    }
 }
 
-fn draw(backend: impl DrawingBackend<ErrorType: 'static>, columns: &Columns) -> Drawn<()> {
-    plotters::style::register_font(FONT, FontStyle::Normal, dejavu::sans::regular())
-        .map_err(|_| "the built-in font is unreadable")?;
-    let page = backend.into_drawing_area();
-    page.fill(&WHITE)?;
+fn draw_spectrum<Backend: DrawingBackend<ErrorType: 'static>>(
+    page: &DrawingArea<Backend, Shift>,
+    Spectrum { first, last, points }: &Spectrum,
+) -> Drawn<()> {
+    let top = 1.15 * points.iter().map(|point| point.1).fold(0.0, f64::max);
+    let title = format!("The spectrum of the remainder over n²·√n, for {first} ≤ n ≤ {last}");
+    let mut chart = ChartBuilder::on(page)
+        .caption(title, (FONT, 22))
+        .margin(MARGIN)
+        .x_label_area_size(52)
+        .y_label_area_size(LABEL_WIDTH + 16)
+        .build_cartesian_2d(0.0..FREQUENCIES.end, 0.0..top)?;
+    chart
+        .configure_mesh()
+        .disable_x_mesh()
+        .x_desc("frequency t, against ln n")
+        .y_desc("amplitude")
+        .x_label_formatter(&|frequency| format!("{frequency:.0}"))
+        .y_label_formatter(&|amplitude| format!("{amplitude:.3}"))
+        .y_labels(8)
+        .label_style((FONT, 17))
+        .bold_line_style(BLACK.mix(0.1))
+        .light_line_style(TRANSPARENT)
+        .draw()?;
+    let mark = LIMIT.mix(0.6);
+    let line = |t: f64| PathElement::new([(t, 0.0), (t, top / 1.1)], mark);
+    chart
+        .draw_series(zeta::ordinates_below(FREQUENCIES.end).into_iter().map(line))?
+        .label("zeros of ζ: the t with ζ(½ + it) = 0")
+        .legend(move |(x, y)| PathElement::new([(x + 10, y - 8), (x + 10, y + 8)], mark));
+    chart.draw_series(LineSeries::new(points.iter().copied(), CURVE.stroke_width(2)))?;
+    chart
+        .configure_series_labels()
+        .position(SeriesLabelPosition::UpperRight)
+        .label_font((FONT, 17))
+        .background_style(WHITE)
+        .draw()?;
+    Ok(())
+}
+
+fn draw_law<Backend: DrawingBackend<ErrorType: 'static>>(
+    page: &DrawingArea<Backend, Shift>,
+    columns: &Columns,
+) -> Drawn<()> {
     let (top, bottom) = page.split_vertically(SIZE.1 * 2 / 5);
     let limit = (B, Some(format!("B = {B:.13}")));
     panel(
@@ -47,8 +107,7 @@ fn draw(backend: impl DrawingBackend<ErrorType: 'static>, columns: &Columns) -> 
     )?;
     let title =
         format!("The remainder (F(n) − A·n⁴·ln n − B·n⁴) / (n²·√n), for n ≤ {}", columns.last);
-    panel(&bottom, &title, columns.last, columns.remainder.points(), (0.0, None))?;
-    Ok(page.present()?)
+    panel(&bottom, &title, columns.last, columns.remainder.points(), (0.0, None))
 }
 
 /// `1000` as `10³`, and any other tick as it is.

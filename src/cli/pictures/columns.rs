@@ -1,16 +1,9 @@
 //! Thins a table to the least and the greatest point in each column of pixels, so that no peak is
 //! lost.
 
-use rayon::prelude::*;
+use crate::math::asymptotic::B;
 
-use crate::base::number::U256;
-use crate::math::asymptotic::{B, remainders};
-
-/// How many remainders come from one that is computed in full. At `n = 2^35` that leaves an error
-/// below a thousandth of the remainder's size.
-const RUN: usize = 1024;
-
-/// `(n, height)`.
+/// `(x, y)`.
 pub(super) type Point = (f64, f64);
 
 /// The lowest and the highest point of each column.
@@ -53,9 +46,7 @@ impl Columns {
         }
     }
 
-    pub fn add(&mut self, first_n: u64, values: &[U256]) {
-        let run = |(index, values)| remainders(first_n + (index * RUN) as u64, values);
-        let remainders: Vec<f64> = values.par_chunks(RUN).enumerate().flat_map_iter(run).collect();
+    pub fn add(&mut self, first_n: u64, remainders: &[f64]) {
         let pixels = self.constant.0.len() - 1;
         let per_unit = pixels as f64 / (self.last as f64).ln();
         for (n, remainder) in (first_n..).map(|n| n as f64).zip(remainders) {
@@ -69,6 +60,8 @@ impl Columns {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::base::number::U256;
+    use crate::math::asymptotic::remainders;
 
     #[test]
     fn thinning_keeps_a_lone_peak() {
@@ -76,7 +69,9 @@ mod tests {
             crate::api::table::table(1..=50_000, &crate::api::options::Options::new()).unwrap();
         table[43_209] += U256::from(10_u64.pow(13));
         let mut columns = Columns::new(50_000, 100);
-        columns.add(1, &table);
+        for (first_n, values) in (1..).step_by(1000).zip(table.chunks(1000)) {
+            columns.add(first_n, &remainders(first_n, values).collect::<Vec<_>>());
+        }
         let points = columns.remainder.points();
         assert!(points.len() <= 202);
         assert_eq!(points.iter().max_by(|a, b| a.1.total_cmp(&b.1)).unwrap().0, 43_210.0);
