@@ -1,12 +1,17 @@
 """Tables and single values."""
 
+from __future__ import annotations
+
 import operator
 from collections.abc import Iterator, Sequence
-from typing import SupportsIndex, overload
+from typing import TYPE_CHECKING, Any, SupportsIndex, overload
 
 from . import _arguments, _native
 from ._arguments import AnyPath
 from ._progress import Progress, Watcher
+
+if TYPE_CHECKING:
+    from numpy.typing import DTypeLike, NDArray
 
 # How many integers an iterator makes at a time.
 BATCH = 4096
@@ -65,10 +70,43 @@ class Table(Sequence[int]):
             return NotImplemented
         return len(self) == len(other) and all(map(operator.eq, self, other))
 
+    def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> NDArray[Any]:
+        """The terms as ``int64`` if all fit, and as Python integers if not.
+
+        Left to itself, NumPy would round a mix of ``int64`` and ``uint64`` to ``float64``.
+        """
+        import numpy as np
+
+        if copy is False:
+            raise ValueError("a table cannot become an array without a copy")
+        terms: NDArray[Any]
+        try:
+            terms = np.fromiter(self, np.int64, len(self))
+        except OverflowError:
+            terms = np.array(self[:], dtype=object)
+        if dtype is None:
+            return terms
+        wanted = np.dtype(dtype)
+        if wanted.kind in "iu" and int(terms.max(initial=0)) > np.iinfo(wanted.name).max:
+            raise OverflowError(f"the table has terms too large for {wanted}; use dtype=object")
+        return terms.astype(wanted, copy=False)
+
+    # pandas.DataFrame takes any sequence but a list for an array, and uses these three.
+    ndim = 1
+
+    @property
+    def shape(self) -> tuple[int]:
+        """That of the array."""
+        return (len(self),)
+
+    def reshape(self, *shape: Any) -> NDArray[Any]:
+        """The exact array of the terms, in another shape."""
+        return self.__array__().reshape(*shape)
+
     def __sizeof__(self) -> int:
         return super().__sizeof__() + self._terms.nbytes()
 
-    def __reduce__(self) -> tuple[type["Table"], tuple[_native.Terms, int]]:
+    def __reduce__(self) -> tuple[type[Table], tuple[_native.Terms, int]]:
         return Table, (self._terms, self._first)
 
     def __repr__(self) -> str:
@@ -115,9 +153,13 @@ def table(
             default a bar shows in a terminal or a notebook.
 
     Raises:
-        TypeError, ValueError: An argument is bad.
-        MemoryError: The job is too large.
-        OSError: The store cannot be used.
+        TypeError, ValueError: An argument is bad, or the folder is not a store or cannot be made
+            one.
+        TooLargeError: ``n`` is past the limit.
+        MemoryError: The job does not fit the memory.
+        OSError: Another run is writing the store, or the disk fails.
+        DamagedStoreError: A file of the store was damaged again after it was recomputed.
+        ArithmeticError: The check found a difference, or a self-check failed twice.
     """
     first_index = _native.first_index(_arguments.text("sequence", sequence))
     first, last = _arguments.rows(n, start, first_index)

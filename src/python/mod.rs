@@ -3,6 +3,7 @@
 
 mod cluster;
 mod convert;
+mod terms;
 mod watch;
 
 use std::ffi::OsString;
@@ -12,60 +13,11 @@ use pyo3::prelude::*;
 use pyo3::types::{PyByteArray, PyDict};
 
 use self::convert::{Int, parse_modulus};
+use self::terms::TermArray;
 use self::watch::Watcher;
 use crate::api::options::Options;
 use crate::base::number;
-use crate::base::number::U256;
 use crate::engines::recover::Kernel;
-
-/// Terms in 16 bytes each, or 20 once any passes 128 bits. `F(2^35)` has 143.
-#[pyclass(frozen, module = "latrect._native")]
-#[derive(Default)]
-struct Terms {
-    low: Vec<u128>,
-    high: Vec<u32>,
-}
-
-#[pymethods]
-impl Terms {
-    /// For unpickling.
-    #[new]
-    fn new(low: &[u8], high: &[u8]) -> Self {
-        let (low, high) = (low.as_chunks().0.iter().copied(), high.as_chunks().0.iter().copied());
-        Self {
-            low: low.map(u128::from_le_bytes).collect(),
-            high: high.map(u32::from_le_bytes).collect(),
-        }
-    }
-
-    fn __getnewargs__(&self) -> (Vec<u8>, Vec<u8>) {
-        let low = self.low.iter().flat_map(|word| word.to_le_bytes());
-        (low.collect(), self.high.iter().flat_map(|word| word.to_le_bytes()).collect())
-    }
-
-    fn __len__(&self) -> usize {
-        self.low.len()
-    }
-
-    /// The terms at `start`, `start + step` and so on, as many of `count` as there are.
-    fn take(&self, start: usize, step: isize, count: usize) -> Vec<Int> {
-        let term = |index: usize| {
-            Some(
-                U256::from(*self.low.get(index)?)
-                    | U256::from(self.high.get(index).copied().unwrap_or(0)) << 128,
-            )
-        };
-        std::iter::successors(Some(start), |index| index.checked_add_signed(step))
-            .take(count)
-            .map_while(term)
-            .map(Int)
-            .collect()
-    }
-
-    fn nbytes(&self) -> usize {
-        16 * self.low.capacity() + 4 * self.high.capacity()
-    }
-}
 
 /// The settings that the package's functions share.
 #[derive(FromPyObject)]
@@ -96,27 +48,16 @@ fn table(
     first: u64,
     last: u64,
     modulus: Option<&str>,
-) -> PyResult<Terms> {
+) -> PyResult<TermArray> {
     let modulus = modulus.map(parse_modulus).transpose()?.unwrap_or_default();
     watcher.run(settings.options()?, move |options| {
-        let (mut terms, len) =
-            (Terms::default(), last.saturating_add(1).saturating_sub(first) as usize);
-        let may_be_wide = last > 1 << 31;
-        crate::api::table::terms(
-            first..=last,
-            options,
-            if may_be_wide { 20 } else { 16 },
-            &mut |_, values| {
-                // Only now is the memory known to be there.
-                terms.low.reserve_exact(len - terms.low.len());
-                terms.high.reserve_exact(if may_be_wide { len - terms.high.len() } else { 0 });
-                for value in values.iter().map(|&value| modulus.reduce(value)) {
-                    terms.low.push(value.wrapping_to());
-                    terms.high.extend(may_be_wide.then(|| value.as_limbs()[2] as u32));
-                }
-                Ok(())
-            },
-        )?;
+        let len = last.saturating_add(1).saturating_sub(first) as usize;
+        let (mut terms, term_bytes) = (TermArray::default(), TermArray::term_bytes(last));
+        crate::api::table::terms(first..=last, options, term_bytes, &mut |_, values| {
+            // Only now is the memory known to be there.
+            terms.extend(last, len, values.iter().map(|&value| modulus.reduce(value)));
+            Ok(())
+        })?;
         Ok(terms)
     })
 }
@@ -222,7 +163,7 @@ fn _native(module: &Bound<PyModule>) -> PyResult<()> {
     module.add("VERSION", env!("CARGO_PKG_VERSION"))?;
     module.add("MAX_TABLE_N", crate::base::limits::MAX_TABLE_N)?;
     module.add("MAX_VALUE_N", crate::base::limits::MAX_VALUE_N)?;
-    module.add_class::<Terms>()?;
+    module.add_class::<TermArray>()?;
     module.add_function(wrap_pyfunction!(table, module)?)?;
     module.add_function(wrap_pyfunction!(value, module)?)?;
     module.add_function(wrap_pyfunction!(kernels, module)?)?;
