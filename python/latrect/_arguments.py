@@ -8,6 +8,7 @@ from . import _native
 from ._errors import TooLargeError
 
 AnyPath = str | bytes | os.PathLike[str] | os.PathLike[bytes]
+Size = SupportsIndex | str
 
 
 def integer(name: str, value: SupportsIndex) -> int:
@@ -41,6 +42,16 @@ def text(name: str, value: str) -> str:
     if not isinstance(value, str):
         raise TypeError(f"{name} must be a string, not {type(value).__name__}")
     return value
+
+
+def size(name: str, value: Size | None) -> int | None:
+    """A number of bytes, which may be written as the command takes it."""
+    if value is None:
+        return None
+    number = _native.parse_size(value) if isinstance(value, str) else integer(name, value)
+    if not 0 < number < 2**63:
+        raise ValueError(f"{name} must be a positive number of bytes")
+    return number
 
 
 class Settings(NamedTuple):

@@ -36,3 +36,18 @@ def wait_until():
             time.sleep(0.02)
 
     return wait
+
+
+@pytest.fixture(scope="session")
+def shared_client():
+    from latrect.cluster.__main__ import connected
+
+    with connected(None, 3) as client:
+        yield client
+
+
+@pytest.fixture
+def client(shared_client):
+    shared_client.wait_for_workers(3)
+    assert len({os.getpid(), *shared_client.run(os.getpid).values()}) == 4
+    return shared_client

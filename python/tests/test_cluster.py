@@ -11,24 +11,10 @@ import pytest
 import latrect
 import latrect.cluster
 from latrect.cluster import _tasks
-from latrect.cluster.__main__ import connected
 
 # So little memory makes many short rounds.
 MEMORY = 40 * 2**20
 COMMAND = [sys.executable, "-m", "latrect.cluster"]
-
-
-@pytest.fixture(scope="module")
-def shared_client():
-    with connected(None, 3) as client:
-        yield client
-
-
-@pytest.fixture
-def client(shared_client):
-    shared_client.wait_for_workers(3)
-    assert len({os.getpid(), *shared_client.run(os.getpid).values()}) == 4
-    return shared_client
 
 
 def segments():
@@ -61,6 +47,7 @@ def test_values_equal_the_one_machine_values(client, published):
     assert latrect.cluster.value(client, 6, sequence="oblique") == 88
 
 
+@pytest.mark.version_independent
 def test_a_value_survives_a_killed_worker(client, published):
     kills = [0.05]
     assert (
@@ -98,6 +85,7 @@ def test_damage_that_a_worker_meets_is_recomputed(client, kind):
     assert_store_holds(90_000)
 
 
+@pytest.mark.version_independent
 @pytest.mark.parametrize("is_local", [False, True])
 def test_a_killed_client_is_resumed_by_the_same_command(client, wait_until, published, is_local):
     where = ["--workers", "3"] if is_local else ["--scheduler", client.scheduler.address]
@@ -112,6 +100,7 @@ def test_a_killed_client_is_resumed_by_the_same_command(client, wait_until, publ
     assert_store_holds(2**21)
 
 
+@pytest.mark.version_independent
 def test_a_killed_value_command_can_be_repeated(client, wait_until, published):
     command = [*COMMAND, "value", "2^26", "--scheduler", client.scheduler.address]
     with subprocess.Popen(command) as process:
@@ -134,6 +123,28 @@ def test_a_repeated_task_changes_nothing(client):
                 outcomes.append({path: path.read_bytes() for path in Path("store").iterdir()})
             assert outcomes[0] == outcomes[1]
     assert_store_holds(300_000)
+
+
+@pytest.mark.version_independent
+def test_a_repeated_task_may_leave_other_bytes_in_a_checkpoint():
+    """Each range of y is done twice, in windows of two sizes, and the rounds go on from a mix."""
+    native, contents = latrect._native, {}
+    layout, middle, end = (2**14, 2**22, 0), 2**21, 2**21 + 2**16
+    layouts = [layout, (2**18, 2**22, 0)]
+    with contextlib.closing(native.StoreWriter("store")):
+        for span in [(0, middle), (middle, end)]:
+            strided = []
+            for banks in native.split_round(layout, span, 4)[0]:
+                for each in layouts:
+                    partial = native.advance_banks("store", each, span, banks)
+                    strided += [partial] if each is layout else []
+                    for path in Path("store").glob("*.ckpt"):
+                        contents.setdefault(path, set()).add(path.read_bytes())
+                layouts.reverse()
+            squares = [native.square_share(layout, span, 0, 1)]
+            native.write_kernels("store", layout, span, squares, strided)
+    assert any(len(versions) > 1 for versions in contents.values())
+    assert_store_holds(end - 1)
 
 
 def test_another_version_is_refused(client):

@@ -1,4 +1,5 @@
-//! The plans and tasks of `latrect.cluster`. Every task runs on one thread, without the GIL.
+//! The plans and tasks of `latrect.cluster`. Every task runs on one thread, without the GIL, and
+//! takes last a watcher, which hears its notices and can stop it.
 
 use std::ops::Range;
 use std::path::PathBuf;
@@ -7,6 +8,7 @@ use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
 
 use super::convert::Int;
+use super::watch::Watcher;
 use crate::api::options::Options;
 use crate::base::error::{Error, Result};
 use crate::base::number::U256;
@@ -23,49 +25,76 @@ use crate::math::simd::allocator;
 const MIN_SHARE_COST: f64 = 5e8;
 
 /// The window, the transform length and the kept divisor counts.
-type Sizes = (u64, u64, u64);
-type Span = (u64, u64);
+type LayoutFields = (u64, u64, u64);
+/// The start and the end of a half-open range.
+type Ends = (u64, u64);
 
-fn layout((window, transform_len, kept_divisor_counts): Sizes) -> Layout {
+fn layout((window, transform_len, kept_divisor_counts): LayoutFields) -> Layout {
     Layout { window, transform_len, kept_divisor_counts }
 }
 
-fn range((start, end): Span) -> Range<u64> {
+fn range((start, end): Ends) -> Range<u64> {
     start..end
 }
 
-fn task<T: Send>(
-    py: Python,
-    memory: Option<u64>,
-    work: impl FnOnce(&Job) -> Result<T> + Send,
-) -> PyResult<T> {
-    Ok(py.detach(|| Job::run(&Options { memory, ..Options::new().threads(1) }, work))?)
+fn one_thread(memory: Option<u64>) -> Options {
+    Options { memory, ..Options::new().threads(1) }
 }
 
-/// A task of a round, whose buffers come and go with each window.
-fn round_task<T: Send>(py: Python, work: impl FnOnce(&Job) -> Result<T> + Send) -> PyResult<T> {
+fn task<T: Send + 'static>(
+    py: Python,
+    watcher: Option<Watcher>,
+    options: Options,
+    work: impl FnOnce(&Job) -> Result<T> + Send + 'static,
+) -> PyResult<T> {
+    match watcher {
+        Some(watcher) => watcher.run(options, |options| Job::run(options, work)),
+        None => Ok(py.detach(|| Job::run(&options, work))?),
+    }
+}
+
+/// A task of a round, whose buffers come and go with each window. One that writes to a `store`
+/// does not return while it may still write.
+fn round_task<T: Send + 'static>(
+    py: Python,
+    watcher: Option<Watcher>,
+    store: Option<PathBuf>,
+    work: impl FnOnce(&Job) -> Result<T> + Send + 'static,
+) -> PyResult<T> {
     allocator::reuse_freed_memory();
-    let result = task(py, None, work);
-    allocator::release_free_memory();
-    result
+    task(py, watcher, Options { store, ..one_thread(None) }, work)
 }
 
 /// The cut, and the costs in seconds of the tail and of the layers above it.
 #[pyfunction]
 fn split_value(py: Python, n: u64, workers: u64, memory: Option<u64>) -> PyResult<(u64, f64, f64)> {
     single::require_within_limit(n)?;
-    let split = task(py, memory, |job| parts::split(job, n, workers))?;
+    let split = task(py, None, one_thread(memory), move |job| parts::split(job, n, workers))?;
     Ok((split.cut, split.tail_cost / 1e9, split.upper_cost / 1e9))
 }
 
-#[pyfunction]
-fn value_tail(py: Python, n: u64, cut: u64, memory: Option<u64>) -> PyResult<Int> {
-    task(py, memory, |job| parts::tail(job, n, cut)).map(Int)
+#[pyfunction(signature = (n, cut, memory, watcher=None))]
+fn value_tail(
+    py: Python,
+    n: u64,
+    cut: u64,
+    memory: Option<u64>,
+    watcher: Option<Watcher>,
+) -> PyResult<Int> {
+    task(py, watcher, one_thread(memory), move |job| parts::tail(job, n, cut)).map(Int)
 }
 
-#[pyfunction]
-fn value_share(py: Python, n: u64, cut: u64, index: u64, shares: u64) -> PyResult<Int> {
-    task(py, None, |job| parts::upper_share(job, n, cut, index, shares)).map(Int)
+#[pyfunction(signature = (n, cut, index, shares, watcher=None))]
+fn value_share(
+    py: Python,
+    n: u64,
+    cut: u64,
+    index: u64,
+    shares: u64,
+    watcher: Option<Watcher>,
+) -> PyResult<Int> {
+    task(py, watcher, one_thread(None), move |job| parts::upper_share(job, n, cut, index, shares))
+        .map(Int)
 }
 
 /// Term `n` of a sequence, from the parts of `F(n)` in decimal.
@@ -90,22 +119,25 @@ impl StoreWriter {
 #[pymethods]
 impl StoreWriter {
     #[new]
-    fn new(py: Python, folder: PathBuf) -> PyResult<Self> {
-        task(py, None, |job| Writer::open(job, &folder)).map(|writer| Self(Some(writer)))
+    #[pyo3(signature = (folder, watcher=None))]
+    fn new(py: Python, folder: PathBuf, watcher: Option<Watcher>) -> PyResult<Self> {
+        let options = one_thread(None).store(&folder);
+        task(py, watcher, options, move |job| Writer::open(job, &folder))
+            .map(|writer| Self(Some(writer)))
     }
 
-    /// The sizes to work in, and each round's span, whether it writes kernels, and its cost.
+    /// The layout to work in, and each round's span, whether it writes kernels, and its cost.
     #[allow(clippy::type_complexity)]
     fn plan(
         &mut self,
         py: Python,
         n: u64,
         memory: Option<u64>,
-    ) -> PyResult<(Sizes, Vec<(Span, bool, f64)>)> {
+    ) -> PyResult<(LayoutFields, Vec<(Ends, bool, f64)>)> {
         let (end, catalog) = (crate::api::table::checked(0..=n)?.end, self.writer()?.catalog()?);
         let legs = rounds::legs(&catalog, end, None);
         rounds::require_disk(&catalog, &legs)?;
-        let layout = task(py, memory, |job| {
+        let layout = task(py, None, one_thread(memory), move |job| {
             Layout::fit(job, end, |layout| rounds::bytes(job, layout, end))
         })?;
         let planned = |Round { span, writes_kernels }| {
@@ -129,7 +161,7 @@ impl StoreWriter {
         let writer = self.writer()?;
         let name = Name::damaged(file_name)?;
         let damage = name.damage(&writer.folder, name.range(), "a worker found it so");
-        task(py, None, |job| writer.discard(job, &damage))
+        Ok(py.detach(|| Job::run(&one_thread(None), |job| writer.discard(job, &damage)))?)
     }
 
     fn close(&mut self) {
@@ -140,8 +172,8 @@ impl StoreWriter {
 /// The ranges of banks for a round's stride tasks, and how many tasks of about their size its
 /// squaring makes.
 #[pyfunction]
-fn split_round(sizes: Sizes, span: Span, parts: usize) -> (Vec<Span>, usize) {
-    let (layout, span) = (layout(sizes), range(span));
+fn split_round(fields: LayoutFields, span: Ends, parts: usize) -> (Vec<Ends>, usize) {
+    let (layout, span) = (layout(fields), range(span));
     let banks =
         sieve::split_banks(span.clone(), parts.max(1), rounds::part_bytes(&layout, span.end));
     let part_cost = Layout::window_cost(span.clone()) / banks.len().max(1) as f64;
@@ -149,58 +181,60 @@ fn split_round(sizes: Sizes, span: Span, parts: usize) -> (Vec<Span>, usize) {
     (banks.into_iter().map(|banks| (banks.start, banks.end)).collect(), shares)
 }
 
-#[pyfunction]
+#[pyfunction(signature = (folder, fields, span, banks, watcher=None))]
 fn advance_banks(
     py: Python,
     folder: PathBuf,
-    sizes: Sizes,
-    span: Span,
-    banks: Span,
+    fields: LayoutFields,
+    span: Ends,
+    banks: Ends,
+    watcher: Option<Watcher>,
 ) -> PyResult<Vec<u8>> {
-    round_task(py, |job| {
-        rounds::advance_banks(job, &folder, layout(sizes), range(span), range(banks))
+    round_task(py, watcher, Some(folder.clone()), move |job| {
+        rounds::advance_banks(job, &folder, layout(fields), range(span), range(banks))
     })
 }
 
-#[pyfunction]
+#[pyfunction(signature = (fields, span, index, shares, watcher=None))]
 fn square_share(
     py: Python,
-    sizes: Sizes,
-    span: Span,
+    fields: LayoutFields,
+    span: Ends,
     index: usize,
     shares: usize,
+    watcher: Option<Watcher>,
 ) -> PyResult<Vec<u8>> {
-    round_task(py, |job| rounds::square_share(job, layout(sizes), range(span), index, shares))
+    round_task(py, watcher, None, move |job| {
+        rounds::square_share(job, layout(fields), range(span), index, shares)
+    })
 }
 
-#[pyfunction]
+#[pyfunction(signature = (fields, span, partials, watcher=None))]
 fn add_partials(
     py: Python,
-    sizes: Sizes,
-    span: Span,
+    fields: LayoutFields,
+    span: Ends,
     partials: Vec<PyBackedBytes>,
+    watcher: Option<Watcher>,
 ) -> PyResult<Vec<u8>> {
-    Ok(py.detach(|| partial::add(layout(sizes), range(span), slices(&partials)))?)
+    round_task(py, watcher, None, move |_| {
+        partial::add(layout(fields), range(span), slices(&partials))
+    })
 }
 
-#[pyfunction]
+#[pyfunction(signature = (folder, fields, span, squares, strided, watcher=None))]
 fn write_kernels(
     py: Python,
     folder: PathBuf,
-    sizes: Sizes,
-    span: Span,
+    fields: LayoutFields,
+    span: Ends,
     squares: Vec<PyBackedBytes>,
     strided: Vec<PyBackedBytes>,
+    watcher: Option<Watcher>,
 ) -> PyResult<()> {
-    round_task(py, |job| {
-        rounds::write_kernels(
-            job,
-            &folder,
-            layout(sizes),
-            range(span),
-            slices(&squares),
-            slices(&strided),
-        )
+    round_task(py, watcher, Some(folder.clone()), move |job| {
+        let (squares, strided) = (slices(&squares), slices(&strided));
+        rounds::write_kernels(job, &folder, layout(fields), range(span), squares, strided)
     })
 }
 

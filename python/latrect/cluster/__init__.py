@@ -1,7 +1,7 @@
 """Tables and single values on a Dask cluster.
 
-All arithmetic is the one-machine library's. Every task is pure or idempotent, so Dask may retry or
-repeat any of them.
+All arithmetic is the one-machine library's. A task that runs twice leaves the same values, so Dask
+may repeat any of them.
 """
 
 try:

@@ -2,10 +2,13 @@
 
 import argparse
 import logging
+import math
 import signal
 import sys
+import time
+import warnings
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 
 import dask
 from distributed import Client, KilledWorker, LocalCluster
@@ -30,6 +33,15 @@ Examples:
   python -m latrect.cluster value 2^40 --scheduler tcp://HOST:8786
 """
 
+STATUSES = """\
+Exit status: 0 done; 1 a check found a wrong value; 2 bad arguments, a folder that is not a store,
+or a limit passed; 3 the run failed (disk, memory, a locked or damaged store, an unfit or lost
+cluster); 130 interrupted.
+"""
+
+# A signal that follows another within this many seconds is the same one, sent to the group too.
+ECHO_SECONDS = 1.0
+
 
 def parsed_by(parse: Callable[[str], int]) -> Callable[[str], int]:
     def convert(text: str) -> int:
@@ -51,11 +63,12 @@ def parser() -> argparse.ArgumentParser:
     )
     common.add_argument("--memory", type=size, metavar="SIZE", help="what one task may use")
     common.add_argument("--sequence", default="rectangles", metavar="NAME")
-    common.add_argument("-q", "--quiet", action="store_true", help="show no progress")
+    common.add_argument("-q", "--quiet", action="store_true", help="show no progress or notices")
 
     top = argparse.ArgumentParser(
         prog="python -m latrect.cluster",
         description=EXAMPLES,
+        epilog=STATUSES,
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )
     commands = top.add_subparsers(dest="command", required=True)
@@ -132,19 +145,58 @@ def run_table(options: argparse.Namespace) -> int:
     return _native.main(printing)
 
 
+def say(message: object, *_: object) -> None:
+    """Writes a line to standard error, which may well be closed."""
+    if sys.stderr is not None:
+        with suppress(OSError):
+            print(f"latrect: {message}", file=sys.stderr)
+
+
+def listen_for_signals() -> None:
+    """Makes each signal that asks for a stop a ``KeyboardInterrupt``, unless it is ignored."""
+    latest = -math.inf
+
+    def interrupt(*_: object) -> None:
+        nonlocal latest
+        if time.monotonic() - latest > ECHO_SECONDS:
+            latest = time.monotonic()
+            raise KeyboardInterrupt
+
+    for name in ("SIGINT", "SIGTERM", "SIGHUP"):
+        number = getattr(signal, name, None)
+        if number is not None and signal.getsignal(number) != signal.SIG_IGN:
+            signal.signal(number, interrupt)
+
+
+def report(error: Exception) -> int:
+    """Prints an error and returns its exit status. Nothing but a failed check may give 1."""
+    if type(error) is ArithmeticError:
+        say(error)
+        return 1
+    is_foreseen = isinstance(
+        error, ValueError | MemoryError | OSError | RuntimeError | KilledWorker
+    )
+    say(error if is_foreseen else repr(error))
+    return 2 if isinstance(error, ValueError) else 3
+
+
 def main() -> int:
     options = parser().parse_args()
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    listen_for_signals()
+    # Dask logs tracebacks for what is reported here in a line.
+    logging.disable(logging.ERROR)
+    # Notices come as warnings.
+    warnings.showwarning = say  # type: ignore[assignment]
+    warnings.simplefilter("ignore" if options.quiet else "always", RuntimeWarning)
     try:
         return run_value(options) if options.command == "value" else run_table(options)
     except BrokenPipeError:
         return 0
     except KeyboardInterrupt:
-        print("latrect: interrupted", file=sys.stderr)
+        say("interrupted")
         return 130
-    except (ValueError, MemoryError, OSError, RuntimeError, KilledWorker) as error:
-        print(f"latrect: {error}", file=sys.stderr)
-        return 2 if isinstance(error, ValueError) else 3
+    except Exception as error:
+        return report(error)
 
 
 if __name__ == "__main__":

@@ -6,18 +6,22 @@ round. The client orders the rounds itself, so the scheduler holds at most two o
 result never has to be recomputed from a checkpoint that is gone.
 """
 
+from __future__ import annotations
+
 import os
 from contextlib import closing
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, SupportsIndex
 
 from distributed import Client, Future
 
 from .. import _arguments, _native
-from .._arguments import AnyPath
+from .._arguments import AnyPath, Size
 from .._errors import DamagedStoreError
 from .._progress import Progress, Watcher
-from ._tasks import Tracker, slots, submit, task_memory
+from ._client import slots, task_memory, using
+from ._tasks import TaskGroup
+from ._worker import DoubtfulSumsError
 
 PARTS_A_SLOT = 2
 # No task takes in more partial sums of one kind than this.
@@ -29,38 +33,70 @@ SQUARING, STRIDES, FINISHING = range(3)
 
 @dataclass
 class Round:
-    """The tasks of one span of m."""
+    """The tasks of one span of m. They all run a second time if their sums fail a check."""
 
-    client: Client
+    tasks: TaskGroup
     folder: str
-    sizes: tuple[int, int, int]
+    layout: tuple[int, int, int]
     span: tuple[int, int]
+    writes_kernels: bool
+    _is_second_try: bool = False
+    _strided: list[Future[Any]] = field(default_factory=list)
+    _squares: list[Future[Any]] = field(default_factory=list)
+    _finishing: list[Future[Any]] = field(default_factory=list)
 
-    def start(self, writes_kernels: bool) -> tuple[list[Future[Any]], list[Future[Any]]]:
-        """Submits the stride tasks and the squaring's shares."""
-        parts = PARTS_A_SLOT * slots(self.client)
-        ranges, shares = _native.split_round(self.sizes, self.span, parts)
-        place = (self.sizes, self.span)
+    def advance(self, cost: float = 0.0) -> None:
+        """Starts the strides and the squaring, and waits for the checkpoint at the span's end."""
+        parts = PARTS_A_SLOT * slots(self.tasks.client)
+        ranges, shares = _native.split_round(self.layout, self.span, parts)
+        submit, place = self.tasks.submit, (self.layout, self.span)
         strided = [
-            submit(self.client, "advance_banks", self.folder, *place, banks, priority=STRIDES)
+            submit("advance_banks", self.folder, *place, banks, priority=STRIDES)
             for banks in ranges
         ]
         squares = [
-            submit(self.client, "square_share", *place, index, shares, priority=SQUARING)
-            for index in range(shares if writes_kernels else 0)
+            submit("square_share", *place, index, shares, priority=SQUARING)
+            for index in range(shares if self.writes_kernels else 0)
         ]
-        return self._added(strided), self._added(squares)
+        self._strided, self._squares = self._added(strided), self._added(squares)
+        # The cluster keeps a result for as long as its future lives.
+        del strided, squares
+        try:
+            self.tasks.wait(self._strided, cost)
+        except DoubtfulSumsError as failure:
+            self._try_again(failure)
 
-    def finish(self, strided: list[Future[Any]], squares: list[Future[Any]]) -> Future[Any]:
-        arguments = (self.folder, self.sizes, self.span, squares, strided)
-        return submit(self.client, "write_kernels", *arguments, priority=FINISHING)
+    def start_writing(self) -> None:
+        """Call this once the store has no gap below the span."""
+        if self.writes_kernels:
+            arguments = (self.folder, self.layout, self.span, self._squares, self._strided)
+            self._finishing = [self.tasks.submit("write_kernels", *arguments, priority=FINISHING)]
+        self._strided, self._squares = [], []
+
+    def finish_writing(self) -> None:
+        """The checkpoint at the span's start must stay until this returns."""
+        try:
+            self.tasks.wait(self._finishing)
+        except DoubtfulSumsError as failure:
+            self._try_again(failure)
+            self.start_writing()
+            self.finish_writing()
+        self._finishing = []
+
+    def _try_again(self, failure: DoubtfulSumsError) -> None:
+        where = f"n = {self.span[0]}..{self.span[1] - 1}"
+        if self._is_second_try:
+            raise ArithmeticError(f"the round of {where} failed twice: {failure}") from None
+        self._is_second_try = True
+        self.tasks.watcher.notice(f"{failure}; recomputing the round of {where}")
+        self.advance()
 
     def _added(self, partials: list[Future[Any]]) -> list[Future[Any]]:
         while len(partials) > FAN_IN:
             groups = [partials[at : at + FAN_IN] for at in range(0, len(partials), FAN_IN)]
             partials = [
-                submit(self.client, "add_partials", self.sizes, self.span, g, priority=FINISHING)
-                for g in groups
+                self.tasks.submit("add_partials", self.layout, self.span, group, priority=FINISHING)
+                for group in groups
             ]
         return partials
 
@@ -73,22 +109,19 @@ def grow(
     memory: int | None,
     watcher: Watcher,
 ) -> None:
-    sizes, rounds = writer.plan(n, memory)
-    tracker = Tracker(watcher, sum(cost for *_, cost in rounds))
-    strided: list[Future[Any]] = []
-    squares: list[Future[Any]] = []
-    finishing: list[Future[Any]] = []
-    try:
+    layout, rounds = writer.plan(n, memory)
+    with TaskGroup(client, watcher, sum(cost for *_, cost in rounds)) as tasks:
+        previous = None
         for span, writes_kernels, cost in rounds:
-            current = Round(client, folder, sizes, span)
-            strided, squares = current.start(writes_kernels)
-            tracker.wait(strided, cost)
-            tracker.wait(finishing)
+            current = Round(tasks, folder, layout, span, writes_kernels)
+            current.advance(cost)
+            if previous is not None:
+                previous.finish_writing()
             writer.drop_checkpoints_below(span[0])
-            finishing = [current.finish(strided, squares)] if writes_kernels else []
-        tracker.wait(finishing)
-    finally:
-        client.cancel([*strided, *squares, *finishing])
+            current.start_writing()
+            previous = current
+        if previous is not None:
+            previous.finish_writing()
     writer.keep_latest_checkpoint()
 
 
@@ -97,7 +130,7 @@ def table(
     n: SupportsIndex,
     *,
     store: AnyPath,
-    memory: int | None = None,
+    memory: Size | None = None,
     progress: Progress = None,
 ) -> None:
     """Grow ``store`` to ``n``, up to 2**35, on the client's workers.
@@ -109,25 +142,32 @@ def table(
         client: A client of the cluster.
         n: The last index.
         store: A folder that the client and every worker see under the same path.
-        memory: The bytes that one task may use. By default, half of what a worker has a thread.
+        memory: What one task may use, in bytes or as "8G". By default, half of what the smallest
+            worker has a thread.
         progress: As for :func:`latrect.table`.
 
     Raises:
-        TypeError, ValueError: An argument is bad, or the folder is not a store.
+        TypeError, ValueError: An argument is bad, the client is asynchronous, or the folder is not
+            a store or cannot be made one.
         MemoryError: The workers are too small.
-        OSError: The store cannot be written, or a worker cannot see it.
-        RuntimeError: A worker has another version of latrect.
+        OSError: Another run is writing the store, the disk fails, or a worker cannot see it.
+        DamagedStoreError: A file of the store was damaged again after it was recomputed.
+        ConnectionError: The scheduler is lost.
+        ArithmeticError: A self-check failed twice.
+        RuntimeError: The scheduler or a worker lacks latrect, or a worker has another version.
+        distributed.KilledWorker: One task's workers died again and again.
     """
     n = _arguments.index("n", n, _native.MAX_TABLE_N)
     folder = os.path.abspath(os.fsdecode(store))
-    watcher = Watcher(progress)
-    # Unfit workers are refused before the folder is made.
-    task_memory(client, memory)
-    with watcher, closing(_native.StoreWriter(folder)) as writer:
-        memory = task_memory(client, memory, folder)
-        while True:
-            try:
-                return grow(client, writer, folder, n, memory, watcher)
-            except DamagedStoreError as damage:
-                watcher.notice(f"{damage}; recomputing it")
-                writer.discard(damage.file_name)
+    memory = _arguments.size("memory", memory)
+    with Watcher(progress) as watcher, using(client):
+        # An unfit cluster is refused before the folder is made.
+        task_memory(client, watcher, memory)
+        with closing(_native.StoreWriter(folder, watcher)) as writer:
+            memory = task_memory(client, watcher, memory, folder)
+            while True:
+                try:
+                    return grow(client, writer, folder, n, memory, watcher)
+                except DamagedStoreError as damage:
+                    watcher.notice(f"{damage}; recomputing it")
+                    writer.discard(damage.file_name)

@@ -1,101 +1,85 @@
-"""What runs on the workers, and what the client learns of them."""
+"""The tasks of one call, from their submission to the end of the last."""
 
-import contextlib
+from __future__ import annotations
+
 import os
+import time
+from collections import deque
 from collections.abc import Iterable
-from dataclasses import dataclass
+from concurrent.futures import CancelledError
 from typing import Any
+from weakref import WeakSet
 
-from distributed import Client, Future, TimeoutError, wait
+from distributed import Client, Future
 
-import latrect
-
-from .. import _native
-from .._arguments import integer
 from .._progress import Watcher
-
-# The rest of a worker's memory is for results that wait, and for Dask.
-TASK_SHARE_OF_MEMORY = 0.5
-RETRIES = 2
+from ._client import POLL_SECONDS, ask_workers, is_connected, require_connection
+from ._worker import call, stop, version
 
 
-def require_version(theirs: str, ours: str, worker: str) -> None:
-    if theirs != ours:
-        raise RuntimeError(
-            f"{worker} has latrect {theirs}, and the client has {ours}; "
-            "install one version everywhere"
+class TaskGroup:
+    """Submits tasks, waits for them, and reports their costs as progress and their notices.
+
+    Once the ``with`` block is left, no worker that can be reached is at work on any of them.
+    """
+
+    def __init__(self, client: Client, watcher: Watcher, total_cost: float) -> None:
+        self.client = client
+        self.watcher = watcher
+        self._name = f"latrect-{os.urandom(12).hex()}"
+        self._total_cost = max(total_cost, 1e-9)
+        self._done_cost = 0.0
+        self._futures: WeakSet[Future[Any]] = WeakSet()
+        self._notices: deque[str] = deque()
+
+    def __enter__(self) -> TaskGroup:
+        self.client.subscribe_topic(self._name, lambda event: self._notices.append(event[1]))
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        # Without a scheduler, the workers end their tasks by themselves.
+        if is_connected(self.client):
+            self.client.cancel(list(self._futures))
+            while any(
+                isinstance(running, int) and running > 0
+                for running in ask_workers(self.client, stop, self._name).values()
+            ):
+                time.sleep(POLL_SECONDS / 4)
+            self.client.unsubscribe_topic(self._name)
+        self._pass_notices()
+
+    def submit(self, function: str, *arguments: object, priority: int = 0) -> Future[Any]:
+        # Keys are fresh, so that nothing is inherited from the failed tasks of a client that died.
+        key = f"{function}-{os.urandom(12).hex()}"
+        future: Future[Any] = self.client.submit(
+            call, version(), function, *arguments, group=self._name, key=key, priority=priority
         )
-
-
-def call(version: str, function: str, *arguments: object) -> Any:
-    """Runs a native function. It checks the version too, for workers that join later."""
-    require_version(latrect.__version__, version, "a worker")
-    return getattr(_native, function)(*arguments)
-
-
-def submit(client: Client, function: str, *arguments: object, priority: int = 0) -> Future[Any]:
-    # Keys are fresh, so that nothing is inherited from the failed tasks of a client that died.
-    key = f"{function}-{os.urandom(12).hex()}"
-    future: Future[Any] = client.submit(
-        call, latrect.__version__, function, *arguments, key=key, priority=priority, retries=RETRIES
-    )
-    return future
-
-
-def describe(marker: str | None, dask_worker: Any) -> tuple[str, int, bool]:
-    """A worker's version, its memory for each thread, and whether it sees ``marker``."""
-    memory = (dask_worker.memory_manager.memory_limit or 0) // dask_worker.state.nthreads
-    return latrect.__version__, memory, marker is None or os.path.exists(marker)
-
-
-def slots(client: Client) -> int:
-    """How many tasks the cluster runs at once, as of now."""
-    return max(1, sum(client.nthreads().values()))
-
-
-def task_memory(client: Client, memory: int | None, store: str | None = None) -> int | None:
-    """Refuses workers that cannot take part, and returns the bytes that one task may use."""
-    if not isinstance(client, Client):
-        raise TypeError(f"client must be a distributed.Client, not {type(client).__name__}")
-    if memory is not None and not 0 < integer("memory", memory) < 2**63:
-        raise ValueError("memory must be a positive number of bytes")
-    client.wait_for_workers(1)
-    marker = None if store is None else os.path.join(store, _native.STORE_MARKER)
-    limits = []
-    for address, answer in client.run(describe, marker, on_error="return").items():
-        if isinstance(answer, OSError):
-            # It has just died, and Dask will replace it.
-            continue
-        if isinstance(answer, BaseException):
-            raise RuntimeError(f"the worker {address} cannot run latrect: {answer}") from answer
-        version, limit, sees_store = answer
-        require_version(version, latrect.__version__, f"the worker {address}")
-        if not sees_store:
-            raise OSError(f"the worker {address} cannot see {store}; use a shared file system")
-        if limit:
-            limits.append(int(limit * TASK_SHARE_OF_MEMORY))
-    return min(limits, default=None) if memory is None else int(memory)
-
-
-@dataclass
-class Tracker:
-    """Waits for tasks, and reports their costs as progress."""
-
-    watcher: Watcher
-    total_cost: float
-    done_cost: float = 0.0
+        self._futures.add(future)
+        return future
 
     def wait(self, futures: Iterable[Future[Any]], cost: float = 0.0) -> None:
-        """Returns once all are done, without fetching them. Raises the first error."""
-        pending = set(futures)
+        """Returns once all are done, without fetching them. Raises the first error.
+
+        It polls, since each ``distributed.wait`` that times out leaves a coroutine for each future.
+        """
+        pending, started = set(futures), time.monotonic()
         cost_each = cost / max(1, len(pending))
         while pending:
-            with contextlib.suppress(TimeoutError):
-                wait(pending, timeout=0.25 + len(pending) / 1000)
-            finished = {future for future in pending if future.done()}
-            for future in finished:
-                if future.status != "finished":
+            # The pause stays a small share of the wait, and the polling a small share of a core.
+            waited = time.monotonic() - started
+            time.sleep(min(0.002 + waited / 50, POLL_SECONDS) + len(pending) * 2e-5)
+            require_connection(self.client)
+            done = {future for future in pending if future.done()}
+            self._pass_notices()
+            for future in done:
+                if future.cancelled():
+                    raise CancelledError
+                if future.status == "error":
                     future.result()
-            pending -= finished
-            self.done_cost += cost_each * len(finished)
-            self.watcher.update(min(1.0, self.done_cost / max(self.total_cost, 1e-9)))
+            pending -= done
+            self._done_cost += cost_each * len(done)
+            self.watcher.update(min(1.0, self._done_cost / self._total_cost))
+
+    def _pass_notices(self) -> None:
+        while self._notices:
+            self.watcher.notice(self._notices.popleft())

@@ -6,8 +6,10 @@ from typing import SupportsIndex
 from distributed import Client
 
 from .. import _arguments, _native
+from .._arguments import Size
 from .._progress import Progress, Watcher
-from ._tasks import Tracker, slots, submit, task_memory
+from ._client import slots, task_memory, using
+from ._tasks import TaskGroup
 
 # Parts are long enough to hide Dask's overhead, and short enough to lose little with a worker.
 SHORTEST_SECONDS = 0.05
@@ -21,7 +23,7 @@ def value(
     n: SupportsIndex,
     *,
     sequence: str = "rectangles",
-    memory: int | None = None,
+    memory: Size | None = None,
     progress: Progress = None,
 ) -> int:
     """The exact term for ``n``, up to 2**48, computed by the client's workers.
@@ -30,27 +32,20 @@ def value(
         client: A client of the cluster.
         n: The index.
         sequence, progress: As for :func:`latrect.table`.
-        memory: The bytes that one task may use. By default, half of what a worker has a thread.
-
-    Raises:
-        TypeError, ValueError: An argument is bad.
-        MemoryError: The workers are too small.
-        RuntimeError: A worker has another version of latrect.
+        memory: As for :func:`latrect.cluster.table`, whose exceptions this raises too.
     """
     n = _arguments.index("n", n, _native.MAX_VALUE_N)
     _native.first_index(_arguments.text("sequence", sequence))
-    with Watcher(progress) as watcher:
-        memory = task_memory(client, memory)
+    memory = _arguments.size("memory", memory)
+    with Watcher(progress) as watcher, using(client):
+        memory = task_memory(client, watcher, memory)
         cut, tail_seconds, seconds = _native.split_value(n, slots(client), memory)
         wanted = max(PARTS_A_SLOT * slots(client), seconds / LONGEST_SECONDS)
         count = math.ceil(min(wanted, seconds / SHORTEST_SECONDS, MOST_PARTS))
-        tail = submit(client, "value_tail", n, cut, memory, priority=1)
-        shares = [submit(client, "value_share", n, cut, index, count) for index in range(count)]
-        try:
-            tracker = Tracker(watcher, tail_seconds + seconds)
-            tracker.wait(shares, seconds)
-            tracker.wait([tail], tail_seconds)
+        with TaskGroup(client, watcher, tail_seconds + seconds) as tasks:
+            tail = tasks.submit("value_tail", n, cut, memory, priority=1)
+            shares = [tasks.submit("value_share", n, cut, index, count) for index in range(count)]
+            tasks.wait(shares, seconds)
+            tasks.wait([tail], tail_seconds)
             parts = client.gather([tail, *shares])
-        finally:
-            client.cancel([tail, *shares])
         return _native.join_value(n, sequence, [str(part) for part in parts])

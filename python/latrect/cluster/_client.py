@@ -1,0 +1,115 @@
+"""What the client learns of its cluster, and what it refuses."""
+
+import os
+import time
+from collections.abc import Callable, Iterator
+from concurrent.futures import CancelledError
+from contextlib import contextmanager
+from typing import Any
+
+from distributed import Client, TimeoutError
+from distributed.comm.core import CommClosedError
+
+from .. import _native
+from .._progress import Watcher
+from ._worker import describe, require_version, version
+
+# The rest of a worker's memory is for results that wait, and for Dask.
+TASK_SHARE_OF_MEMORY = 0.5
+POLL_SECONDS = 0.1
+# How long the workers first have to answer a question.
+PATIENCE_SECONDS = 2.0
+
+
+def is_connected(client: Client) -> bool:
+    stream = client.scheduler_comm
+    return client.status == "running" and stream is not None and not stream.closed()
+
+
+def require_connection(client: Client) -> None:
+    if not is_connected(client):
+        raise CommClosedError
+
+
+@contextmanager
+def using(client: Client) -> Iterator[None]:
+    """Refuses a client that cannot serve, and gives one name to the ways of losing a scheduler."""
+    if not isinstance(client, Client):
+        raise TypeError(f"client must be a distributed.Client, not {type(client).__name__}")
+    if client.asynchronous:
+        raise TypeError(
+            "this call would block the event loop of an asynchronous client; give it a thread, "
+            "as in `await asyncio.to_thread(latrect.cluster.value, client, n)`"
+        )
+    try:
+        require_connection(client)
+        yield
+    except Exception as error:
+        if is_connected(client) and not isinstance(error, CancelledError | CommClosedError):
+            raise
+        raise ConnectionError(
+            "the connection to the scheduler is lost, or it has dropped the tasks; "
+            "run this again once the cluster is back"
+        ) from error
+
+
+def slots(client: Client) -> int:
+    """How many tasks the cluster runs at once, as of now."""
+    return max(1, sum(client.nthreads().values()))
+
+
+def ask_workers(client: Client, question: Callable[..., Any], argument: object) -> dict[str, Any]:
+    """The answer or the exception of each worker that lives, by its address."""
+    patience = PATIENCE_SECONDS
+    while True:
+        require_connection(client)
+        try:
+            answers = client.run(question, argument, on_error="return", callback_timeout=patience)
+        except TimeoutError:
+            # Dask keeps calling a worker that has just died, but leaves it out the next time.
+            patience *= 2
+        else:
+            return {at: answer for at, answer in answers.items() if not isinstance(answer, OSError)}
+
+
+def require_fit_scheduler(client: Client) -> None:
+    """The scheduler unpickles the tasks, though it runs none, so its version does not matter."""
+    try:
+        client.run_on_scheduler(version)
+    except (ImportError, AttributeError) as error:
+        raise RuntimeError(
+            f"the scheduler cannot import latrect: {error}; install one version everywhere"
+        ) from error
+    except ValueError:
+        # Its owner has blocked such calls.
+        pass
+
+
+def describe_workers(client: Client, watcher: Watcher, marker: str | None) -> dict[str, Any]:
+    """Waits for a first worker. An adaptive cluster starts one only once there is a task."""
+    while not (answers := ask_workers(client, describe, marker)):
+        bait = client.submit(os.getpid, pure=False)
+        while not bait.done():
+            require_connection(client)
+            watcher.update(0.0)
+            time.sleep(POLL_SECONDS)
+    return answers
+
+
+def task_memory(
+    client: Client, watcher: Watcher, memory: int | None, store: str | None = None
+) -> int | None:
+    """Refuses a cluster that cannot do the work, and returns the bytes that one task may use."""
+    require_fit_scheduler(client)
+    marker = None if store is None else os.path.join(store, _native.STORE_MARKER)
+    limits = []
+    for address, answer in describe_workers(client, watcher, marker).items():
+        if isinstance(answer, BaseException):
+            raise RuntimeError(f"the worker {address} cannot run latrect: {answer}") from answer
+        theirs, limit, sees_store = answer
+        require_version(theirs, version(), f"the worker {address}")
+        if not sees_store:
+            raise OSError(f"the worker {address} cannot see {store}; use a shared file system")
+        if limit:
+            limits.append(int(limit * TASK_SHARE_OF_MEMORY))
+    return min(limits, default=None) if memory is None else memory
