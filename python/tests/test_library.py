@@ -148,5 +148,6 @@ def test_docstring_examples(module):
     assert result.failed == 0
 
 
+@pytest.mark.version_independent
 def test_the_stub_matches_the_module():
     subprocess.run([sys.executable, "-m", "mypy.stubtest", "latrect._native"], check=True)

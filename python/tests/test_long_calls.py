@@ -1,5 +1,6 @@
 import os
 import signal
+import struct
 import subprocess
 import sys
 import threading
@@ -77,11 +78,12 @@ except KeyboardInterrupt:
     ],
 )
 def test_a_terminal_shows_the_time_left(command):
+    import fcntl
     import pty
     import termios
 
     ours, theirs = pty.openpty()
-    termios.tcsetwinsize(theirs, (24, 80))
+    fcntl.ioctl(theirs, termios.TIOCSWINSZ, struct.pack("4H", 24, 80, 0, 0))
     environment = {**os.environ, "TERM": "xterm"}
     with subprocess.Popen(command, stderr=theirs, env=environment) as process:
         os.close(theirs)

@@ -5,6 +5,10 @@ import doctest
 import re
 import subprocess
 
+import pytest
+
+pytestmark = pytest.mark.version_independent
+
 
 def blocks(root, language):
     found = re.findall(rf"```{language}\n(.*?)```", (root / "README.md").read_text(), re.DOTALL)
