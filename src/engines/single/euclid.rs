@@ -1,4 +1,5 @@
-//! The sums over one pair's triangle, by Euclid's algorithm.
+//! The sums over one pair's triangle, by Euclid's algorithm in wide words: the plain twin of the
+//! lanes, and the way for the few pairs that they cannot prove.
 //!
 //! For a pair `(y, x)`, the points `a > y`, `s ≥ 1` with `ax + ys ≤ L` are a triangle
 //! `p·u + q·v ≤ room` in `u, v ≥ 0`. The *slack* `r` is `room − p·u − q·v`, which is `L − m`.
@@ -17,46 +18,44 @@ use std::ops::{Add, Mul, Sub};
 
 use crate::base::number::U256;
 
-pub(super) trait Ring:
+pub(super) trait Arithmetic:
     Copy + Add<Output = Self> + Sub<Output = Self> + Mul<Output = Self>
 {
 }
-impl<W: Copy + Add<Output = W> + Sub<Output = W> + Mul<Output = W>> Ring for W {}
+impl<W: Copy + Add<Output = W> + Sub<Output = W> + Mul<Output = W>> Arithmetic for W {}
 
 /// `3·Σ 1`, `6·Σ r`, `6·Σ a` and `18·Σ a·r`: the multiples that need no division.
 pub(super) type Scaled<W> = [W; 4];
 
 /// Columns `j = last − u` from 0 to `last`, of height `slope·j + height`.
-pub(super) struct Trapezoid<W> {
-    pub p: W,
-    pub q: W,
-    pub last: W,
-    pub slope: W,
-    pub height: W,
+struct Trapezoid<W> {
+    p: W,
+    q: W,
+    last: W,
+    slope: W,
+    height: W,
     /// The slack at the foot of column 0.
-    pub slack: W,
+    slack: W,
     /// `last·(last + 1)/2`.
-    pub triangular: W,
+    triangular: W,
     /// `slope·last + height`.
-    pub tallest: W,
+    tallest: W,
 }
 
 /// The sums so far, and `a = at_corner + along_u·u + along_v·v` in the triangle that is left.
-pub(super) struct Walk<W> {
-    pub sums: Scaled<W>,
-    pub at_corner: W,
-    pub along_u: W,
-    pub along_v: W,
+struct Walk<W> {
+    sums: Scaled<W>,
+    at_corner: W,
+    along_u: W,
+    along_v: W,
 }
 
-#[inline(always)]
-fn thrice<W: Ring>(value: W) -> W {
+fn thrice<W: Arithmetic>(value: W) -> W {
     value + value + value
 }
 
-impl<W: Ring> Walk<W> {
-    #[inline(always)]
-    pub fn cut(&mut self, trapezoid: Trapezoid<W>, one: W) {
+impl<W: Arithmetic> Walk<W> {
+    fn cut(&mut self, trapezoid: Trapezoid<W>, one: W) {
         let Trapezoid { p, q, last, slope, height, slack, triangular, tallest } = trapezoid;
         // Three times the sums of j^k, and then of j^k·e^l for the column height e.
         let (j0, j1) = (thrice(last + one), thrice(triangular));
@@ -82,7 +81,7 @@ impl<W: Ring> Walk<W> {
 }
 
 /// A word for one pair at a time.
-pub(super) trait Scalar: Ring {
+pub(super) trait Scalar: Arithmetic {
     fn new(value: u128) -> Self;
     fn widened(self) -> U256;
 }

@@ -1,117 +1,251 @@
-//! Euclid's algorithm for a vector of pairs at once.
+//! Euclid's algorithm for vectors of triangles, with nearest quotients.
 //!
-//! The cuts are found in doubles, which hold every number below `2^50` exactly. The sums are kept
-//! modulo `2^64`. Their upper bits come from a smooth estimate, in which a column's height
-//! `⌊D/y⌋ + 1` is replaced by `D/y + 1`: [`batch_len`] keeps its error below `2^62`.
+//! A triangle is the points `(u, v)` with half-integer coordinates between the axes and the line
+//! where the slack `r = room − p·u − q·v` is zero. A weight `a` is linear in `u` and `v`.
+//!
+//! ```text
+//!      v
+//!    K +                  1. M = round(room/p) columns hold every point
+//!      |`\_               2. k = round(p/q) is the slope of the cut, and H its height at u = M
+//!      |   `\_ r = 0      3. add the sums over the trapezoid under the cut, in closed form
+//!      |  cut `\_         4. shear the cut onto the u axis: p becomes p − k·q, room room − K·q
+//!      |         + H      5. swap u and v
+//!      +---------+-- u
+//!      0         M
+//! ```
+//!
+//! **Invariant:** the sums so far, plus those of the triangle that is left, are the pair's sums.
+//! All sums are *oriented*: a point counts with the sign of `u·v`. So a cut that passes above the
+//! line leaves a triangle that takes the excess back, and no number needs a sign test. A point on
+//! the line has `r = 0`, so a tie may round either way.
+//!
+//! A lane is *done* when `M = 0`, and stays so while the others go on: each later trapezoid has
+//! the factor `M`. Once `q` is zero, so is its reciprocal, which keeps every number finite.
+//!
+//! The cuts are multiples of ½ below `2^51`, which doubles hold exactly. The sums are kept modulo
+//! `2^64`, and `estimate` gives the upper bits. The steps also measure how far that estimate can be
+//! off, and a batch ends before that passes its budget.
 
 use std::ops::Range;
 
-use super::euclid::{Scaled, Trapezoid, Walk};
-use crate::base::number::U256;
+use super::bounds;
+use super::pairs::{PairRow, Route};
 use crate::math::simd::{Floats, LANE_NUMBERS, MAX_LANES, ROUNDER, Simd, Words, dispatch};
 
-/// Up to this many pairs, rounding leaves the estimate right to `2^-44` of its largest term.
-const MAX_BATCH: f64 = 1024.0;
+/// Vectors side by side, since each step waits for its own division.
+const WAYS: usize = 2;
+/// No back end takes more pairs at a time.
+pub(super) const MAX_GROUP: u64 = (WAYS * MAX_LANES) as u64;
+/// Reciprocals are this much too small, so that a tie rounds towards zero and a done lane stays so.
+const NEARLY_ONE: f64 = 1.0 - 4.0 * f64::EPSILON;
+const INVERSE_OF_THREE: u64 = 0xaaaa_aaaa_aaaa_aaab;
 
-/// How many pairs of this `y` may be summed before their upper bits are fixed.
-///
-/// With `a ≤ A = L/y`, a column's count is off by less than 1 and its slack by at most `y/8`, and no
-/// term of the estimate exceeds `A²·L²/(2y)`. A batch of one or more also implies `A < 2^27`, so
-/// that `last·(last + 1)` fits a lane.
-pub(super) fn batch_len(size: u64, y: u64, lost_bits: u32) -> u64 {
-    let (size, y) = (size as f64, y as f64);
-    let top = size / y + 1.0;
-    let error = top * top / 2.0 * (y / 8.0 + 1.0 + size * size / y / (1_u64 << 44) as f64);
-    (((1_u64 << 62) >> lost_bits) as f64 / (18.0 * error)).min(MAX_BATCH) as u64
+/// One triangle in each lane, with the weight `a = twice_corner/2 + along_u·u + along_v·v`.
+#[derive(Clone, Copy)]
+struct LaneTriangles<S: Simd> {
+    room: S::Floats,
+    p: S::Floats,
+    q: S::Floats,
+    over_p: S::Floats,
+    twice_corner: S::Floats,
+    along_u: S::Floats,
+    along_v: S::Floats,
 }
 
-/// Quotient and remainder. The rounded quotient is the true one or one more.
-#[inline(always)]
-fn divide<F: Floats>(a: F, b: F, reciprocal: F, [one, rounder]: [F; 2]) -> (F, F) {
-    let quotient = a * reciprocal + rounder - rounder;
-    let remainder = a - quotient * b;
-    (quotient - remainder.where_negative(one), remainder + remainder.where_negative(b))
+/// `M`, `k` and `1/q`.
+#[derive(Clone, Copy)]
+struct Quotients<S: Simd> {
+    columns: S::Floats,
+    slope: S::Floats,
+    over_q: S::Floats,
 }
 
 #[inline(always)]
-fn to_word<F: Floats<Words: Words>>(value: F, rounder: F) -> F::Words {
-    (value + rounder).to_bits() - rounder.to_bits()
+fn nearest_product<S: Simd>(simd: S, a: S::Floats, b: S::Floats) -> S::Floats {
+    simd.float(ROUNDER).plus_product(a, b) - simd.float(ROUNDER)
 }
 
-/// `Σ E`, `Σ D·E`, `Σ a·E` and `Σ a·D·E` over the columns `j ≤ last`, where `D = slack + x·j`,
-/// `E = D + y` and `a = y + 1 + last − j`.
+/// The integer `x`, from `x + ROUNDER`.
 #[inline(always)]
-fn smooth_sums<S: Simd>(simd: S, [y, x, last, slack]: [S::Floats; 4]) -> [S::Floats; 4] {
-    let j0 = last + simd.float(1.0);
-    let j1 = j0 * last * simd.float(0.5);
-    let (j2, j3) = (j1 * (last + j0) * simd.float(1.0 / 3.0), j1 * j1);
-    let (foot, top) = (slack + y, y + j0);
-    let (e, je, jje) = (foot * j0 + x * j1, foot * j1 + x * j2, foot * j2 + x * j3);
-    let (de, jde) = (slack * e + x * je, slack * je + x * jje);
-    [e, de, top * e - je, top * de - jde]
+fn to_word<S: Simd>(simd: S, shifted: S::Floats) -> S::Words {
+    shifted.to_bits() - simd.word(ROUNDER.to_bits())
+}
+
+impl<S: Simd> LaneTriangles<S> {
+    /// The triangles of the pairs from `first` on. Those past `last` are empty.
+    #[inline(always)]
+    fn new(simd: S, PairRow { n, d, y }: PairRow, first: u64, last: u64, route: Route) -> Self {
+        let (zero, one) = (simd.float(0.0), simd.float(1.0));
+        let x = simd.float(first as i64 as f64) + simd.floats(&LANE_NUMBERS);
+        let beyond = (x - simd.float(last as f64)).max(zero);
+        let (p, q) = ((x - beyond) * simd.float(d as f64), simd.float((d * y) as f64));
+        // The axes are a = y + ½ and s = ½.
+        let room = simd.float(n as f64 - (d * y) as f64 / 2.0) - p * simd.float(y as f64 + 0.5);
+        let room = room - beyond.where_nonzero(room);
+        let (p, q, along_u, along_v) = match route {
+            Route::First => (p, q, one, zero),
+            Route::Second => (q, p, zero, one),
+        };
+        let (over_p, twice_corner) = (simd.float(NEARLY_ONE) / p, simd.float((2 * y + 1) as f64));
+        Self { room, p, q, over_p, twice_corner, along_u, along_v }
+    }
+
+    #[inline(always)]
+    fn quotients(&self, simd: S) -> Quotients<S> {
+        let over_q = self.q.where_nonzero(simd.float(NEARLY_ONE) / self.q);
+        let columns = nearest_product(simd, self.room, self.over_p);
+        Quotients { columns, slope: nearest_product(simd, self.p, over_q), over_q }
+    }
+
+    /// Cuts off a trapezoid, and returns its `24·Σ r` and `96·Σ a·r`.
+    ///
+    /// A column's height, mean slack and mean `a` are linear in `u`. At `u = M/2` they are `E/2`,
+    /// `S/4` and `Z/4`, and their slopes are `−k`, `−P/2` and `G/2`. With `W = M² − 1`:
+    ///
+    /// ```text
+    /// 24·Σ r   = M·(3ES + W·kP)
+    /// 96·Σ a·r = M·(Z·(3ES + W·kP) − W·(E·Y + S·kG) − along_v·q·E·(E² − 4))
+    /// ```
+    ///
+    /// where `Y = GP + along_v·q·k²`, which is twice the sum of `along_u·p` before and after.
+    #[inline(always)]
+    fn cut(&mut self, simd: S, quotients: Quotients<S>) -> [S::Words; 2] {
+        let Quotients { columns, slope, over_q } = quotients;
+        let Self { room, p, q, twice_corner, along_u, along_v, .. } = *self;
+        let (rounder, half_rounder) = (simd.float(ROUNDER), simd.float(ROUNDER / 2.0));
+        // The cut must pass between the points of each column, so H + k/2 is an integer.
+        let (foot, half_slope) = (room.minus_product(columns, p), slope * simd.float(0.5));
+        let low_end = half_slope.plus_product(foot, over_q) + rounder - rounder - half_slope;
+        let high_end = low_end.plus_product(slope, columns);
+        let next_p = p.minus_product(slope, q);
+        let next_along_u = along_u.minus_product(slope, along_v);
+        debug_assert!(at_most_half(simd, foot, p, p) && at_most_half(simd, next_p, q, q));
+        debug_assert!(at_most_half(simd, foot.minus_product(low_end, q), q, q));
+
+        let (ends, two) = (low_end + high_end, simd.float(2.0));
+        let (m, e) = (to_word(simd, columns + rounder), to_word(simd, ends + rounder));
+        let s = to_word(simd, rounder.plus_product(room + foot, two).minus_product(q, ends));
+        let z = rounder.plus_product(twice_corner.plus_product(along_u, columns), two);
+        let z = to_word(simd, z.plus_product(along_v, ends));
+        let kp = to_word(simd, rounder.plus_product(slope, p + next_p));
+        let kg = to_word(simd, rounder.plus_product(slope, along_u + next_along_u));
+        // Half of the rounder has units of ½, which doubles the word.
+        let y = half_rounder.plus_product(along_u, p).plus_product(next_along_u, next_p);
+        let y = y.to_bits() - half_rounder.to_bits();
+        let spread = to_word(simd, rounder.plus_product(along_v * q, ends));
+
+        let (w, es) = (m * m - simd.word(1), e * s);
+        let slack = es + es + es + w * kp;
+        let weighted = z * slack - w * (e * y + s * kg) - spread * (e * e - simd.word(4));
+        *self = Self {
+            room: room.minus_product(high_end, q),
+            p: q,
+            q: next_p,
+            over_p: over_q,
+            twice_corner: twice_corner.plus_product(along_v, high_end + high_end),
+            along_u: along_v,
+            along_v: next_along_u,
+        };
+        [m * slack, m * weighted]
+    }
+
+    /// The square of the gcd where the steps have reached it, and else zero.
+    #[inline(always)]
+    fn squared_gcd(&self) -> S::Floats {
+        let squares = (self.p * self.p).plus_product(self.q, self.q);
+        squares - (self.p * self.q).where_nonzero(squares)
+    }
+}
+
+/// Whether `|value| ≤ |divisor|/2` in the lanes where `live` is not zero.
+#[inline(always)]
+fn at_most_half<S: Simd>(simd: S, value: S::Floats, divisor: S::Floats, live: S::Floats) -> bool {
+    live.where_nonzero((value.abs() + value.abs() - divisor.abs()).max(simd.float(0.0))).all_zero()
+}
+
+/// The pairs up to `end`: their scaled sums modulo `2^64`, and a bound on how far those are from
+/// their polynomial.
+#[derive(Debug)]
+pub(super) struct LaneBatch {
+    pub end: u64,
+    pub low: [u64; 2],
+    #[cfg(test)]
+    pub roughness: f64,
 }
 
 dispatch!(
-    /// The sums over the pairs `(y, x)` of `xs`, of which there are at most [`batch_len`].
-    pub(super) fn triangles = triangles_lanes(size: u64, y: u64, xs: Range<u64>) -> Scaled<U256>
+    /// Sums the pairs from the start of `xs`, as many as keep the roughness below `budget`. That
+    /// may be none.
+    pub(super) fn triangles = triangles_lanes(row: PairRow, xs: Range<u64>, route: Route, budget: f64) -> LaneBatch
 );
 
 #[inline(always)]
-fn triangles_lanes<S: Simd>(simd: S, size: u64, y: u64, xs: Range<u64>) -> Scaled<U256> {
-    let (one, rounder, ys) = (simd.float(1.0), simd.float(ROUNDER), simd.float(y as f64));
-    let (constants, empty, unit) = ([one, rounder], simd.float(-1.0), simd.word(1));
-    let (mut sums, mut smooth) = ([simd.word(0); 4], [simd.float(0.0); 4]);
-    for first in xs.clone().step_by(S::LANES) {
-        let x = simd.float(first as f64) + simd.floats(&LANE_NUMBERS);
-        let room = simd.float((size - y) as f64) - (ys + one) * x;
-        // A lane with room −1 has no columns, and stays so.
-        let mut room =
-            (room - (simd.float((xs.end - 1) as f64) - x).where_negative(room + one)).max(empty);
-        let (mut p, mut q, mut over_p) = (x, ys, one / x);
-        let (last, slack) = divide(room, p, over_p, constants);
-        let terms = smooth_sums(simd, [ys, x, last, slack]);
-        smooth = [
-            smooth[0] + terms[0],
-            smooth[1] + terms[1],
-            smooth[2] + terms[2],
-            smooth[3] + terms[3],
-        ];
-
-        let mut walk =
-            Walk { sums, at_corner: simd.word(y + 1), along_u: unit, along_v: simd.word(0) };
-        while !room.all_negative() {
-            let over_q = one / q;
-            let ((last, slack), (slope, rest)) =
-                (divide(room, p, over_p, constants), divide(p, q, over_q, constants));
-            let height = divide(slack, q, over_q, constants).0 + one;
-            let tallest = slope * last + height;
-            let last = to_word(last, rounder);
-            let trapezoid = Trapezoid {
-                p: to_word(p, rounder),
-                q: to_word(q, rounder),
-                last,
-                slope: to_word(slope, rounder),
-                height: to_word(height, rounder),
-                slack: to_word(slack, rounder),
-                triangular: (last * (last + unit)).halve(),
-                tallest: to_word(tallest, rounder),
-            };
-            walk.cut(trapezoid, unit);
-            (p, q, over_p, room) = (q, rest.max(one), over_q, (room - q * tallest).max(empty));
+fn triangles_lanes<S: Simd>(
+    simd: S,
+    row: PairRow,
+    xs: Range<u64>,
+    route: Route,
+    budget: f64,
+) -> LaneBatch {
+    let weights = bounds::roughness_weights(row, xs.start);
+    let (lane_budget, zero) = (simd.float(budget / S::LANES as f64), simd.float(0.0));
+    // The second route's first quotient may be zero, so that step is measured here, at its worst.
+    let unmeasured = if route == Route::Second { 4.0 * WAYS as f64 } else { 0.0 };
+    let unmeasured = [simd.float(unmeasured * (row.d * row.y) as f64), simd.float(unmeasured)];
+    let (mut end, mut sums, mut roughness) = (xs.start, [simd.word(0); 2], zero);
+    while end < xs.end {
+        let mut group = [LaneTriangles::new(simd, row, end, xs.end - 1, route); WAYS];
+        for (way, triangles) in group.iter_mut().enumerate().skip(1) {
+            let first = end + (way * S::LANES) as u64;
+            *triangles = LaneTriangles::new(simd, row, first, xs.end - 1, route);
         }
-        sums = walk.sums;
+        let (mut new_sums, [mut products, mut squares]) = (sums, unmeasured);
+        loop {
+            let mut quotients = [group[0].quotients(simd); WAYS];
+            for way in 1..WAYS {
+                quotients[way] = group[way].quotients(simd);
+            }
+            let mut live = zero;
+            for way in 0..WAYS {
+                let Quotients { columns, slope, .. } = quotients[way];
+                products = products + (slope * group[way].p).abs();
+                squares = squares.plus_product(slope, slope);
+                live = if way == 0 { columns } else { live.abs() + columns.abs() };
+            }
+            if live.all_zero() {
+                break;
+            }
+            for way in 0..WAYS {
+                let [slack, weighted] = group[way].cut(simd, quotients[way]);
+                new_sums = [new_sums[0] + slack, new_sums[1] + weighted];
+            }
+        }
+        let mut new_roughness = roughness
+            .plus_product(products, simd.float(weights[0]))
+            .plus_product(squares, simd.float(weights[1]));
+        for triangles in &group {
+            new_roughness =
+                new_roughness.plus_product(triangles.squared_gcd(), simd.float(weights[2]));
+        }
+        if !(new_roughness - lane_budget).all_negative() {
+            break;
+        }
+        (sums, roughness) = (new_sums, new_roughness);
+        end = xs.end.min(end + (WAYS * S::LANES) as u64);
     }
 
-    let mut exact = [U256::ZERO; 4];
-    for (k, scale) in [3.0, 3.0, 6.0, 9.0].into_iter().enumerate() {
-        let (mut low, mut estimate) = ([0; MAX_LANES], [0.0; MAX_LANES]);
-        sums[k].store(&mut low);
-        smooth[k].store(&mut estimate);
-        let low = low.into_iter().fold(0, u64::wrapping_add);
-        let estimate = (estimate.iter().sum::<f64>() * scale / y as f64) as u128;
-        exact[k] = U256::from(
-            estimate.wrapping_add_signed((low.wrapping_sub(estimate as u64) as i64).into()),
-        );
+    let mut lanes = [[0; MAX_LANES]; 2];
+    sums[0].store(&mut lanes[0]);
+    sums[1].store(&mut lanes[1]);
+    LaneBatch {
+        end,
+        low: lanes
+            .map(|sum| sum.into_iter().fold(0, u64::wrapping_add).wrapping_mul(INVERSE_OF_THREE)),
+        #[cfg(test)]
+        roughness: {
+            let mut lanes = [0.0; MAX_LANES];
+            roughness.store(&mut lanes);
+            lanes.iter().sum()
+        },
     }
-    exact
 }

@@ -1,48 +1,138 @@
-//! One value as a sum of parts, each a pure function of a few integers, for other machines to run.
-//! The parts add up to `F(n)` modulo `2^256`.
+//! One value as a sum of parts modulo `2^256`, each a pure function of a few integers. Checkpoint
+//! files hold these sums, so **what a part means never changes**.
+//!
+//! *Band* `j` is the layers of `2^j ≤ d < 2^(j+1)`, and has [`share_count`] shares. The *tail* of `j`
+//! is all of `F(n)` but the bands below `j`. So any tail and the bands below it make the value, and
+//! a run may choose the tail that fits its memory.
 
-use rayon::prelude::*;
+use std::ops::Range;
 
+use super::costs::{SQUAREFREE_DENSITY, layer_cost, upper_cost};
+use super::layer::{self, RowClass};
+use super::pairs::Route;
 use super::plan::Cut;
-use super::{layer, placements, tail};
-use crate::base::error::Result;
+use super::tail;
+use crate::base::error::{Error, Result};
+use crate::base::limits::{MAX_TABLE_N, MAX_VALUE_N};
 use crate::base::number::U256;
 use crate::engines::job::Job;
-use crate::math::arith::{Triple, mobius};
+use crate::math::arith::{mobius_at, signed};
 
-/// How a value is split: the size of the cut, and the costs below and above it.
+/// How many bands `n` has. The last tail's cut is just above `√n`.
+pub(crate) fn band_count(n: u64) -> u32 {
+    n.max(1).ilog2() / 2
+}
+
+/// How many shares each band has: a power of two, up to 4096.
+pub(crate) fn share_count(n: u64) -> u32 {
+    1 << n.max(1).ilog2().saturating_sub(22).min(12)
+}
+
+/// Some shares of a band, or with no shares the tail of that band.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Part {
+    pub route: Route,
+    pub band: u32,
+    pub shares: Range<u32>,
+}
+
+impl Part {
+    pub fn tail(route: Route, band: u32) -> Self {
+        Self { route, band, shares: 0..0 }
+    }
+
+    pub fn is_tail(&self) -> bool {
+        self.shares.is_empty()
+    }
+
+    /// The part as it travels to a worker.
+    pub fn numbers(&self) -> [u32; 4] {
+        [self.route as u32, self.band, self.shares.start, self.shares.end]
+    }
+
+    /// Undoes [`numbers`](Self::numbers), and refuses what is no part of `F(n)`.
+    pub fn from_numbers(n: u64, numbers: [u32; 4]) -> Result<Self> {
+        let [route, band, start, end] = numbers;
+        let fits = if start < end {
+            band < band_count(n) && end <= share_count(n)
+        } else {
+            band <= band_count(n) && start == 0
+        };
+        match Route::all(true).get(route as usize) {
+            Some(&route) if fits && n <= MAX_VALUE_N => {
+                Ok(Self { route, band, shares: start..end })
+            }
+            _ => Err(Error::Invalid(format!("{numbers:?} is no part of F({n})"))),
+        }
+    }
+
+    /// The part's sum. A tail runs on all threads, and shares on this one.
+    pub fn compute(&self, job: &Job, n: u64) -> Result<U256> {
+        if self.is_tail() {
+            return Ok(tail::values(job, &tail_cut(job, n, self.band)?, &[n])?[0]);
+        }
+        let mut sum = U256::ZERO;
+        for share in self.shares.clone() {
+            let (divisors, class) = contents(n, self.band, share);
+            for (d, mu) in divisors.map(|d| (d, mobius_at(d))).filter(|&(_, mu)| mu != 0) {
+                sum += signed(mu.into()) * layer::share(job, n, d, class, self.route)?;
+            }
+        }
+        Ok(sum)
+    }
+}
+
+/// The divisors and the rows of a share: a class of one layer, or all of several.
+fn contents(n: u64, band: u32, share: u32) -> (Range<u64>, RowClass) {
+    let (first, shares, share) = (1_u64 << band, u64::from(share_count(n)), u64::from(share));
+    let (count, layers) = ((shares / first).max(1), (first / shares).max(1));
+    let start = first + share / count * layers;
+    (start..start + layers, RowClass { index: share % count, count })
+}
+
+pub(super) fn share_cost(n: u64, band: u32, share: u32) -> f64 {
+    let (divisors, class) = contents(n, band, share);
+    let layers = match divisors.end - divisors.start {
+        1 => f64::from(mobius_at(divisors.start).abs()),
+        len => SQUAREFREE_DENSITY * len as f64,
+    };
+    layers * layer_cost(n / divisors.start) / class.count as f64
+}
+
+/// The cut that leaves exactly the `d < 2^band` above it, as `4^band ≤ n`.
+pub(super) fn tail_cut(job: &Job, n: u64, band: u32) -> Result<Cut> {
+    if n >> band > MAX_TABLE_N {
+        return Err(Error::Invalid(format!("no table reaches the tail {band} of F({n})")));
+    }
+    let cut = Cut::at(job, &[n], n >> band)?;
+    debug_assert_eq!(cut.last_divisor(n), (1 << band) - 1);
+    Ok(cut)
+}
+
+/// A value in a tail and equal shares: the size of the cut, and the costs below and above it.
 pub(crate) struct Split {
     pub cut: u64,
     pub tail_cost: f64,
     pub upper_cost: f64,
 }
 
-/// The tail is a single part, so it may take only half of one worker's share of the time.
 pub(crate) fn split(job: &Job, n: u64, workers: u64) -> Result<Split> {
-    let alone = Cut::cheapest(job, &[n], f64::INFINITY)?;
-    let cut = Cut::cheapest(
-        job,
-        &[n],
-        (alone.tail_cost(&[n]) + alone.upper_cost(n)) / (2 * workers) as f64,
-    )?;
-    Ok(Split { cut: cut.size, tail_cost: cut.tail_cost(&[n]), upper_cost: cut.upper_cost(n) })
+    let alone = Cut::cheapest(job, &[n])?.size;
+    let cut = Cut::at(job, &[n], (alone / workers.max(1)).max(n.isqrt()))?;
+    let (cut, tail_cost) = (cut.size, cut.tail_cost(&[n]));
+    Ok(Split { cut, tail_cost, upper_cost: if cut < n { upper_cost(n, cut) } else { 0.0 } })
 }
 
 pub(crate) fn tail(job: &Job, n: u64, cut: u64) -> Result<U256> {
     Ok(tail::values(job, &Cut::at(job, &[n], cut)?, &[n])?[0])
 }
 
-/// Share `index` of the layers above the cut. Every share has every `shares`-th `y` of each layer,
-/// from a start that turns with `d`, so their costs are even.
-pub(crate) fn upper_share(job: &Job, n: u64, cut: u64, index: u64, shares: u64) -> Result<U256> {
-    let cut = Cut { size: cut, table: None };
-    let divisors: Vec<(u64, i8)> = cut.divisors(n, &mobius(cut.last_divisor(n))).collect();
-    let weighted = |(d, mu)| {
-        Ok(Triple::powers(mu, d) * layer::moments(job, n / d, (index + d) % shares, shares)?)
+/// Share `index` of the layers above the cut of a [`Split`].
+pub(crate) fn upper_share(job: &Job, n: u64, cut: u64, index: u64, count: u64) -> Result<U256> {
+    let divisors = (1..=n / (cut + 1)).map(|d| (d, mobius_at(d))).filter(|&(_, mu)| mu != 0);
+    let share = |(d, mu): (u64, i8)| {
+        let class = RowClass { index: (index + d) % count, count };
+        Ok(signed(mu.into()) * layer::share(job, n, d, class, Route::First)?)
     };
-    divisors
-        .into_par_iter()
-        .map(weighted)
-        .try_reduce(Triple::default, |a, b| Ok(a + b))
-        .map(|sum| placements(n, sum))
+    divisors.map(share).sum()
 }

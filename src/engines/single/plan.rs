@@ -1,6 +1,6 @@
 //! Where to cut between a table and floor sums.
 
-use super::layer;
+use super::costs::{layer_cost, upper_cost};
 use crate::base::error::Result;
 use crate::base::limits::MAX_TABLE_N;
 use crate::engines::job::Job;
@@ -14,14 +14,6 @@ pub(crate) struct Cut {
     pub size: u64,
     /// Without a table, these layers come from floor sums too.
     pub table: Option<Plan>,
-}
-
-/// The measured cost of the layers of `n` above `cut`. The sum of `1/d` over squarefree `d ≤ D`
-/// is near `0.61·ln D + 1.04`.
-fn upper_cost(n: u64, cut: u64) -> f64 {
-    let pairs_above = |size: u64| (0.61 * (n as f64 / size as f64).ln() + 1.04) * 0.347 * n as f64;
-    let scalar = if n < layer::LANES_END { 0.0 } else { pairs_above(layer::LANES_END) };
-    (pairs_above(cut) - scalar) * layer::pair_cost(cut) + scalar * layer::pair_cost(n) + 20_000.0
 }
 
 /// The `ns` that a table to `cut` does not reach.
@@ -57,9 +49,8 @@ impl Cut {
         Ok(Cut { size, table: Some(plan?) })
     }
 
-    /// The fastest cut for ascending `ns` that fits the memory, with a table that costs at most
-    /// `table_budget` if there is one.
-    pub fn cheapest(job: &Job, ns: &[u64], table_budget: f64) -> Result<Cut> {
+    /// The fastest cut for ascending `ns` that fits the memory.
+    pub fn cheapest(job: &Job, ns: &[u64]) -> Result<Cut> {
         let largest = ns.last().copied().unwrap_or(0);
         let least = largest.isqrt();
         let shrunk = |&size: &u64| (size > least).then(|| (size / 10 * 7).max(least));
@@ -69,7 +60,6 @@ impl Cut {
         // Estimating a table's layout is itself work, so a cost from below ranks the sizes first.
         let mut sizes: Vec<(f64, u64)> =
             std::iter::successors(Some(largest.min(MAX_TABLE_N)), shrunk)
-                .filter(|&size| size == least || Layout::window_cost(0..size) <= table_budget)
                 .map(|size| (cost(size, Layout::window_cost(0..size)), size))
                 .collect();
         sizes.sort_by(|a, b| a.0.total_cmp(&b.0));
@@ -100,12 +90,10 @@ impl Cut {
     }
 
     pub fn tail_cost(&self, ns: &[u64]) -> f64 {
-        let layers =
-            self.table.map_or_else(|| (1..=self.size).map(layer::cost).sum(), |plan| plan.cost());
+        let layers = self.table.map_or_else(
+            || (1..=self.size).map(layer_cost).sum(),
+            |plan| plan.cost() + 2.0 * layer_cost(self.size),
+        );
         layers + beyond(ns, self.size).iter().copied().map(Mertens::cost).sum::<f64>()
-    }
-
-    pub fn upper_cost(&self, n: u64) -> f64 {
-        if n > self.size { upper_cost(n, self.size) } else { 0.0 }
     }
 }

@@ -3,9 +3,10 @@
 
 use rayon::prelude::*;
 
+use super::formula::{closed_part, placements};
+use super::layer;
 use super::plan::Cut;
-use super::{closed_part, layer, placements};
-use crate::base::error::Result;
+use crate::base::error::{Error, Result};
 use crate::base::number::U256;
 use crate::engines::job::Job;
 use crate::engines::planner::Plan;
@@ -36,6 +37,10 @@ impl Tail<'_> {
 
 /// The tail for each of the ascending `ns`. For those within the cut, that is all of `F(n)`.
 pub(super) fn values(job: &Job, cut: &Cut, ns: &[u64]) -> Result<Vec<U256>> {
+    job.with_second_try(|| attempt(job, cut, ns))
+}
+
+fn attempt(job: &Job, cut: &Cut, ns: &[u64]) -> Result<Vec<U256>> {
     let (within, beyond) = ns.split_at(ns.partition_point(|&n| n <= cut.size));
     let small = SmallMertens::new(beyond.last().copied().unwrap_or(0));
     let start = |&n: &u64| {
@@ -47,13 +52,22 @@ pub(super) fn values(job: &Job, cut: &Cut, ns: &[u64]) -> Result<Vec<U256>> {
         })
     };
     let mut tails: Vec<Tail> = beyond.par_iter().map(start).collect::<Result<_>>()?;
+    #[cfg(test)]
+    for tail in &mut tails {
+        layer::disturb(job, "mertens", &mut tail.mertens.last_mut().0[0]);
+    }
     let mut values = match &cut.table {
-        Some(plan) => from_table(job, plan, within, &mut tails)?,
+        Some(plan) => {
+            let (values, last) = from_table(job, plan, within, &mut tails)?;
+            // Every entry of the table counts in its last layer.
+            if !tails.is_empty() && layer::moments(job, cut.size..cut.size + 1)? != [last] {
+                let what = format!("the table to m = {} differs from floor sums", cut.size);
+                return Err(Error::Inconsistent(what));
+            }
+            values
+        }
         None => {
-            let moments: Vec<Triple> = (0..=cut.size)
-                .into_par_iter()
-                .map(|size| layer::moments(job, size, 0, 1))
-                .collect::<Result<_>>()?;
+            let moments = layer::moments(job, 0..cut.size + 1)?;
             tails.iter_mut().for_each(|tail| tail.take(0, &moments));
             // Only n ≤ 1 is within its own root, and it has no layers.
             within.iter().copied().map(closed_part).collect()
@@ -63,8 +77,14 @@ pub(super) fn values(job: &Job, cut: &Cut, ns: &[u64]) -> Result<Vec<U256>> {
     Ok(values)
 }
 
-/// Feeds the tails, and returns `F(n)` for the `ns` that the table reaches.
-fn from_table(job: &Job, plan: &Plan, mut ns: &[u64], tails: &mut [Tail]) -> Result<Vec<U256>> {
+/// Feeds the tails, and returns `F(n)` for the `ns` that the table reaches, and the moments of the
+/// last layer that the tails took.
+fn from_table(
+    job: &Job,
+    plan: &Plan,
+    mut ns: &[u64],
+    tails: &mut [Tail],
+) -> Result<(Vec<U256>, Triple)> {
     let mut mobius = Mobius::new(job, ns.last().map_or(0, |last| last / 2));
     let (mut sums, mut values, mut block_values) = (Sums::default(), Vec::new(), Vec::new());
     let mut moments = vec![Triple::default()];
@@ -87,7 +107,7 @@ fn from_table(job: &Job, plan: &Plan, mut ns: &[u64], tails: &mut [Tail]) -> Res
         }
         Ok(())
     })?;
-    Ok(values)
+    Ok((values, moments.last().copied().unwrap_or_default()))
 }
 
 /// Replaces the moments of the layers in the block before by those in `block`.

@@ -2,7 +2,13 @@ use std::num::Wrapping;
 
 use fastrand::Rng;
 
-use super::*;
+use super::pairs::Route;
+use super::parts::{self, Part};
+use super::plan::Cut;
+use super::{Evaluation, euclid};
+use crate::base::error::Error;
+use crate::base::number::U256;
+use crate::engines::job::Job;
 use crate::math::simd::Isa;
 use crate::testing::random_options;
 use crate::{Options, table, value, values};
@@ -34,8 +40,9 @@ fn values_equal_the_table_under_random_cuts_and_settings() {
         assert_eq!(values(&ns, &options).unwrap(), wanted);
         ns.sort_unstable();
         let size = 512 + random.u64(..8000);
-        let cut_there =
-            Job::run(&options, |job| Evaluation::new(job, Cut::at(job, &ns, size)?, &ns).run(job));
+        let cut_there = Job::run(&options, |job| {
+            Evaluation::new(job, Cut::at(job, &ns, size)?, &ns, Route::Second).run(job)
+        });
         assert!(cut_there.unwrap().into_iter().eq(ns.iter().map(|&n| expected[n as usize])));
     }
 }
@@ -80,28 +87,6 @@ fn a_triangle_matches_its_columns_up_to_the_limit() {
     }
 }
 
-/// Full batches in layers far larger than a test can finish, where the estimate is at its worst.
-#[test]
-fn lanes_match_the_plain_walk_at_their_bound() {
-    let (mut random, mut compared) = (Rng::with_seed(17), 0);
-    for _ in 0..3000 {
-        let size = random.u64(1 << 41..1 << 42) >> random.u32(..24);
-        let y = (random.u64(1..size.isqrt() - 2) >> random.u32(..12)).max(1);
-        let end = (2 * y).min((size - y) / (y + 1)) + 1;
-        let first = random.u64(y + 1..end);
-        let xs = first..end.min(first + lanes::batch_len(size, y, 0));
-        let add = |sum: [U256; 4], x| {
-            std::array::from_fn(|k| sum[k] + euclid::triangle::<U256>(size, y, x)[k])
-        };
-        let expected = xs.clone().fold([U256::ZERO; 4], add);
-        compared += usize::from(expected[3].bit_len() > 64);
-        for isa in Isa::available() {
-            assert_eq!(lanes::triangles(isa, size, y, xs.clone()), expected, "{size} {y} {xs:?}");
-        }
-    }
-    assert!(compared > 1000);
-}
-
 #[test]
 fn the_parts_add_up_to_the_value() {
     for (n, shares) in [(0, 1), (3, 2), (1000, 50), (123_456, 7)] {
@@ -125,5 +110,21 @@ fn the_check_catches_one_corrupt_kernel_entry() {
             matches!(table(4000..=5000, &options), Err(Error::CheckFailed { n: 5000, .. })),
             "{m}"
         );
+    }
+}
+
+#[test]
+fn any_tail_and_the_bands_below_it_make_the_value() {
+    let options = Options::new().threads(1);
+    for n in [0, 1, 2, 3, 4, 15, 16, 17, 1023, 4096, 54_321] {
+        let expected = table(n..=n, &options).unwrap()[0];
+        for &route in Route::all(true) {
+            let mut below = U256::ZERO;
+            for band in 0..=parts::band_count(n) {
+                let compute = |part: Part| Job::run(&options, |job| part.compute(job, n)).unwrap();
+                assert_eq!(below + compute(Part::tail(route, band)), expected, "{n} {band}");
+                below += compute(Part { route, band, shares: 0..1 });
+            }
+        }
     }
 }

@@ -2,7 +2,7 @@
 
 use rayon::prelude::*;
 
-use super::{Triple, power_sums, signed};
+use super::powers::{Triple, power_sums, signed};
 use crate::base::error::Result;
 use crate::base::meter::Meter;
 
@@ -22,6 +22,21 @@ pub(crate) fn mobius(last: u64) -> Vec<i8> {
         }
     }
     mu
+}
+
+/// `μ(d)` for one `d ≥ 1`, by trial division.
+pub(crate) fn mobius_at(mut d: u64) -> i8 {
+    let (mut mu, mut p) = (1, 2);
+    while p * p <= d {
+        if d.is_multiple_of(p) {
+            (d, mu) = (d / p, -mu);
+            if d.is_multiple_of(p) {
+                return 0;
+            }
+        }
+        p += 1;
+    }
+    if d > 1 { -mu } else { mu }
 }
 
 /// `M` at every small `v`, which several `n` share.
@@ -92,6 +107,12 @@ impl<'a> Mertens<'a> {
         }
     }
 
+    /// The large sum that was computed first, for a test to spoil.
+    #[cfg(test)]
+    pub fn last_mut(&mut self) -> &mut Triple {
+        self.large.last_mut().unwrap()
+    }
+
     /// From `Σ_{d≤v} [1, d, d²]·M(⌊v/d⌋) = [1, 1, 1]`, by runs of `d` with one quotient.
     fn by_recursion(&self, v: u64) -> Triple {
         let (mut sum, mut done, mut powers) = (Triple::powers(1, 1), 1, power_sums(1));
@@ -116,6 +137,7 @@ mod tests {
             let (small, mut direct) = (SmallMertens::new(n), Triple::default());
             let mertens = Mertens::new(n, &small, &Meter::default()).unwrap();
             for (d, mu) in (0..).zip(mobius(n)).skip(1) {
+                assert_eq!(mobius_at(d), mu);
                 direct = direct + Triple::powers(mu, d);
                 assert!(n / (n / d) != d || mertens.at(d) == direct);
             }

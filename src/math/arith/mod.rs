@@ -5,5 +5,5 @@ mod mertens;
 mod powers;
 
 pub(crate) use divisors::OddDivisorCounts;
-pub(crate) use mertens::{Mertens, SmallMertens, mobius};
+pub(crate) use mertens::{Mertens, SmallMertens, mobius, mobius_at};
 pub(crate) use powers::{Triple, power_sums, signed, third};

@@ -110,17 +110,27 @@ impl Floats for F64x4 {
         Self(unsafe { _mm256_max_pd(self.0, other.0) })
     }
     #[inline(always)]
-    fn where_negative(self, value: Self) -> Self {
-        unsafe {
-            let negative = _mm256_cmp_pd::<_CMP_LT_OQ>(self.0, _mm256_setzero_pd());
-            Self(_mm256_and_pd(negative, value.0))
-        }
-    }
-    #[inline(always)]
     fn all_negative(self) -> bool {
         unsafe {
             _mm256_movemask_pd(_mm256_cmp_pd::<_CMP_LT_OQ>(self.0, _mm256_setzero_pd())) == 0xf
         }
+    }
+    #[inline(always)]
+    fn where_nonzero(self, value: Self) -> Self {
+        unsafe {
+            let nonzero = _mm256_cmp_pd::<_CMP_NEQ_UQ>(self.0, _mm256_setzero_pd());
+            Self(_mm256_and_pd(nonzero, value.0))
+        }
+    }
+    #[inline(always)]
+    fn all_zero(self) -> bool {
+        unsafe {
+            _mm256_movemask_pd(_mm256_cmp_pd::<_CMP_NEQ_UQ>(self.0, _mm256_setzero_pd())) == 0
+        }
+    }
+    #[inline(always)]
+    fn abs(self) -> Self {
+        Self(unsafe { _mm256_andnot_pd(_mm256_set1_pd(-0.0), self.0) })
     }
     #[inline(always)]
     fn transpose(rows: &mut [Self; MAX_LANES]) {
@@ -141,10 +151,6 @@ impl Words for U64x4 {
     #[inline(always)]
     fn store(self, to: &mut [u64]) {
         unsafe { _mm256_storeu_si256(to[..4].as_mut_ptr().cast(), self.0) }
-    }
-    #[inline(always)]
-    fn halve(self) -> Self {
-        Self(unsafe { _mm256_srli_epi64::<1>(self.0) })
     }
 }
 

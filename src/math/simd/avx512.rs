@@ -86,15 +86,23 @@ impl Floats for F64x8 {
         Self(unsafe { _mm512_max_pd(self.0, other.0) })
     }
     #[inline(always)]
-    fn where_negative(self, value: Self) -> Self {
+    fn all_negative(self) -> bool {
+        unsafe { _mm512_cmplt_pd_mask(self.0, _mm512_setzero_pd()) == 0xff }
+    }
+    #[inline(always)]
+    fn where_nonzero(self, value: Self) -> Self {
         unsafe {
-            let negative = _mm512_cmplt_pd_mask(self.0, _mm512_setzero_pd());
-            Self(_mm512_maskz_mov_pd(negative, value.0))
+            let nonzero = _mm512_cmpneq_pd_mask(self.0, _mm512_setzero_pd());
+            Self(_mm512_maskz_mov_pd(nonzero, value.0))
         }
     }
     #[inline(always)]
-    fn all_negative(self) -> bool {
-        unsafe { _mm512_cmplt_pd_mask(self.0, _mm512_setzero_pd()) == 0xff }
+    fn all_zero(self) -> bool {
+        unsafe { _mm512_cmpneq_pd_mask(self.0, _mm512_setzero_pd()) == 0 }
+    }
+    #[inline(always)]
+    fn abs(self) -> Self {
+        Self(unsafe { _mm512_abs_pd(self.0) })
     }
     #[inline(always)]
     fn transpose(rows: &mut [Self; MAX_LANES]) {
@@ -118,10 +126,6 @@ impl Words for U64x8 {
     #[inline(always)]
     fn store(self, to: &mut [u64]) {
         unsafe { _mm512_storeu_si512(to[..8].as_mut_ptr().cast(), self.0) }
-    }
-    #[inline(always)]
-    fn halve(self) -> Self {
-        Self(unsafe { _mm512_srli_epi64::<1>(self.0) })
     }
 }
 

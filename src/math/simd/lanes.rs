@@ -53,9 +53,15 @@ pub(crate) trait Floats:
     fn store(self, to: &mut [f64]);
     fn to_bits(self) -> Self::Words;
     fn max(self, other: Self) -> Self;
-    /// `value` in the lanes where `self` is negative, and zero in the others.
-    fn where_negative(self, value: Self) -> Self;
     fn all_negative(self) -> bool;
+    /// `value` in the lanes where `self` is not zero, and zero in the others.
+    fn where_nonzero(self, value: Self) -> Self;
+    fn all_zero(self) -> bool;
+    fn abs(self) -> Self;
+    /// `self + a·b`. The product may be rounded first, so back ends agree only where it is exact.
+    fn plus_product(self, a: Self, b: Self) -> Self;
+    /// `self − a·b`, likewise.
+    fn minus_product(self, a: Self, b: Self) -> Self;
     /// Transposes the first `LANES` rows.
     fn transpose(rows: &mut [Self; MAX_LANES]);
 
@@ -75,7 +81,6 @@ pub(crate) trait Words:
     Copy + Add<Output = Self> + Sub<Output = Self> + Mul<Output = Self>
 {
     fn store(self, to: &mut [u64]);
-    fn halve(self) -> Self;
 }
 
 /// `2·LANES` words of 32 bits, with wrapping arithmetic.
@@ -106,10 +111,18 @@ macro_rules! operators {
 #[cfg(target_arch = "x86_64")]
 pub(super) use operators;
 
-/// Implements `reduce` and `mul_mod` by the intrinsics for `ab + c`, `ab − c` and `c − ab`.
+/// Implements the fused operations by the intrinsics for `ab + c`, `ab − c` and `c − ab`.
 #[cfg(target_arch = "x86_64")]
 macro_rules! fused_modular_arithmetic {
     ($mul_add:ident, $mul_sub:ident, $sub_mul:ident) => {
+        #[inline(always)]
+        fn plus_product(self, a: Self, b: Self) -> Self {
+            Self(unsafe { $mul_add(a.0, b.0, self.0) })
+        }
+        #[inline(always)]
+        fn minus_product(self, a: Self, b: Self) -> Self {
+            Self(unsafe { $sub_mul(a.0, b.0, self.0) })
+        }
         #[inline(always)]
         fn reduce(self, m: Modulus<Self>) -> Self {
             let quotient =

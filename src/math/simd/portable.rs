@@ -88,12 +88,28 @@ impl Floats for F64x4 {
         self.zip(other, |a, b| if a > b { a } else { b })
     }
     #[inline(always)]
-    fn where_negative(self, value: Self) -> Self {
-        self.zip(value, |test, value| if test < 0.0 { value } else { 0.0 })
-    }
-    #[inline(always)]
     fn all_negative(self) -> bool {
         self.0.iter().all(|&lane| lane < 0.0)
+    }
+    #[inline(always)]
+    fn where_nonzero(self, value: Self) -> Self {
+        self.zip(value, |test, value| if test != 0.0 { value } else { 0.0 })
+    }
+    #[inline(always)]
+    fn all_zero(self) -> bool {
+        self.0.iter().all(|&lane| lane == 0.0)
+    }
+    #[inline(always)]
+    fn abs(self) -> Self {
+        self.zip(self, |lane, _| lane.abs())
+    }
+    #[inline(always)]
+    fn plus_product(self, a: Self, b: Self) -> Self {
+        self + a * b
+    }
+    #[inline(always)]
+    fn minus_product(self, a: Self, b: Self) -> Self {
+        self - a * b
     }
     #[inline(always)]
     fn transpose(rows: &mut [Self; MAX_LANES]) {
@@ -139,10 +155,6 @@ impl Words for u64x4 {
     #[inline(always)]
     fn store(self, to: &mut [u64]) {
         to[..4].copy_from_slice(&self.to_array());
-    }
-    #[inline(always)]
-    fn halve(self) -> Self {
-        self >> 1
     }
 }
 

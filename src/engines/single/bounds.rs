@@ -1,0 +1,53 @@
+//! The bounds by which 64-bit lanes are exact, and the choice of wider words. `docs/values.md`
+//! proves them.
+//!
+//! A batch's scaled sums are known modulo `2^64`, so an estimate within `2^63` fixes them. That
+//! allowance is spent on the lattice's roughness, on the estimate's series, and on its rounding.
+
+use super::pairs::PairRow;
+
+/// Longer batches would gain nothing.
+pub(super) const MAX_BATCH: u64 = 1 << 14;
+
+const fn two_to(bits: u32) -> f64 {
+    (1_u128 << bits) as f64
+}
+
+/// How far a batch may be from its polynomial. That leaves `2^60` for the estimate of it.
+pub(super) fn roughness_budget(lost_bits: u32) -> f64 {
+    7.0 * two_to(60) / two_to(lost_bits)
+}
+
+/// A triangle is within `w₀·Σ|k·p| + w₁·Σk² + w₂·g²` of its polynomial, where the sums are over its
+/// steps and `g` is the gcd if the steps reach it. These are the `w` for the pairs from `x` on.
+pub(super) fn roughness_weights(PairRow { n, d, y }: PairRow, x: u64) -> [f64; 3] {
+    let (last_a, q) = (n as f64 / (d * x) as f64, (d * y) as f64);
+    let extent = last_a + 16.0 * y as f64;
+    [last_a, 20.0 * q, 3.0 * extent * extent / q]
+}
+
+/// What the estimate's series for `Σ 1/x²` and `Σ 1/x` leave out, for one pair.
+pub(super) fn series_error(PairRow { n, d, y }: PairRow) -> f64 {
+    let (n, d, y) = (n as f64, d as f64, y as f64);
+    let ratio = n / (d * y * y * y);
+    ratio * ratio * n * (ratio / 4.0 + 1.0 / 16.0)
+}
+
+/// How many pairs of the row one estimate may cover. It is zero for the smallest `y`.
+pub(super) fn batch_len(row: PairRow) -> u64 {
+    ((two_to(59) / series_error(row)) as u64).min(MAX_BATCH)
+}
+
+/// Whether doubles give the estimate for `len` pairs within `2^58`. Its terms add up to less than
+/// `2^6·len·n⁴/(dy)³`, and each is rounded fewer than 16 times.
+pub(super) fn doubles_suffice(PairRow { n, d, y }: PairRow, len: u64, lost_bits: u32) -> bool {
+    let last_a = n as f64 / (d * y) as f64;
+    len as f64 * last_a * last_a * last_a * n as f64 <= two_to(101) / two_to(lost_bits)
+}
+
+/// Whether the plain walk's sums fit 128 bits. A triangle has at most `(L/y)²` points, each with
+/// `a ≤ L/y` and `r ≤ L`, and the walk holds `18·Σ a·r`. In any layer that is below `2^197`.
+pub(super) fn fits_128_bits(size: u64, y: u64, lost_bits: u32) -> bool {
+    let largest = 18.0 * (size as f64 / y as f64).powi(3) * size as f64;
+    largest < two_to(127) / two_to(2 * lost_bits)
+}

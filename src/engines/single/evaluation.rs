@@ -1,0 +1,135 @@
+//! Several values at once, in memory.
+
+use rayon::prelude::*;
+
+use super::costs::layer_cost;
+use super::pairs::Route;
+use super::plan::Cut;
+use super::{layer, tail};
+use crate::base::error::{Error, Result};
+use crate::base::limits::MAX_VALUE_N;
+use crate::base::number::U256;
+use crate::engines::job::Job;
+use crate::math::arith::{mobius, signed};
+
+pub(crate) fn require_within_limit(n: u64) -> Result<()> {
+    if n > MAX_VALUE_N {
+        return Err(Error::Invalid(format!("single values go up to n = 2^48, not {n}")));
+    }
+    Ok(())
+}
+
+/// Fails unless the two routes gave the same `F(n)`.
+pub(crate) fn require_agreement(n: u64, first: U256, second: U256) -> Result<()> {
+    if first != second {
+        let what = format!("F({n}) is {first} by the first route, but {second} by the second");
+        return Err(Error::Inconsistent(what));
+    }
+    Ok(())
+}
+
+/// `F(n)` for each of `ns`.
+pub(crate) fn rectangles(job: &Job, ns: &[u64]) -> Result<Vec<U256>> {
+    checked_rectangles(job, ns, &[], false)
+}
+
+/// `F(n)` for each of `ns`. With `check`, the second route must agree with those, and with the
+/// `known` values.
+pub(crate) fn checked_rectangles(
+    job: &Job,
+    ns: &[u64],
+    known: &[(u64, U256)],
+    check: bool,
+) -> Result<Vec<U256>> {
+    let sorted = distinct(ns.to_vec());
+    // Both routes are planned first, so that a refusal comes before any work.
+    let first = (!sorted.is_empty()).then(|| Cut::cheapest(job, &sorted)).transpose()?;
+    let first = first.map(|cut| Evaluation::new(job, cut, &sorted, Route::First));
+    let all = distinct(ns.iter().copied().chain(known.iter().map(|&(n, _)| n)).collect());
+    let seconds = if check { Evaluation::second_routes(job, &all)? } else { Vec::new() };
+
+    let counts = first.map_or(Ok(Vec::new()), |first| first.run(job))?;
+    let mut claims: Vec<(u64, U256)> = sorted.iter().copied().zip(counts.clone()).collect();
+    claims.extend(known);
+    claims.sort_unstable();
+    for second in seconds {
+        for (&n, again) in second.ns.iter().zip(second.run(job)?) {
+            let at = claims.partition_point(|&(other, _)| other < n);
+            require_agreement(n, claims[at].1, again)?;
+        }
+    }
+    Ok(ns.iter().map(|&n| counts[sorted.partition_point(|&other| other < n)]).collect())
+}
+
+fn distinct<T: Ord>(mut items: Vec<T>) -> Vec<T> {
+    items.sort_unstable();
+    items.dedup();
+    items
+}
+
+/// The layer of `n` and `d` is `g²` times that of `n/g` and `d/g`. Returns those two, and `g`.
+fn reduced(n: u64, d: u64) -> ((u64, u64), u64) {
+    let (mut g, mut rest) = (d, n % d);
+    while rest > 0 {
+        (g, rest) = (rest, g % rest);
+    }
+    ((n / g, d / g), g)
+}
+
+/// The work for ascending `ns`. Making it tells the meter what to expect.
+pub(crate) struct Evaluation {
+    cut: Cut,
+    route: Route,
+    ns: Vec<u64>,
+    mu: Vec<i8>,
+    /// The distinct layers above the cut, as coprime `(n, d)`, ascending.
+    layers: Vec<(u64, u64)>,
+}
+
+impl Evaluation {
+    pub(super) fn new(job: &Job, cut: Cut, ns: &[u64], route: Route) -> Self {
+        let mu = mobius(ns.last().map_or(0, |&n| cut.last_divisor(n)));
+        let of = |&n: &u64| cut.divisors(n, &mu).map(move |(d, _)| reduced(n, d).0);
+        let layers = distinct(ns.iter().flat_map(of).collect());
+        let upper_cost: f64 = layers.iter().map(|&(n, d)| layer_cost(n / d)).sum();
+        job.meter.expect(cut.tail_cost(ns) + upper_cost);
+        Self { cut, route, ns: ns.to_vec(), mu, layers }
+    }
+
+    /// `F(n)` with no table at all, so that it can check one.
+    pub fn by_floor_sums(job: &Job, n: u64) -> Result<Self> {
+        Ok(Self::new(job, Cut::without_table(job, n)?, &[n], Route::First))
+    }
+
+    /// The second route for ascending `ns`, in groups whose cut lies below all of their `n`, so
+    /// that no value is just read from a table.
+    fn second_routes(job: &Job, mut ns: &[u64]) -> Result<Vec<Self>> {
+        let mut groups = Vec::new();
+        while let Some(&largest) = ns.last() {
+            let size = largest.isqrt();
+            let (rest, group) = ns.split_at(ns.partition_point(|&n| n <= size).min(ns.len() - 1));
+            groups.push(Self::new(job, Cut::at(job, group, size)?, group, Route::Second));
+            ns = rest;
+        }
+        Ok(groups)
+    }
+
+    pub fn run(&self, job: &Job) -> Result<Vec<U256>> {
+        let tails = tail::values(job, &self.cut, &self.ns)?;
+        let sums: Vec<U256> = self
+            .layers
+            .par_iter()
+            .with_max_len(16)
+            .map(|&(n, d)| layer::whole(job, n, d, self.route))
+            .collect::<Result<_>>()?;
+        let above_cut = |n: u64| {
+            let weighted = |(d, mu): (u64, i8)| {
+                let (layer, g) = reduced(n, d);
+                signed(i128::from(mu) * i128::from(g * g))
+                    * sums[self.layers.partition_point(|&other| other < layer)]
+            };
+            self.cut.divisors(n, &self.mu).map(weighted).sum::<U256>()
+        };
+        Ok(self.ns.iter().zip(tails).map(|(&n, tail)| tail + above_cut(n)).collect())
+    }
+}
