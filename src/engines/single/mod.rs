@@ -9,6 +9,8 @@
 //!
 //! Layers `⌊n/d⌋` above a *cut* come from floor sums, and the *tail* below it from a table.
 
+#[cfg(test)]
+mod bound_tests;
 mod bounds;
 pub(crate) mod costs;
 mod estimate;

@@ -1,0 +1,176 @@
+//! Each bound against the true error, and real rows at the sizes where the bounds are tight.
+
+use std::num::Wrapping;
+use std::ops::Range;
+
+use fastrand::Rng;
+
+use super::pairs::{PairRow, Route, SCALE_BITS, SlackSums};
+use super::{bounds, estimate, euclid, lanes, layer};
+use crate::Options;
+use crate::base::number::U256;
+use crate::engines::job::Job;
+use crate::math::simd::Isa;
+
+/// By the plain walk, in 256 bits.
+fn plain(row: PairRow, xs: Range<u64>) -> SlackSums {
+    let add = |a: SlackSums, b: SlackSums| [a[0] + b[0], a[1] + b[1]];
+    xs.map(|x| layer::plain_triangle(row, x, 63)).fold(SlackSums::default(), add)
+}
+
+fn scaled(sums: SlackSums) -> SlackSums {
+    [0, 1].map(|k| sums[k] << SCALE_BITS[k])
+}
+
+fn distance(a: SlackSums, b: SlackSums) -> f64 {
+    f64::from([0, 1].map(|k| (a[k] - b[k]).min(b[k] - a[k])).into_iter().max().unwrap())
+}
+
+/// Up to `len` pairs of a row. Half start beside a simple fraction of `y`, where the lattice is
+/// roughest.
+fn random_pairs(random: &mut Rng, bits: u32, len: u64) -> (PairRow, Range<u64>) {
+    let n = (1 << bits) - random.u64(..1 << (bits - 3));
+    let d = [1, 1, 2, random.u64(1..1 << (bits / 2))][random.usize(..4)];
+    let y = (random.u64(1..(n / d).isqrt() - 1) >> random.u32(..bits / 2).saturating_sub(6)).max(1);
+    let (row, denominator) = (PairRow { n, d, y }, random.u64(1..8));
+    let xs = row.xs();
+    let near = (y + y * random.u64(..=denominator) / denominator).saturating_sub(random.u64(..3));
+    let first =
+        if random.bool() { near.clamp(xs.start, xs.end - 1) } else { random.u64(xs.clone()) };
+    (row, first..xs.end.min(first + len))
+}
+
+#[test]
+fn the_roughness_bounds_the_true_error_and_is_nearly_met() {
+    let (mut random, mut worst) = (Rng::with_seed(17), 0.0_f64);
+    for _ in 0..30_000 {
+        let bits = random.u32(8..=48);
+        let (row, xs) = random_pairs(&mut random, bits, 1);
+        let exact = scaled(plain(row, xs.clone()));
+        let error = distance(exact, estimate::scaled_sums::<U256>(row, xs.clone()));
+        let (isa, route) =
+            (random.choice(Isa::available()).unwrap(), Route::all(true)[random.usize(..2)]);
+        let batch = lanes::triangles(isa, row, xs.clone(), route, f64::INFINITY);
+        assert_eq!(batch.low, exact.map(|sum| sum.as_limbs()[0]), "{row:?} {xs:?} {route:?}");
+        // The empty lanes repeat the pair's steps, and so its measure.
+        let roughness = batch.roughness / (2 * isa.lanes()) as f64;
+        let error = error - bounds::series_error(row) - 2_f64.powi(30);
+        assert!(error <= roughness, "{row:?} {xs:?} {route:?}");
+        worst = worst.max(error / roughness);
+    }
+    assert!(worst > 0.5, "{worst}");
+}
+
+#[test]
+fn the_series_error_is_nearly_met_in_the_first_rows() {
+    for (n, d, y) in [(1 << 48, 1, 1 << 9), (1 << 48, 7, 301), (1 << 40, 1, 100)] {
+        let (row, xs) = (PairRow { n, d, y }, y + 1..y + 2);
+        let error =
+            distance(scaled(plain(row, xs.clone())), estimate::scaled_sums::<U256>(row, xs));
+        assert!((0.7..1.0).contains(&(error / bounds::series_error(row))), "{row:?}");
+    }
+}
+
+#[test]
+fn the_allowances_add_up_to_a_signed_word() {
+    let (mut random, mut worst) = (Rng::with_seed(18), [0.0_f64; 2]);
+    for _ in 0..20_000 {
+        let (bits, len) = (random.u32(26..=48), 1 << random.u32(..=14));
+        let (row, xs) = random_pairs(&mut random, bits, len);
+        worst[0] = worst[0].max(bounds::batch_len(row) as f64 * bounds::series_error(row));
+        if bounds::doubles_suffice(row, xs.end - xs.start, 0) {
+            let wide = estimate::scaled_sums::<U256>(row, xs.clone());
+            worst[1] = worst[1].max(distance(wide, estimate::scaled_sums::<f64>(row, xs)));
+        }
+    }
+    let [series, rounding] = worst.map(f64::log2);
+    assert!((58.5..=59.0).contains(&series) && (47.0..58.0).contains(&rounding), "{worst:?}");
+    assert_eq!(bounds::roughness_budget(0) + 2_f64.powi(60), 2_f64.powi(63));
+}
+
+/// Most of the pairs must have gone by lanes, in batches that the budget cut short.
+#[test]
+fn real_rows_match_the_plain_walk_near_2_39_and_2_45_and_2_48() {
+    let mut random = Rng::with_seed(19);
+    let (mut in_lanes, mut cut_short, cases) = (0, 0, 150);
+    for case in 0..cases {
+        let (row, xs) = random_pairs(&mut random, [39, 45, 48][case % 3], 1000);
+        let expected = plain(row, xs.clone());
+        for isa in Isa::available() {
+            let mut options = Options::new().threads(1);
+            options.tuning.isa = Some(isa);
+            for &route in Route::all(true) {
+                let found =
+                    Job::run(&options, |job| Ok(layer::triangles(job, row, xs.clone(), route)));
+                assert_eq!(found.unwrap(), expected, "{row:?} {xs:?} {isa:?} {route:?}");
+            }
+        }
+        let (isa, budget) = (Isa::available()[0], bounds::roughness_budget(0));
+        let batch = lanes::triangles(isa, row, xs.clone(), Route::First, budget);
+        assert!(batch.roughness < budget);
+        in_lanes += usize::from(batch.end > xs.start && bounds::batch_len(row) > 0);
+        cut_short += usize::from(batch.end < xs.end);
+    }
+    assert!(in_lanes > cases / 2 && cut_short > 5, "{in_lanes} {cut_short}");
+}
+
+/// With no budget, these pairs' upper bits come out wrong.
+#[test]
+fn the_roughest_pairs_leave_the_lanes() {
+    for (y, x) in [(1 << 22, 1 << 23), (6_000_001, 6_000_002), (6_000_000, 9_000_000)] {
+        let (row, xs) = (PairRow { n: (1 << 48) - 12_345, d: 1, y }, x..x + 1);
+        let expected = plain(row, xs.clone());
+        let batch =
+            lanes::triangles(Isa::available()[0], row, xs.clone(), Route::First, f64::INFINITY);
+        assert_ne!(estimate::widen(row, xs.clone(), batch.low, 0), expected);
+        let found =
+            Job::run(&Options::new(), |job| Ok(layer::triangles(job, row, xs, Route::First)));
+        assert_eq!(found.unwrap(), expected);
+    }
+}
+
+/// Nearly all pairs of the largest layer are in rows like these.
+#[test]
+fn typical_pairs_of_the_largest_layer_stay_in_lanes() {
+    for (y, x) in [(300_007, 411_111), (2_000_003, 3_234_567), (12_345_678, 19_876_543)] {
+        let row = PairRow { n: 1 << 48, d: 1, y };
+        for isa in Isa::available() {
+            let batch =
+                lanes::triangles(isa, row, x..x + 64, Route::First, bounds::roughness_budget(0));
+            assert!(batch.end == x + 64 && bounds::batch_len(row) >= 64, "{y} {isa:?}");
+        }
+    }
+}
+
+#[test]
+fn the_plain_walk_takes_256_bits_before_128_overflow() {
+    let mut narrowest_spare = 128;
+    for (size, y) in
+        (20..=48).flat_map(|bits| (0..bits / 2).map(move |low| (1_u64 << bits, 1 << low)))
+    {
+        let wide = euclid::triangle::<U256>(size, y, y + 1);
+        if bounds::fits_128_bits(size, y, 0) {
+            assert_eq!(euclid::triangle::<Wrapping<u128>>(size, y, y + 1), wide);
+            narrowest_spare = narrowest_spare.min(128 - wide[3].bit_len());
+        }
+        let row = PairRow { n: size, d: 1, y };
+        assert_eq!(layer::plain_triangle(row, y + 1, 0), plain(row, y + 1..y + 2));
+    }
+    assert!(narrowest_spare <= 7, "{narrowest_spare}");
+}
+
+/// These triangles have up to `2^47` columns. With `y = 1` and `x = 2`, column `a` has the slacks
+/// from 0 to `L − 2a − 1`, so that its sums have a closed form.
+#[test]
+fn the_longest_triangles_match_their_closed_form() {
+    for half in [10_u64, 1 << 20, (1 << 33) + 1, 1 << 47] {
+        // With j = half − a from 0 to half − 2, a column's slacks sum to 2j² − j.
+        let [_, j1, j2] = crate::math::arith::power_sums(half - 2).0;
+        let slack = j2 + j2 - j1;
+        let weighted = U256::from(half) * slack - (j1 * j1 + j1 * j1 - j2);
+        assert_eq!(
+            layer::plain_triangle(PairRow { n: 2 * half, d: 1, y: 1 }, 2, 0),
+            [slack, weighted]
+        );
+    }
+}
