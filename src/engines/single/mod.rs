@@ -19,6 +19,7 @@ mod evaluation;
 mod formula;
 mod lanes;
 pub(crate) mod layer;
+pub(crate) mod ledger;
 mod line;
 pub(crate) mod pairs;
 pub(crate) mod parts;

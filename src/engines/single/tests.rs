@@ -2,12 +2,14 @@ use std::num::Wrapping;
 
 use fastrand::Rng;
 
+use super::ledger::Ledger;
 use super::pairs::Route;
 use super::parts::{self, Part};
 use super::plan::Cut;
 use super::{Evaluation, euclid};
 use crate::base::error::Error;
 use crate::base::number::U256;
+use crate::engines::fault::Fault;
 use crate::engines::job::Job;
 use crate::math::simd::Isa;
 use crate::testing::random_options;
@@ -126,5 +128,59 @@ fn any_tail_and_the_bands_below_it_make_the_value() {
                 below += compute(Part { route, band, shares: 0..1 });
             }
         }
+    }
+}
+
+#[test]
+fn parts_travel_as_numbers_and_count_once() {
+    let (n, options) = (3 << 23, Options::new().check(true));
+    let mut ledger = Ledger::new(n);
+    Job::run(&options, |job| {
+        for (part, _) in ledger.missing(job, true, 8, 3e7)?.into_iter().rev() {
+            assert_eq!(ledger.settle(true)?, None);
+            let sum = Part::from_numbers(n, part.numbers())?.compute(job, n)?;
+            (0..2).for_each(|_| ledger.record(&part, sum));
+        }
+        assert_eq!(ledger.missing(job, true, 1, 0.0)?, []);
+        Ok(())
+    })
+    .unwrap();
+    assert_eq!(ledger.settle(true).unwrap(), Some(value(n, &Options::new()).unwrap()));
+    for numbers in [[2, 0, 0, 1], [0, 12, 0, 1], [0, 13, 0, 0], [0, 0, 0, 5], [1, 0, 2, 1]] {
+        assert!(Part::from_numbers(n, numbers).is_err(), "{numbers:?}");
+    }
+}
+
+#[test]
+fn the_second_route_agrees_for_every_small_n() {
+    let (ns, options): (Vec<u64>, _) = ((0..=400).collect(), Options::new().threads(1));
+    let expected = table(0..=400, &options).unwrap();
+    let options = options.check(true);
+    assert_eq!(values(&ns, &options).unwrap(), expected);
+    assert!(ns.iter().map(|&n| value(n, &options).unwrap()).eq(expected));
+}
+
+#[test]
+fn the_second_route_catches_one_wrong_triangle_or_mertens_sum() {
+    let (n, plain) = (300_000, Options::new().threads(1));
+    let expected = value(n, &plain).unwrap();
+    for (site, spared_visits) in [("triangle", 900), ("triangle", 2000), ("mertens", 0)] {
+        for seed in 0..4 {
+            let mut options = plain.clone();
+            options.tuning.fault = Some(Fault { site, spared_visits, persists: false, seed });
+            assert_ne!(value(n, &options).unwrap(), expected, "{site} {spared_visits}");
+            let checked = value(n, &options.check(true));
+            assert!(matches!(checked, Err(Error::Inconsistent(_))), "{site} {checked:?}");
+        }
+    }
+}
+
+/// The entry is wrong in every table, as from a fault in the program.
+#[test]
+fn one_wrong_table_entry_is_caught_even_without_the_check() {
+    for (m, check) in [(5, true), (900, false), (2310, true)] {
+        let mut options = Options::new().check(check);
+        options.tuning.corrupt_kernel = Some(m);
+        assert!(matches!(value(1_000_000, &options), Err(Error::Inconsistent(_))), "{m}");
     }
 }
