@@ -27,6 +27,7 @@ pub struct Options {
     pub(crate) memory: Option<u64>,
     pub(crate) check: bool,
     pub(crate) store: Option<PathBuf>,
+    pub(crate) checkpoint: Option<PathBuf>,
     pub(crate) observer: Option<Arc<dyn Observer>>,
     pub(crate) tuning: Tuning,
 }
@@ -57,7 +58,8 @@ impl Options {
         Self { memory: Some(bytes), ..self }
     }
 
-    /// Whether a table's last value is recomputed by floor sums that use nothing from the table.
+    /// Whether a table's last term is recomputed by floor sums that use nothing from the table, and
+    /// each single value by a second route.
     pub fn check(self, check: bool) -> Self {
         Self { check, ..self }
     }
@@ -66,6 +68,12 @@ impl Options {
     /// read from it where it has them.
     pub fn store(self, folder: impl Into<PathBuf>) -> Self {
         Self { store: Some(folder.into()), ..self }
+    }
+
+    /// A file that keeps the finished parts of one single value, so that the same call goes on
+    /// after any interruption.
+    pub fn checkpoint(self, file: impl Into<PathBuf>) -> Self {
+        Self { checkpoint: Some(file.into()), ..self }
     }
 
     /// Who hears the progress.
@@ -91,6 +99,7 @@ impl fmt::Debug for Options {
             .field("memory", &self.memory)
             .field("check", &self.check)
             .field("store", &self.store)
+            .field("checkpoint", &self.checkpoint)
             .finish_non_exhaustive()
     }
 }

@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 
 use super::arguments::bounded;
+use super::interrupt;
 use super::output::Output;
 use crate::api::options::Options;
 use crate::base::error::Result;
@@ -14,7 +15,8 @@ const EXAMPLES: &str = "\
 Examples:
   latrect value 2^24
   latrect value 1e6 1e7 1e8 --sequence oblique
-  latrect value 123456789 --store DIR";
+  latrect value 123456789 --store DIR
+  latrect value 2^36 --checkpoint FILE --check";
 
 /// Print single values F(n), one a line, with no table up to n
 #[derive(clap::Args)]
@@ -29,6 +31,12 @@ pub(super) struct Arguments {
     /// Read the values that the store DIR has, and compute the others
     #[arg(long, value_name = "DIR")]
     store: Option<PathBuf>,
+    /// Keep the finished parts of one n in FILE, so that the same command goes on after a kill
+    #[arg(long, value_name = "FILE")]
+    checkpoint: Option<PathBuf>,
+    /// Compute each value again by a second route, and exit with 1 on a difference
+    #[arg(long)]
+    check: bool,
 }
 
 fn index(text: &str) -> Result<u64, String> {
@@ -37,10 +45,11 @@ fn index(text: &str) -> Result<u64, String> {
 
 impl Arguments {
     pub fn run(self, options: Options) -> Result<()> {
-        let values = crate::api::value::values(
-            &self.ns,
-            &Options { store: self.store, ..options.sequence(self.sequence) },
-        )?;
+        let options = options.sequence(self.sequence).check(self.check);
+        let options = Options { store: self.store, checkpoint: self.checkpoint, ..options };
+        interrupt::wait_for_checkpoint(options.checkpoint.is_some());
+        let values = crate::api::value::values(&self.ns, &options)?;
+        interrupt::wait_for_checkpoint(false);
         let mut output = Output::open(None)?;
         output.write_rows(&values, |text, _, values| {
             Format::Plain.write_rows(text, 0, values.iter().copied())

@@ -7,3 +7,4 @@ pub(crate) mod format;
 pub(crate) mod lock;
 pub(crate) mod staged;
 pub(crate) mod store;
+pub(crate) mod tally;
