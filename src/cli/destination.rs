@@ -4,8 +4,14 @@ use std::fs::{self, File};
 use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
 
+#[cfg(unix)]
+use crate::base::unix::{inherited_for_writing, require_write_access};
+#[cfg(unix)]
+use crate::files::disk::{folder_of, is_at};
+
 pub(super) enum Destination {
     /// One of the process's own descriptors. Opened anew, it would have a position of its own.
+    #[cfg_attr(not(unix), allow(dead_code))]
     Descriptor(File),
     /// A device, a pipe or another process's descriptor, none of which can be replaced.
     Stream,
@@ -24,7 +30,7 @@ impl Destination {
     /// closing for the end.
     pub fn of(path: &Path) -> io::Result<Self> {
         #[cfg(unix)]
-        if let Some(destination) = descriptors::behind(path)? {
+        if let Some(destination) = descriptor_behind(path)? {
             return Ok(destination);
         }
         match fs::metadata(path) {
@@ -33,7 +39,7 @@ impl Destination {
             }
             Ok(_) => {
                 #[cfg(unix)]
-                crate::base::unix::require_write_access(path)?;
+                require_write_access(path)?;
                 return Ok(Self::Stream);
             }
             Err(error) if error.kind() == ErrorKind::NotFound => {}
@@ -51,37 +57,30 @@ impl Destination {
     }
 }
 
+/// The number in `/dev/fd/N` or `/proc/PID/fd/N`, by whatever way the folder is reached, and
+/// whether the process is this one.
 #[cfg(unix)]
-mod descriptors {
-    use std::os::fd::RawFd;
+fn descriptor_named(path: &Path) -> Option<(i32, bool)> {
+    let number = path.file_name()?.to_str()?.parse().ok()?;
+    let folder = folder_of(path).canonicalize().ok()?;
+    let is_ours = folder == Path::new("/dev/fd")
+        || fs::canonicalize("/proc/self").is_ok_and(|ours| folder.starts_with(ours));
+    (folder.ends_with("fd") && (is_ours || folder.starts_with("/proc")))
+        .then_some((number, is_ours))
+}
 
-    use super::*;
-    use crate::base::unix::inherited_for_writing;
-    use crate::files::disk::{folder_of, is_at};
-
-    /// The number in `/dev/fd/N` or `/proc/PID/fd/N`, by whatever way the folder is reached, and
-    /// whether the process is this one.
-    fn named(path: &Path) -> Option<(RawFd, bool)> {
-        let number = path.file_name()?.to_str()?.parse().ok()?;
-        let folder = folder_of(path).canonicalize().ok()?;
-        let is_ours = folder == Path::new("/dev/fd")
-            || fs::canonicalize("/proc/self").is_ok_and(|ours| folder.starts_with(ours));
-        (folder.ends_with("fd") && (is_ours || folder.starts_with("/proc")))
-            .then_some((number, is_ours))
-    }
-
-    pub fn behind(path: &Path) -> io::Result<Option<Destination>> {
-        let foreign = match links(path).find_map(|path| named(&path)) {
-            Some((number, true)) => {
-                return inherited_for_writing(number).map(Destination::Descriptor).map(Some);
-            }
-            other => other.map(|(number, _)| number),
-        };
-        // The shell's descriptor, and the name of the file that it has opened for us, are names too.
-        let mut candidates = foreign.into_iter().chain([1, 2]).flat_map(inherited_for_writing);
-        match candidates.find(|file| is_at(file, path)) {
-            Some(file) => Ok(Some(Destination::Descriptor(file))),
-            None => Ok(foreign.map(|_| Destination::Stream)),
+#[cfg(unix)]
+fn descriptor_behind(path: &Path) -> io::Result<Option<Destination>> {
+    let foreign = match links(path).find_map(|path| descriptor_named(&path)) {
+        Some((number, true)) => {
+            return inherited_for_writing(number).map(Destination::Descriptor).map(Some);
         }
+        other => other.map(|(number, _)| number),
+    };
+    // The shell's descriptor, and the name of the file that it has opened for us, are names too.
+    let mut candidates = foreign.into_iter().chain([1, 2]).flat_map(inherited_for_writing);
+    match candidates.find(|file| is_at(file, path)) {
+        Some(file) => Ok(Some(Destination::Descriptor(file))),
+        None => Ok(foreign.map(|_| Destination::Stream)),
     }
 }
