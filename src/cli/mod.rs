@@ -86,7 +86,8 @@ impl Command {
     fn run(self, options: Options) -> Result<Outcome> {
         match self {
             Command::Table(arguments) => arguments.run(options),
-            Command::Value(arguments) => arguments.run(options),
+            // Hours of work must not end at a closed standard output.
+            Command::Value(arguments) => Output::check(None).and_then(|()| arguments.run(options)),
             Command::Verify(arguments) => return arguments.run(options),
             Command::Plot(arguments) => arguments.run(options),
             Command::Draw(arguments) => arguments.run(),

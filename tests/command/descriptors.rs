@@ -5,7 +5,8 @@ use crate::Place;
 #[test]
 fn results_that_cannot_be_written_exit_3() {
     let place = Place::new();
-    for arguments in ["table 3", "table 3 --store s", "value 3", "kernels 3", "man", "--version"] {
+    for arguments in ["table 3", "table 3 --store s", "value 2^40", "kernels 3", "man", "--version"]
+    {
         for redirection in ["1</dev/null", ">&-", "<&- >&-"] {
             let line = format!("$0 {arguments} {redirection}");
             place.shell(&line).says(3, "cannot write to standard output");
