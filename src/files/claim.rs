@@ -21,7 +21,7 @@ const LAPSE: Duration = Duration::from_secs(600);
 /// Writers that start together see each other and step back. They try this many times.
 const TRIES: u32 = 4;
 
-pub(super) struct Claim {
+pub(super) struct WriterClaim {
     path: PathBuf,
     process: u32,
     /// Dropping it ends the renewals.
@@ -91,7 +91,7 @@ pub(super) fn require_none(lock: &Path) -> io::Result<()> {
     rival(lock, None).ok().flatten().map_or(Ok(()), |rival| Err(refusal(&rival)))
 }
 
-impl Claim {
+impl WriterClaim {
     pub fn stake(lock: &Path) -> io::Result<Self> {
         let mut tries = 0;
         loop {
@@ -127,7 +127,7 @@ impl Claim {
     }
 }
 
-impl Drop for Claim {
+impl Drop for WriterClaim {
     fn drop(&mut self) {
         // A forked child must not withdraw its parent's claim.
         if self.process == std::process::id() {
@@ -146,11 +146,13 @@ mod tests {
         let lock = folder.path().join("lock");
         for _ in 0..5 {
             let claims = std::thread::scope(|scope| {
-                [(); 4].map(|()| scope.spawn(|| Claim::stake(&lock))).map(|t| t.join().unwrap())
+                [(); 4]
+                    .map(|()| scope.spawn(|| WriterClaim::stake(&lock)))
+                    .map(|t| t.join().unwrap())
             });
             assert!(claims.iter().flatten().count() <= 1);
         }
-        Claim::stake(&lock).unwrap();
+        WriterClaim::stake(&lock).unwrap();
     }
 
     #[test]
@@ -159,10 +161,10 @@ mod tests {
         let lock = folder.path().join("lock");
         let path = folder.path().join(format!("{}elsewhere.2000000000.x{SUFFIX}", prefix(&lock)));
         let file = File::create(&path).unwrap();
-        assert!(Claim::stake(&lock).err().unwrap().to_string().contains("elsewhere"));
+        assert!(WriterClaim::stake(&lock).err().unwrap().to_string().contains("elsewhere"));
         assert!(require_none(&lock).is_err());
         file.set_modified(SystemTime::now() - 2 * LAPSE).unwrap();
-        Claim::stake(&lock).unwrap();
+        WriterClaim::stake(&lock).unwrap();
         assert!(!path.exists());
     }
 }

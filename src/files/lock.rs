@@ -4,7 +4,7 @@ use std::fs::{self, File, TryLockError};
 use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
 
-use super::claim::{self, Claim};
+use super::claim::{self, WriterClaim};
 use super::disk::{self, folder_of};
 use crate::base::meter::Meter;
 #[cfg(unix)]
@@ -16,7 +16,7 @@ pub(crate) struct WriterLock {
     _withheld: Option<WithheldFromForks>,
     file: File,
     /// Stands in for the lock where the file system has none.
-    _claim: Option<Claim>,
+    _claim: Option<WriterClaim>,
     process: u32,
     /// The lock's file, if that goes with the lock.
     transient: Option<PathBuf>,
@@ -35,7 +35,7 @@ impl WriterLock {
             Ok(()) => claim::require_none(path).map(|()| None)?,
             Err(TryLockError::WouldBlock) => return Err(claim::busy("")),
             Err(TryLockError::Error(cause)) if disk::is_not_offered(&cause) => {
-                let claim = Claim::stake(path)?;
+                let claim = WriterClaim::stake(path)?;
                 meter.notice(&format!(
                     "the file system of {} has no locks; a claim file keeps other writers out",
                     folder_of(path).display()

@@ -29,7 +29,7 @@ impl Curve {
     }
 }
 
-pub(super) struct Columns {
+pub(super) struct PixelColumns {
     pub last: u64,
     /// `F(n)/n⁴ − A·ln n`.
     pub constant: Curve,
@@ -37,7 +37,7 @@ pub(super) struct Columns {
     pub remainder: Curve,
 }
 
-impl Columns {
+impl PixelColumns {
     pub fn new(last: u64, pixels: usize) -> Self {
         Self {
             last,
@@ -68,7 +68,7 @@ mod tests {
         let mut table =
             crate::api::table::table(1..=50_000, &crate::api::options::Options::new()).unwrap();
         table[43_209] += U256::from(10_u64.pow(13));
-        let mut columns = Columns::new(50_000, 100);
+        let mut columns = PixelColumns::new(50_000, 100);
         for (first_n, values) in (1..).step_by(1000).zip(table.chunks(1000)) {
             columns.add(first_n, &remainders(first_n, values).collect::<Vec<_>>());
         }

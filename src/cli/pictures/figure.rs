@@ -3,7 +3,7 @@
 use plotters::coord::Shift;
 use plotters::prelude::*;
 
-use super::columns::{Columns, Point};
+use super::columns::{PixelColumns, Point};
 use super::spectrum::{FREQUENCIES, Spectrum};
 use super::zeta;
 use crate::math::asymptotic::B;
@@ -19,7 +19,7 @@ const CURVE: RGBColor = RGBColor(31, 95, 168);
 const LIMIT: RGBColor = RGBColor(200, 70, 40);
 
 pub(super) enum Figure {
-    Law(Columns),
+    Law(PixelColumns),
     Spectrum(Spectrum),
 }
 
@@ -94,7 +94,7 @@ fn draw_spectrum<Backend: DrawingBackend<ErrorType: 'static>>(
 
 fn draw_law<Backend: DrawingBackend<ErrorType: 'static>>(
     page: &DrawingArea<Backend, Shift>,
-    columns: &Columns,
+    columns: &PixelColumns,
 ) -> Drawn<()> {
     let (top, bottom) = page.split_vertically(SIZE.1 * 2 / 5);
     let limit = (B, Some(format!("B = {B:.13}")));

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use rayon::prelude::*;
 
-use super::columns::Columns;
+use super::columns::PixelColumns;
 use super::figure::{self, Figure};
 use super::spectrum::{self, LogSamples};
 use crate::api::options::Options;
@@ -66,7 +66,7 @@ impl Plot {
         if last < 2 {
             return Err(Error::Invalid("a plot needs N of at least 2".into()));
         }
-        let mut columns = Columns::new(last, figure::PANEL_PIXELS);
+        let mut columns = PixelColumns::new(last, figure::PANEL_PIXELS);
         stream_remainders(1, last, options, |first_n, block| columns.add(first_n, block))?;
         Ok(Self(Figure::Law(columns)))
     }
@@ -94,8 +94,8 @@ impl Plot {
 
 #[cfg(test)]
 mod tests {
-    use super::super::zeta;
     use super::*;
+    use crate::cli::pictures::zeta;
 
     #[test]
     fn the_peaks_of_the_spectrum_fall_on_the_zeros_of_zeta() {
@@ -103,9 +103,10 @@ mod tests {
         let is_peak = |three: &&[(f64, f64)]| three[1].1 > three[0].1.max(three[2].1).max(0.0012);
         let peaks: Vec<f64> = points.windows(3).filter(is_peak).map(|three| three[1].0).collect();
         let zeros = zeta::ordinates_below(spectrum::FREQUENCIES.end);
+        // The zero at 60.8 shows only as a shoulder of its neighbour's peak.
         assert_eq!(peaks.len(), 16, "{peaks:?}");
-        for (peak, zero) in peaks.iter().zip(zeros) {
-            assert!((peak - zero).abs() < 0.03, "{peak} is not {zero}");
+        for peak in &peaks {
+            assert!(zeros.iter().any(|zero| (peak - zero).abs() < 0.03), "{peak} of {peaks:?}");
         }
     }
 }

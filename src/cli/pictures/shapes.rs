@@ -14,21 +14,21 @@ const MIN_WIDTH: u64 = 700;
 
 /// Sides `x·(a, b)` and `y·(−b, a)`, with `a ≥ b` coprime and `x ≥ y`.
 #[derive(Clone, Copy)]
-struct Shape {
+struct Rectangle {
     a: u64,
     b: u64,
     x: u64,
     y: u64,
 }
 
-impl Shape {
-    fn all(n: u64) -> Vec<Shape> {
+impl Rectangle {
+    fn all(n: u64) -> Vec<Rectangle> {
         let is_coprime =
             |a: u64, b: u64| (2..=a).all(|d| !a.is_multiple_of(d) || !b.is_multiple_of(d));
         let directions =
             (1..n).flat_map(|a| (0..=a).map(move |b| (a, b))).filter(|&(a, b)| is_coprime(a, b));
         let shapes = directions.flat_map(|(a, b)| {
-            (1..n).flat_map(move |x| (1..=x).map(move |y| Shape { a, b, x, y }))
+            (1..n).flat_map(move |x| (1..=x).map(move |y| Rectangle { a, b, x, y }))
         });
         shapes.filter(|shape| shape.extent().0 < n).collect()
     }
@@ -46,7 +46,7 @@ impl Shape {
     }
 
     fn corners(self) -> [(u64, u64); 4] {
-        let (Shape { a, b, x, y }, (width, height)) = (self, self.extent());
+        let (Rectangle { a, b, x, y }, (width, height)) = (self, self.extent());
         [(b * y, 0), (width, b * x), (a * x, height), (0, a * y)]
     }
 }
@@ -91,7 +91,7 @@ impl Tile {
         )
     }
 
-    fn with_shape(&self, (left, top): (u64, u64), shape: Shape, n: u64) -> String {
+    fn with_shape(&self, (left, top): (u64, u64), shape: Rectangle, n: u64) -> String {
         let &Self { step, grid, padding, .. } = self;
         let corners = shape.corners().map(|(x, y)| format!("{},{}", x * step, grid - y * step));
         let colour = if shape.b == 0 { "#1f5fa8" } else { "#c84628" };
@@ -112,7 +112,7 @@ pub(crate) fn svg(n: u64) -> Result<String> {
     if n > MAX_N {
         return Err(Error::Invalid(format!("{n} is too large; {LIMIT}")));
     }
-    let (shapes, tile) = (Shape::all(n), Tile::new(n));
+    let (shapes, tile) = (Rectangle::all(n), Tile::new(n));
     let total: u64 = shapes.iter().map(|shape| shape.placements(n)).sum();
     let count = shapes.len() as u64;
     let (columns, row_height) = ((2 * count).isqrt().max(4), tile.side() + CAPTION);
@@ -146,7 +146,7 @@ mod tests {
         {
             assert_eq!(
                 expected,
-                Shape::all(n).iter().map(|shape| shape.placements(n)).sum::<u64>()
+                Rectangle::all(n).iter().map(|shape| shape.placements(n)).sum::<u64>()
             );
         }
     }
