@@ -35,7 +35,8 @@ def test_no_file_takes_the_place_of_standard_error(closing):
 @pytest.mark.parametrize("closing", [">&-", "1</dev/null"])
 def test_a_closed_standard_output_is_a_failure(closing):
     ran = launcher(f"table 3 --store s {closing}")
-    assert ran.returncode == 3 and "standard output" in ran.stderr
+    assert ran.returncode == 3
+    assert "standard output" in ran.stderr
     assert not Path("s").exists()
 
 
@@ -91,4 +92,5 @@ resource.setrlimit(resource.RLIMIT_AS, (before + 2**30, resource.RLIM_INFINITY))
 print(latrect.table(10**5, threads=8)[-1], (mapped() - before) >> 20)
 """
     term, megabytes = map(int, python(program).split())
-    assert term == latrect.value(10**5) and megabytes < 128
+    assert term == latrect.value(10**5)
+    assert megabytes < 128

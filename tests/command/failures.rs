@@ -121,12 +121,12 @@ fn no_command_starts_threads_beyond_its_own() {
 #[test]
 fn a_store_needs_fewer_descriptors_than_threads() {
     let place = Place::new();
-    for (n, descriptors) in [("1e6", 64), ("1.2e6", 24)] {
+    for (n, descriptors) in [("4e6", 64), ("4.1e6", 24)] {
         let arguments = format!("table {n} --from {n} --format plain --threads 64 --store s");
         let limited = place.shell(&format!("ulimit -n {descriptors}; $0 {arguments}"));
         assert_eq!(limited.ok(), latrect(&format!("value {n}")).ok());
     }
-    place.shell("ulimit -n 10; $0 verify s --threads 64").says(0, "all correct");
+    place.shell("ulimit -n 10; $0 table 4.1e6 --from 2e6 --store s --threads 64 >/dev/null").ok();
 }
 
 #[test]

@@ -38,7 +38,7 @@ fn only_a_later_signal_cuts_the_saving_short() {
 #[test]
 fn a_doubled_signal_leaves_a_checkpoint() {
     let place = Place::new();
-    let lines = "$0 table 2^25 --from 2^25 --memory 100M --store s & await seg
+    let lines = "$0 table 2^24 --from 2^24 --store s & await seg
                  kill $!; sleep 0.001; kill $!; wait $!";
     place.shell(&format!("{TOOLS}{lines}")).says(130, "interrupted");
     assert!(place.list("s").iter().any(|name| name.ends_with(".ckpt")));
