@@ -26,7 +26,7 @@ pub fn value(n: u64, options: &Options) -> Result<U256> {
     Ok(values(&[n], options)?[0])
 }
 
-/// The term for each of `ns`, in their order. They share one table, and any common layers.
+/// The term for each of `ns`, in their order. They share one table.
 ///
 /// ```
 /// assert_eq!(latrect::values(&[5, 0, 3], &latrect::Options::new())?, [130, 0, 10]);

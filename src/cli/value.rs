@@ -22,7 +22,7 @@ Examples:
 #[derive(clap::Args)]
 #[command(before_help = EXAMPLES)]
 pub(super) struct Arguments {
-    /// Indices up to 2^48, which share their work
+    /// Indices up to 2^48, which share one table
     #[arg(value_name = "n", required = true, value_parser = index, allow_negative_numbers = true)]
     ns: Vec<u64>,
     /// rectangles (A085582), oblique (A113751) or nonsquare-quarter (A122225)

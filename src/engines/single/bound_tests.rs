@@ -13,9 +13,9 @@ use crate::engines::job::Job;
 use crate::math::simd::Isa;
 
 /// By the plain walk, in 256 bits.
-fn plain(row: PairRow, xs: Range<u64>) -> SlackSums {
+fn plain(row: PairRow, places: Range<u64>) -> SlackSums {
     let add = |a: SlackSums, b: SlackSums| [a[0] + b[0], a[1] + b[1]];
-    xs.map(|x| layer::plain_triangle(row, x, 63)).fold(SlackSums::default(), add)
+    places.map(|x| layer::plain_triangle(row, x, 63)).fold(SlackSums::default(), add)
 }
 
 fn scaled(sums: SlackSums) -> SlackSums {
@@ -32,12 +32,17 @@ fn random_pairs(random: &mut Rng, bits: u32, len: u64) -> (PairRow, Range<u64>) 
     let n = (1 << bits) - random.u64(..1 << (bits - 3));
     let d = [1, 1, 2, random.u64(1..1 << (bits / 2))][random.usize(..4)];
     let y = (random.u64(1..(n / d).isqrt() - 1) >> random.u32(..bits / 2).saturating_sub(6)).max(1);
-    let (row, denominator) = (PairRow { n, d, y }, random.u64(1..8));
-    let xs = row.xs();
-    let near = (y + y * random.u64(..=denominator) / denominator).saturating_sub(random.u64(..3));
-    let first =
-        if random.bool() { near.clamp(xs.start, xs.end - 1) } else { random.u64(xs.clone()) };
-    (row, first..xs.end.min(first + len))
+    let step = if y.is_multiple_of(2) { random.u64(1..=2) } else { 1 };
+    let (row, denominator) = (PairRow { n, d, y, step }, random.u64(1..8));
+    let places = row.places();
+    let near = (y + y * random.u64(..=denominator) / denominator) / step;
+    let near = near.saturating_sub(random.u64(..3));
+    let first = if random.bool() {
+        near.clamp(places.start, places.end - 1)
+    } else {
+        random.u64(places.clone())
+    };
+    (row, first..places.end.min(first + len))
 }
 
 #[test]
@@ -45,17 +50,17 @@ fn the_roughness_bounds_the_true_error_and_is_nearly_met() {
     let (mut random, mut worst) = (Rng::with_seed(17), 0.0_f64);
     for _ in 0..30_000 {
         let bits = random.u32(8..=48);
-        let (row, xs) = random_pairs(&mut random, bits, 1);
-        let exact = scaled(plain(row, xs.clone()));
-        let error = distance(exact, estimate::scaled_sums::<U256>(row, xs.clone()));
+        let (row, places) = random_pairs(&mut random, bits, 1);
+        let exact = scaled(plain(row, places.clone()));
+        let error = distance(exact, estimate::scaled_sums::<U256>(row, places.clone()));
         let (isa, route) =
             (random.choice(Isa::available()).unwrap(), Route::all(true)[random.usize(..2)]);
-        let batch = lanes::triangles(isa, row, xs.clone(), route, f64::INFINITY);
-        assert_eq!(batch.low, exact.map(|sum| sum.as_limbs()[0]), "{row:?} {xs:?} {route:?}");
+        let batch = lanes::triangles(isa, row, places.clone(), route, f64::INFINITY);
+        assert_eq!(batch.low, exact.map(|sum| sum.as_limbs()[0]), "{row:?} {places:?} {route:?}");
         // The empty lanes repeat the pair's steps, and so its measure.
         let roughness = batch.roughness / (2 * isa.lanes()) as f64;
         let error = error - bounds::series_error(row) - 2_f64.powi(30);
-        assert!(error <= roughness, "{row:?} {xs:?} {route:?}");
+        assert!(error <= roughness, "{row:?} {places:?} {route:?}");
         worst = worst.max(error / roughness);
     }
     assert!(worst > 0.5, "{worst}");
@@ -64,9 +69,11 @@ fn the_roughness_bounds_the_true_error_and_is_nearly_met() {
 #[test]
 fn the_series_error_is_nearly_met_in_the_first_rows() {
     for (n, d, y) in [(1 << 48, 1, 1 << 9), (1 << 48, 7, 301), (1 << 40, 1, 100)] {
-        let (row, xs) = (PairRow { n, d, y }, y + 1..y + 2);
-        let error =
-            distance(scaled(plain(row, xs.clone())), estimate::scaled_sums::<U256>(row, xs));
+        let (row, places) = (PairRow::new(n, d, y), y + 1..y + 2);
+        let error = distance(
+            scaled(plain(row, places.clone())),
+            estimate::scaled_sums::<U256>(row, places),
+        );
         assert!((0.7..1.0).contains(&(error / bounds::series_error(row))), "{row:?}");
     }
 }
@@ -76,11 +83,11 @@ fn the_allowances_add_up_to_a_signed_word() {
     let (mut random, mut worst) = (Rng::with_seed(18), [0.0_f64; 2]);
     for _ in 0..20_000 {
         let (bits, len) = (random.u32(26..=48), 1 << random.u32(..=14));
-        let (row, xs) = random_pairs(&mut random, bits, len);
+        let (row, places) = random_pairs(&mut random, bits, len);
         worst[0] = worst[0].max(bounds::batch_len(row) as f64 * bounds::series_error(row));
-        if bounds::doubles_suffice(row, xs.end - xs.start, 0) {
-            let wide = estimate::scaled_sums::<U256>(row, xs.clone());
-            worst[1] = worst[1].max(distance(wide, estimate::scaled_sums::<f64>(row, xs)));
+        if bounds::doubles_suffice(row, places.end - places.start, 0) {
+            let wide = estimate::scaled_sums::<U256>(row, places.clone());
+            worst[1] = worst[1].max(distance(wide, estimate::scaled_sums::<f64>(row, places)));
         }
     }
     let [series, rounding] = worst.map(f64::log2);
@@ -88,44 +95,49 @@ fn the_allowances_add_up_to_a_signed_word() {
     assert_eq!(bounds::roughness_budget(0) + 2_f64.powi(60), 2_f64.powi(63));
 }
 
-/// Most of the pairs must have gone by lanes, in batches that the budget cut short.
+/// The cases lean to rough pairs and small `y`, so that many batches end at the budget.
 #[test]
 fn real_rows_match_the_plain_walk_near_2_39_and_2_45_and_2_48() {
     let mut random = Rng::with_seed(19);
     let (mut in_lanes, mut cut_short, cases) = (0, 0, 150);
     for case in 0..cases {
-        let (row, xs) = random_pairs(&mut random, [39, 45, 48][case % 3], 1000);
-        let expected = plain(row, xs.clone());
+        let (row, places) = random_pairs(&mut random, [39, 45, 48][case % 3], 1000);
+        let expected = plain(row, places.clone());
         for isa in Isa::available() {
             let mut options = Options::new().threads(1);
             options.tuning.isa = Some(isa);
             for &route in Route::all(true) {
                 let found =
-                    Job::run(&options, |job| Ok(layer::triangles(job, row, xs.clone(), route)));
-                assert_eq!(found.unwrap(), expected, "{row:?} {xs:?} {isa:?} {route:?}");
+                    Job::run(&options, |job| Ok(layer::triangles(job, row, places.clone(), route)));
+                assert_eq!(found.unwrap(), expected, "{row:?} {places:?} {isa:?} {route:?}");
             }
         }
         let (isa, budget) = (Isa::available()[0], bounds::roughness_budget(0));
-        let batch = lanes::triangles(isa, row, xs.clone(), Route::First, budget);
+        let batch = lanes::triangles(isa, row, places.clone(), Route::First, budget);
         assert!(batch.roughness < budget);
-        in_lanes += usize::from(batch.end > xs.start && bounds::batch_len(row) > 0);
-        cut_short += usize::from(batch.end < xs.end);
+        in_lanes += usize::from(batch.end > places.start && bounds::batch_len(row) > 0);
+        cut_short += usize::from(batch.end < places.end);
     }
-    assert!(in_lanes > cases / 2 && cut_short > 5, "{in_lanes} {cut_short}");
+    assert!(in_lanes > cases / 3 && cut_short > cases / 10, "{in_lanes} {cut_short}");
 }
 
-/// With no budget, these pairs' upper bits come out wrong.
+/// With no budget, the upper bits of these pairs nearly always come out wrong.
 #[test]
 fn the_roughest_pairs_leave_the_lanes() {
+    let (mut random, isa) = (Rng::with_seed(23), Isa::available()[0]);
     for (y, x) in [(1 << 22, 1 << 23), (6_000_001, 6_000_002), (6_000_000, 9_000_000)] {
-        let (row, xs) = (PairRow { n: (1 << 48) - 12_345, d: 1, y }, x..x + 1);
-        let expected = plain(row, xs.clone());
-        let batch =
-            lanes::triangles(Isa::available()[0], row, xs.clone(), Route::First, f64::INFINITY);
-        assert_ne!(estimate::widen(row, xs.clone(), batch.low, 0), expected);
-        let found =
-            Job::run(&Options::new(), |job| Ok(layer::triangles(job, row, xs, Route::First)));
-        assert_eq!(found.unwrap(), expected);
+        let mut wrong = 0;
+        for _ in 0..20 {
+            let row = PairRow::new((1 << 48) - random.u64(..1 << 40), 1, y);
+            let (expected, places) = (plain(row, x..x + 1), x..x + 1);
+            let batch = lanes::triangles(isa, row, places.clone(), Route::First, f64::INFINITY);
+            wrong += u32::from(estimate::widen(row, places.clone(), batch.low, 0) != expected);
+            let found = Job::run(&Options::new(), |job| {
+                Ok(layer::triangles(job, row, places, Route::First))
+            });
+            assert_eq!(found.unwrap(), expected);
+        }
+        assert!(wrong >= 15, "{y} {x} {wrong}");
     }
 }
 
@@ -133,7 +145,7 @@ fn the_roughest_pairs_leave_the_lanes() {
 #[test]
 fn typical_pairs_of_the_largest_layer_stay_in_lanes() {
     for (y, x) in [(300_007, 411_111), (2_000_003, 3_234_567), (12_345_678, 19_876_543)] {
-        let row = PairRow { n: 1 << 48, d: 1, y };
+        let row = PairRow::new(1 << 48, 1, y);
         for isa in Isa::available() {
             let batch =
                 lanes::triangles(isa, row, x..x + 64, Route::First, bounds::roughness_budget(0));
@@ -153,7 +165,7 @@ fn the_plain_walk_takes_256_bits_before_128_overflow() {
             assert_eq!(euclid::triangle::<Wrapping<u128>>(size, y, y + 1), wide);
             narrowest_spare = narrowest_spare.min(128 - wide[3].bit_len());
         }
-        let row = PairRow { n: size, d: 1, y };
+        let row = PairRow::new(size, 1, y);
         assert_eq!(layer::plain_triangle(row, y + 1, 0), plain(row, y + 1..y + 2));
     }
     assert!(narrowest_spare <= 7, "{narrowest_spare}");
@@ -168,9 +180,6 @@ fn the_longest_triangles_match_their_closed_form() {
         let [_, j1, j2] = crate::math::arith::power_sums(half - 2).0;
         let slack = j2 + j2 - j1;
         let weighted = U256::from(half) * slack - (j1 * j1 + j1 * j1 - j2);
-        assert_eq!(
-            layer::plain_triangle(PairRow { n: 2 * half, d: 1, y: 1 }, 2, 0),
-            [slack, weighted]
-        );
+        assert_eq!(layer::plain_triangle(PairRow::new(2 * half, 1, 1), 2, 0), [slack, weighted]);
     }
 }

@@ -20,17 +20,17 @@ pub(super) fn roughness_budget(lost_bits: u32) -> f64 {
 
 /// A triangle is within `w₀·Σ|k·p| + w₁·Σk² + w₂·g²` of its polynomial, where the sums are over its
 /// steps and `g` is the gcd if the steps reach it. These are the `w` for the pairs from `x` on.
-pub(super) fn roughness_weights(PairRow { n, d, y }: PairRow, x: u64) -> [f64; 3] {
+pub(super) fn roughness_weights(PairRow { n, d, y, .. }: PairRow, x: u64) -> [f64; 3] {
     let (last_a, q) = (n as f64 / (d * x) as f64, (d * y) as f64);
     let extent = last_a + 16.0 * y as f64;
     [last_a, 20.0 * q, 3.0 * extent * extent / q]
 }
 
 /// What the estimate's series for `Σ 1/x²` and `Σ 1/x` leave out, for one pair.
-pub(super) fn series_error(PairRow { n, d, y }: PairRow) -> f64 {
+pub(super) fn series_error(PairRow { n, d, y, step }: PairRow) -> f64 {
     let (n, d, y) = (n as f64, d as f64, y as f64);
     let ratio = n / (d * y * y * y);
-    ratio * ratio * n * (ratio / 4.0 + 1.0 / 16.0)
+    step.pow(6) as f64 * ratio * ratio * n * (ratio / 4.0 + 1.0 / 16.0)
 }
 
 /// How many pairs of the row one estimate may cover. It is zero for the smallest `y`.
@@ -40,7 +40,7 @@ pub(super) fn batch_len(row: PairRow) -> u64 {
 
 /// Whether doubles give the estimate for `len` pairs within `2^58`. Its terms add up to less than
 /// `2^6·len·n⁴/(dy)³`, and each is rounded fewer than 16 times.
-pub(super) fn doubles_suffice(PairRow { n, d, y }: PairRow, len: u64, lost_bits: u32) -> bool {
+pub(super) fn doubles_suffice(PairRow { n, d, y, .. }: PairRow, len: u64, lost_bits: u32) -> bool {
     let last_a = n as f64 / (d * y) as f64;
     len as f64 * last_a * last_a * last_a * n as f64 <= two_to(101) / two_to(lost_bits)
 }

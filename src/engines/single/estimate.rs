@@ -19,11 +19,14 @@ use crate::math::arith::signed;
 
 /// Doubles, or 256-bit words whose divisions round down. No operand of a division is negative.
 pub(super) trait Magnitude: Arithmetic + Div<Output = Self> + PartialOrd {
+    /// A series ends at terms below this.
+    const NEGLIGIBLE: u64;
     fn of(value: u64) -> Self;
     fn wrapped(self) -> U256;
 }
 
 impl Magnitude for f64 {
+    const NEGLIGIBLE: u64 = 1 << 54;
     fn of(value: u64) -> Self {
         value as i64 as f64
     }
@@ -33,6 +36,7 @@ impl Magnitude for f64 {
 }
 
 impl Magnitude for U256 {
+    const NEGLIGIBLE: u64 = 1 << 20;
     fn of(value: u64) -> Self {
         U256::from(value)
     }
@@ -41,22 +45,23 @@ impl Magnitude for U256 {
     }
 }
 
-/// The estimate of the scaled sums over the pairs `xs`. No product passes `2^214`.
-pub(super) fn scaled_sums<W: Magnitude>(row: PairRow, xs: Range<u64>) -> SlackSums {
-    let (PairRow { n, d, y }, of) = (row, W::of);
-    let (q, len, middle) = (d * y, xs.end - xs.start, xs.start + xs.end - 1);
-    // Twice the ends of the integrals are `low` and `high`.
-    let (low, high) = (2 * xs.start - 1, 2 * xs.end - 1);
+/// The estimate of the scaled sums over the pairs in `places`. No product passes `2^214`.
+pub(super) fn scaled_sums<W: Magnitude>(row: PairRow, places: Range<u64>) -> SlackSums {
+    let (PairRow { n, d, y, step }, of) = (row, W::of);
+    // With t = x/step, the integrals run from `low`/2 to `high`/2, and p is `pitch`·t.
+    let (low, high) = (2 * places.start + step - 2, 2 * places.end + step - 2);
+    let (q, pitch, len, middle) = (d * y, d * step, (high - low) / 2, (low + high) / 2);
     let (ends, squares) = (of(low * high), of(low * low + high * high));
     let (b, twice_mean, s1) = (of(n) * of(n - q), of(2 * n - q), of(y * (y + 1) / 2));
     let (column, thrice_s2) = (of(6) * b + of(q) * of(q), s1 * of(2 * y + 1));
     // Σ p and 12·Σ p².
-    let (ps, pps) = (of(d) * of(len * middle / 2), of(d * d) * of(len) * (squares + ends - of(1)));
+    let ps = of(pitch) * of(len * middle) / of(2);
+    let pps = of(pitch * pitch) * of(len) * (squares + ends - of(1));
 
-    // Σ 1/x is 2·artanh(len/middle), less a part in 3·ends²/middle².
-    let leading = twice_mean * b * of(4 * len) / (of(d) * of(middle));
+    // Σ 1/t is 2·artanh(len/middle), less a part in 3·ends²/middle².
+    let leading = twice_mean * b * of(4 * len) / (of(pitch) * of(middle));
     let (mut inverses, mut power, mut odd) = (leading, leading, 1);
-    while power > of(q) * of(1 << 54) {
+    while power > of(q) * of(W::NEGLIGIBLE) {
         (power, odd) = (power * of(len * len) / of(middle * middle), odd + 2);
         inverses = inverses + power / of(odd);
     }
@@ -66,8 +71,8 @@ pub(super) fn scaled_sums<W: Magnitude>(row: PairRow, xs: Range<u64>) -> SlackSu
         excess + of(len * (2 * y + 1)) * column + thrice_s2 * pps / of(3),
     ];
 
-    // Σ 1/x² is 4·len/ends, and two corrections.
-    let leading = b * b * of(16 * len) / (of(d * d) * ends);
+    // Σ 1/t² is 4·len/ends, and two corrections.
+    let leading = b * b * of(16 * len) / (of(pitch * pitch) * ends);
     let unit = leading / (ends * ends);
     let fourth_powers = squares * (squares + ends) - ends * ends;
     let weighted = [
@@ -81,12 +86,12 @@ pub(super) fn scaled_sums<W: Magnitude>(row: PairRow, xs: Range<u64>) -> SlackSu
     [slack, weighted].map(|[added, taken]| (added / of(3 * q) - taken / of(3 * q)).wrapped())
 }
 
-/// The sums over the pairs `xs`, from their scaled values modulo `2^64`.
-pub(super) fn widen(row: PairRow, xs: Range<u64>, low: [u64; 2], lost_bits: u32) -> SlackSums {
-    let estimates = if bounds::doubles_suffice(row, xs.end - xs.start, lost_bits) {
-        scaled_sums::<f64>(row, xs)
+/// The sums over the pairs in `places`, from their scaled values modulo `2^64`.
+pub(super) fn widen(row: PairRow, places: Range<u64>, low: [u64; 2], lost_bits: u32) -> SlackSums {
+    let estimates = if bounds::doubles_suffice(row, places.end - places.start, lost_bits) {
+        scaled_sums::<f64>(row, places)
     } else {
-        scaled_sums::<U256>(row, xs)
+        scaled_sums::<U256>(row, places)
     };
     std::array::from_fn(|k| {
         let error = low[k].wrapping_sub(estimates[k].as_limbs()[0]) as i64;

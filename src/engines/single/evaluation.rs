@@ -2,8 +2,8 @@
 
 use rayon::prelude::*;
 
-use super::costs::layer_cost;
-use super::pairs::Route;
+use super::costs::twins_cost;
+use super::pairs::{Route, SECOND_CUT_BITS};
 use super::plan::Cut;
 use super::{layer, tail};
 use crate::base::error::{Error, Result};
@@ -61,19 +61,10 @@ pub(crate) fn checked_rectangles(
     Ok(ns.iter().map(|&n| counts[sorted.partition_point(|&other| other < n)]).collect())
 }
 
-fn distinct<T: Ord>(mut items: Vec<T>) -> Vec<T> {
+fn distinct(mut items: Vec<u64>) -> Vec<u64> {
     items.sort_unstable();
     items.dedup();
     items
-}
-
-/// The layer of `n` and `d` is `g²` times that of `n/g` and `d/g`. Returns those two, and `g`.
-fn reduced(n: u64, d: u64) -> ((u64, u64), u64) {
-    let (mut g, mut rest) = (d, n % d);
-    while rest > 0 {
-        (g, rest) = (rest, g % rest);
-    }
-    ((n / g, d / g), g)
 }
 
 /// The work for ascending `ns`. Making it tells the meter what to expect.
@@ -82,18 +73,15 @@ pub(crate) struct Evaluation {
     route: Route,
     ns: Vec<u64>,
     mu: Vec<i8>,
-    /// The distinct layers above the cut, as coprime `(n, d)`, ascending.
-    layers: Vec<(u64, u64)>,
 }
 
 impl Evaluation {
     pub(super) fn new(job: &Job, cut: Cut, ns: &[u64], route: Route) -> Self {
         let mu = mobius(ns.last().map_or(0, |&n| cut.last_divisor(n)));
-        let of = |&n: &u64| cut.divisors(n, &mu).map(move |(d, _)| reduced(n, d).0);
-        let layers = distinct(ns.iter().flat_map(of).collect());
-        let upper_cost: f64 = layers.iter().map(|&(n, d)| layer_cost(n / d)).sum();
+        let layers = ns.iter().flat_map(|&n| cut.divisors(n, &mu).map(move |(d, _)| n / d));
+        let upper_cost: f64 = layers.map(|size| twins_cost(size, route)).sum();
         job.meter.expect(cut.tail_cost(ns) + upper_cost);
-        Self { cut, route, ns: ns.to_vec(), mu, layers }
+        Self { cut, route, ns: ns.to_vec(), mu }
     }
 
     /// `F(n)` with no table at all, so that it can check one.
@@ -106,7 +94,8 @@ impl Evaluation {
     fn second_routes(job: &Job, mut ns: &[u64]) -> Result<Vec<Self>> {
         let mut groups = Vec::new();
         while let Some(&largest) = ns.last() {
-            let size = largest.isqrt();
+            let size =
+                (Cut::cheapest(job, &[largest])?.size >> SECOND_CUT_BITS).max(largest.isqrt());
             let (rest, group) = ns.split_at(ns.partition_point(|&n| n <= size).min(ns.len() - 1));
             groups.push(Self::new(job, Cut::at(job, group, size)?, group, Route::Second));
             ns = rest;
@@ -116,20 +105,14 @@ impl Evaluation {
 
     pub fn run(&self, job: &Job) -> Result<Vec<U256>> {
         let tails = tail::values(job, &self.cut, &self.ns)?;
-        let sums: Vec<U256> = self
-            .layers
-            .par_iter()
-            .with_max_len(16)
-            .map(|&(n, d)| layer::whole(job, n, d, self.route))
-            .collect::<Result<_>>()?;
-        let above_cut = |n: u64| {
+        let value = |(&n, tail): (&u64, U256)| {
+            let divisors: Vec<(u64, i8)> = self.cut.divisors(n, &self.mu).collect();
             let weighted = |(d, mu): (u64, i8)| {
-                let (layer, g) = reduced(n, d);
-                signed(i128::from(mu) * i128::from(g * g))
-                    * sums[self.layers.partition_point(|&other| other < layer)]
+                layer::twins(job, n, d, self.route).map(|sum| signed(mu.into()) * sum)
             };
-            self.cut.divisors(n, &self.mu).map(weighted).sum::<U256>()
+            let layers = divisors.into_par_iter().with_max_len(4).map(weighted);
+            layers.try_reduce(U256::default, |a, b| Ok(a + b)).map(|upper| tail + upper)
         };
-        Ok(self.ns.iter().zip(tails).map(|(&n, tail)| tail + above_cut(n)).collect())
+        self.ns.par_iter().zip(tails).map(value).collect()
     }
 }

@@ -22,7 +22,7 @@
 //! A lane is *done* when `M = 0`, and stays so while the others go on: each later trapezoid has
 //! the factor `M`. Once `q` is zero, so is its reciprocal, which keeps every number finite.
 //!
-//! The cuts are multiples of ½ below `2^51`, which doubles hold exactly. The sums are kept modulo
+//! The cuts are multiples of ½ below `2^50`, which doubles hold exactly. The sums are kept modulo
 //! `2^64`, and `estimate` gives the upper bits. The steps also measure how far that estimate can be
 //! off, and a batch ends before that passes its budget.
 
@@ -71,13 +71,20 @@ fn to_word<S: Simd>(simd: S, shifted: S::Floats) -> S::Words {
     shifted.to_bits() - simd.word(ROUNDER.to_bits())
 }
 
+/// The integer `2x`, from `x + ROUNDER/2`, whose last place is ½.
+#[inline(always)]
+fn to_doubled_word<S: Simd>(simd: S, shifted: S::Floats) -> S::Words {
+    shifted.to_bits() - simd.word((ROUNDER / 2.0).to_bits())
+}
+
 impl<S: Simd> LaneTriangles<S> {
-    /// The triangles of the pairs from `first` on. Those past `last` are empty.
+    /// The triangles in the places from `first` on. Those past `last` are empty.
     #[inline(always)]
-    fn new(simd: S, PairRow { n, d, y }: PairRow, first: u64, last: u64, route: Route) -> Self {
-        let (zero, one) = (simd.float(0.0), simd.float(1.0));
-        let x = simd.float(first as i64 as f64) + simd.floats(&LANE_NUMBERS);
-        let beyond = (x - simd.float(last as f64)).max(zero);
+    fn new(simd: S, row: PairRow, first: u64, last: u64, route: Route) -> Self {
+        let (PairRow { n, d, y, step }, zero, one) = (row, simd.float(0.0), simd.float(1.0));
+        let x = simd.float(row.x(first) as i64 as f64);
+        let x = x.plus_product(simd.floats(&LANE_NUMBERS), simd.float(step as f64));
+        let beyond = (x - simd.float(row.x(last) as f64)).max(zero);
         let (p, q) = ((x - beyond) * simd.float(d as f64), simd.float((d * y) as f64));
         // The axes are a = y + ½ and s = ½.
         let room = simd.float(n as f64 - (d * y) as f64 / 2.0) - p * simd.float(y as f64 + 0.5);
@@ -116,23 +123,23 @@ impl<S: Simd> LaneTriangles<S> {
         // The cut must pass between the points of each column, so H + k/2 is an integer.
         let (foot, half_slope) = (room.minus_product(columns, p), slope * simd.float(0.5));
         let low_end = half_slope.plus_product(foot, over_q) + rounder - rounder - half_slope;
+        let height = low_end.plus_product(half_slope, columns);
         let high_end = low_end.plus_product(slope, columns);
         let next_p = p.minus_product(slope, q);
         let next_along_u = along_u.minus_product(slope, along_v);
         debug_assert!(at_most_half(simd, foot, p, p) && at_most_half(simd, next_p, q, q));
         debug_assert!(at_most_half(simd, foot.minus_product(low_end, q), q, q));
 
-        let (ends, two) = (low_end + high_end, simd.float(2.0));
-        let (m, e) = (to_word(simd, columns + rounder), to_word(simd, ends + rounder));
-        let s = to_word(simd, rounder.plus_product(room + foot, two).minus_product(q, ends));
-        let z = rounder.plus_product(twice_corner.plus_product(along_u, columns), two);
-        let z = to_word(simd, z.plus_product(along_v, ends));
+        let m = to_word(simd, columns + rounder);
+        let e = to_doubled_word(simd, half_rounder + height);
+        let s = to_doubled_word(simd, (half_rounder + room + foot).minus_product(q, height));
+        let z = (half_rounder + twice_corner).plus_product(along_u, columns);
+        let z = to_doubled_word(simd, z.plus_product(along_v, height));
         let kp = to_word(simd, rounder.plus_product(slope, p + next_p));
         let kg = to_word(simd, rounder.plus_product(slope, along_u + next_along_u));
-        // Half of the rounder has units of ½, which doubles the word.
         let y = half_rounder.plus_product(along_u, p).plus_product(next_along_u, next_p);
-        let y = y.to_bits() - half_rounder.to_bits();
-        let spread = to_word(simd, rounder.plus_product(along_v * q, ends));
+        let y = to_doubled_word(simd, y);
+        let spread = to_doubled_word(simd, half_rounder.plus_product(along_v * q, height));
 
         let (w, es) = (m * m - simd.word(1), e * s);
         let slack = es + es + es + w * kp;
@@ -174,30 +181,30 @@ pub(super) struct LaneBatch {
 }
 
 dispatch!(
-    /// Sums the pairs from the start of `xs`, as many as keep the roughness below `budget`. That
+    /// Sums the pairs from the start of `places`, as many as keep the roughness below `budget`. That
     /// may be none.
-    pub(super) fn triangles = triangles_lanes(row: PairRow, xs: Range<u64>, route: Route, budget: f64) -> LaneBatch
+    pub(super) fn triangles = triangles_lanes(row: PairRow, places: Range<u64>, route: Route, budget: f64) -> LaneBatch
 );
 
 #[inline(always)]
 fn triangles_lanes<S: Simd>(
     simd: S,
     row: PairRow,
-    xs: Range<u64>,
+    places: Range<u64>,
     route: Route,
     budget: f64,
 ) -> LaneBatch {
-    let weights = bounds::roughness_weights(row, xs.start);
+    let weights = bounds::roughness_weights(row, row.x(places.start));
     let (lane_budget, zero) = (simd.float(budget / S::LANES as f64), simd.float(0.0));
     // The second route's first quotient may be zero, so that step is measured here, at its worst.
     let unmeasured = if route == Route::Second { 4.0 * WAYS as f64 } else { 0.0 };
     let unmeasured = [simd.float(unmeasured * (row.d * row.y) as f64), simd.float(unmeasured)];
-    let (mut end, mut sums, mut roughness) = (xs.start, [simd.word(0); 2], zero);
-    while end < xs.end {
-        let mut group = [LaneTriangles::new(simd, row, end, xs.end - 1, route); WAYS];
+    let (mut end, mut sums, mut roughness) = (places.start, [simd.word(0); 2], zero);
+    while end < places.end {
+        let mut group = [LaneTriangles::new(simd, row, end, places.end - 1, route); WAYS];
         for (way, triangles) in group.iter_mut().enumerate().skip(1) {
             let first = end + (way * S::LANES) as u64;
-            *triangles = LaneTriangles::new(simd, row, first, xs.end - 1, route);
+            *triangles = LaneTriangles::new(simd, row, first, places.end - 1, route);
         }
         let (mut new_sums, [mut products, mut squares]) = (sums, unmeasured);
         loop {
@@ -210,7 +217,8 @@ fn triangles_lanes<S: Simd>(
                 let Quotients { columns, slope, .. } = quotients[way];
                 products = products + (slope * group[way].p).abs();
                 squares = squares.plus_product(slope, slope);
-                live = if way == 0 { columns } else { live.abs() + columns.abs() };
+                live =
+                    if way == 0 { columns * columns } else { live.plus_product(columns, columns) };
             }
             if live.all_zero() {
                 break;
@@ -231,7 +239,7 @@ fn triangles_lanes<S: Simd>(
             break;
         }
         (sums, roughness) = (new_sums, new_roughness);
-        end = xs.end.min(end + (WAYS * S::LANES) as u64);
+        end = places.end.min(end + (WAYS * S::LANES) as u64);
     }
 
     let mut lanes = [[0; MAX_LANES]; 2];

@@ -1,4 +1,6 @@
-//! One layer by floor sums: twice the half cone, plus its diagonal, less the line.
+//! Layers by floor sums. Each is twice its half cone, plus its diagonal, less the line.
+//!
+//! Above the cut they go in *twins*: the layer of an odd `d`, less that of `2d`.
 
 use std::num::Wrapping;
 use std::ops::Range;
@@ -8,7 +10,7 @@ use rayon::prelude::*;
 use super::costs::{ROW_COST, layer_cost, pair_cost};
 use super::formula::placements;
 use super::pairs::{PairRow, Route, SlackSums, last_y};
-use super::{bounds, estimate, euclid, lanes, line};
+use super::{bounds, estimate, euclid, lanes, line, strip};
 use crate::base::error::Result;
 use crate::base::number::U256;
 use crate::engines::job::Job;
@@ -17,7 +19,7 @@ use crate::math::arith::{Triple, third};
 /// The cost of a thread's chunk, and of the work between two reports of progress.
 const CHUNK_COST: f64 = 2e6;
 
-/// The rows `y = 1 + index + count·t` of a layer. Classes of one `count` cost about the same.
+/// The rows `y = 1 + index + count·t` of a layer, and the rows `y/2` of its twin.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct RowClass {
     pub index: u64,
@@ -31,30 +33,45 @@ impl RowClass {
         (0..count).into_par_iter().map(move |index| Self { index, count })
     }
 
-    fn ys(self, size: u64) -> impl Iterator<Item = u64> {
-        (1 + self.index..=last_y(size)).step_by(self.count as usize)
+    fn ys(self, last: u64) -> impl Iterator<Item = u64> + Clone {
+        (1 + self.index..=last).step_by(self.count as usize)
     }
 }
 
-/// What the layer `⌊n/d⌋` adds to `F(n)`, but for its sign `μ(d)`, on all threads.
-pub(super) fn whole(job: &Job, n: u64, d: u64, route: Route) -> Result<U256> {
+/// What the layers of an odd `d` and of `2d` add to `F(n)`, but for the sign `μ(d)`, on all threads.
+pub(super) fn twins(job: &Job, n: u64, d: u64, route: Route) -> Result<U256> {
     let chunks = RowClass::chunks(n / d).map(|class| share(job, n, d, class, route));
     chunks.try_reduce(U256::default, |a, b| Ok(a + b))
 }
 
-/// One class's share of [`whole`], on this thread. The line goes with class 0.
+/// One class's share of [`twins`], on this thread. The lines go with class 0.
 pub(crate) fn share(job: &Job, n: u64, d: u64, class: RowClass, route: Route) -> Result<U256> {
-    let [slack, weighted] = half_cone(job, n, d, class, route)?;
-    let cone = (U256::from(n) * slack - U256::from(d) * weighted) << 3;
-    Ok(cone + placements(n, Triple::powers(1, d) * edges(n / d, class)))
+    let own_ys = class.ys(last_y(n / d));
+    let twin_ys = class.ys(2 * last_y(n / d / 2)).filter(|y| y % 2 == 0).map(|y| y / 2);
+    // The even x of such a row cancel the twin's row y/2, but for a strip.
+    let cancels = |y: u64| route == Route::First && y.is_multiple_of(2) && 2 * d * y * y <= n;
+    let own_row = |y| PairRow { n, d, y, step: if cancels(y) { 2 } else { 1 } };
+    let twin_rows = twin_ys.clone().map(|y| PairRow::new(n, 2 * d, y));
+    let strips = twin_rows.clone().filter(|row| cancels(2 * row.y));
+    let strips = strips.map(|row| times_twice_y(row, strip::sums(row)));
+    let own = half_cone(job, own_ys.clone().map(own_row), route)?;
+    let twin = half_cone(job, twin_rows.filter(|row| !cancels(2 * row.y)), route)?;
+
+    let total = |d: u64, [slack, weighted]: SlackSums, edges: Triple| {
+        let cone = (U256::from(n) * slack - U256::from(d) * weighted) << 3;
+        cone + placements(n, Triple::powers(1, d) * edges)
+    };
+    let has_line = class.index == 0;
+    Ok(total(d, own, edges(n / d, own_ys, has_line))
+        - total(2 * d, strips.fold(twin, add), edges(n / d / 2, twin_ys, has_line)))
 }
 
 /// `Z(L)` for each `L` of `sizes`, on all threads. Each point's slack is one more in `L + 1` than
 /// in `L`, so the difference of the two layers' sums counts the points.
 pub(super) fn moments(job: &Job, sizes: Range<u64>) -> Result<Vec<Triple>> {
     let cone = |size: u64| {
-        let chunks =
-            RowClass::chunks(size).map(|class| half_cone(job, size, 1, class, Route::First));
+        let rows = |class: RowClass| class.ys(last_y(size)).map(|y| PairRow::new(size, 1, y));
+        let chunks = RowClass::chunks(size).map(|class| half_cone(job, rows(class), Route::First));
         chunks.try_reduce(SlackSums::default, |a, b| Ok(add(a, b)))
     };
     let cones: Vec<SlackSums> =
@@ -64,7 +81,7 @@ pub(super) fn moments(job: &Job, sizes: Range<u64>) -> Result<Vec<Triple>> {
         let ([slack, weighted], next, wide) = (cones[at], cones[at + 1], U256::from(size));
         let (count, twice_ay) = (next[0] - slack, next[1] - weighted);
         let half = Triple([count, wide * count - slack + twice_ay, wide * twice_ay - weighted]);
-        half + half + edges(size, RowClass { index: 0, count: 1 })
+        half + half + edges(size, 1..=last_y(size), true)
     };
     Ok(sizes.clone().into_par_iter().map(layer).collect())
 }
@@ -73,15 +90,18 @@ fn add(a: SlackSums, b: SlackSums) -> SlackSums {
     [a[0] + b[0], a[1] + b[1]]
 }
 
-/// `Σ r` and `Σ 2ay·r` over the points with `a > y`.
-fn half_cone(job: &Job, n: u64, d: u64, class: RowClass, route: Route) -> Result<SlackSums> {
-    let (mut sums, mut unreported, pair_cost) = (SlackSums::default(), 0.0, pair_cost(n / d));
-    for y in class.ys(n / d) {
-        let row = PairRow { n, d, y };
-        let xs = row.xs();
-        unreported += ROW_COST + xs.end.saturating_sub(xs.start) as f64 * pair_cost;
-        let [slack, weighted] = triangles(job, row, xs, route);
-        sums = add(sums, [slack, U256::from(2 * y) * weighted]);
+fn times_twice_y(row: PairRow, [slack, weighted]: SlackSums) -> SlackSums {
+    [slack, U256::from(2 * row.y) * weighted]
+}
+
+/// `Σ r` and `Σ 2ay·r` over the triangles of `rows`.
+fn half_cone(job: &Job, rows: impl Iterator<Item = PairRow>, route: Route) -> Result<SlackSums> {
+    let (mut sums, mut unreported) = (SlackSums::default(), 0.0);
+    for row in rows {
+        let places = row.places();
+        let pairs = places.end.saturating_sub(places.start);
+        unreported += ROW_COST + pairs as f64 * pair_cost(row.n / row.d);
+        sums = add(sums, times_twice_y(row, triangles(job, row, places, route)));
         if unreported > CHUNK_COST {
             job.meter.advance(std::mem::take(&mut unreported))?;
         }
@@ -89,19 +109,26 @@ fn half_cone(job: &Job, n: u64, d: u64, class: RowClass, route: Route) -> Result
     job.meter.advance(unreported).map(|()| sums)
 }
 
-/// The sums over the pairs `xs`: in lanes, but for the groups whose upper bits cannot be proved.
-pub(super) fn triangles(job: &Job, row: PairRow, mut xs: Range<u64>, route: Route) -> SlackSums {
+/// The sums over the pairs in `places`: in lanes, but for the groups whose upper bits cannot be proved.
+pub(super) fn triangles(
+    job: &Job,
+    row: PairRow,
+    mut places: Range<u64>,
+    route: Route,
+) -> SlackSums {
     let (lost_bits, mut sums) = (job.tuning.lost_bits, SlackSums::default());
     let (len, budget) = (bounds::batch_len(row), bounds::roughness_budget(lost_bits));
-    while !xs.is_empty() {
-        let first = xs.start;
-        let batch = lanes::triangles(job.isa, row, first..xs.end.min(first + len), route, budget);
+    while !places.is_empty() {
+        let first = places.start;
+        let batch =
+            lanes::triangles(job.isa, row, first..places.end.min(first + len), route, budget);
         if batch.end > first {
-            xs.start = batch.end;
-            sums = add(sums, estimate::widen(row, first..xs.start, batch.low, lost_bits));
+            places.start = batch.end;
+            sums = add(sums, estimate::widen(row, first..places.start, batch.low, lost_bits));
         } else {
-            xs.start = xs.end.min(first + lanes::MAX_GROUP);
-            sums = (first..xs.start).map(|x| plain_triangle(row, x, lost_bits)).fold(sums, add);
+            places.start = places.end.min(first + lanes::MAX_GROUP);
+            sums =
+                (first..places.start).map(|at| plain_triangle(row, at, lost_bits)).fold(sums, add);
         }
         #[cfg(test)]
         disturb(job, "triangle", &mut sums[1]);
@@ -118,7 +145,8 @@ pub(super) fn disturb(job: &Job, site: &str, sum: &mut U256) {
 }
 
 /// The sums of one pair, in the narrowest words that are proved enough.
-pub(super) fn plain_triangle(PairRow { n, d, y }: PairRow, x: u64, lost_bits: u32) -> SlackSums {
+pub(super) fn plain_triangle(row: PairRow, place: u64, lost_bits: u32) -> SlackSums {
+    let (PairRow { n, d, y, .. }, x) = (row, row.x(place));
     let [count, r, a, ar] = if bounds::fits_128_bits(n / d, y, lost_bits) {
         euclid::triangle::<Wrapping<u128>>(n / d, y, x)
     } else {
@@ -129,10 +157,10 @@ pub(super) fn plain_triangle(PairRow { n, d, y }: PairRow, x: u64, lost_bits: u3
     [third(rest * count + d * (r >> 1)), third(rest * a + d * third(ar)) >> 1]
 }
 
-/// The moments of the class's diagonal, less those of the line.
-fn edges(size: u64, class: RowClass) -> Triple {
-    let line = if class.index == 0 { line::moments(size) } else { Triple::default() };
-    class.ys(size).map(|y| diagonal(size, y)).sum::<Triple>() - line
+/// The moments of the diagonal in the rows `ys`, less those of the line if that is wanted.
+fn edges(size: u64, ys: impl Iterator<Item = u64>, has_line: bool) -> Triple {
+    let line = if has_line { line::moments(size) } else { Triple::default() };
+    ys.map(|y| diagonal(size, y)).sum::<Triple>() - line
 }
 
 /// The points with `a = y`: `clamp(k − y − 1, 0, y)` of them at each `m = y·k`.

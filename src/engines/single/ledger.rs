@@ -1,7 +1,7 @@
 //! Which parts of one value are done, and what to do next.
 
 use super::evaluation::require_agreement;
-use super::pairs::Route;
+use super::pairs::{Route, SECOND_CUT_BITS};
 use super::parts::{Part, band_count, share_cost, share_count, tail_cut};
 use crate::base::error::Result;
 use crate::base::number::U256;
@@ -73,13 +73,17 @@ impl Ledger {
         part_cost: f64,
     ) -> Result<Vec<(Part, f64)>> {
         let mut parts: Vec<(Part, f64)> = Vec::new();
+        let mut first_tail = None;
         for &route in Route::all(check) {
             let (tail_band, tail_cost) = match self.accounts[route as usize].tail {
                 Some((band, _)) => (band, None),
                 None => {
-                    self.best_tail(job, route, workers).map(|(band, cost)| (band, Some(cost)))?
+                    let least = first_tail.map_or(0, |band| band + SECOND_CUT_BITS);
+                    let (band, cost) = self.best_tail(job, route, workers, least)?;
+                    (band, Some(cost))
                 }
             };
+            first_tail = Some(tail_band);
             for band in 0..tail_band {
                 let band_start = parts.len();
                 for (share, cost) in self.open_shares(route, band) {
@@ -102,24 +106,22 @@ impl Ledger {
     fn open_shares(&self, route: Route, band: u32) -> impl Iterator<Item = (u32, f64)> {
         let done = &self.accounts[route as usize].bands[band as usize].done;
         let open = (0..).zip(done).filter(|&(_, &done)| !done);
-        open.map(move |(share, _)| (share, share_cost(self.n, band, share)))
+        open.map(move |(share, _)| (share, share_cost(self.n, route, band, share)))
     }
 
-    /// The tail that finishes the route soonest, and its cost. The second route takes the lowest
-    /// cut. A tail is one part, so it may take only half of one worker's share of the time.
-    fn best_tail(&self, job: &Job, route: Route, workers: u64) -> Result<(u32, f64)> {
+    /// The tail of a band from `least` on that finishes the route soonest, and its cost. A tail is
+    /// one part, so it may take only half of one worker's share of the time.
+    fn best_tail(&self, job: &Job, route: Route, workers: u64, least: u32) -> Result<(u32, f64)> {
         let (n, last) = (self.n, band_count(self.n));
         let tail_cost = |band| tail_cut(job, n, band).map(|cut| cut.tail_cost(&[n]));
         let mut best = tail_cost(last).map(|cost| (last, cost));
-        if route == Route::Second {
-            return best;
-        }
+
         let band_costs: Vec<f64> = (0..last)
             .map(|band| self.open_shares(route, band).map(|(_, cost)| cost).sum())
             .collect();
         let below = |band: u32| band_costs[..band as usize].iter().sum::<f64>();
         let budget = (below(last) / (2 * workers.max(1)) as f64).min(MAX_TAIL_COST);
-        for band in (0..last).rev() {
+        for band in (least..last).rev() {
             best = match (best, tail_cost(band)) {
                 (Ok((old, old_cost)), Ok(cost))
                     if cost > budget || cost + below(band) >= old_cost + below(old) =>

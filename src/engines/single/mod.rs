@@ -7,7 +7,8 @@
 //! F(n) = F₀(n) + 2·Σ_{m<n} ⌊(m−1)/2⌋(n−m)² + 4·Σ_d μ(d)·[n², −nd, d²]·Z(⌊n/d⌋)
 //! ```
 //!
-//! Layers `⌊n/d⌋` above a *cut* come from floor sums, and the *tail* below it from a table.
+//! Floor sums give the layers `⌊n/d⌋` of odd `d` above a *cut*, each with that of `2d`. The rest is
+//! the *tail*, and comes from a table.
 
 #[cfg(test)]
 mod bound_tests;
@@ -24,6 +25,7 @@ mod line;
 pub(crate) mod pairs;
 pub(crate) mod parts;
 mod plan;
+mod strip;
 mod tail;
 #[cfg(test)]
 mod tests;

@@ -14,19 +14,29 @@ pub(super) type SlackSums = [U256; 2];
 /// The lanes and the estimate hold the sums times `2^3` and `2^5`.
 pub(super) const SCALE_BITS: [usize; 2] = [3, 5];
 
-/// The pairs of one `y`.
+/// The pairs of one `y`: every `x`, or with a `step` of 2 the odd ones.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct PairRow {
     pub n: u64,
     pub d: u64,
     pub y: u64,
+    pub step: u64,
 }
 
 impl PairRow {
-    /// The `x` in `(y, 2y]` whose triangle has a corner within the layer.
-    pub fn xs(self) -> Range<u64> {
-        let Self { n, d, y } = self;
-        y + 1..(2 * y).min((n / d - y) / (y + 1)) + 1
+    pub fn new(n: u64, d: u64, y: u64) -> Self {
+        Self { n, d, y, step: 1 }
+    }
+
+    /// The `x` in a *place* of the row.
+    pub fn x(self, place: u64) -> u64 {
+        self.step * (place + 1) - 1
+    }
+
+    /// The places of the `x` in `(y, 2y]` whose triangle has a corner within the layer.
+    pub fn places(self) -> Range<u64> {
+        let Self { n, d, y, step } = self;
+        (y + 1) / step..((2 * y).min((n / d - y) / (y + 1)) + 1) / step
     }
 }
 
@@ -35,12 +45,12 @@ pub(super) fn last_y(size: u64) -> u64 {
     (size + 1).isqrt() - 1
 }
 
-/// One of the two ways to a value. Layers, and shares of them, come out the same on both.
+/// One of the two ways to a value. Each share of a layer comes out the same on both.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Route {
-    /// The cheapest cut, and triangles in columns of equal `a`.
+    /// The cheapest cut, triangles in columns of equal `a`, and twins cancelled.
     First,
-    /// The check: the lowest cut, and triangles in columns of equal `s`.
+    /// The check: a lower cut, and every triangle, in columns of equal `s`.
     Second,
 }
 
@@ -50,3 +60,6 @@ impl Route {
         if check { &[Route::First, Route::Second] } else { &[Route::First] }
     }
 }
+
+/// The second route's cut is this many bits below the first's.
+pub(super) const SECOND_CUT_BITS: u32 = 2;

@@ -1,13 +1,13 @@
 //! One value as a sum of parts modulo `2^256`, each a pure function of a few integers. Checkpoint
 //! files hold these sums, so **what a part means never changes**.
 //!
-//! *Band* `j` is the layers of `2^j ≤ d < 2^(j+1)`, and has [`share_count`] shares. The *tail* of `j`
-//! is all of `F(n)` but the bands below `j`. So any tail and the bands below it make the value, and
-//! a run may choose the tail that fits its memory.
+//! *Band* `j` is the layers of the odd `d` in `[2^j, 2^(j+1))` with their twins, and has
+//! [`share_count`] shares. The *tail* of `j` is all of `F(n)` but the bands below `j`. So any tail and
+//! the bands below it make the value, and a run may choose the tail that fits its memory.
 
 use std::ops::Range;
 
-use super::costs::{SQUAREFREE_DENSITY, layer_cost, upper_cost};
+use super::costs::{SQUAREFREE_DENSITY, twins_cost, upper_cost};
 use super::layer::{self, RowClass};
 use super::pairs::Route;
 use super::plan::Cut;
@@ -74,7 +74,8 @@ impl Part {
         let mut sum = U256::ZERO;
         for share in self.shares.clone() {
             let (divisors, class) = contents(n, self.band, share);
-            for (d, mu) in divisors.map(|d| (d, mobius_at(d))).filter(|&(_, mu)| mu != 0) {
+            for (d, mu) in divisors.step_by(2).map(|d| (d, mobius_at(d))).filter(|&(_, mu)| mu != 0)
+            {
                 sum += signed(mu.into()) * layer::share(job, n, d, class, self.route)?;
             }
         }
@@ -82,21 +83,22 @@ impl Part {
     }
 }
 
-/// The divisors and the rows of a share: a class of one layer, or all of several.
+/// The range of a share's odd `d`, and its rows: a class of one layer, or all of several.
 fn contents(n: u64, band: u32, share: u32) -> (Range<u64>, RowClass) {
     let (first, shares, share) = (1_u64 << band, u64::from(share_count(n)), u64::from(share));
-    let (count, layers) = ((shares / first).max(1), (first / shares).max(1));
-    let start = first + share / count * layers;
-    (start..start + layers, RowClass { index: share % count, count })
+    let odd_divisors = first.div_ceil(2);
+    let (count, layers) = ((shares / odd_divisors).max(1), (odd_divisors / shares).max(1));
+    let start = (first | 1) + 2 * (share / count * layers);
+    (start..start + 2 * layers, RowClass { index: share % count, count })
 }
 
-pub(super) fn share_cost(n: u64, band: u32, share: u32) -> f64 {
+pub(super) fn share_cost(n: u64, route: Route, band: u32, share: u32) -> f64 {
     let (divisors, class) = contents(n, band, share);
-    let layers = match divisors.end - divisors.start {
+    let layers = match (divisors.end - divisors.start) / 2 {
         1 => f64::from(mobius_at(divisors.start).abs()),
         len => SQUAREFREE_DENSITY * len as f64,
     };
-    layers * layer_cost(n / divisors.start) / class.count as f64
+    layers * twins_cost(n / divisors.start, route) / class.count as f64
 }
 
 /// The cut that leaves exactly the `d < 2^band` above it, as `4^band ≤ n`.
@@ -129,7 +131,8 @@ pub(crate) fn tail(job: &Job, n: u64, cut: u64) -> Result<U256> {
 
 /// Share `index` of the layers above the cut of a [`Split`].
 pub(crate) fn upper_share(job: &Job, n: u64, cut: u64, index: u64, count: u64) -> Result<U256> {
-    let divisors = (1..=n / (cut + 1)).map(|d| (d, mobius_at(d))).filter(|&(_, mu)| mu != 0);
+    let divisors =
+        (1..=n / (cut + 1)).step_by(2).map(|d| (d, mobius_at(d))).filter(|&(_, mu)| mu != 0);
     let share = |(d, mu): (u64, i8)| {
         let class = RowClass { index: (index + d) % count, count };
         Ok(signed(mu.into()) * layer::share(job, n, d, class, Route::First)?)

@@ -84,9 +84,9 @@ impl Cut {
         n / (self.size + 1)
     }
 
-    /// Each such squarefree `d`, with `μ(d)`.
+    /// Each such `d` that is odd and squarefree, with `μ(d)`.
     pub fn divisors(&self, n: u64, mu: &[i8]) -> impl Iterator<Item = (u64, i8)> {
-        (0..=self.last_divisor(n)).zip(mu.iter().copied()).filter(|&(_, mu)| mu != 0)
+        (0..=self.last_divisor(n)).zip(mu.iter().copied()).filter(|&(d, mu)| d % 2 == 1 && mu != 0)
     }
 
     pub fn tail_cost(&self, ns: &[u64]) -> f64 {

@@ -11,7 +11,7 @@ use crate::base::number::U256;
 use crate::engines::job::Job;
 use crate::engines::planner::Plan;
 use crate::engines::recover::{BLOCK_LEN, Block, Mobius, Sums};
-use crate::math::arith::{Mertens, SmallMertens, Triple};
+use crate::math::arith::{Mertens, SmallMertens, Triple, mobius_at};
 
 /// One `n` on its way through its layers, from the smallest.
 struct Tail<'a> {
@@ -19,6 +19,8 @@ struct Tail<'a> {
     mertens: Mertens<'a>,
     /// The largest `d` not yet counted.
     divisor: u64,
+    /// The even `d` up to this are twins of layers above the cut, and are counted with those.
+    last_twin: u64,
     sum: Triple,
 }
 
@@ -28,8 +30,10 @@ impl Tail<'_> {
         // Every n is above the cut, so the layer n itself is never reached.
         while let Some(&moments) = moments.get((self.n / self.divisor - first) as usize) {
             let below = self.n / (self.n / self.divisor + 1);
-            self.sum =
-                self.sum + (self.mertens.at(self.divisor) - self.mertens.at(below)) * moments;
+            let evens = (below / 2 + 1..=self.divisor.min(self.last_twin) / 2).map(|half| 2 * half);
+            let twins = evens.map(|d| Triple::powers(mobius_at(d), d)).sum();
+            let weight = self.mertens.at(self.divisor) - self.mertens.at(below) - twins;
+            self.sum = self.sum + weight * moments;
             self.divisor = below;
         }
     }
@@ -48,6 +52,7 @@ fn attempt(job: &Job, cut: &Cut, ns: &[u64]) -> Result<Vec<U256>> {
             n,
             mertens: Mertens::new(n, &small, &job.meter)?,
             divisor: n,
+            last_twin: 2 * cut.last_divisor(n),
             sum: Triple::default(),
         })
     };

@@ -164,7 +164,7 @@ fn the_second_route_agrees_for_every_small_n() {
 fn the_second_route_catches_one_wrong_triangle_or_mertens_sum() {
     let (n, plain) = (300_000, Options::new().threads(1));
     let expected = value(n, &plain).unwrap();
-    for (site, spared_visits) in [("triangle", 900), ("triangle", 2000), ("mertens", 0)] {
+    for (site, spared_visits) in [("triangle", 900), ("triangle", 1200), ("mertens", 0)] {
         for seed in 0..4 {
             let mut options = plain.clone();
             options.tuning.fault = Some(Fault { site, spared_visits, persists: false, seed });

@@ -40,7 +40,7 @@ pub(super) fn encode(ledger: &Ledger) -> String {
                     char::from_digit(bits, 16)
                 };
                 let done: String = done.chunks(4).filter_map(digit).collect();
-                text += &sealed(&format!("{route} band {index} {sum} {done}"), n);
+                text += &sealed(&format!("{route} shares {index} {sum} {done}"), n);
             }
         }
         if let Some((band, sum)) = account.tail {
@@ -86,7 +86,7 @@ fn enter(ledger: &mut Ledger, body: &str) -> Option<()> {
     let (band, sum) = (band.parse::<u32>().ok()?, U256::from_str_radix(sum, 10).ok()?);
     match (*kind, rest) {
         ("tail", []) if band as usize <= account.bands.len() => account.tail = Some((band, sum)),
-        ("band", [digits]) => {
+        ("shares", [digits]) => {
             let band = account.bands.get_mut(band as usize)?;
             let bit = |share: usize| {
                 let digit = char::from(*digits.as_bytes().get(share / 4)?).to_digit(16)?;
