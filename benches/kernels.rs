@@ -13,16 +13,27 @@ fn seconds<T>(work: impl FnOnce() -> T) -> (f64, T) {
     (started.elapsed().as_secs_f64(), result)
 }
 
+/// The limit is taken on both sides, since the machine's speed drifts.
+fn beside_limit(name: &str, step: impl FnOnce() -> latrect::Result<f64>) -> latrect::Result<()> {
+    let (before, step, after) = (internals::step_limit()?, step()?, internals::step_limit()?);
+    let limit = before.midpoint(after);
+    println!("| {name} | {step:.3} | {limit:.3} | {:.2} |", step / limit);
+    Ok(())
+}
+
 fn steps() -> latrect::Result<()> {
     println!("| m | ns a step | limit, ns | ratio |\n|---|---|---|---|");
-    let whole = [20, 23, 26].map(|bits| (format!("0 to 2^{bits}"), 0..1 << bits));
-    let last = ("the last 2^20 below 2^30".to_owned(), (1 << 30) - (1 << 20)..1 << 30);
-    for (name, range) in whole.into_iter().chain([last]) {
-        // The limit is taken on both sides, since the machine's speed drifts.
-        let (before, step, after) =
-            (internals::step_limit()?, internals::step_time(range)?, internals::step_limit()?);
-        let limit = before.midpoint(after);
-        println!("| {name} | {step:.3} | {limit:.3} | {:.2} |", step / limit);
+    for bits in [20, 23, 26] {
+        beside_limit(&format!("0 to 2^{bits}"), || internals::step_time(1 << bits))?;
+    }
+    for bits in [30, 33, 35] {
+        // Every y takes as many steps, so the sample is from the middles of four equal parts.
+        let banks = (1_u64 << bits).isqrt() / 16;
+        let sample =
+            |part: u64| internals::sampled_step_time(1 << bits, banks * (2 * part + 1) / 8, 48);
+        beside_limit(&format!("near 2^{bits}"), || {
+            (0..4).map(|part| Ok(sample(part)? / 4.0)).sum()
+        })?;
     }
     Ok(())
 }

@@ -1,14 +1,13 @@
 //! Hooks for `benches/` and `.fuzz/`. They are not part of the library's interface.
 
 use std::hint::black_box;
-use std::ops::Range;
 use std::time::Instant;
 
 use crate::api::options::Options;
 use crate::base::error::Result;
 use crate::base::number;
 use crate::engines::job::Job;
-use crate::engines::sieve::{Layout, Strides};
+use crate::engines::sieve::{Layout, Strides, steps};
 use crate::files::format;
 use crate::files::format::ReadOptions;
 use crate::math::poly::{Field, Ntt, PRIMES};
@@ -30,18 +29,26 @@ pub fn step_limit() -> Result<f64> {
     Ok(started.elapsed().as_secs_f64() * 1e9 / (repeats * len * RINGS) as f64)
 }
 
-/// Nanoseconds a step of the whole strided sum over `range`, on one thread. A range that starts
-/// above zero starts from an empty state, and its first window is not timed.
-pub fn step_time(range: Range<u64>) -> Result<f64> {
+/// Nanoseconds a step of the whole strided sum below `end`, on one thread.
+pub fn step_time(end: u64) -> Result<f64> {
     Job::run(&Options::new().threads(1), |job| {
-        let layout = Layout::preferred(job, range.end);
-        let mut strides =
-            Strides { position: range.start.saturating_sub(layout.window), ..Strides::all() };
-        strides.advance(job, range.start);
+        let (layout, mut strides) = (Layout::preferred(job, end), Strides::all());
         let started = Instant::now();
-        layout.windows(range.clone()).for_each(|window| drop(strides.advance(job, window.end)));
-        let steps = |m: u64| 2.0 / 3.0 * (m as f64).powf(1.5);
-        Ok(started.elapsed().as_secs_f64() * 1e9 / (steps(range.end) - steps(range.start)))
+        layout.windows(0..end).try_for_each(|window| strides.advance(job, window.end).map(drop))?;
+        Ok(started.elapsed().as_secs_f64() * 1e9 / steps(0..end))
+    })
+}
+
+/// Nanoseconds a step near `position`, on one thread, for `count` banks from `first` on. They start
+/// from a likeness of their state, and their first window is not timed.
+pub fn sampled_step_time(position: u64, first: u64, count: u64) -> Result<f64> {
+    Job::run(&Options::new().threads(1), |job| {
+        let window = Layout::preferred(job, position).window;
+        let mut strides = Strides::likeness(job, first..first + count, position - 5 * window);
+        strides.advance(job, strides.position + window)?;
+        let started = Instant::now();
+        (0..4).try_for_each(|_| strides.advance(job, strides.position + window).map(drop))?;
+        Ok(started.elapsed().as_secs_f64() * 1e9 / (4 * window * count * RINGS as u64) as f64)
     })
 }
 

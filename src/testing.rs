@@ -1,5 +1,7 @@
 //! What the unit tests share, and the tests that hold the engines to each other and to enumeration.
 
+use std::sync::{Arc, Mutex};
+
 use fastrand::Rng;
 use proptest::test_runner::{Config, RngSeed};
 
@@ -14,6 +16,27 @@ pub(crate) fn seeded(cases: u32) -> Config {
         rng_seed: RngSeed::Fixed(85_582),
         failure_persistence: None,
         ..Config::default()
+    }
+}
+
+/// Keeps a run's notices.
+#[derive(Default)]
+pub(crate) struct Notices(Mutex<Vec<String>>);
+
+impl Notices {
+    pub fn hear(options: Options) -> (Options, Arc<Self>) {
+        let notices = Arc::new(Self::default());
+        (options.observer(notices.clone()), notices)
+    }
+
+    pub fn take(&self) -> Vec<String> {
+        std::mem::take(&mut self.0.lock().unwrap())
+    }
+}
+
+impl crate::Observer for Notices {
+    fn notice(&self, message: &str) {
+        self.0.lock().unwrap().push(message.into());
     }
 }
 

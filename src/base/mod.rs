@@ -7,6 +7,7 @@ pub(crate) mod limits;
 pub(crate) mod memory;
 pub(crate) mod meter;
 pub(crate) mod number;
+pub(crate) mod ranges;
 pub(crate) mod sequence;
 #[cfg(unix)]
 pub(crate) mod unix;

@@ -3,6 +3,7 @@
 
 use std::io;
 use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use crate::base::engine::Engine;
 use crate::base::error::{Error, Result};
@@ -30,6 +31,8 @@ pub(crate) struct Tuning {
     pub segment_len: Option<u64>,
     /// Makes every word behave as if it were this many bits narrower, so wide paths start early.
     pub lost_bits: u32,
+    /// Chooses widths as if cells did not grow, so that they overflow.
+    pub ignores_growth: bool,
     /// Keeps the stride state in the store, as when it does not fit the memory.
     pub strides_on_disk: bool,
     /// Makes the store's writes fail after this many bytes.
@@ -60,6 +63,7 @@ pub(crate) struct Job {
     pub meter: Arc<Meter>,
     allowed_bytes: u64,
     reserved_bytes: u64,
+    has_given_up: Arc<AtomicBool>,
     #[cfg(test)]
     fault_visits: Arc<std::sync::atomic::AtomicU64>,
 }
@@ -87,6 +91,7 @@ impl Job {
             meter: Arc::new(Meter::new(request.observer)),
             allowed_bytes: memory::allowed(request.memory, threads),
             reserved_bytes: BASE_BYTES + THREAD_BYTES * threads as u64,
+            has_given_up: Arc::default(),
             #[cfg(test)]
             fault_visits: Arc::default(),
         };
@@ -112,15 +117,29 @@ impl Job {
     }
 
     /// Runs `work`, which checks itself and fails with [`Error::Inconsistent`]. The first such
-    /// failure is taken for a passing fault, and `work` runs once more.
+    /// failure is taken for a passing fault, and `work` runs once more, unless the piece that failed
+    /// has had its second try.
     pub fn with_second_try<T>(&self, mut work: impl FnMut() -> Result<T>) -> Result<T> {
         match work() {
-            Err(Error::Inconsistent(what)) => {
-                self.meter.notice(&format!("a self-check failed: {what}; recomputing it"));
-                work()
+            Err(Error::Inconsistent(what)) if !self.has_given_up.load(Relaxed) => {
+                self.announce_second_try(&what);
+                work().map_err(|error| match error {
+                    Error::Inconsistent(what) => self.give_up(what),
+                    other => other,
+                })
             }
             result => result,
         }
+    }
+
+    /// The error for a piece that has failed twice.
+    pub fn give_up(&self, what: String) -> Error {
+        self.has_given_up.store(true, Relaxed);
+        Error::Inconsistent(what)
+    }
+
+    pub fn announce_second_try(&self, what: &str) {
+        self.meter.notice(&format!("a self-check failed: {what}; recomputing it"));
     }
 
     /// Lets a test's fault strike `words`.

@@ -51,7 +51,15 @@ impl Plan {
             sink(kernels)
         };
         match self.sieve {
-            Some(layout) => sieve::run(job, layout, self.end, &mut sink),
+            Some(layout) => {
+                let range = 0..self.end.next_multiple_of(sieve::ALIGNMENT);
+                sieve::run(job, layout, &mut sieve::Strides::all(), range, &mut |_, kernels| {
+                    kernels.map_or(Ok(()), |mut kernels| {
+                        kernels.truncate(self.end);
+                        sink(kernels)
+                    })
+                })
+            }
             None => staircase::run(job, self.end, &mut sink),
         }
     }

@@ -1,4 +1,4 @@
-//! The stride state of sixteen consecutive `y`, and its step over a window.
+//! The stride state of sixteen consecutive `y`: its form, its width and its audit.
 //!
 //! `S_y[m] = S_y[m − y] + G_y[m − y]`. A bank's *period* is its largest `y`. Each `y` has a ring
 //! whose cell `m mod period` holds `S_y[m] + G_y[m]`, for the last `period` values of `m`. Where that
@@ -6,104 +6,76 @@
 
 use std::ops::Range;
 
-use super::baseline::{Baseline, Terms, peak};
-use super::progressions::{Cell, Progressions};
-use super::tiling::{self, CENTRE, Pass};
-use super::width::{Bounds, Width};
-use crate::math::simd::stride::{Full, Grouped, RINGS, Wide};
-use crate::math::simd::{Buffer, Isa};
+use super::baseline::Baseline;
+use super::cells::{Cell, Cells, RingSource, peak, rings, rings_mut, with_cells};
+use super::laws::{Ledger, Load, weigh_narrow};
+use super::width::{Growth, Peaks, Width, weighted};
+use crate::engines::job::Tuning;
+use crate::math::simd::Isa;
+use crate::math::simd::stride::RINGS;
 
 /// Windows start and end on multiples of this, so that vectors never straddle their ends.
 pub(crate) const ALIGNMENT: u64 = RINGS as u64;
-/// Taking a baseline costs about as much as a hundred rows of steps.
-const ROWS_PER_BASELINE: u64 = 1024;
+/// Raising a baseline costs about twenty rows of steps, and a faster width saves a tenth.
+const ROWS_PER_BASELINE: u64 = 256;
 
-#[derive(Clone, Debug)]
-enum Cells {
-    Narrow(Buffer<u32>),
-    Wide(Buffer<u64>),
-    Huge(Buffer<u128>),
-}
-
-/// Runs `$body` with `$name` bound to the cells, whatever their width.
-macro_rules! with_cells {
-    ($cells:expr, $name:ident => $body:expr) => {
-        match $cells {
-            Cells::Narrow($name) => $body,
-            Cells::Wide($name) => $body,
-            Cells::Huge($name) => $body,
-        }
-    };
+/// What an audit finds, from the best to the worst.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Verdict {
+    Sound,
+    /// The estimate was too low, and a word may have wrapped.
+    TooNarrow,
+    Broken,
 }
 
 /// Bank `index` has `y` from `16·index + 1` to `16·index + 16`.
 #[derive(Clone, Debug)]
 pub(crate) struct Bank {
     pub index: u64,
-    pub(super) bounds: Bounds,
-    cells: Cells,
-    pub(super) baseline: Option<Baseline>,
-}
-
-/// What the banks of one thread share on a window.
-#[derive(Default)]
-pub(super) struct Scratch {
-    narrow: Progressions<u32>,
-    wide: Progressions<u64>,
-    narrow_tiles: tiling::Scratch<u32>,
-    wide_tiles: tiling::Scratch<u64>,
-}
-
-/// Room for `RINGS` more cells after each ring. An odd number of 256-byte strides between the rings
-/// spreads them over all sets of the first-level cache.
-fn pitch<T>(period: usize) -> usize {
-    let stride = 256 / size_of::<T>();
-    ((period + RINGS).div_ceil(stride) | 1) * stride
-}
-
-/// Writes the values of the ring with the given number.
-pub(crate) type RingSource<'a> = dyn FnMut(usize, &mut [u128]) + 'a;
-
-fn filled<T: Cell>(period: usize, read_ring: &mut RingSource) -> Buffer<T> {
-    let (mut cells, mut values) = (Buffer::zeroed(RINGS * pitch::<T>(period)), vec![0; period]);
-    for (ring, cells) in cells.chunks_exact_mut(pitch::<T>(period)).enumerate() {
-        read_ring(ring, &mut values);
-        cells.iter_mut().zip(&values).for_each(|(cell, &value)| *cell = T::wrapped(value as i128));
-    }
-    cells
+    pub(super) cells: Cells,
+    /// One for each ring, or none at all.
+    pub baselines: Vec<Baseline>,
+    raised_at: u64,
+    growth: Growth,
+    /// As of the latest audit.
+    peaks: Peaks,
+    /// The bank's `Σ V[m]` so far, as the law of moments had it at the latest audit.
+    pub(super) yielded: u128,
 }
 
 impl Bank {
     /// A bank before its first term.
     pub fn new(index: u64) -> Self {
-        let cells = Cells::Narrow(filled(RINGS * (index as usize + 1), &mut |_, _| ()));
-        Self { index, bounds: Bounds::new(ALIGNMENT * index + 1), cells, baseline: None }
+        Self {
+            index,
+            cells: Cells::zeroed(Width::Full, RINGS * (index as usize + 1)),
+            baselines: Vec::new(),
+            raised_at: 0,
+            growth: Growth::new(ALIGNMENT * index + 1),
+            peaks: [0.0; RINGS],
+            yielded: 0,
+        }
     }
 
-    /// The bank at `position`, from what [`Self::baseline_terms`] and [`Self::copy_cells`] gave.
-    pub fn from_cells(
+    /// The bank at the ledger's position, from its baselines and what [`Self::copy_ring`] gave, or
+    /// `None` if they break the law of mass.
+    pub fn restored(
+        isa: Isa,
         index: u64,
-        position: u64,
-        terms: Option<Vec<Terms>>,
-        cells: &mut RingSource,
-    ) -> Self {
-        let bounds = Bounds::new(ALIGNMENT * index + 1);
-        let mut bank =
-            Self { index, bounds, cells: Cells::Wide(Buffer::default()), baseline: None };
-        bank.baseline = terms.map(|rings| Baseline { since: position, peaks: [0.0; RINGS], rings });
-        let (period, plain) = (bank.period(), bank.plain_width(position, 0));
-        bank.cells = match &mut bank.baseline {
-            Some(baseline) => Cells::Narrow(filled(period, &mut |ring, values| {
-                cells(ring, values);
-                baseline.peaks[ring] = peak(values);
-            })),
-            None => Cells::new(plain, period, cells),
+        ledger: &Ledger,
+        baselines: Vec<Baseline>,
+        source: &mut RingSource,
+    ) -> Option<Self> {
+        let mut bank = Self { baselines, ..Self::new(index) };
+        let width = if bank.baselines.is_empty() {
+            // With a margin, since this estimate has no second try.
+            let peaks = bank.growth.after(&[0.0; RINGS], &(0..ledger.position));
+            Width::fastest(bank.first_y(), &peaks, 1)
+        } else {
+            Width::Full
         };
-        bank
-    }
-
-    pub fn baseline_terms(&self) -> Option<&[Terms]> {
-        self.baseline.as_ref().map(|baseline| &baseline.rings[..])
+        bank.cells = Cells::filled(width, bank.period(), source);
+        (bank.audit(isa, ledger, Width::Huge) == Verdict::Sound).then_some(bank)
     }
 
     /// How many banks have a term below `end`. The first of `y` is at `(y + 1)²`.
@@ -111,11 +83,19 @@ impl Bank {
         end.saturating_sub(1).isqrt().saturating_sub(1).div_ceil(ALIGNMENT)
     }
 
-    /// An upper bound on the memory of bank `index` while `m < end`.
+    /// The memory of bank `index` while `m < end`, estimated from above.
     pub fn bytes(index: u64, end: u64) -> u64 {
-        // Σ y·S_y < 2^64 whenever y > end/2^20, with room to spare.
-        let cell = if ALIGNMENT * index < end >> 20 { 16 } else { 8 };
-        ALIGNMENT * (ALIGNMENT * (index + 2) * cell + 512) + 512
+        let y = ALIGNMENT * index;
+        // 64 bits hold a bank's sum above the first of these, and 32 a window's growth above the second.
+        let is_wide = y * y < 4096 + ((end * end.isqrt()) >> 21);
+        let cell = if y < end >> 20 {
+            16
+        } else if is_wide {
+            8
+        } else {
+            4
+        };
+        ALIGNMENT * ((y + 2 * ALIGNMENT) * cell + 1024) + 1024
     }
 
     pub fn period(&self) -> usize {
@@ -127,194 +107,119 @@ impl Bank {
     }
 
     pub(super) fn is_narrow(&self) -> bool {
-        matches!(self.cells, Cells::Narrow(_))
+        self.cells.are_of(Width::Full)
     }
 
-    pub fn copy_cells(&self, ring: usize, out: &mut [u128]) {
-        fn copy<T: Cell>(cells: &[T], ring: usize, out: &mut [u128]) {
-            let cells = &cells[ring * (cells.len() / RINGS)..];
-            out.iter_mut().zip(cells).for_each(|(out, &cell)| *out = cell.into());
-        }
-        with_cells!(&self.cells, cells => copy(cells, ring, out));
+    pub fn copy_ring(&self, ring: usize, out: &mut [u128]) {
+        self.cells.copy_ring(ring, out);
     }
 
     /// Writes the `S_y + G_y` of one ring, when the bank is at `position`.
     pub(super) fn read_ring(&self, position: u64, ring: usize, out: &mut [u128]) {
-        self.copy_cells(ring, out);
-        if let Some(baseline) = &self.baseline {
-            baseline.rings[ring].add_to_ring(position, out);
+        self.copy_ring(ring, out);
+        if let Some(baseline) = self.baselines.get(ring) {
+            baseline.add_to_ring(position, out);
         }
     }
 
-    /// The narrowest width with no baseline. The first bank's period is too short for vectors.
-    fn plain_width(&self, end: u64, lost_bits: u32) -> Width {
-        let narrow = Width::narrow(self.bounds.cells(end), lost_bits).filter(|_| self.index > 0);
-        narrow.unwrap_or_else(|| self.bounds.wide(end, lost_bits))
-    }
-
-    /// Brings the cells into the narrowest form that is safe on `window`.
-    pub(super) fn prepare(&mut self, window: &Range<u64>, lost_bits: u32) -> Width {
-        let above = |baseline: &Baseline| {
-            Width::narrow(self.bounds.grown(baseline.peaks, baseline.since..window.end), lost_bits)
+    /// Brings the cells into the fastest form that is likely to last through `window`. Returns its
+    /// width, and the most that the cells are likely to add to one `V[m]`.
+    pub(super) fn prepare(&mut self, window: &Range<u64>, tuning: &Tuning) -> (Width, f64) {
+        let (first_y, growth) = (self.first_y(), self.growth.clone());
+        let likely = |peaks: &Peaks| {
+            let grown = if tuning.ignores_growth { *peaks } else { growth.after(peaks, window) };
+            (Width::fastest(first_y, &grown, tuning.lost_bits), weighted(first_y, &grown))
         };
-        if let Some(width) = self.baseline.as_ref().and_then(above) {
-            return width;
+        let (now, raised) = (likely(&self.peaks).0, likely(&growth.above_baseline(window.start)).0);
+        let rows = window.start.saturating_sub(self.raised_at) / self.period() as u64;
+        let pays = !now.is_narrow() || rows >= ROWS_PER_BASELINE >> tuning.lost_bits;
+        if raised.is_narrow() && raised < now && pays {
+            self.raise_baselines(window.start);
         }
-        let plain = self.plain_width(window.end, lost_bits);
-        if matches!(plain, Width::Wide { .. }) && self.baseline_pays(window, lost_bits) {
-            let mut baseline =
-                Baseline { since: window.start, peaks: [0.0; RINGS], rings: Vec::new() };
-            let cells = filled(self.period(), &mut |ring, values| {
-                self.read_ring(window.start, ring, values);
-                baseline.rings.push(Terms::take_from_ring(
-                    self.first_y() + ring as u64,
-                    window.start,
-                    values,
-                ));
-                baseline.peaks[ring] = peak(values);
-            });
-            if let Some(width) = above(&baseline) {
-                (self.cells, self.baseline) = (Cells::Narrow(cells), Some(baseline));
-                return width;
-            }
+        if !likely(&self.peaks).0.is_narrow() && !self.baselines.is_empty() {
+            self.widen(window.start);
         }
-        let fits = matches!(
-            (&self.cells, plain),
-            (Cells::Narrow(_), Width::Grouped { .. } | Width::Full)
-                | (Cells::Wide(_), Width::Wide { .. })
-                | (Cells::Huge(_), Width::Huge)
-        );
-        if !fits || self.baseline.is_some() {
-            self.cells = Cells::new(plain, self.period(), &mut |ring, out| {
-                self.read_ring(window.start, ring, out)
-            });
-            self.baseline = None;
+        let (width, load) = likely(&self.peaks);
+        if !self.cells.are_of(width) {
+            let source = &mut |ring, out: &mut [u128]| self.copy_ring(ring, out);
+            self.cells = Cells::filled(width, self.period(), source);
         }
-        plain
+        (width, load)
     }
 
-    /// Whether a new baseline is likely to last for many more steps than it costs to take.
-    fn baseline_pays(&self, window: &Range<u64>, lost_bits: u32) -> bool {
-        let end = window
-            .end
-            .max(window.start + ((ROWS_PER_BASELINE * self.period() as u64) >> lost_bits));
-        let likely_peaks = [0.1 * end as f64; RINGS];
-        self.index > 0
-            && Width::narrow(self.bounds.grown(likely_peaks, window.start..end), lost_bits)
-                .is_some()
-    }
-
-    /// Adds `Σ y·S_y[m]`, but for the baseline's part, to `sums[m − window.start]`. The bank must be
-    /// prepared to `width`, which is not `Huge`.
-    pub(super) fn advance(
-        &mut self,
-        isa: Isa,
-        width: Width,
-        window: &Range<u64>,
-        scratch: &mut Scratch,
-        sums: &mut [u64],
-    ) {
-        let (first_y, period) = (self.first_y(), self.period());
-        let first_term = (first_y + 1).pow(2) / ALIGNMENT * ALIGNMENT;
-        let range = first_term.clamp(window.start, window.end)..window.end;
-        let skipped = (range.start - window.start) as usize;
-        match (&mut self.cells, width) {
-            (Cells::Narrow(rings), _) => {
-                let g = &scratch.narrow.at(first_y + CENTRE as u64, window)[skipped..];
-                let pass = Pass {
-                    rings,
-                    period,
-                    range,
-                    g,
-                    sums: &mut sums[skipped..],
-                    scratch: &mut scratch.narrow_tiles,
-                };
-                let first_y = first_y as u32;
-                match width {
-                    Width::Grouped { group: 16, bias } => {
-                        tiling::grouped_16(isa, Grouped { first_y, bias }, pass)
-                    }
-                    Width::Grouped { bias, .. } => {
-                        tiling::grouped_8(isa, Grouped { first_y, bias }, pass)
-                    }
-                    _ => tiling::full(isa, Full { first_y }, pass),
-                }
-            }
-            (Cells::Wide(rings), _) if self.index > 0 => {
-                let g = &scratch.wide.at(first_y + CENTRE as u64, window)[skipped..];
-                let pass = Pass {
-                    rings,
-                    period,
-                    range,
-                    g,
-                    sums: &mut sums[skipped..],
-                    scratch: &mut scratch.wide_tiles,
-                };
-                tiling::wide(isa, Wide { first_y: first_y as u32 }, pass);
-            }
-            _ => self.advance_plainly(window, scratch, sums, |sum, y, s| *sum += y * s as u64),
+    fn raise_baselines(&mut self, position: u64) {
+        if self.baselines.is_empty() {
+            self.baselines = (self.first_y()..).take(RINGS).map(Baseline::zero).collect();
         }
-    }
-
-    /// The plain twin of the vector passes, one `y` and one `m` at a time. It calls
-    /// `add(sums[m − window.start], y, S_y[m])`.
-    pub(super) fn advance_plainly<Sum>(
-        &mut self,
-        window: &Range<u64>,
-        scratch: &mut Scratch,
-        sums: &mut [Sum],
-        add: impl Fn(&mut Sum, u64, u128),
-    ) {
-        let (first_y, period) = (self.first_y(), self.period());
-        with_cells!(&mut self.cells, cells => {
-            let pitch = cells.len() / RINGS;
-            for (y, ring) in (first_y..).zip(cells.chunks_exact_mut(pitch)) {
-                let g = scratch.wide.at(y, window);
-                let add = |sum: &mut Sum, s| add(sum, y, s);
-                // The first bank always comes here, and gains much from a constant period.
-                if period == RINGS {
-                    step_ring(&mut ring[..RINGS], y as usize, 0, g, sums, add);
-                } else {
-                    step_ring(&mut ring[..period], y as usize, window.start, g, sums, add);
-                }
-            }
+        let period = self.period();
+        let each = self.baselines.iter_mut().zip(&mut self.peaks);
+        with_cells!(&mut self.cells, cells => for (ring, (baseline, top)) in rings_mut(cells, period).zip(each) {
+            baseline.raise(position, ring);
+            *top = peak(ring);
         });
+        self.raised_at = position;
+    }
+
+    /// Puts the baselines back, in cells of 128 bits.
+    pub(super) fn widen(&mut self, position: u64) {
+        let mut peaks = self.peaks;
+        self.cells = Cells::filled(Width::Huge, self.period(), &mut |ring, out| {
+            self.read_ring(position, ring, out);
+            peaks[ring] = peak(out);
+        });
+        (self.baselines, self.peaks) = (Vec::new(), peaks);
+    }
+
+    /// Holds every ring to the law of mass at the ledger's position, and its peak to the `width` in
+    /// which it got there. Takes the peaks and the yield on the way.
+    pub(super) fn audit(&mut self, isa: Isa, ledger: &Ledger, width: Width) -> Verdict {
+        fn plainly<T: Cell>(cells: &[T]) -> (Load, f64) {
+            (Load::of(cells), peak(cells))
+        }
+        let (period, position) = (self.period(), ledger.position);
+        let in_lanes = |cells: &[u32]| {
+            let (load, peak) = weigh_narrow(isa, cells);
+            (load, f64::from(peak))
+        };
+        let weighed = match &self.cells {
+            Cells::Narrow(cells) => weigh_rings(cells, period, position, in_lanes),
+            Cells::Wide(cells) => weigh_rings(cells, period, position, plainly),
+            Cells::Huge(cells) => weigh_rings(cells, period, position, plainly),
+        };
+        let mut verdict = Verdict::Sound;
+        self.yielded = 0;
+        for (ring, (cells, peak)) in weighed.into_iter().enumerate() {
+            let baseline = self.baselines.get(ring).map(|baseline| baseline.load(position));
+            let surplus =
+                cells + baseline.unwrap_or_default() - ledger.put_in(self.first_y() + ring as u64);
+            verdict = verdict.max(match surplus.mass as i128 {
+                0 => Verdict::Sound,
+                lost @ ..0 if lost.trailing_zeros() >= 32 && width.is_narrow() => {
+                    Verdict::TooNarrow
+                }
+                _ => Verdict::Broken,
+            });
+            (self.peaks[ring], self.yielded) = (peak, self.yielded.wrapping_add(surplus.moment));
+        }
+        verdict.max(if width.holds(&self.peaks) { Verdict::Sound } else { Verdict::TooNarrow })
     }
 }
 
-#[inline(always)]
-fn step_ring<T: Cell, Sum>(
-    ring: &mut [T],
-    y: usize,
-    start: u64,
-    mut g: &[u64],
-    mut sums: &mut [Sum],
-    add: impl Fn(&mut Sum, u128),
-) {
-    let period = ring.len();
-    let mut column = (start % period as u64) as usize;
-    let wrapped = |cell: usize| {
-        if period == RINGS { cell % RINGS } else { cell.min(cell.wrapping_sub(period)) }
+/// For each ring at `position`, the load of its last `y` cells, and the peak of all.
+fn weigh_rings<T: Cell>(
+    cells: &[T],
+    period: usize,
+    position: u64,
+    weigh: impl Fn(&[T]) -> (Load, f64),
+) -> Vec<(Load, f64)> {
+    let (column, end) = ((position % period as u64) as usize, position as i64);
+    let weigh_ring = |(ring, cells): (usize, &[T])| {
+        let (newer, older) = cells.split_at(column);
+        let [(newer, newer_peak), (all_older, older_peak)] = [newer, older].map(&weigh);
+        // The oldest `period − y` cells have been read already.
+        let older = all_older - Load::of(&older[..RINGS - 1 - ring]);
+        let load = newer.moved(end - column as i64) + older.moved(end - period as i64);
+        (load, newer_peak.max(older_peak))
     };
-    // By runs of 16, which never pass the ring's end.
-    while let (Some((run, later)), Some(run_sums)) =
-        (g.split_first_chunk::<RINGS>(), sums.split_off_mut(..RINGS))
-    {
-        for i in 0..RINGS {
-            let s = ring[wrapped(column + i + period - y)];
-            ring[column + i] = s.plus(T::wrapped(run[i].into()));
-            add(&mut run_sums[i], s.into());
-        }
-        (g, column) = (later, wrapped(column + RINGS));
-    }
-}
-
-impl Cells {
-    fn new(width: Width, period: usize, read_ring: &mut RingSource) -> Self {
-        match width {
-            Width::Grouped { .. } | Width::Full => Cells::Narrow(filled(period, read_ring)),
-            Width::Wide { .. } => Cells::Wide(filled(period, read_ring)),
-            Width::Huge => Cells::Huge(filled(period, read_ring)),
-        }
-    }
+    rings(cells, period).enumerate().map(weigh_ring).collect()
 }

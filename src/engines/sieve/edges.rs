@@ -13,7 +13,7 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
-use super::Squaring;
+use super::squaring::Squaring;
 use crate::engines::recover::Kernels;
 
 /// `σ ≤ m(1 + ln m) < 2^48` leaves the top of its word to `τ`.

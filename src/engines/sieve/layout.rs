@@ -3,7 +3,9 @@
 use std::ops::Range;
 
 use super::squaring::Squaring;
+use super::worker::pass_len;
 use crate::base::error::Result;
+use crate::base::ranges::chunks;
 use crate::engines::job::Job;
 use crate::math::poly::Ntt;
 
@@ -23,19 +25,19 @@ pub(crate) struct Layout {
     pub kept_divisor_counts: u64,
 }
 
-/// Cuts `range` into stretches of `len`, but for the last.
-pub(crate) fn stretches(range: Range<u64>, len: u64) -> impl Iterator<Item = Range<u64>> + Clone {
-    let end = range.end;
-    range.step_by(len as usize).map(move |start| start..end.min(start + len))
+/// How many steps the strides take over `range`: one for each `y < √m`.
+pub(crate) fn steps(range: Range<u64>) -> f64 {
+    let below = |m: u64| 2.0 / 3.0 * (m as f64).powf(1.5);
+    below(range.end) - below(range.start)
 }
 
 impl Layout {
     /// The layout for `m < end` when memory is no concern. Longer transforms than these would
     /// outweigh the rest of the memory, and save little time.
     pub fn preferred(job: &Job, end: u64) -> Layout {
-        let window = (32 * end.isqrt())
+        let window = (64 * end.isqrt())
             .next_power_of_two()
-            .clamp(1 << 18, 1 << 20)
+            .clamp(1 << 18, 1 << 23)
             .min(end.next_power_of_two());
         let transform_len = (end / 12)
             .next_power_of_two()
@@ -56,7 +58,7 @@ impl Layout {
     pub fn fit(job: &Job, end: u64, other_bytes: impl Fn(&Layout) -> u64) -> Result<Layout> {
         let mut layout = Layout::preferred(job, end);
         loop {
-            let refusal = job.require(layout.bytes(job).saturating_add(other_bytes(&layout)));
+            let refusal = job.require(layout.bytes(job, end).saturating_add(other_bytes(&layout)));
             match layout.smaller(end) {
                 Some(smaller) if refusal.is_err() => layout = smaller,
                 _ => return refusal.map(|()| layout),
@@ -79,29 +81,27 @@ impl Layout {
     }
 
     /// Everything but the stride state.
-    fn bytes(&self, job: &Job) -> u64 {
+    fn bytes(&self, job: &Job, end: u64) -> u64 {
         let squaring = 24 * self.transform_len
             + Ntt::plan_bytes(job.isa, self.transform_len)
             + 2 * self.kept_divisor_counts;
         // The kernels twice over, and each thread's `G` and sums.
         squaring
             + self.window * 80
-            + self.window.min(super::strides::MAX_PASS) * 24 * job.threads as u64
+            + self.window.min(pass_len(end.isqrt())) * 24 * job.threads as u64
     }
 
     pub fn spans(&self, range: Range<u64>) -> impl Iterator<Item = Range<u64>> + use<> {
-        stretches(range, self.transform_len / 2)
+        chunks(range, self.transform_len / 2)
     }
 
     pub fn windows(&self, range: Range<u64>) -> impl Iterator<Item = Range<u64>> + use<> {
-        stretches(range, self.window)
+        chunks(range, self.window)
     }
 
     /// All the work on `range` but the squaring.
     pub fn window_cost(range: Range<u64>) -> f64 {
-        let steps = |m: u64| 2.0 / 3.0 * (m as f64).powf(1.5);
-        STEP_COST * (steps(range.end) - steps(range.start))
-            + ENTRY_COST * (range.end - range.start) as f64
+        STEP_COST * steps(range.clone()) + ENTRY_COST * (range.end - range.start) as f64
     }
 
     /// The work to write the kernels of `range`, with the strides starting at `resume`.

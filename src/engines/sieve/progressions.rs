@@ -1,92 +1,97 @@
-//! `G_y[k] = Σ a` over `a·x = k` with `a > y` and `y < x ≤ 2y`, on a window of `k`.
+//! `G_y[k] = Σ a` over `a·x = k` with `a > y` and `y < x ≤ 2y`, on a range of `k`.
 
 use std::ops::Range;
 
+use super::cells::Cell;
 use crate::math::simd::Buffer;
 
-/// An unsigned word with wrapping arithmetic.
-pub(super) trait Cell: Copy + Default + Into<u128> {
-    fn wrapped(value: i128) -> Self;
-    fn plus(self, other: Self) -> Self;
-    fn masked(self, mask: Self) -> Self;
+/// A walk along `k = a·x`.
+#[derive(Clone, Copy)]
+struct Multiples {
+    x: u64,
+    a: u64,
 }
 
-macro_rules! cells {
-    ($($word:ty),+) => {$(
-        impl Cell for $word {
-            #[inline(always)]
-            fn wrapped(value: i128) -> Self {
-                value as Self
-            }
-            #[inline(always)]
-            fn plus(self, other: Self) -> Self {
-                self.wrapping_add(other)
-            }
-            #[inline(always)]
-            fn masked(self, mask: Self) -> Self {
-                self & mask
-            }
+impl Multiples {
+    /// From the first with `k ≥ start` and `a ≥ least`.
+    #[inline(always)]
+    fn new(x: u64, least: u64, start: u64) -> Self {
+        Self { x, a: start.div_ceil(x).max(least) }
+    }
+
+    /// Calls `visit(k, a)` on the next ones below `end`.
+    #[inline(always)]
+    fn until(&mut self, end: u64, mut visit: impl FnMut(u64, u64)) {
+        let Self { x, mut a } = *self;
+        let mut k = a * x;
+        while k < end {
+            visit(k, a);
+            (a, k) = (a + 1, k + x);
         }
-    )+};
-}
-cells!(u32, u64, u128);
-
-/// Calls `visit(k − window.start, a)` for each `k = a·x` in the window with `a ≥ least`.
-#[inline(always)]
-fn for_multiples(x: u64, least: u64, window: &Range<u64>, mut visit: impl FnMut(usize, u64)) {
-    let mut a = window.start.div_ceil(x).max(least);
-    let mut offset = a * x - window.start;
-    while offset < window.end - window.start {
-        visit(offset as usize, a);
-        (a, offset) = (a + 1, offset + x);
+        self.a = a;
     }
 }
 
-/// Calls `visit(k − window.start, change)` for the terms of `G_{y+1} − G_y`.
+/// A walk along the terms of `G_{y+1} − G_y`.
 ///
 /// Dropping `x = y + 1`, dropping `a = y + 1` and adding `x = 2y + 2` all fall on multiples of
 /// `y + 1`, so with `x = 2y + 1` there are two progressions.
-#[inline(always)]
-pub(super) fn for_changes(y: u64, window: &Range<u64>, mut visit: impl FnMut(usize, i64)) {
-    let next = y + 1;
-    for_multiples(next, next, window, |offset, q| {
-        let dropped = q + if q > next && q <= 2 * y { next } else { 0 };
-        let added = if q % 2 == 0 && q > 2 * next { q / 2 } else { 0 };
-        visit(offset, added as i64 - dropped as i64);
-    });
-    for_multiples(2 * y + 1, y + 2, window, |offset, a| visit(offset, a as i64));
+#[derive(Clone, Copy)]
+pub(super) struct Changes([Multiples; 2]);
+
+impl Changes {
+    #[inline(always)]
+    pub fn new(y: u64, start: u64) -> Self {
+        Self([Multiples::new(y + 1, y + 1, start), Multiples::new(2 * y + 1, y + 2, start)])
+    }
+
+    /// Calls `visit(k, change)` on the next terms below `end`.
+    #[inline(always)]
+    pub fn until(&mut self, end: u64, mut visit: impl FnMut(u64, i64)) {
+        let next = self.0[0].x;
+        self.0[0].until(end, |k, q| {
+            let added = if q > 2 * next {
+                ((q + 1) % 2 * (q / 2)) as i64
+            } else {
+                -i64::from(q > next && q < 2 * next - 1) * next as i64
+            };
+            visit(k, added - q as i64);
+        });
+        self.0[1].until(end, |k, a| visit(k, a as i64));
+    }
 }
 
-/// `G_y` on a window, moved along from one `y` to the next.
+/// `G_y` on a range, moved along from one `y` to the next.
 #[derive(Default)]
 pub(super) struct Progressions<T> {
     values: Buffer<T>,
-    window: Range<u64>,
+    range: Range<u64>,
     y: u64,
 }
 
 impl<T: Cell> Progressions<T> {
-    pub fn at(&mut self, y: u64, window: &Range<u64>) -> &[T] {
-        let len = (window.end - window.start) as usize;
+    pub fn at(&mut self, y: u64, range: &Range<u64>) -> &[T] {
+        let len = (range.end - range.start) as usize;
         if self.values.len() < len {
             self.values = Buffer::zeroed(len);
         }
         let values = &mut self.values[..len];
-        if *window == self.window && self.y <= y && y <= 2 * self.y {
-            for y in self.y..y {
-                for_changes(y, window, |offset, change| {
-                    values[offset] = values[offset].plus(T::wrapped(change.into()))
-                });
-            }
-        } else {
+        let is_near = *range == self.range && self.y <= y && y <= 2 * self.y;
+        if !is_near {
             values.fill(T::default());
+        }
+        let mut add = |k: u64, change: i64| {
+            let value = &mut values[(k - range.start) as usize];
+            *value = value.plus(T::wrapped(change.into()));
+        };
+        if is_near {
+            (self.y..y).for_each(|y| Changes::new(y, range.start).until(range.end, &mut add));
+        } else {
             for x in y + 1..=2 * y {
-                for_multiples(x, y + 1, window, |offset, a| {
-                    values[offset] = values[offset].plus(T::wrapped(a.into()))
-                });
+                Multiples::new(x, y + 1, range.start).until(range.end, |k, a| add(k, a as i64));
             }
         }
-        (self.y, self.window) = (y, window.clone());
+        (self.y, self.range) = (y, range.clone());
         values
     }
 }

@@ -10,8 +10,8 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
-use super::layout::{Layout, stretches};
 use crate::base::error::Result;
+use crate::base::ranges::chunks;
 use crate::engines::job::Job;
 use crate::math::arith::OddDivisorCounts;
 use crate::math::poly::{Field, Ntt, PRIMES};
@@ -58,8 +58,8 @@ impl Plan {
         let useful = (2 * span.end).min((8 * (span.end - span.start)).max(1 << 18));
         let len = transform_len.min(useful.next_power_of_two().max(64));
         let block = len - (span.end - span.start);
-        let mixed = stretches(0..span.end, block).map(Piece::Mixed);
-        let mirrored = stretches(0..span.start / 2, block).map(Piece::Mirrored);
+        let mixed = chunks(0..span.end, block).map(Piece::Mixed);
+        let mirrored = chunks(0..span.start / 2, block).map(Piece::Mirrored);
         Plan { len, block, pieces: mixed.chain(mirrored).chain([Piece::Central]).collect() }
     }
 }
@@ -75,11 +75,11 @@ impl Squaring {
         Field::new(PRIMES[0])
     }
 
-    pub fn new(job: &Job, layout: Layout, end: u64) -> Self {
+    pub fn new(job: &Job, transform_len: u64, kept_divisor_counts: u64) -> Self {
         Self {
-            ntt: Ntt::new(job.isa, Self::field(), layout.transform_len as usize),
-            transform_len: layout.transform_len,
-            counts: OddDivisorCounts::new(layout.kept_divisor_counts.min(end) as usize),
+            ntt: Ntt::new(job.isa, Self::field(), transform_len as usize),
+            transform_len,
+            counts: OddDivisorCounts::new(kept_divisor_counts as usize),
         }
     }
 

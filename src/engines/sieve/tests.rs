@@ -1,11 +1,16 @@
 use fastrand::Rng;
 
-use super::bank::Scratch;
-use super::width::{Bounds, Width};
+use super::bank::Verdict;
+use super::cells::Cells;
+use super::progressions::Progressions;
+use super::totals::Totals;
+use super::width::{Growth, Peaks, Width};
+use super::worker::Worker;
 use super::*;
-use crate::api::options::Options;
-use crate::base::engine::Engine;
+use crate::engines::job::Job;
 use crate::math::simd::Isa;
+use crate::testing::Notices;
+use crate::{Engine, Options};
 
 /// `U` and `V` of identities (3) and (4), term by term.
 fn half_cone_sums(end: usize) -> (Vec<u64>, Vec<u128>) {
@@ -44,78 +49,250 @@ fn the_strided_count_confirms_the_squaring() {
 /// Long enough for tiled banks of both widths.
 #[test]
 fn every_back_end_and_width_gives_the_strided_sum() {
-    let (mut random, end) = (Rng::with_seed(10), 300_000);
+    let (mut random, end) = (Rng::with_seed(10), 400_000);
     let (expected, mut baselines) = (half_cone_sums(end as usize).1, 0);
     for isa in Isa::available() {
         for lost_bits in [0, 6, 9, 11, 12, 13, 20, 31] {
-            let mut options = Options::new().threads(random.usize(1..5));
+            let (mut options, notices) = Notices::hear(Options::new().threads(random.usize(1..5)));
             (options.tuning.isa, options.tuning.lost_bits) = (Some(isa), lost_bits);
             let mut strides = Strides::all();
             while strides.position < end {
                 let (start, longest) = (strides.position, 1 << random.u32(1..14));
                 let stop = end.min(start + ALIGNMENT * random.u64(1..longest));
-                let sums = Job::run(&options, |job| Ok(strides.advance(job, stop))).unwrap();
+                let sums = Job::run(&options, |job| strides.advance(job, stop)).unwrap();
                 assert!(
                     sums == expected[start as usize..stop as usize],
                     "{isa:?} {lost_bits} {start}..{stop}"
                 );
-                baselines += strides.banks.iter().filter(|bank| bank.baseline.is_some()).count();
+                baselines += strides.banks.iter().filter(|bank| !bank.baselines.is_empty()).count();
             }
+            // A second try would hide a fault in the vector steps.
+            assert!(notices.take().is_empty());
         }
     }
     assert!(baselines > 1000);
 }
 
-/// Far beyond what a test can reach from zero, on a state that fills the bound.
+/// What `bank` adds to `V` over `window` by the vector steps of `width`, and by the plain ones.
+fn both_ways(isa: Isa, bank: &Bank, width: Width, window: &std::ops::Range<u64>) -> [Vec<u128>; 2] {
+    let len = (window.end - window.start) as usize;
+    let (mut fast, mut slow) = (bank.clone(), bank.clone());
+    let (mut sums, mut fast_sums, mut slow_sums) = (vec![0; len], vec![0; len], vec![0; len]);
+    Worker::default().step(isa, &mut fast, width, window, &mut sums);
+    let totals = Totals::new(0, &mut fast_sums);
+    if width.is_narrow() {
+        totals.take_halves(isa, 0, &mut sums)
+    } else {
+        totals.take(0, &mut sums)
+    }
+    plain::advance(&mut slow, window, &mut Progressions::default(), &mut slow_sums, |sum, y, s| {
+        *sum += u128::from(y) * s
+    });
+    let ring = |bank: &Bank, ring| {
+        let mut cells = vec![0; bank.period()];
+        bank.copy_ring(ring, &mut cells);
+        cells
+    };
+    assert!((0..16).all(|number| ring(&fast, number) == ring(&slow, number)));
+    [fast_sums, slow_sums]
+}
+
+/// Rows and tiles of every shape, up to the longest period, far beyond what a test can reach.
 #[test]
 fn vector_passes_match_the_plain_twin_near_overflow() {
     let mut random = Rng::with_seed(11);
+    let widths =
+        [(Width::Grouped16, 25), (Width::Grouped8, 27), (Width::Full, 32), (Width::Wide, 40)];
     for isa in Isa::available() {
-        for (index, position) in
-            [(100, 1 << 23), (60, 1 << 23), (30, 1 << 23), (2047, 1 << 30), (150, 1 << 35)]
+        for (index, bits) in
+            [(1, 20), (30, 23), (63, 23), (64, 23), (100, 23), (2047, 31), (11_580, 35)]
         {
-            let window = position + 16 * random.u64(..500)..position + 16 * random.u64(600..5000);
-            let bounds = Bounds::new(16 * index + 1).cells(position / 10 * 9);
-            let mut fast = Bank::from_cells(index, position, None, &mut |ring, cells| {
-                cells.fill_with(|| bounds[ring] as u128 * random.u128(..2))
-            });
-            let width = fast.prepare(&window, 0);
-            assert!(width != Width::Huge && fast.baseline.is_none());
-            let (mut plain, len) = (fast.clone(), (window.end - window.start) as usize);
-            let (mut fast_sums, mut plain_sums) = (vec![0; len], vec![0; len]);
-            fast.advance(isa, width, &window, &mut Scratch::default(), &mut fast_sums);
-            plain.advance_plainly(
-                &window,
-                &mut Scratch::default(),
-                &mut plain_sums,
-                |sum, y, s| *sum += u128::from(y) * s,
-            );
-            assert!(fast_sums.into_iter().map(u128::from).eq(plain_sums), "{isa:?} {width:?}");
+            for (width, cell_bits) in widths {
+                let (start, mut bank) = ((1 << bits) + 16 * random.u64(..500), Bank::new(index));
+                let rows = if index > 100 { 1 } else { 40 };
+                let window = start..start + 16 * random.u64(rows * index..2 * rows * index);
+                let top = (1 << cell_bits) - (1 << cell_bits.min(24));
+                bank.cells = Cells::filled(width, bank.period(), &mut |_, cells| {
+                    cells.fill_with(|| top * random.u128(..2))
+                });
+                let [fast, slow] = both_ways(isa, &bank, width, &window);
+                assert!(fast == slow, "{isa:?} {index} {width:?}");
+            }
         }
     }
 }
 
+/// `Width::holds` is the whole proof for the sums of a group, so it is held to the real words: just
+/// within it they never wrap, and just beyond it some choice of cells makes them.
 #[test]
-fn cells_stay_within_their_bounds() {
-    let mut strides = Strides::all();
-    for end in [1 << 10, 1 << 14, 1 << 19] {
-        Job::run(&Options::new(), |job| Ok(strides.advance(job, end))).unwrap();
-        for bank in &strides.banks {
-            let mut cells = vec![0; bank.period()];
-            for (ring, bound) in bank.bounds.cells(end).into_iter().enumerate() {
-                bank.read_ring(end, ring, &mut cells);
-                assert!(cells.iter().all(|&cell| cell as f64 <= bound));
-            }
+fn a_width_holds_exactly_as_far_as_its_words_do() {
+    let mut random = Rng::with_seed(12);
+    for width in [Width::Grouped16, Width::Grouped8].repeat(30) {
+        // Some shapes load the centre alone, where the plain sum is the first to wrap.
+        let mut shape: Peaks =
+            std::array::from_fn(|_| random.f64().powi(8) * f64::from(random.u8(..3) / 2) / 50.0);
+        shape[[8, 4, 12, random.usize(..16)][random.usize(..4)]] = 1.0;
+        let peaks = |scale: u64| shape.map(|part| (part * scale as f64).floor());
+        let scales: Vec<u64> = (0..32).rev().map(|bit| 1 << bit).collect();
+        let edge = scales
+            .iter()
+            .fold(0, |edge, bit| edge + bit * u64::from(width.holds(&peaks(edge + bit))));
+        for isa in Isa::available() {
+            let agree = |peaks: Peaks| {
+                // The first row reads the cells as they are: all rings, or those on one side.
+                let sides = [0xffff_u16, 0x00ff, 0xff00, 0x0f0f, 0xf0f0];
+                let mut bank = Bank::new(20);
+                bank.cells = Cells::filled(width, bank.period(), &mut |ring, cells| {
+                    for (cells, side) in cells.chunks_mut(32).zip(sides) {
+                        cells.fill(peaks[ring] as u128 * u128::from(side >> ring & 1));
+                    }
+                });
+                let [fast, slow] = both_ways(isa, &bank, width, &(336 * 400..336 * 400 + 160));
+                fast == slow
+            };
+            assert!(agree(peaks(edge)), "{width:?} {shape:?}");
+            assert!(edge == u64::from(u32::MAX) || !agree(peaks(edge + 1)), "{width:?} {shape:?}");
         }
     }
+    let at = |peak: u64| [peak as f64; 16];
+    assert!(Width::Full.holds(&at(u32::MAX.into())) && !Width::Full.holds(&at(1 << 32)));
+    // The y of the first bank add up to 136.
+    assert_eq!(Width::fastest(1, &at(u64::MAX / 137), 0), Width::Wide);
+    assert_eq!(Width::fastest(1, &at(u64::MAX / 135), 0), Width::Huge);
+}
+
+/// The true state of a bank, from the sums that define it.
+fn true_bank(job: &Job, index: u64, position: u64) -> Bank {
+    let period = 16 * (index + 1);
+    let ledger = Ledger::new(position, index..index + 1);
+    let cells = &mut |ring: usize, cells: &mut [u128]| {
+        let y = 16 * index + 1 + ring as u64;
+        let mut classes = vec![0; y as usize];
+        for x in y + 1..=2 * y {
+            let last = (position - 1) / x;
+            for a in (y + 1).max(last.saturating_sub(y - 1))..=last {
+                let count = u128::from((a - y - 1) / y + 1);
+                classes[(a * x % y) as usize] +=
+                    count * u128::from(a) - u128::from(y) * count * (count - 1) / 2;
+            }
+        }
+        (position - period..position)
+            .for_each(|m| cells[(m % period) as usize] = classes[(m % y) as usize]);
+    };
+    Bank::restored(job.isa, index, &ledger, Vec::new(), cells).unwrap()
+}
+
+/// `V` of true banks over three windows, and the notices on the way.
+fn far_sums(
+    options: &Options,
+    indices: std::ops::Range<u64>,
+    position: u64,
+    window: u64,
+) -> Vec<u128> {
+    let (options, notices) = Notices::hear(options.clone());
+    let sums = Job::run(&options, |job| {
+        let banks = indices.clone().map(|index| true_bank(job, index, position)).collect();
+        let mut strides = Strides::new(indices.clone(), position, banks);
+        let mut plain_sums = vec![0; 3 * window as usize];
+        for bank in &strides.banks {
+            let (mut bank, range) = (bank.clone(), position..position + 3 * window);
+            bank.widen(position);
+            plain::advance(
+                &mut bank,
+                &range,
+                &mut Progressions::default(),
+                &mut plain_sums,
+                |sum, y, s| *sum += u128::from(y) * s,
+            );
+        }
+        let mut sums = Vec::new();
+        for _ in 0..3 {
+            sums.extend(strides.advance(job, strides.position + window)?);
+        }
+        assert!(sums == plain_sums, "{indices:?} at {position}");
+        Ok(sums)
+    });
+    assert_eq!(notices.take(), [""; 0]);
+    sums.unwrap()
+}
+
+#[test]
+fn true_banks_are_exact_at_the_largest_sizes() {
+    for (bits, indices) in [(26, 0..12), (30, 0..6), (30, 50..51), (33, 40..41), (35, 70..71)] {
+        far_sums(&Options::new().threads(1), indices, (1 << bits) - (1 << 17), 1 << 15);
+    }
+    // Each of these banks fits 64 bits, and their sum does not.
+    let sums = far_sums(&Options::new().threads(1), 20..40, 1 << 34, 1 << 12);
+    assert!(sums[0] > 1 << 64);
+}
+
+#[test]
+fn words_that_wrap_are_noticed_and_their_window_is_done_again() {
+    let mut options = Options::new();
+    options.tuning.ignores_growth = true;
+    // The first overflows only a group's sums, and the second the cells themselves.
+    for (end, peak_bits) in [(1 << 19, 28), (1 << 22, 32)] {
+        let expected =
+            Job::run(&Options::new(), |job| Strides::new(1..2, 0, Vec::new()).advance(job, end));
+        let (options, notices) = Notices::hear(options.clone());
+        Job::run(&options, |job| {
+            let mut bank = Bank::new(1);
+            let width = bank.prepare(&(0..end), &job.tuning).0;
+            Worker::default().step(
+                job.isa,
+                &mut bank,
+                width,
+                &(0..end),
+                &mut vec![0; end as usize],
+            );
+            let verdict = bank.audit(job.isa, &Ledger::new(end, 1..2), width);
+            assert_eq!((width, verdict), (Width::Grouped16, Verdict::TooNarrow));
+            let mut strides = Strides::new(1..2, 0, Vec::new());
+            assert!(strides.advance(job, end)? == *expected.as_ref().unwrap());
+            let mut cells = vec![0; 32];
+            strides.banks[0].read_ring(end, 1, &mut cells);
+            assert!(cells.iter().any(|&cell| cell >> peak_bits > 0));
+            Ok(())
+        })
+        .unwrap();
+        assert!(notices.take().is_empty());
+    }
+}
+
+/// The estimates decide only the speed, but one that is too low costs a window many times over.
+#[test]
+fn the_estimates_are_near_the_true_cells_and_above_them() {
+    Job::run(&Options::new(), |job| {
+        for (index, bits) in [(0, 35), (3, 20), (20, 17), (20, 30), (62, 21), (62, 33)] {
+            let (position, growth) = (1 << bits, Growth::new(16 * index + 1));
+            let (bank, estimates) =
+                (true_bank(job, index, position), growth.after(&[0.0; 16], &(0..position)));
+            let mut cells = vec![0; bank.period()];
+            for (ring, estimate) in estimates.into_iter().enumerate() {
+                bank.read_ring(position, ring, &mut cells);
+                let peak = cells::peak(&cells);
+                assert!(peak <= estimate && (bits < 30 || estimate < 2.1 * peak), "{index} {bits}");
+                let mut baseline = Baseline::zero(16 * index + 1 + ring as u64);
+                baseline.raise(position, &mut cells);
+                let left = cells::peak(&cells) / growth.above_baseline(position)[ring];
+                assert!(
+                    index < 20 || bits < 30 || (0.4..2.5).contains(&left),
+                    "{index} {bits} {left}"
+                );
+            }
+        }
+        Ok(())
+    })
+    .unwrap();
 }
 
 #[test]
 fn the_memory_estimate_knows_which_banks_are_huge() {
     for end in (20..=35).map(|bits| 1_u64 << bits) {
         let first_not_huge = (end >> 20).div_ceil(ALIGNMENT);
-        for index in first_not_huge..Bank::count(end) {
-            assert_ne!(Bounds::new(16 * index + 1).wide(end, 0), Width::Huge);
+        for first_y in (first_not_huge..Bank::count(end)).map(|index| 16 * index + 1) {
+            let peaks = Growth::new(first_y).after(&[0.0; 16], &(0..end));
+            assert_ne!(Width::fastest(first_y, &peaks, 0), Width::Huge);
         }
     }
 }

@@ -1,52 +1,35 @@
-//! The order in which a bank's steps run, so that its rings stay in the first-level cache.
+//! The order in which a bank's steps run.
 //!
-//! Lay `m` out in rows of one period. A cell depends on the row above, up to 15 columns to its
-//! right. So a tile of rows can be done strip by strip, if each strip leans left by 16 columns a row:
+//! Lay `m` out in rows of one period `P`. The rings hold one row, and a step overwrites its column
+//! in place. Ring `i` has `y = P − 15 + i`, so its step reads the row above, `15 − i` columns to the
+//! right. In the last 15 columns that is past the ring's end, and means the *head*, the first 16
+//! columns, of the step's own row. A copy of the head therefore stands after each ring.
 //!
-//! ```text
-//! for each tile of rows, for each strip, for each row of the tile:
-//!     step all sixteen rings over the strip's columns, with the centre y's G
-//!     patch the few cells where a ring's own G differs
-//! ```
-//!
-//! A row's last columns depend on its own first ones, so those are copied to after the ring's end.
+//! A *run* is a range of columns in one row, stepped with the shared `G` and then patched. Any
+//! order of runs is right that keeps this invariant: **a run starts only when the columns that it
+//! reads hold the row above, patched.**
 
 use std::ops::Range;
 
-use super::progressions::{Cell, for_changes};
+use super::cells::Cell;
+use super::patches::{PatchLists, Patches};
 use crate::math::simd::stride::{Full, Grouped, RINGS, Run, Step, Wide};
 use crate::math::simd::{Simd, dispatch};
 
-/// The ring whose `G` all sixteen use.
-pub(super) const CENTRE: usize = RINGS / 2;
-/// The bytes of one ring in a strip. Sixteen of these fill half the cache.
+/// Rings up to this long go row by row. Their patches are so dense that listing them would cost
+/// more than the cache misses do.
+const UNTILED_BYTES: usize = 4096;
+/// The bytes of one ring in a strip. Sixteen of these fill half the first-level cache.
 const STRIP_BYTES: usize = 1024;
-/// Rings up to this long all fit the cache, and need no tiles.
-const UNTILED_BYTES: usize = 1536;
-const TILE_ROWS: usize = 32;
-/// The fewest `m` whose patches are listed at once, since listing starts with thirty divisions.
-const MIN_STRETCH: usize = 1 << 12;
+pub(super) const TILE_ROWS: usize = 32;
 
-const NO_PATCH: u32 = u32::MAX;
+type Head<T> = [[T; RINGS]; RINGS];
 
-/// A change to one column of the rings on one side of the centre.
-#[derive(Clone, Copy, Default)]
-struct Patch<T> {
-    column: u32,
-    /// The patch before this one in its run.
-    previous: u32,
-    /// The change is between this ring and the next.
-    ring: u32,
-    change: T,
-}
-
+/// What tiles keep between their runs.
 #[derive(Default)]
-pub(super) struct Scratch<T> {
-    patches: Vec<Patch<T>>,
-    /// The last patch of each run, that is, of each row in each strip.
-    last_patch: Vec<u32>,
-    /// The first columns of each row of a tile.
-    row_heads: Vec<[[T; RINGS]; RINGS]>,
+pub(super) struct TileMemory<T> {
+    lists: PatchLists<T>,
+    heads: Vec<Head<T>>,
 }
 
 /// A bank's work on `range`, where `g` and `sums` start.
@@ -56,167 +39,146 @@ pub(super) struct Pass<'a, T> {
     pub range: Range<u64>,
     pub g: &'a [T],
     pub sums: &'a mut [u64],
-    pub scratch: &'a mut Scratch<T>,
 }
 
-struct Shape {
-    period: usize,
-    pitch: usize,
-    /// A power of two.
-    tile_rows: usize,
-    /// A power of two below the period, so that no run holds both ends of a row.
-    strip_width: usize,
-    strips: usize,
-    stretch_rows: usize,
-}
-
-impl Shape {
-    fn new<T>(period: usize, pitch: usize) -> Self {
-        let tile_rows = if period * size_of::<T>() <= UNTILED_BYTES { 1 } else { TILE_ROWS };
-        let strip_width = (STRIP_BYTES / size_of::<T>()).min(1 << (period - RINGS).ilog2());
-        let strips = (period + RINGS * (tile_rows - 1)).div_ceil(strip_width);
-        Self {
-            period,
-            pitch,
-            tile_rows,
-            strip_width,
-            strips,
-            stretch_rows: MIN_STRETCH.div_ceil(period).next_multiple_of(tile_rows),
-        }
+impl<T: Cell> Pass<'_, T> {
+    #[inline(always)]
+    fn pitch(&self) -> usize {
+        self.rings.len() / RINGS
     }
 
-    /// How far left a row of a stretch has leant.
-    #[inline(always)]
-    fn lean(&self, row: usize) -> usize {
-        RINGS * (row & (self.tile_rows - 1))
-    }
-}
-
-impl<T: Cell> Scratch<T> {
-    /// Lists the patches of `range`, which starts `skipped` columns into a stretch.
-    #[inline(always)]
-    fn list_patches(&mut self, shape: &Shape, range: &Range<u64>, skipped: usize) {
-        self.patches.clear();
-        self.last_patch.clear();
-        self.last_patch.resize(shape.stretch_rows * shape.strips, NO_PATCH);
-        // Exact for offset·period < 2^44, and a stretch has offset < 2^23 and period < 2^18.
-        let reciprocal = (1_u64 << 44).div_ceil(shape.period as u64);
-        let strip_bits = shape.strip_width.ilog2();
-        for ring in 0..RINGS - 1 {
-            let sign = if ring < CENTRE { -1 } else { 1 };
-            for_changes((shape.period - RINGS + 1 + ring) as u64, range, |offset, change| {
-                let row = (((offset + skipped) as u64 * reciprocal) >> 44) as usize;
-                let column = offset + skipped - row * shape.period;
-                let last = &mut self.last_patch
-                    [row * shape.strips + ((column + shape.lean(row)) >> strip_bits)];
-                let previous = std::mem::replace(last, self.patches.len() as u32);
-                self.patches.push(Patch {
-                    column: column as u32,
-                    previous,
-                    ring: ring as u32,
-                    change: T::wrapped((sign * change).into()),
-                });
-            });
-        }
+    fn patches(&self) -> Patches {
+        Patches::new((self.period - RINGS + 1) as u64, self.range.start)
     }
 
-    /// Always touches one whole side, under a mask: a loop of varying length would be mispredicted.
+    /// Steps `columns` of the row that starts at `row_start`, and prefetches `later_cells` on.
     #[inline(always)]
-    fn apply_patches(
-        &self,
-        run: usize,
-        rings: &mut [T],
-        pitch: usize,
-        masks: &[[T; CENTRE]; RINGS],
+    fn step<S: Simd>(
+        &mut self,
+        (simd, step): (S, impl Step<Cell = T>),
+        row_start: u64,
+        columns: Range<usize>,
+        later_cells: usize,
     ) {
-        let mut index = self.last_patch[run];
-        while let Some(patch) = self.patches.get(index as usize) {
-            let ring = patch.ring as usize % RINGS;
-            let side = &mut rings[ring / CENTRE * CENTRE * pitch + patch.column as usize..];
-            for (i, &mask) in masks[ring].iter().enumerate() {
-                side[i * pitch] = side[i * pitch].plus(patch.change.masked(mask));
-            }
-            index = patch.previous;
-        }
+        debug_assert!(columns.end <= self.period && columns.len() <= self.period - RINGS);
+        debug_assert!(columns.start.is_multiple_of(RINGS) && columns.end.is_multiple_of(RINGS));
+        let (at, pitch) =
+            ((row_start + columns.start as u64 - self.range.start) as usize, self.pitch());
+        let run = Run {
+            rings: &mut self.rings[columns.start..],
+            pitch,
+            g: &self.g[at..][..columns.len()],
+            sums: &mut self.sums[at..][..columns.len()],
+            next_run: self.period - RINGS,
+            later_cells,
+        };
+        step.run(simd, run);
     }
 
-    /// Keeps the first columns of `row` for its last ones.
     #[inline(always)]
-    fn keep_head(&mut self, shape: &Shape, rings: &mut [T], row: usize) {
-        let rings = rings.chunks_exact_mut(shape.pitch);
-        if shape.tile_rows == 1 {
-            rings.for_each(|ring| ring.copy_within(..RINGS, shape.period));
-        } else {
-            rings
-                .zip(&mut self.row_heads[row % TILE_ROWS])
-                .for_each(|(ring, head)| head.copy_from_slice(&ring[..RINGS]));
+    fn copy_head(&self, head: &mut Head<T>) {
+        for (head, ring) in head.iter_mut().zip(self.rings.chunks_exact(self.pitch())) {
+            head.copy_from_slice(&ring[..RINGS]);
         }
     }
 
     #[inline(always)]
-    fn restore_head(&self, shape: &Shape, rings: &mut [T], row: usize) {
-        if shape.tile_rows > 1 {
-            for (ring, head) in
-                rings.chunks_exact_mut(shape.pitch).zip(&self.row_heads[row % TILE_ROWS])
-            {
-                ring[shape.period..][..RINGS].copy_from_slice(head);
-            }
+    fn append_head(&mut self, head: &Head<T>) {
+        let pitch = self.pitch();
+        for (head, ring) in head.iter().zip(self.rings.chunks_exact_mut(pitch)) {
+            ring[self.period..][..RINGS].copy_from_slice(head);
         }
     }
-}
 
-/// For a change between `ring` and the next, the rings of its side that lie beyond it.
-fn side_masks<T: Cell>() -> [[T; CENTRE]; RINGS] {
-    let is_beyond =
-        |ring: usize, i: usize| if ring < CENTRE { i <= ring } else { CENTRE + i > ring };
-    std::array::from_fn(|ring| std::array::from_fn(|i| T::wrapped(-i128::from(is_beyond(ring, i)))))
-}
+    #[inline(always)]
+    fn append_own_head(&mut self) {
+        let pitch = self.pitch();
+        self.rings.chunks_exact_mut(pitch).for_each(|ring| ring.copy_within(..RINGS, self.period));
+    }
 
-#[inline(always)]
-fn advance<S: Simd, T: Cell>(simd: S, step: impl Step<Cell = T>, pass: Pass<T>) {
-    let Pass { rings, period, range, g, sums, scratch } = pass;
-    let (shape, masks) = (Shape::new::<T>(period, rings.len() / RINGS), side_masks());
-    let Shape { pitch, tile_rows, strip_width, .. } = shape;
-    scratch.row_heads.resize(TILE_ROWS, Default::default());
-    scratch.keep_head(&shape, rings, 0);
-    let stretch_len = shape.stretch_rows * period;
-    for origin in (range.start - range.start % period as u64..range.end).step_by(stretch_len) {
-        let stretch = range.start.max(origin)..range.end.min(origin + stretch_len as u64);
-        let (first, last) = ((stretch.start - origin) as usize, (stretch.end - origin) as usize);
-        scratch.list_patches(&shape, &stretch, first);
-        let rows = last.div_ceil(period);
-        for top in (0..rows).step_by(tile_rows) {
-            for strip in 0..shape.strips {
-                for row in top..rows.min(top + tile_rows) {
-                    let column = |edge: usize| {
-                        (edge * strip_width).saturating_sub(shape.lean(row)).min(period)
-                    };
-                    let start = column(strip).max(first.saturating_sub(row * period));
-                    let end = column(strip + 1).min(last - row * period);
+    /// Short rings, in the order of `m`. A cell depends only on those at least `P − 15` before it,
+    /// so `P − 16` steps can go before their patches.
+    #[inline(always)]
+    fn by_rows<S: Simd>(mut self, step: (S, impl Step<Cell = T>)) {
+        let (period, pitch, mut patches) = (self.period as u64, self.pitch(), self.patches());
+        let (mut m, mut row_start) = (self.range.start, self.range.start / period * period);
+        self.append_own_head();
+        while m < self.range.end {
+            let end = self.range.end.min(m + period - RINGS as u64);
+            let next_row = row_start + period;
+            let passes_a_head = m == row_start || end > next_row;
+            for row_start in [row_start, next_row].into_iter().take_while(|&start| start < end) {
+                let column = |m: u64| m.saturating_sub(row_start).min(period) as usize;
+                self.step(step, row_start, column(m)..column(end), 0);
+            }
+            let column = |m: u64| m - if m < next_row { row_start } else { next_row };
+            patches.until(end, column, |patch| patch.apply(self.rings, pitch));
+            if passes_a_head {
+                self.append_own_head();
+            }
+            (m, row_start) = (end, if end < next_row { row_start } else { next_row });
+        }
+    }
+
+    /// Long rings, in tiles of rows. A tile goes strip by strip, so that a strip's cells stay in the
+    /// first-level cache for all its rows:
+    ///
+    /// ```text
+    ///          column 0                          P
+    /// row 0    | 0 0 0 0 1 1 1 1 2 2 2 2 3 3 3 3 |     the digit is the strip,
+    /// row 1    | 0 0 0 1 1 1 1 2 2 2 2 3 3 3 3 4 |     and stands for 16 columns
+    /// row 2    | 0 0 1 1 1 1 2 2 2 2 3 3 3 3 4 4 |
+    /// ```
+    ///
+    /// Each row leans 16 columns further left. So a run ends 16 columns before the run above it,
+    /// which covers the 15 that it reads ahead, and the run below it overwrites nothing that this
+    /// row's next run reads.
+    #[inline(always)]
+    fn by_tiles<S: Simd>(mut self, step: (S, impl Step<Cell = T>), memory: &mut TileMemory<T>) {
+        let (period, pitch, mut patches) = (self.period, self.pitch(), self.patches());
+        let (TileMemory { lists, heads }, range) = (memory, self.range.clone());
+        let width = STRIP_BYTES / size_of::<T>();
+        let strips = (period + RINGS * (TILE_ROWS - 1)).div_ceil(width);
+        heads.resize(TILE_ROWS, Default::default());
+        // An earlier pass may have done the head of the first row.
+        self.copy_head(&mut heads[0]);
+        let first_row = range.start / period as u64 * period as u64;
+        for top in (first_row..range.end).step_by(TILE_ROWS * period) {
+            let rows = TILE_ROWS.min(((range.end - top) as usize).div_ceil(period));
+            let row_start = |row: usize| top + (row * period) as u64;
+            // 1. File each patch of the tile under the run that it follows.
+            lists.reset(rows * strips);
+            for row in 0..rows {
+                patches.until(
+                    range.end.min(row_start(row + 1)),
+                    |m| m - row_start(row),
+                    |patch| {
+                        lists.push(row * strips + (patch.column() + RINGS * row) / width, patch)
+                    },
+                );
+            }
+            for strip in 0..strips {
+                for (row, head) in heads[..rows].iter_mut().enumerate() {
+                    // 2. Cut the leaning strip to the row, and to the pass.
+                    let edge =
+                        |strip: usize| (strip * width).saturating_sub(RINGS * row).min(period);
+                    let start =
+                        edge(strip).max(range.start.saturating_sub(row_start(row)) as usize);
+                    let end = edge(strip + 1).min((range.end - row_start(row)) as usize);
                     if start >= end {
                         continue;
                     }
+                    // 3. The row's last run needs its head, which lower rows have overwritten.
                     if end == period {
-                        scratch.restore_head(&shape, rings, row);
+                        self.append_head(head);
                     }
-                    let at = (origin + (row * period + start) as u64 - range.start) as usize;
-                    let (g, sums) = (&g[at..][..end - start], &mut sums[at..][..end - start]);
-                    // Each row fetches one ring's part of the next strip.
-                    let later_cells = row % RINGS * pitch + shape.lean(row) + strip_width;
-                    step.run(
-                        simd,
-                        Run {
-                            rings: &mut rings[start..],
-                            pitch,
-                            g,
-                            sums,
-                            next_run: period - RINGS,
-                            later_cells,
-                        },
-                    );
-                    scratch.apply_patches(row * shape.strips + strip, rings, pitch, &masks);
+                    // 4. Step and patch. Each row prefetches one ring's part of the next strip.
+                    let later_cells = row % RINGS * pitch + RINGS * row + width;
+                    self.step(step, row_start(row), start..end, later_cells);
+                    lists.apply(row * strips + strip, self.rings, pitch);
+                    // 5. The row's first run has made its head.
                     if start == 0 {
-                        scratch.keep_head(&shape, rings, row);
+                        self.copy_head(head);
                     }
                 }
             }
@@ -224,7 +186,21 @@ fn advance<S: Simd, T: Cell>(simd: S, step: impl Step<Cell = T>, pass: Pass<T>) 
     }
 }
 
-dispatch!(pub(super) fn grouped_16 = advance(step: Grouped<16>, pass: Pass<u32>));
-dispatch!(pub(super) fn grouped_8 = advance(step: Grouped<8>, pass: Pass<u32>));
-dispatch!(pub(super) fn full = advance(step: Full, pass: Pass<u32>));
-dispatch!(pub(super) fn wide = advance(step: Wide, pass: Pass<u64>));
+#[inline(always)]
+fn advance<S: Simd, T: Cell>(
+    simd: S,
+    step: impl Step<Cell = T>,
+    pass: Pass<T>,
+    memory: &mut TileMemory<T>,
+) {
+    if pass.period * size_of::<T>() <= UNTILED_BYTES {
+        pass.by_rows((simd, step));
+    } else {
+        pass.by_tiles((simd, step), memory);
+    }
+}
+
+dispatch!(pub(super) fn grouped_16 = advance(step: Grouped<16>, pass: Pass<u32>, memory: &mut TileMemory<u32>));
+dispatch!(pub(super) fn grouped_8 = advance(step: Grouped<8>, pass: Pass<u32>, memory: &mut TileMemory<u32>));
+dispatch!(pub(super) fn full = advance(step: Full, pass: Pass<u32>, memory: &mut TileMemory<u32>));
+dispatch!(pub(super) fn wide = advance(step: Wide, pass: Pass<u64>, memory: &mut TileMemory<u64>));

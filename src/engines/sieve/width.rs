@@ -1,65 +1,87 @@
-//! How wide a bank's words must be, by a proved bound on `S_y`.
+//! How wide a bank's words are. A width is chosen by an estimate, and proved after each window:
 //!
-//! For one `x`, the `a` in `S_y[m] + G_y[m]` lie at most `m/x` and are `y/gcd(x, y)` apart.
-//! Summing them, and then over `x`, gives
+//! 1. A cell is its true value modulo the word, so it can only be too small. If the law of mass
+//!    holds, no cell has wrapped.
+//! 2. Cells only grow along a stride, so their peaks at the window's end bound the whole window.
+//!    [`Width::holds`] then shows that no 32-bit sum of a group has wrapped.
+//! 3. A 64-bit sum can only be too small too, so the law of moments shows that none has wrapped.
 //!
-//! ```text
-//! S_y[m] + G_y[m] ≤ ρ(y)·m²/(4y²) + m·ln 2/2 + y²/8,        ρ(y) = Σ_{d|y} φ(d)/d
-//! ```
-//!
-//! The same count bounds how much a cell grows while `m` moves by `Δ`: by at most
-//! `ρ(y)·m·Δ/(2y²) + m·ln 2`.
+//! If any of these fails, the window is done again in 128 bits, which hold all of `V < 2^83`.
 
 use std::ops::Range;
 
-use crate::math::simd::stride::RINGS;
+use crate::math::simd::stride::{GROUP_BIAS, RINGS};
 
-/// Outweighs all rounding in the bounds.
-const MARGIN: f64 = 1.001;
+/// The largest cell of each ring.
+pub(super) type Peaks = [f64; RINGS];
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+/// From the fastest to the slowest.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Width {
-    /// 32 bits hold the sums over `group` rings.
-    Grouped { group: usize, bias: u32 },
+    /// 32 bits hold the sums over all sixteen rings.
+    Grouped16,
+    /// 32 bits hold the sums over eight rings.
+    Grouped8,
     /// 32 bits hold a cell.
     Full,
-    /// 64 bits hold the bank's whole `Σ y·S_y`, which is at most `bound`.
-    Wide { bound: u64 },
+    /// 64 bits hold the bank's whole `Σ y·S_y`.
+    Wide,
     /// 128 bits.
     Huge,
 }
 
+/// `Σ y·peak`, which bounds what a bank adds to one `V[m]`.
+pub(super) fn weighted(first_y: u64, peaks: &Peaks) -> f64 {
+    (first_y..).zip(peaks).map(|(y, peak)| y as f64 * peak).sum()
+}
+
 impl Width {
-    /// The fastest width with 32-bit cells that are at most `cells`, if there is one.
-    pub fn narrow(cells: [f64; RINGS], lost_bits: u32) -> Option<Width> {
-        let limit = (u64::from(u32::MAX) >> lost_bits) as f64;
-        let grouped = |group: usize| {
-            let largest = |weight: fn(f64) -> f64| {
-                let weighted = |cells: &[f64]| {
-                    cells
-                        .iter()
-                        .zip(0..)
-                        .map(|(cell, i)| cell * weight(f64::from(i) - (group / 2) as f64))
-                        .sum()
-                };
-                cells.chunks(group).map(weighted).fold(0.0, f64::max).ceil()
-            };
-            let (sum, below, above) =
-                (largest(|_| 1.0), largest(|i| (-i).max(0.0)), largest(|i| i.max(0.0)));
-            (sum.max(below + above) < limit).then_some(Width::Grouped { group, bias: below as u32 })
+    pub fn is_narrow(self) -> bool {
+        self <= Width::Full
+    }
+
+    /// The fastest width for cells up to `peaks`. The first bank's period is too short for vectors.
+    pub fn fastest(first_y: u64, peaks: &Peaks, lost_bits: u32) -> Width {
+        let peaks = peaks.map(|peak| peak * (1_u64 << lost_bits) as f64);
+        let narrow = [Width::Grouped16, Width::Grouped8, Width::Full];
+        let fits_a_word = weighted(first_y, &peaks) < u64::MAX as f64;
+        narrow
+            .into_iter()
+            .find(|width| first_y > 1 && width.holds(&peaks))
+            .unwrap_or(if fits_a_word { Width::Wide } else { Width::Huge })
+    }
+
+    /// Whether no 32-bit word wraps for cells up to `peaks`. Where the answer is close, every sum
+    /// here is an integer below `2^53`, and so exact.
+    pub fn holds(self, peaks: &Peaks) -> bool {
+        let word = f64::from(u32::MAX);
+        let group_holds = |peaks: &[f64]| {
+            let (below, above) = peaks.split_at(peaks.len() / 2);
+            let lowest: f64 =
+                below.iter().rev().zip(1..).map(|(peak, i)| peak * f64::from(i)).sum();
+            let highest: f64 = above.iter().zip(0..).map(|(peak, i)| peak * f64::from(i)).sum();
+            peaks.iter().sum::<f64>() <= word
+                && lowest <= f64::from(GROUP_BIAS)
+                && f64::from(GROUP_BIAS) + highest <= word
         };
-        grouped(16)
-            .or_else(|| grouped(8))
-            .or(cells.iter().all(|&cell| cell < limit).then_some(Width::Full))
+        match self {
+            Width::Grouped16 => group_holds(peaks),
+            Width::Grouped8 => peaks.chunks(8).all(group_holds),
+            Width::Full => peaks.iter().all(|&peak| peak <= word),
+            Width::Wide | Width::Huge => true,
+        }
     }
 }
 
-/// The bounds of sixteen consecutive `y`.
+/// Estimates of the cells of sixteen consecutive `y`. They decide only the speed.
+///
+/// For one `x`, the `a` in a cell are at most `m/x` and lie `y/gcd(x, y)` apart. Summed over `x`,
+/// the largest cell is near `ρ(y)·m²/(4y²)`, where `ρ(y) = Σ_{d|y} φ(d)/d`. Each `x` also adds a
+/// sawtooth of height `m/x`, and together they scatter the cells by about `0.2·m/√y`.
 #[derive(Clone, Debug)]
-pub(super) struct Bounds {
-    first_y: u64,
-    /// `ρ(y)/(4y²)`.
-    growth: [f64; RINGS],
+pub(super) struct Growth {
+    first_y: f64,
+    rho: [f64; RINGS],
 }
 
 /// `ρ` is multiplicative, and `ρ(p^e) = 1 + e·(1 − 1/p)`.
@@ -79,34 +101,27 @@ fn rho(mut y: u64) -> f64 {
     product
 }
 
-impl Bounds {
+impl Growth {
     pub fn new(first_y: u64) -> Self {
-        let growth = |y: u64| rho(y) / (4 * y * y) as f64;
-        Self { first_y, growth: std::array::from_fn(|ring| growth(first_y + ring as u64)) }
+        Self {
+            first_y: first_y as f64,
+            rho: std::array::from_fn(|ring| rho(first_y + ring as u64)),
+        }
     }
 
-    /// Bounds on each ring's `S_y + G_y` while `m < end`.
-    pub fn cells(&self, end: u64) -> [f64; RINGS] {
-        let (m, y) = (end as f64, (self.first_y + RINGS as u64) as f64);
-        self.growth.map(|growth| (growth * m * m + 0.35 * m + y * y / 8.0) * MARGIN)
-    }
-
-    /// Bounds on cells that were at most `peaks` at the start of `range`, until its end.
-    pub fn grown(&self, peaks: [f64; RINGS], range: Range<u64>) -> [f64; RINGS] {
-        let (m, moved) = (range.end as f64, (range.end - range.start) as f64);
+    /// The peaks at the end of `range`, from those at its start, with a wide margin for scatter.
+    pub fn after(&self, peaks: &Peaks, range: &Range<u64>) -> Peaks {
+        let (start, end) = (range.start as f64, range.end as f64);
         std::array::from_fn(|ring| {
-            (peaks[ring] + 2.0 * self.growth[ring] * m * moved + 0.7 * m) * MARGIN
+            let (y, rho) = (self.first_y + ring as f64, self.rho[ring]);
+            let terms = (rho * (end - start) / y).min(y / 4.0);
+            let scatter = ((64.0 + 4.0 * terms.sqrt()) / y).min(0.7) * end;
+            peaks[ring] + rho * (end * end - start * start) / (4.0 * y * y) + scatter
         })
     }
 
-    /// The width for cells that hold `S_y + G_y` in full while `m < end`, if 32 bits do not.
-    pub fn wide(&self, end: u64, lost_bits: u32) -> Width {
-        let total: f64 =
-            (self.first_y..).zip(self.cells(end)).map(|(y, cell)| y as f64 * cell).sum();
-        if total < (u64::MAX >> lost_bits) as f64 {
-            Width::Wide { bound: total as u64 }
-        } else {
-            Width::Huge
-        }
+    /// The peaks that a fresh baseline leaves at `position`: the scatter, from end to end.
+    pub fn above_baseline(&self, position: u64) -> Peaks {
+        [1.7 * position as f64 / self.first_y.sqrt(); RINGS]
     }
 }

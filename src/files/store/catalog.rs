@@ -8,9 +8,8 @@ use std::path::{Path, PathBuf};
 use super::folder::{self, Condition, Writer};
 use super::name::Name;
 use super::records::Reader;
-use super::{checkpoint, segment};
+use super::segment;
 use crate::base::error::{Error, Result};
-use crate::engines::job::Job;
 use crate::engines::recover::{Block, Sums};
 use crate::engines::sieve::Bank;
 
@@ -135,8 +134,7 @@ impl Catalog {
     ) -> Result<()> {
         for (name, part) in self.cover(None, range)? {
             let mut reader = Reader::open(&self.folder, name)?;
-            let number = |m: u64| (m - name.range().start) as usize / segment::BLOCK_ENTRIES;
-            for number in number(part.start)..=number(part.end - 1) {
+            for number in reader.number_of(part.start)..=reader.number_of(part.end - 1) {
                 let range = reader.range(number);
                 let (sums, kernels) =
                     reader.record(number, |bytes| segment::decode(bytes, range))?;
@@ -170,28 +168,6 @@ impl Catalog {
             Ok(())
         })?;
         Ok(sums)
-    }
-
-    /// Reads all of a file, for its checks alone.
-    pub fn check(&self, job: &Job, name: Name) -> Result<()> {
-        let mut reader = match Reader::open(&self.folder, name) {
-            // A writer has just replaced this checkpoint by a later one.
-            Err(Error::Io { cause, .. })
-                if cause.kind() == ErrorKind::NotFound && name.position().is_some() =>
-            {
-                return Ok(());
-            }
-            reader => reader?,
-        };
-        for number in 0..reader.count() {
-            let range = reader.range(number);
-            reader.record(number, |bytes| match name.position() {
-                Some(position) => checkpoint::decode(bytes, range.start, position).map(drop),
-                None => segment::decode(bytes, range).map(drop),
-            })?;
-            job.meter.check()?;
-        }
-        Ok(())
     }
 
     /// Deletes the checkpoints whose positions are `stale`.

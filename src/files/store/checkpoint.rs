@@ -10,8 +10,9 @@ use super::commit::{Committer, Staged};
 use super::name::Name;
 use super::records::Reader;
 use crate::base::error::Result;
+use crate::base::ranges::chunks;
 use crate::engines::job::Job;
-use crate::engines::sieve::{Bank, Strides, Terms, stretches};
+use crate::engines::sieve::{Bank, Baseline, Ledger, Strides};
 use crate::math::simd::stride::RINGS;
 
 /// The files of a checkpoint are all open until it is committed.
@@ -23,31 +24,41 @@ pub(super) fn bytes(position: u64) -> f64 {
 }
 
 fn encode(bank: &Bank) -> Vec<u8> {
-    let terms = bank.baseline_terms();
     let mut bytes = Vec::with_capacity(4 * RINGS * bank.period());
-    bytes.push(u8::from(terms.is_some()));
-    bytes.extend(
-        terms.into_iter().flatten().flat_map(Terms::coefficients).flat_map(i128::to_le_bytes),
-    );
+    bytes.push(u8::from(!bank.baselines.is_empty()));
+    bytes
+        .extend(bank.baselines.iter().flat_map(Baseline::coefficients).flat_map(i128::to_le_bytes));
     let mut cells = vec![0; bank.period()];
     for ring in 0..RINGS {
-        bank.copy_cells(ring, &mut cells);
+        bank.copy_ring(ring, &mut cells);
         push_column(&mut bytes, &cells);
     }
     bytes
 }
 
-pub(super) fn decode(bytes: &mut &[u8], index: u64, position: u64) -> Option<Bank> {
-    let has_baseline = *bytes.split_off_first()? != 0;
+/// Bank `index` of a file whose ledger is given. It must obey the law of mass.
+pub(super) fn read_bank(
+    job: &Job,
+    reader: &mut Reader,
+    index: u64,
+    ledger: &Ledger,
+) -> Result<Bank> {
+    let number = reader.number_of(index);
+    let lawless = "its cells do not add up to what the sum has put in";
+    reader
+        .record(number, |bytes| decode(job, bytes, index, ledger))?
+        .ok_or_else(|| reader.damage(number, lawless))
+}
+
+/// The outer `None` is a malformed record, and the inner one a bank that breaks the law.
+fn decode(job: &Job, bytes: &mut &[u8], index: u64, ledger: &Ledger) -> Option<Option<Bank>> {
+    let rings = if *bytes.split_off_first()? == 0 { 0 } else { RINGS as u64 };
     let mut coefficient = || Some(i128::from_le_bytes(bytes.split_off(..16)?.try_into().ok()?));
-    let ys = (1..=RINGS as u64).map(|ring| RINGS as u64 * index + ring);
-    let terms = if has_baseline {
-        Some(ys.map(|y| Terms::from_coefficients(y, &mut coefficient)).collect::<Option<_>>()?)
-    } else {
-        None
-    };
+    let baselines = (1..=rings)
+        .map(|ring| Baseline::from_coefficients(RINGS as u64 * index + ring, &mut coefficient))
+        .collect::<Option<_>>()?;
     let mut is_whole = true;
-    let bank = Bank::from_cells(index, position, terms, &mut |_, cells| {
+    let bank = Bank::restored(job.isa, index, ledger, baselines, &mut |_, cells| {
         is_whole &= take_column(bytes, cells).is_some()
     });
     is_whole.then_some(bank)
@@ -87,19 +98,18 @@ pub(super) fn load(
     indices: Range<u64>,
 ) -> Result<Strides> {
     let begun = indices.start..indices.end.min(Bank::count(position));
-    let runs: Vec<_> = stretches(begun, 16).collect();
-    let load_run = |run: Range<u64>| {
+    let ledger = Ledger::new(position, begun.clone());
+    let load_chunk = |chunk: Range<u64>| {
         let mut banks = Vec::new();
-        for (name, part) in catalog.cover(Some(position), run)? {
+        for (name, part) in catalog.cover(Some(position), chunk)? {
             let mut reader = Reader::open(&catalog.folder, name)?;
             for index in part {
-                banks.push(reader.record((index - name.range().start) as usize, |bytes| {
-                    decode(bytes, index, position)
-                })?);
+                banks.push(read_bank(job, &mut reader, index, &ledger)?);
             }
         }
         job.meter.check().map(|()| banks)
     };
-    let runs: Vec<Vec<Bank>> = runs.into_par_iter().map(load_run).collect::<Result<_>>()?;
-    Ok(Strides { indices, position, banks: runs.into_iter().flatten().collect() })
+    let chunks: Vec<_> = chunks(begun, 16).collect();
+    let banks: Vec<Vec<Bank>> = chunks.into_par_iter().map(load_chunk).collect::<Result<_>>()?;
+    Ok(Strides::new(indices, position, banks.into_iter().flatten().collect()))
 }

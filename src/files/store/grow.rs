@@ -15,7 +15,7 @@ use crate::base::number::Size;
 use crate::engines::job::Job;
 use crate::engines::planner::Plan;
 use crate::engines::sieve;
-use crate::engines::sieve::{ALIGNMENT, Layout, Squaring, Strides};
+use crate::engines::sieve::{ALIGNMENT, Layout, Strides};
 use crate::files::cadence::Cadence;
 
 /// A stretch of work: the strides run from `resume`, and the kernels of `gap` are written.
@@ -89,9 +89,7 @@ pub(super) fn fill(
     };
     job.meter.expect(legs.iter().map(|leg| layout.leg_cost(leg.resume, leg.gap.clone())).sum());
     if is_in_memory {
-        let squaring = Squaring::new(job, layout, end);
-        legs.into_iter()
-            .try_for_each(|leg| Run::new(job, writer, layout, &leg)?.through(&squaring, leg.gap))?;
+        legs.iter().try_for_each(|leg| in_memory_leg(job, writer, layout, leg))?;
     } else {
         let mut rounds = legs.iter().flat_map(|leg| Round::all(layout, leg));
         rounds.try_for_each(|round| round.run_alone(job, &writer.folder, layout))?;
@@ -127,82 +125,40 @@ fn by_staircase(job: &Job, writer: &Writer, legs: &[Leg], end: u64) -> Result<()
 }
 
 /// One leg, with the stride state in memory.
-struct Run<'a> {
-    job: &'a Job,
-    writer: &'a Writer,
-    layout: Layout,
-    strides: Strides,
-    filler: Filler,
-    saved_position: u64,
-    cadence: Cadence,
-}
-
-impl<'a> Run<'a> {
-    fn new(job: &'a Job, writer: &'a Writer, layout: Layout, leg: &Leg) -> Result<Self> {
-        let cadence = Cadence::new()?;
-        // A leg that only brings a checkpoint back reads no kernels.
-        let start = if leg.gap.is_empty() { 0 } else { leg.gap.start };
-        Ok(Self {
-            job,
-            writer,
-            layout,
-            strides: checkpoint::load(job, &writer.catalog()?, leg.resume, 0..u64::MAX)?,
-            filler: Filler::new(job, &writer.folder, Sizes::new(job, &layout, leg.gap.end), start)?,
-            saved_position: leg.resume,
-            cadence,
-        })
-    }
-
-    fn through(mut self, squaring: &Squaring, gap: Range<u64>) -> Result<()> {
-        let result = self.sieve(squaring, gap);
-        // A run is cancelled only between windows, where the state is whole.
-        if matches!(result, Ok(()) | Err(Error::Cancelled)) {
-            self.checkpoint()?;
-            self.filler.finish()?;
-        }
-        result
-    }
-
-    fn sieve(&mut self, squaring: &Squaring, gap: Range<u64>) -> Result<()> {
-        let Self { job, layout, .. } = *self;
-        for window in layout.windows(self.strides.position..gap.start) {
-            self.strides.advance(job, window.end);
-            self.after(window)?;
-        }
-        for span in layout.spans(gap) {
-            let square = squaring.span(job, span.clone())?;
-            for window in layout.windows(span.clone()) {
-                let square = &square[(window.start - span.start) as usize..];
-                self.filler.push(sieve::window_kernels(window.clone(), square, || {
-                    self.strides.advance(job, window.end)
-                }))?;
-                self.after(window)?;
-            }
-        }
-        Ok(())
-    }
-
-    fn after(&mut self, window: Range<u64>) -> Result<()> {
-        if self.cadence.is_due() {
-            self.checkpoint()?;
-        }
-        self.job.meter.advance(Layout::window_cost(window))
-    }
-
-    fn checkpoint(&mut self) -> Result<()> {
-        let (started, position) = (Instant::now(), self.strides.position);
-        if std::mem::replace(&mut self.saved_position, position) == position {
+fn in_memory_leg(job: &Job, writer: &Writer, layout: Layout, leg: &Leg) -> Result<()> {
+    let mut cadence = Cadence::new()?;
+    // A leg that only brings a checkpoint back reads no kernels.
+    let start = if leg.gap.is_empty() { 0 } else { leg.gap.start };
+    let mut strides = checkpoint::load(job, &writer.catalog()?, leg.resume, 0..u64::MAX)?;
+    let mut filler =
+        Filler::new(job, &writer.folder, Sizes::new(job, &layout, leg.gap.end), start)?;
+    let mut saved_position = leg.resume;
+    let mut save = |filler: &mut Filler, strides: &Strides| {
+        let position = strides.position;
+        if std::mem::replace(&mut saved_position, position) == position {
             return Ok(());
         }
         // On a slow disk, checkpoints must not queue up.
-        self.filler.committer.wait()?;
-        self.filler.end_segment()?;
-        let files = checkpoint::stage(self.job, &self.filler.committer, &self.strides)?;
-        let folder = self.writer.folder.clone();
-        self.filler
-            .committer
-            .commit(files, move || rounds::drop_checkpoints_below(&folder, position))?;
-        self.cadence.saved(started);
+        filler.committer.wait()?;
+        filler.end_segment()?;
+        let files = checkpoint::stage(job, &filler.committer, strides)?;
+        let folder = writer.folder.clone();
+        filler.committer.commit(files, move || rounds::drop_checkpoints_below(&folder, position))
+    };
+    let result = sieve::run(job, layout, &mut strides, leg.gap.clone(), &mut |strides, kernels| {
+        kernels.map_or(Ok(()), |kernels| filler.push(kernels))?;
+        if cadence.is_due() {
+            let started = Instant::now();
+            save(&mut filler, strides)?;
+            cadence.saved(started);
+        }
         Ok(())
+    });
+    if matches!(result, Ok(()) | Err(Error::Cancelled)) {
+        if strides.is_whole {
+            save(&mut filler, &strides)?;
+        }
+        filler.finish()?;
     }
+    result
 }

@@ -10,6 +10,7 @@ mod commit;
 mod filler;
 mod folder;
 mod grow;
+mod inspect;
 mod name;
 pub(crate) mod partial;
 mod records;

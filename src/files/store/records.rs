@@ -112,6 +112,15 @@ impl<'a> Reader<'a> {
         start..whole.end.min(start + unit)
     }
 
+    /// The record that holds `at` of the name's range.
+    pub fn number_of(&self, at: u64) -> usize {
+        ((at - self.name.range().start) / Self::unit(self.name)) as usize
+    }
+
+    pub fn damage(&self, number: usize, cause: &'static str) -> Error {
+        Error::Damaged(self.name.damage(self.folder, self.range(number), cause))
+    }
+
     /// Reads a record by `decode`, which takes all of it or returns `None`.
     pub fn record<T>(
         &mut self,
@@ -119,8 +128,7 @@ impl<'a> Reader<'a> {
         decode: impl FnOnce(&mut &[u8]) -> Option<T>,
     ) -> Result<T> {
         let record = self.checked_record(number)?;
-        let damaged =
-            |cause| Error::Damaged(self.name.damage(self.folder, self.range(number), cause));
+        let damaged = |cause| self.damage(number, cause);
         let mut rest = &record.ok_or_else(|| damaged("a block fails its checksum"))?[..];
         decode(&mut rest).filter(|_| rest.is_empty()).ok_or_else(|| damaged("a block is malformed"))
     }

@@ -75,7 +75,7 @@ pub(crate) fn advance_banks(
     let mut strides = checkpoint::load(job, &Catalog::list(folder)?, span.start, banks)?;
     let mut strided = Vec::with_capacity(10 * (span.end - span.start) as usize);
     for window in layout.windows(span) {
-        partial::push(&mut strided, &strides.advance(job, window.end));
+        partial::push(&mut strided, &strides.advance(job, window.end)?);
         job.meter.check()?;
     }
     let mut committer = Committer::new(job, folder);
@@ -93,7 +93,8 @@ pub(crate) fn square_share(
 ) -> Result<Vec<u8>> {
     // Keeping τ pays only for a share that reads most of it.
     let kept_end = if shares <= 4 { span.end } else { 0 };
-    let square = Squaring::new(job, layout, kept_end).share(job, span, index, shares)?;
+    let square = Squaring::new(job, layout.transform_len, layout.kept_divisor_counts.min(kept_end))
+        .share(job, span, index, shares)?;
     let (field, mut residues) = (Squaring::field(), Vec::with_capacity(7 * square.len()));
     for window in square.chunks(layout.window as usize) {
         partial::push(
@@ -120,7 +121,7 @@ pub(crate) fn write_kernels(
         let reduced = |sum: &u128| if *sum < prime { *sum } else { sum % prime } as u64 as f64;
         let square: Vec<f64> = partial::take_sum(&mut squares, len)?.iter().map(reduced).collect();
         let strided = partial::take_sum(&mut strided, len)?;
-        filler.push(sieve::window_kernels(window, &square, || strided))?;
+        filler.push(sieve::window_kernels(window, &square, strided))?;
         job.meter.check()?;
     }
     filler.finish()

@@ -162,20 +162,19 @@ impl Halves for U32x8 {
         unsafe { _mm256_storeu_si256(to[..8].as_mut_ptr().cast(), self.0) }
     }
     #[inline(always)]
-    fn widen(self) -> [U64x4; 2] {
-        [U64x4(self.0), U64x4(unsafe { _mm256_srli_epi64::<32>(self.0) })]
+    fn pairs(self) -> U64x4 {
+        U64x4(self.0)
     }
     #[inline(always)]
-    fn in_order([pairs, odd]: [U64x4; 2]) -> [U64x4; 2] {
-        let even = pairs - U64x4(unsafe { _mm256_slli_epi64::<32>(odd.0) });
-        unsafe {
-            // Left to itself, the compiler makes these four shuffles into six slower ones.
-            let low = through_register(_mm256_unpacklo_epi64(even.0, odd.0));
-            let high = through_register(_mm256_unpackhi_epi64(even.0, odd.0));
-            [
-                U64x4(_mm256_permute2x128_si256::<0x20>(low, high)),
-                U64x4(_mm256_permute2x128_si256::<0x31>(low, high)),
-            ]
-        }
+    fn low(self) -> U64x4 {
+        U64x4(unsafe { _mm256_blend_epi32::<0x55>(_mm256_setzero_si256(), self.0) })
+    }
+    #[inline(always)]
+    fn high(self) -> U64x4 {
+        U64x4(unsafe { _mm256_srli_epi64::<32>(self.0) })
+    }
+    #[inline(always)]
+    fn low_times(words: U64x4, factor: Self) -> U64x4 {
+        U64x4(unsafe { _mm256_mul_epu32(words.0, factor.0) })
     }
 }

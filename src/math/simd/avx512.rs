@@ -137,19 +137,19 @@ impl Halves for U32x16 {
         unsafe { _mm512_storeu_si512(to[..16].as_mut_ptr().cast(), self.0) }
     }
     #[inline(always)]
-    fn widen(self) -> [U64x8; 2] {
-        [U64x8(self.0), U64x8(unsafe { _mm512_srli_epi64::<32>(self.0) })]
+    fn pairs(self) -> U64x8 {
+        U64x8(self.0)
     }
     #[inline(always)]
-    fn in_order([pairs, odd]: [U64x8; 2]) -> [U64x8; 2] {
-        let even = pairs - U64x8(unsafe { _mm512_slli_epi64::<32>(odd.0) });
-        unsafe {
-            let low = _mm512_setr_epi64(0, 8, 1, 9, 2, 10, 3, 11);
-            let high = _mm512_setr_epi64(4, 12, 5, 13, 6, 14, 7, 15);
-            [
-                U64x8(_mm512_permutex2var_epi64(even.0, low, odd.0)),
-                U64x8(_mm512_permutex2var_epi64(even.0, high, odd.0)),
-            ]
-        }
+    fn low(self) -> U64x8 {
+        U64x8(unsafe { _mm512_maskz_mov_epi32(0x5555, self.0) })
+    }
+    #[inline(always)]
+    fn high(self) -> U64x8 {
+        U64x8(unsafe { _mm512_srli_epi64::<32>(self.0) })
+    }
+    #[inline(always)]
+    fn low_times(words: U64x8, factor: Self) -> U64x8 {
+        U64x8(unsafe { _mm512_mul_epu32(words.0, factor.0) })
     }
 }

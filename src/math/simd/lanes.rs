@@ -88,11 +88,19 @@ pub(crate) trait Halves: Copy + Add<Output = Self> + Sub<Output = Self> {
     type Words: Copy;
 
     fn store(self, to: &mut [u32]);
-    /// The lanes as 64-bit words, in whichever linear encoding is cheapest: sums and multiples of
-    /// the result encode the sums and multiples of the lanes.
-    fn widen(self) -> [Self::Words; 2];
-    /// Decodes what `widen` made, to the lanes in order.
-    fn in_order(widened: [Self::Words; 2]) -> [Self::Words; 2];
+    /// The same bits as 64-bit words: `low + 2^32·high`.
+    fn pairs(self) -> Self::Words;
+    /// The low half of each pair.
+    fn low(self) -> Self::Words;
+    /// The high half of each pair.
+    fn high(self) -> Self::Words;
+    /// `factor` times the low half of each word.
+    fn low_times(words: Self::Words, factor: Self) -> Self::Words;
+}
+
+/// Which 32-bit lane is the low (0) or the high (1) half of 64-bit lane `word`.
+pub(crate) const fn half_of_word(word: usize, half: usize) -> usize {
+    2 * word + if cfg!(target_endian = "little") { half } else { 1 - half }
 }
 
 /// Implements binary operators on a vector newtype by one intrinsic each.

@@ -18,7 +18,9 @@ mod portable;
 pub(crate) mod stride;
 
 pub(crate) use buffer::Buffer;
-pub(crate) use lanes::{Floats, Halves, LANE_NUMBERS, MAX_LANES, Modulus, ROUNDER, Simd, Words};
+pub(crate) use lanes::{
+    Floats, Halves, LANE_NUMBERS, MAX_LANES, Modulus, ROUNDER, Simd, Words, half_of_word,
+};
 
 use crate::base::error::{Error, Result};
 

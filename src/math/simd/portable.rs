@@ -166,16 +166,20 @@ impl Halves for u32x8 {
         to[..8].copy_from_slice(&self.to_array());
     }
     #[inline(always)]
-    fn widen(self) -> [u64x4; 2] {
-        let pairs: u64x4 = cast(self);
-        [pairs, pairs >> 32]
+    fn pairs(self) -> u64x4 {
+        cast(self)
     }
     #[inline(always)]
-    fn in_order([pairs, high]: [u64x4; 2]) -> [u64x4; 2] {
-        let low: u64x4 = pairs - (high << 32);
-        let [even, odd] = if cfg!(target_endian = "little") { [low, high] } else { [high, low] }
-            .map(u64x4::to_array);
-        [0, 2].map(|at| u64x4::from_array([even[at], odd[at], even[at + 1], odd[at + 1]]))
+    fn low(self) -> u64x4 {
+        self.pairs() & u64x4::splat(u32::MAX.into())
+    }
+    #[inline(always)]
+    fn high(self) -> u64x4 {
+        self.pairs() >> 32
+    }
+    #[inline(always)]
+    fn low_times(words: u64x4, factor: Self) -> u64x4 {
+        cast::<_, Self>(words).low() * factor.low()
     }
 }
 

@@ -152,12 +152,12 @@ fn opaque<T>(#[allow(unused_mut)] mut pointer: *mut T) -> *mut T {
     pointer
 }
 
+/// Narrow steps leave a vector's sums as they come: the low halves, and then the high.
 #[inline(always)]
-fn add_widened<S: Simd>(simd: S, sums: &mut [u64], widened: [S::Words; 2], constant: S::Words) {
-    let [low, high] = S::Halves::in_order(widened);
+fn add_halves<S: Simd>(simd: S, sums: &mut [u64], [low, high]: [S::Words; 2]) {
     let (first, second) = sums[..2 * S::LANES].split_at_mut(S::LANES);
-    (simd.words(first) + low + constant).store(first);
-    (simd.words(second) + high + constant).store(second);
+    (simd.words(first) + low).store(first);
+    (simd.words(second) + high).store(second);
 }
 
 /// 64-bit cells. Everything wraps, so `sums` is right modulo `2^64`.
@@ -198,25 +198,27 @@ impl Step for Full {
             let (mut sum, mut moment) = ([zero; 2], [zero; 2]);
             for _ in 0..RINGS / 4 {
                 for _ in 0..4 {
-                    let s = column.step(simd, g).widen();
-                    sum = [sum[0] + s[0], sum[1] + s[1]];
+                    let s = column.step(simd, g);
+                    sum = [sum[0] + s.pairs(), sum[1] + s.high()];
                     moment = [moment[0] + sum[0], moment[1] + sum[1]];
                 }
                 // Otherwise the additions sink below all the steps, and sixteen registers spill.
                 moment = [simd.pin(moment[0]), simd.pin(moment[1])];
             }
-            let total = [end_y * sum[0] - moment[0], end_y * sum[1] - moment[1]];
-            add_widened(simd, &mut run.sums[at..], total, zero);
+            let [pairs, high] = [end_y * sum[0] - moment[0], end_y * sum[1] - moment[1]];
+            add_halves(simd, &mut run.sums[at..], [pairs - high * simd.word(1 << 32), high]);
         }
     }
 }
 
+/// What keeps a group's centred sum from going below zero.
+pub(crate) const GROUP_BIAS: u32 = 1 << 31;
+
 /// 32-bit cells, summed in 32 bits over each `GROUP` rings. For each group, `Σ s` and
-/// `bias + Σ (i − GROUP/2)·s` must lie in `0..2^32`.
+/// `GROUP_BIAS + Σ (i − GROUP/2)·s` must lie in `0..2^32`.
 #[derive(Clone, Copy)]
 pub(crate) struct Grouped<const GROUP: usize> {
     pub first_y: u32,
-    pub bias: u32,
 }
 
 impl<const GROUP: usize> Step for Grouped<GROUP> {
@@ -224,26 +226,26 @@ impl<const GROUP: usize> Step for Grouped<GROUP> {
 
     #[inline(always)]
     fn run<S: Simd>(self, simd: S, mut run: Run<u32>) {
-        let bias = simd.half(self.bias);
-        let unbias = simd.word((u64::from(self.bias) * (RINGS / GROUP) as u64).wrapping_neg());
+        let bias = simd.half(GROUP_BIAS);
+        let unbias = simd.word((u64::from(GROUP_BIAS) * (RINGS / GROUP) as u64).wrapping_neg());
         for at in (0..run.g.len()).step_by(2 * S::LANES) {
             let g = simd.halves(&run.g[at..]);
             let mut column = Column::of_run(simd, &mut run, at);
-            let mut total = [simd.word(0); 2];
+            let mut total = [unbias; 2];
             for group in 0..RINGS / GROUP {
                 let [sum, moment] = column.steps(simd, GROUP, g);
                 let mut half_group_sums = sum;
                 for _ in 1..GROUP.ilog2() {
                     half_group_sums = half_group_sums + half_group_sums;
                 }
-                let (sum, centred) = (sum.widen(), (bias + half_group_sums - moment).widen());
-                let centre = simd.word((self.first_y + (group * GROUP + GROUP / 2) as u32).into());
+                let centred = bias + half_group_sums - moment;
+                let centre = simd.half(self.first_y + (group * GROUP + GROUP / 2) as u32);
                 total = [
-                    total[0] + centre * sum[0] + centred[0],
-                    total[1] + centre * sum[1] + centred[1],
+                    total[0] + S::Halves::low_times(sum.pairs(), centre) + centred.low(),
+                    total[1] + S::Halves::low_times(sum.high(), centre) + centred.high(),
                 ];
             }
-            add_widened(simd, &mut run.sums[at..], total, unbias);
+            add_halves(simd, &mut run.sums[at..], total);
         }
     }
 }
@@ -263,4 +265,31 @@ fn bare_steps_lanes<S: Simd>(simd: S, rings: &mut [u32], pitch: usize, g: &[u32]
         total = total + column.steps(simd, RINGS, simd.halves(g))[1];
     }
     std::hint::black_box(total);
+}
+
+#[cfg(test)]
+mod tests {
+    use std::panic::catch_unwind;
+
+    use super::*;
+    use crate::math::simd::portable::Portable;
+
+    /// Each of these would reach outside the borrow if its guard were gone.
+    #[test]
+    fn a_column_refuses_to_leave_its_rings() {
+        let steps = |len: usize, pitch: usize, count: usize| {
+            catch_unwind(|| {
+                let mut room = vec![0_u32; 4096];
+                let mut column = Column::new::<Portable>(&mut room[..len], pitch);
+                column.steps(Portable, count, Portable.half(1));
+            })
+            .is_ok()
+        };
+        assert!(steps(15 * 32 + 8, 32, RINGS));
+        assert!(!steps(15 * 32 + 7, 32, RINGS));
+        assert!(!steps(15 * 32 + 8, 32, RINGS + 1));
+        assert!(!steps(8, 0, RINGS));
+        // Fifteen times this wraps round to a small number.
+        assert!(!steps(4096, usize::MAX / 15 + 1, 1));
+    }
 }
