@@ -9,7 +9,7 @@ use crate::base::number::U256;
 use crate::engines::emitter::{Emitter, TermSink};
 use crate::engines::job::Job;
 use crate::engines::planner::Plan;
-use crate::engines::recover::{BLOCK_LEN, Kernel, Mobius, threshold_weights};
+use crate::engines::recover::{BLOCK_LEN, Block, Kernel, Mobius, threshold_weights};
 use crate::engines::single::Evaluation;
 use crate::files::store;
 
@@ -141,24 +141,29 @@ pub(crate) fn stream_kernels(
         let plan =
             Plan::with_history(&job.reserving(kept_bytes * (range.end - range.start)), range.end)?;
         job.meter.expect(plan.cost());
-        let mut mobius = Mobius::new(job, range.end / 2);
-        plan.run(job, |all| {
-            let mut primitive = all.clone();
-            mobius.make_primitive(&mut primitive);
-            for block in all.blocks(BLOCK_LEN).filter(|block| block.end() > range.start) {
-                let wanted = block.start.max(range.start)..block.end();
-                let entries = all
-                    .block(wanted.clone())
-                    .entries()
-                    .zip(primitive.block(wanted).entries())
-                    .map(|((m, h, c), (_, primitive_h, primitive_c))| {
-                        let (x, y) = threshold_weights(m, primitive_h, primitive_c);
-                        Kernel { m, h, c, x, y }
-                    })
-                    .collect::<Vec<_>>();
-                sink(&entries)?;
-            }
-            Ok(())
+        let mut left = range.clone();
+        job.with_second_try(|| {
+            let mut mobius = Mobius::new(job, range.end / 2);
+            plan.run(job, |all| {
+                let mut primitive = all.clone();
+                mobius.make_primitive(job, &mut primitive)?;
+                for block in all.blocks(BLOCK_LEN) {
+                    let wanted = block.start.max(left.start)..block.end();
+                    if !wanted.is_empty() {
+                        left.start = wanted.end;
+                        sink(&paired(all.block(wanted.clone()), primitive.block(wanted)))?;
+                    }
+                }
+                Ok(())
+            })
         })
     })
+}
+
+fn paired(all: Block, primitive: Block) -> Vec<Kernel> {
+    let kernel = |((m, h, c), (_, primitive_h, primitive_c))| {
+        let (x, y) = threshold_weights(m, primitive_h, primitive_c);
+        Kernel { m, h, c, x, y }
+    };
+    all.entries().zip(primitive.entries()).map(kernel).collect()
 }

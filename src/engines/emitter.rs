@@ -7,7 +7,7 @@ use crate::base::number::U256;
 use crate::base::sequence::Sequence;
 use crate::engines::job::Job;
 use crate::engines::planner::Plan;
-use crate::engines::recover::{BLOCK_LEN, Block, Sums};
+use crate::engines::recover::{BLOCK_LEN, Block, Recovery, Sums};
 
 /// Takes blocks of terms, each with its first `n`.
 pub(crate) type TermSink<'a> = dyn FnMut(u64, &[U256]) -> Result<()> + Send + 'a;
@@ -29,13 +29,13 @@ impl<'a, 'b> Emitter<'a, 'b> {
     }
 
     pub fn run(&mut self, job: &Job, plan: &Plan) -> Result<()> {
-        let mut sums = Sums::default();
-        plan.run_primitive(job, |kernels| {
-            for block in kernels.blocks(BLOCK_LEN) {
-                self.emit(&sums, block)?;
-                sums.advance(block);
-            }
-            Ok(())
+        // A second try starts from `m = 0` again, and emits only what is left.
+        job.with_second_try(|| {
+            let mut recovery = Recovery::new(job, self.range.end);
+            plan.run(job, |mut kernels| {
+                let blocks = recovery.push(job, &mut kernels, BLOCK_LEN)?;
+                blocks.into_iter().try_for_each(|(sums, block)| self.emit(&sums, block))
+            })
         })
     }
 

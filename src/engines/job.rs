@@ -123,19 +123,16 @@ impl Job {
         match work() {
             Err(Error::Inconsistent(what)) if !self.has_given_up.load(Relaxed) => {
                 self.announce_second_try(&what);
-                work().map_err(|error| match error {
-                    Error::Inconsistent(what) => self.give_up(what),
-                    other => other,
-                })
+                work().map_err(|error| self.give_up(error))
             }
             result => result,
         }
     }
 
-    /// The error for a piece that has failed twice.
-    pub fn give_up(&self, what: String) -> Error {
-        self.has_given_up.store(true, Relaxed);
-        Error::Inconsistent(what)
+    /// Passes on the error of a second try, so that it gets no third.
+    pub fn give_up(&self, error: Error) -> Error {
+        self.has_given_up.fetch_or(matches!(error, Error::Inconsistent(_)), Relaxed);
+        error
     }
 
     pub fn announce_second_try(&self, what: &str) {

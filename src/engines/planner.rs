@@ -63,17 +63,4 @@ impl Plan {
             None => staircase::run(job, self.end, &mut sink),
         }
     }
-
-    /// Streams `h*` and `c*` from `m = 0` up.
-    pub fn run_primitive(
-        &self,
-        job: &Job,
-        mut sink: impl FnMut(Kernels) -> Result<()>,
-    ) -> Result<()> {
-        let mut mobius = Mobius::new(job, self.end / 2);
-        self.run(job, |mut kernels| {
-            mobius.make_primitive(&mut kernels);
-            sink(kernels)
-        })
-    }
 }

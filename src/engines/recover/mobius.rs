@@ -4,70 +4,88 @@
 //! h*[m] = h[m] − Σ h*[k]        c*[m] = c[m] − Σ d·c*[k]        over d·k = m, d ≥ 2
 //! ```
 //!
-//! No term is negative, so none exceeds `c[m]`: a piece whose `c` all fit 64 bits runs in them.
+//! No term is negative, so none exceeds `c[m]`: a chunk whose `c` all fit 64 bits runs in them.
 
 use std::ops::Range;
 
 use rayon::prelude::*;
 
-use super::{Block, Kernels};
+use super::history::{History, Packed, Tally, unpack};
+use super::kernels::{Block, Kernels};
+use crate::base::error::{Error, Result};
+use crate::base::ranges::chunks;
 use crate::engines::job::Job;
 
-/// Only `m` up to about `2^34` are kept. There `h* ≤ m(1 + ln m)³/2 < 2^47` and `c* < 2^81`, so an
-/// entry fits two words.
-const H_BITS: u32 = 47;
+/// Factors up to this have most of the multiples, and go over slices that fit the first-level cache.
+const SMALL_FACTOR: u64 = 64;
+const SLICE_LEN: usize = 1 << 10;
 
-/// The primitive kernels that later ones need: those up to half the table's end.
+/// The transforms, with the primitive kernels up to half the table's end.
 pub(crate) struct Mobius {
-    /// `[h* + 2^47·(c* div 2^64), c* mod 2^64]` from `m = 0`.
-    history: Vec<[u64; 2]>,
-    capacity: usize,
+    history: History,
     narrow_limit: u128,
+    /// An `m`, and all that the history gives below it.
+    given_below: (u64, Tally),
 }
 
 impl Mobius {
     pub fn bytes(last_kept: u64) -> u64 {
-        16 * last_kept
+        History::bytes(last_kept)
     }
 
     /// Keeps the entries up to `last_kept`.
     pub fn new(job: &Job, last_kept: u64) -> Self {
-        let capacity = last_kept as usize + 1;
         Self {
-            history: Vec::with_capacity(capacity),
-            capacity,
+            history: History::new(last_kept as usize + 1),
             narrow_limit: u128::from(u64::MAX >> job.tuning.lost_bits),
+            given_below: (0, Tally::default()),
         }
     }
 
     /// The first `m` that is never kept.
     pub fn horizon(&self) -> u64 {
-        self.capacity as u64
+        self.history.capacity() as u64
     }
 
     /// Takes in primitive kernels that follow those seen so far.
     pub fn remember(&mut self, block: Block) {
-        let room = self.capacity - self.history.len();
-        let packed = block
-            .entries()
-            .take(room)
-            .map(|(_, h, c)| [h | ((c >> 64) as u64) << H_BITS, c as u64]);
-        self.history.extend(packed);
+        self.history.extend(block);
     }
 
     /// Transforms the kernels that follow those seen so far, as far as the kept entries go. Any
     /// others must have been taken off by [`Self::subtract_multiples`].
-    pub fn make_primitive(&mut self, kernels: &mut Kernels) {
-        for stage in Self::stages(kernels.range()) {
-            let offsets =
-                (stage.start - kernels.start) as usize..(stage.end - kernels.start) as usize;
-            self.subtract_divisors(
-                stage.start,
+    ///
+    /// The check: what the kernels have lost is what the history's marks say that it gives.
+    pub fn make_primitive(
+        &mut self,
+        #[cfg_attr(not(test), expect(unused_variables))] job: &Job,
+        kernels: &mut Kernels,
+    ) -> Result<()> {
+        for Range { start, end } in Self::stages(kernels.range()) {
+            #[cfg(test)]
+            job.disturb("Möbius history", self.history.entries_mut());
+            let offsets = (start - kernels.start) as usize..(end - kernels.start) as usize;
+            let lost = self.subtract_divisors(
+                start,
                 &mut kernels.h[offsets.clone()],
                 &mut kernels.c[offsets],
             );
-            self.remember(kernels.block(stage));
+            let before = match self.given_below {
+                (m, given) if m == start => Some(given),
+                _ => self.history.multiples_below(start),
+            };
+            match before.zip(self.history.multiples_below(end)) {
+                Some((before, after)) if after - before == lost => self.given_below = (end, after),
+                _ => {
+                    return Err(Error::Inconsistent(format!(
+                        "the Möbius step for m = {start}..{} has a wrong sum",
+                        end - 1
+                    )));
+                }
+            }
+            self.remember(kernels.block(start..end));
         }
+        Ok(())
     }
 
     /// Cuts `range` so that each proper divisor of an `m` lies before its stage.
@@ -76,12 +94,16 @@ impl Mobius {
         std::iter::successors(from(start), move |stage| from(stage.end))
     }
 
-    /// Takes off what the kept entries add to the stage at `start`.
-    pub fn subtract_divisors(&self, start: u64, h: &mut [u64], c: &mut [u128]) {
-        // A piece pays for 2√m divisions, and should still fit a cache.
+    /// Takes off what the kept entries add to the stage at `start`, and returns how much that was.
+    pub fn subtract_divisors(&self, start: u64, h: &mut [u64], c: &mut [u128]) -> Tally {
+        // A chunk pays for 2√m divisions, and should still fit a cache.
         let len = (8 * (start + h.len() as u64).isqrt() as usize).clamp(1 << 14, 1 << 17);
-        let pieces = h.par_chunks_mut(len).zip(c.par_chunks_mut(len)).enumerate();
-        pieces.for_each(|(index, (h, c))| self.transform(start + (index * len) as u64, h, c));
+        let chunks = h.par_chunks_mut(len).zip(c.par_chunks_mut(len)).enumerate();
+        chunks
+            .map_init(Vec::new, |pairs, (index, (h, c))| {
+                self.transform(start + (index * len) as u64, h, c, pairs)
+            })
+            .reduce(Tally::default, |a, b| a + b)
     }
 
     /// Takes off what `primitive`, which is not kept, adds to `kernels` through the factor `d`.
@@ -93,48 +115,64 @@ impl Mobius {
         }
     }
 
-    fn transform(&self, start: u64, h: &mut [u64], c: &mut [u128]) {
+    /// The arithmetic wraps, since a changed history can hold anything.
+    fn transform(
+        &self,
+        start: u64,
+        h: &mut [u64],
+        c: &mut [u128],
+        pairs: &mut Vec<[u64; 2]>,
+    ) -> Tally {
         let range = start..start + h.len() as u64;
-        if c.iter().all(|&c| c <= self.narrow_limit) {
-            let mut pairs: Vec<[u64; 2]> =
-                h.iter().zip(&*c).map(|(&h, &c)| [h, c as u64]).collect();
+        let tally = |h: &[u64], c: &[u128]| Tally::of(h.iter().copied().zip(c.iter().copied()));
+        let before = tally(h, c);
+        if c.iter().fold(0, |all, &c| all | c) <= self.narrow_limit {
+            pairs.clear();
+            pairs.extend(h.iter().zip(&*c).map(|(&h, &c)| [h, c as u64]));
             self.for_divisors(range, |offset, d, [h, c]| {
                 let pair = &mut pairs[offset];
-                *pair = [pair[0] - h, pair[1] - d * c];
+                *pair = [pair[0].wrapping_sub(h), pair[1].wrapping_sub(c.wrapping_mul(d))];
             });
-            for ((h, c), pair) in h.iter_mut().zip(c).zip(pairs) {
+            for ((h, c), pair) in h.iter_mut().zip(&mut *c).zip(&*pairs) {
                 (*h, *c) = (pair[0], pair[1].into());
             }
         } else {
-            self.for_divisors(range, |offset, d, [high, low]| {
-                h[offset] -= high & ((1 << H_BITS) - 1);
-                c[offset] -= u128::from(d) * (u128::from(high >> H_BITS) << 64 | u128::from(low));
+            self.for_divisors(range, |offset, d, entry| {
+                let entry = unpack(entry);
+                h[offset] = h[offset].wrapping_sub(entry.0);
+                c[offset] = c[offset].wrapping_sub(u128::from(d) * entry.1);
             });
         }
+        before - tally(h, c)
     }
 
     /// Calls `visit(m − start, d, history[k])` for each `d·k = m` in `range` with `d ≥ 2` and `k`
-    /// kept. The outer loops run over the smaller factor.
+    /// kept. The outer loops run over the smaller factor, which is `d` if `d ≤ root`.
     #[inline(always)]
-    fn for_divisors(
-        &self,
-        Range { start, end }: Range<u64>,
-        mut visit: impl FnMut(usize, u64, [u64; 2]),
-    ) {
-        let (root, known) = ((end - 1).isqrt(), self.history.len() as u64);
-        for d in 2..=root {
-            let (first, last) = (start.div_ceil(d).min(known), end.div_ceil(d).min(known));
-            let mut offset = (first * d).wrapping_sub(start) as usize;
-            for &entry in &self.history[first as usize..last as usize] {
-                visit(offset, d, entry);
-                offset += d as usize;
+    fn for_divisors(&self, range: Range<u64>, mut visit: impl FnMut(usize, u64, Packed)) {
+        let (root, history) = ((range.end - 1).isqrt(), self.history.entries());
+        let (origin, known) = (range.start, history.len() as u64);
+        let mut by_smaller = |Range { start, end }: Range<u64>, smaller: Range<u64>| {
+            for d in smaller.start.max(2)..smaller.end {
+                let (first, last) = (start.div_ceil(d).min(known), end.div_ceil(d).min(known));
+                let mut offset = (first * d).wrapping_sub(origin) as usize;
+                for &entry in &history[first as usize..last as usize] {
+                    visit(offset, d, entry);
+                    offset += d as usize;
+                }
             }
-        }
-        for (k, &entry) in (0..=root).zip(&self.history).skip(1) {
-            for d in start.div_ceil(k).max(root + 1).max(2)..end.div_ceil(k) {
-                visit((d * k - start) as usize, d, entry);
+            for k in smaller.start..smaller.end.min(known) {
+                let (entry, first) = (history[k as usize], start.div_ceil(k).max(root + 1).max(2));
+                let (mut d, mut m) = (first, first * k);
+                while m < end {
+                    visit((m - origin) as usize, d, entry);
+                    (d, m) = (d + 1, m + k);
+                }
             }
-        }
+        };
+        let small = 1..SMALL_FACTOR.min(root + 1);
+        chunks(range.clone(), SLICE_LEN as u64).for_each(|slice| by_smaller(slice, small.clone()));
+        by_smaller(range, small.end..root + 1);
     }
 }
 
@@ -159,10 +197,11 @@ mod tests {
                     summed.c[m] += (m / k) as u128 * primitive.c[k];
                 }
             }
-            let mut mobius = Job::run(&Options::new(), |job| Ok(Mobius::new(job, 20_000))).unwrap();
+            let job = Job::run(&Options::new(), |job| Ok(job.clone())).unwrap();
+            let mut mobius = Mobius::new(&job, 20_000);
             for block in summed.blocks(random.usize(1..30_000)) {
                 let mut kernels = Kernels::from(block);
-                mobius.make_primitive(&mut kernels);
+                mobius.make_primitive(&job, &mut kernels).unwrap();
                 assert_eq!(kernels, primitive.block(kernels.range()).into());
             }
         }

@@ -1,6 +1,6 @@
 //! `F(n) = F₀(n) + Σ_{m<n} X_m(n−m)² + Y_m(n−m)` from five prefix sums (the paper's section 8).
 
-use super::Block;
+use super::kernels::Block;
 use crate::base::number::U256;
 
 /// The longest block that [`Sums::advance`] takes. With `X < 2^51` and `Y < 2^85`, its sums stay
@@ -26,6 +26,15 @@ pub(crate) struct Sums(pub [U256; 5]);
 impl Sums {
     /// Moves from the start of `block` to its end.
     pub fn advance(&mut self, block: Block) {
+        self.add(&Self::of(block));
+    }
+
+    pub fn add(&mut self, other: &Self) {
+        self.0.iter_mut().zip(other.0).for_each(|(sum, part)| *sum += part);
+    }
+
+    /// The sums over `block` alone.
+    pub fn of(block: Block) -> Self {
         debug_assert!(block.h.len() <= BLOCK_LEN);
         let mut local = [0_u128; 5];
         for (m, h, c) in block.entries() {
@@ -37,10 +46,7 @@ impl Sums {
             local[4] += y * u128::from(offset);
         }
         let (start, [x0, x1, x2, y0, y1]) = (U256::from(block.start), local.map(U256::from));
-        let moved = [x0, start * x0 + x1, start * (start * x0 + x1 + x1) + x2, y0, start * y0 + y1];
-        for (sum, part) in self.0.iter_mut().zip(moved) {
-            *sum += part;
-        }
+        Self([x0, start * x0 + x1, start * (start * x0 + x1 + x1) + x2, y0, start * y0 + y1])
     }
 
     /// `F(n)`, if these are the sums over `m < n`.

@@ -12,7 +12,7 @@ use super::laws::Ledger;
 use super::totals::Totals;
 use super::width::Width;
 use super::worker::{WindowWork, Worker};
-use crate::base::error::Result;
+use crate::base::error::{Error, Result};
 use crate::base::ranges::chunks;
 use crate::engines::job::Job;
 
@@ -96,7 +96,7 @@ impl Strides {
         self.go_back(job, &window)?;
         match self.checked(job, &window, &ledger, true) {
             (totals, Verdict::Sound) => Ok(totals),
-            _ => Err(job.give_up(failure())),
+            _ => Err(job.give_up(Error::Inconsistent(failure()))),
         }
     }
 

@@ -10,7 +10,7 @@ use crate::base::error::{Error, Result};
 use crate::base::number::U256;
 use crate::engines::job::Job;
 use crate::engines::planner::Plan;
-use crate::engines::recover::{BLOCK_LEN, Block, Mobius, Sums};
+use crate::engines::recover::{BLOCK_LEN, Block, Recovery};
 use crate::math::arith::{Mertens, SmallMertens, Triple, mobius_at};
 
 /// One `n` on its way through its layers, from the smallest.
@@ -90,8 +90,8 @@ fn from_table(
     mut ns: &[u64],
     tails: &mut [Tail],
 ) -> Result<(Vec<U256>, Triple)> {
-    let mut mobius = Mobius::new(job, ns.last().map_or(0, |last| last / 2));
-    let (mut sums, mut values, mut block_values) = (Sums::default(), Vec::new(), Vec::new());
+    let mut recovery = Recovery::new(job, ns.last().copied().unwrap_or(0));
+    let (mut values, mut block_values) = (Vec::new(), Vec::new());
     let mut moments = vec![Triple::default()];
     plan.run(job, |mut kernels| {
         for block in kernels.blocks(BLOCK_LEN / 4).filter(|_| !tails.is_empty()).collect::<Vec<_>>()
@@ -101,14 +101,12 @@ fn from_table(
         }
         let Some(&last) = ns.last() else { return Ok(()) };
         kernels.truncate(last + 1);
-        mobius.make_primitive(&mut kernels);
-        for block in kernels.blocks(BLOCK_LEN) {
+        for (sums, block) in recovery.push(job, &mut kernels, BLOCK_LEN)? {
             if let Some(here @ [_, ..]) = ns.split_off(..ns.partition_point(|&n| n < block.end())) {
                 block_values.clear();
                 sums.push_values(block, &mut block_values);
                 values.extend(here.iter().map(|n| block_values[(n - block.start) as usize]));
             }
-            sums.advance(block);
         }
         Ok(())
     })?;

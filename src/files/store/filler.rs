@@ -3,25 +3,26 @@
 use std::path::Path;
 
 use rayon::prelude::*;
+use xxhash_rust::xxh3::xxh3_64;
 
 use super::catalog::Catalog;
 use super::commit::Committer;
 use super::name::Name;
 use super::segment::{self, BLOCK_ENTRIES};
-use crate::base::error::Result;
+use crate::base::error::{Error, Result};
 use crate::engines::job::Job;
-use crate::engines::recover::{Kernels, Mobius, Sums};
+use crate::engines::recover::{Kernels, Mobius, Recovery};
 use crate::engines::sieve::Layout;
 
 /// How much a filler keeps in memory.
 #[derive(Clone, Copy)]
-pub(super) struct Sizes {
+pub(super) struct FillerLimits {
     /// The last `m` of the Möbius history that is not read from the disk each time.
     last_kept: u64,
     segment_len: u64,
 }
 
-impl Sizes {
+impl FillerLimits {
     /// The kept history is at least as long as a window, so what it lacks precedes the window.
     pub fn new(job: &Job, layout: &Layout, end: u64) -> Self {
         let segment_len =
@@ -40,42 +41,38 @@ pub(super) struct Filler {
     catalog: Catalog,
     /// The catalog has no gap below this.
     listed_end: u64,
-    mobius: Mobius,
-    sums: Sums,
+    recovery: Recovery,
     segment_len: u64,
-    /// The encoded blocks of `segment_start..end`, all but the last of them full.
-    blocks: Vec<Vec<u8>>,
+    /// The encoded blocks of `segment_start..end`, all but the last of them full. Each has a
+    /// checksum, since it may wait here for long.
+    blocks: Vec<(u64, Vec<u8>)>,
     segment_start: u64,
     end: u64,
 }
 
 impl Filler {
-    pub fn new(job: &Job, folder: &Path, sizes: Sizes, start: u64) -> Result<Self> {
-        let (catalog, mut mobius) = (Catalog::list(folder)?, Mobius::new(job, sizes.last_kept));
+    pub fn new(job: &Job, folder: &Path, limits: FillerLimits, start: u64) -> Result<Self> {
+        let (catalog, mut mobius) = (Catalog::list(folder)?, Mobius::new(job, limits.last_kept));
         catalog.read_kernels(0..start.min(mobius.horizon()), |block| mobius.remember(block))?;
         Ok(Self {
             committer: Committer::new(job, folder),
-            sums: catalog.sums_at(start)?,
+            recovery: Recovery::resumed(mobius, catalog.sums_at(start)?),
             catalog,
             listed_end: start,
-            mobius,
-            segment_len: sizes.segment_len,
+            segment_len: limits.segment_len,
             blocks: Vec::new(),
             segment_start: start,
             end: start,
         })
     }
 
-    pub fn push(&mut self, mut kernels: Kernels) -> Result<()> {
+    pub fn push(&mut self, job: &Job, mut kernels: Kernels) -> Result<()> {
         self.subtract_stored_multiples(&mut kernels)?;
-        self.mobius.make_primitive(&mut kernels);
-        let mut seeded = Vec::new();
-        for block in kernels.blocks(BLOCK_ENTRIES) {
-            seeded.push((self.sums, block));
-            self.sums.advance(block);
-        }
-        self.blocks
-            .par_extend(seeded.par_iter().map(|(sums, block)| segment::encode(sums, *block)));
+        let seeded = self.recovery.push(job, &mut kernels, BLOCK_ENTRIES)?;
+        self.blocks.par_extend(seeded.par_iter().map(|(sums, block)| {
+            let bytes = segment::encode(sums, *block);
+            (xxh3_64(&bytes), bytes)
+        }));
         self.end = kernels.range().end;
         let len = self.end - self.segment_start;
         if len >= self.segment_len || !len.is_multiple_of(BLOCK_ENTRIES as u64) {
@@ -86,7 +83,7 @@ impl Filler {
 
     /// The part of the Möbius transform whose history is not kept.
     fn subtract_stored_multiples(&mut self, kernels: &mut Kernels) -> Result<()> {
-        let (window, horizon) = (kernels.range(), self.mobius.horizon());
+        let (window, horizon) = (kernels.range(), self.recovery.mobius.horizon());
         if window.end.div_ceil(2) > horizon.max(self.listed_end) {
             self.end_segment()?;
             self.committer.wait()?;
@@ -105,11 +102,16 @@ impl Filler {
         if self.blocks.is_empty() {
             return Ok(());
         }
+        if self.blocks.par_iter().any(|(checksum, bytes)| xxh3_64(bytes) != *checksum) {
+            let what =
+                format!("the blocks for m = {}..{} have changed", self.segment_start, self.end - 1);
+            return Err(Error::Inconsistent(what));
+        }
         let name = Name::Segment {
             start: std::mem::replace(&mut self.segment_start, self.end),
             end: self.end,
         };
-        let staged = self.committer.stage(name, self.blocks.drain(..))?;
+        let staged = self.committer.stage(name, self.blocks.drain(..).map(|block| block.1))?;
         self.committer.commit(vec![staged], || ())
     }
 

@@ -5,7 +5,7 @@ use std::ops::Range;
 use std::time::Instant;
 
 use super::catalog::Catalog;
-use super::filler::{Filler, Sizes};
+use super::filler::{Filler, FillerLimits};
 use super::folder::Writer;
 use super::rounds::{self, Round};
 use super::{checkpoint, segment};
@@ -80,7 +80,7 @@ pub(super) fn fill(
         return writer.catalog();
     }
     let in_memory = Layout::fit(job, end, |layout| {
-        sieve::state_bytes(end) + Sizes::new(job, layout, end).bytes()
+        sieve::state_bytes(end) + FillerLimits::new(job, layout, end).bytes()
     });
     let on_disk = || Layout::fit(job, end, |layout| rounds::bytes(job, layout, end));
     let (layout, is_in_memory) = match in_memory {
@@ -101,7 +101,7 @@ pub(super) fn fill(
 /// The staircase starts from nothing and leaves no checkpoint.
 fn by_staircase(job: &Job, writer: &Writer, legs: &[Leg], end: u64) -> Result<()> {
     let layout = Layout::preferred(job, end);
-    let sizes = Sizes::new(job, &layout, end);
+    let sizes = FillerLimits::new(job, &layout, end);
     let plan = Plan::new(&job.reserving(sizes.bytes()), end)?;
     job.meter.expect(plan.cost());
     let mut filler = None;
@@ -112,7 +112,7 @@ fn by_staircase(job: &Job, writer: &Writer, legs: &[Leg], end: u64) -> Result<()
                 let mut current = filler
                     .take()
                     .map_or_else(|| Filler::new(job, &writer.folder, sizes, gap.start), Ok)?;
-                current.push(kernels.block(window.clone()).into())?;
+                current.push(job, kernels.block(window.clone()).into())?;
                 if window.end == gap.end {
                     current.finish()?;
                 } else {
@@ -131,7 +131,7 @@ fn in_memory_leg(job: &Job, writer: &Writer, layout: Layout, leg: &Leg) -> Resul
     let start = if leg.gap.is_empty() { 0 } else { leg.gap.start };
     let mut strides = checkpoint::load(job, &writer.catalog()?, leg.resume, 0..u64::MAX)?;
     let mut filler =
-        Filler::new(job, &writer.folder, Sizes::new(job, &layout, leg.gap.end), start)?;
+        Filler::new(job, &writer.folder, FillerLimits::new(job, &layout, leg.gap.end), start)?;
     let mut saved_position = leg.resume;
     let mut save = |filler: &mut Filler, strides: &Strides| {
         let position = strides.position;
@@ -146,7 +146,7 @@ fn in_memory_leg(job: &Job, writer: &Writer, layout: Layout, leg: &Leg) -> Resul
         filler.committer.commit(files, move || rounds::drop_checkpoints_below(&folder, position))
     };
     let result = sieve::run(job, layout, &mut strides, leg.gap.clone(), &mut |strides, kernels| {
-        kernels.map_or(Ok(()), |kernels| filler.push(kernels))?;
+        kernels.map_or(Ok(()), |kernels| filler.push(job, kernels))?;
         if cadence.is_due() {
             let started = Instant::now();
             save(&mut filler, strides)?;

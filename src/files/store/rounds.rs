@@ -7,7 +7,7 @@ use std::path::Path;
 
 use super::catalog::Catalog;
 use super::commit::Committer;
-use super::filler::{Filler, Sizes};
+use super::filler::{Filler, FillerLimits};
 use super::folder::Writer;
 pub(crate) use super::grow::{Leg, legs, require_disk};
 use super::{checkpoint, partial};
@@ -32,7 +32,7 @@ pub(crate) fn part_bytes(layout: &Layout, end: u64) -> u64 {
 /// The memory of a round, beside the layout's own. The squaring's buffers are free by the time the
 /// strides run, and make up for the rest.
 pub(crate) fn bytes(job: &Job, layout: &Layout, end: u64) -> u64 {
-    part_bytes(layout, end) + Sizes::new(job, layout, end).bytes()
+    part_bytes(layout, end) + FillerLimits::new(job, layout, end).bytes()
 }
 
 impl Round {
@@ -114,14 +114,15 @@ pub(crate) fn write_kernels(
     mut squares: Vec<&[u8]>,
     mut strided: Vec<&[u8]>,
 ) -> Result<()> {
-    let mut filler = Filler::new(job, folder, Sizes::new(job, &layout, span.end), span.start)?;
+    let mut filler =
+        Filler::new(job, folder, FillerLimits::new(job, &layout, span.end), span.start)?;
     let prime = u128::from(Squaring::field().prime);
     for window in layout.windows(span) {
         let len = (window.end - window.start) as usize;
         let reduced = |sum: &u128| if *sum < prime { *sum } else { sum % prime } as u64 as f64;
         let square: Vec<f64> = partial::take_sum(&mut squares, len)?.iter().map(reduced).collect();
         let strided = partial::take_sum(&mut strided, len)?;
-        filler.push(sieve::window_kernels(window, &square, strided))?;
+        filler.push(job, sieve::window_kernels(window, &square, strided))?;
         job.meter.check()?;
     }
     filler.finish()
