@@ -113,13 +113,13 @@ def test_a_repeated_task_changes_nothing(client):
     native = latrect._native
     with contextlib.closing(native.StoreWriter("store")) as writer:
         sizes, rounds = writer.plan(300_000, MEMORY)
-        for span, *_ in rounds:
-            ranges, _ = native.split_round(sizes, span, 3)
+        for ends, _, (span, number) in rounds:
+            ranges = native.split_round(sizes, ends, 3)
             outcomes = []
             for _ in range(2):
-                strided = [native.advance_banks("store", sizes, span, banks) for banks in ranges]
-                squares = [native.square_share(sizes, span, index, 3) for index in range(3)]
-                native.write_kernels("store", sizes, span, squares, strided)
+                strided = [native.advance_banks("store", sizes, ends, banks) for banks in ranges]
+                square = native.square_span(sizes, span)[number]
+                native.write_kernels("store", sizes, ends, square, strided)
                 outcomes.append({path: path.read_bytes() for path in Path("store").iterdir()})
             assert outcomes[0] == outcomes[1]
     assert_store_holds(300_000)
@@ -129,20 +129,20 @@ def test_a_repeated_task_changes_nothing(client):
 def test_a_repeated_task_may_leave_other_bytes_in_a_checkpoint():
     """Each range of y is done twice, in windows of two sizes, and the rounds go on from a mix."""
     native, contents = latrect._native, {}
-    layout, middle, end = (2**14, 2**22, 0), 2**21, 2**21 + 2**16
-    layouts = [layout, (2**18, 2**22, 0)]
+    layout, middle, end = (2**14, 2**22, 0, 2**21), 2**21, 2**21 + 2**16
+    layouts = [layout, (2**18, 2**22, 0, 2**21)]
     with contextlib.closing(native.StoreWriter("store")):
         for span in [(0, middle), (middle, end)]:
             strided = []
-            for banks in native.split_round(layout, span, 4)[0]:
+            for banks in native.split_round(layout, span, 4):
                 for each in layouts:
                     partial = native.advance_banks("store", each, span, banks)
                     strided += [partial] if each is layout else []
                     for path in Path("store").glob("*.ckpt"):
                         contents.setdefault(path, set()).add(path.read_bytes())
                 layouts.reverse()
-            squares = [native.square_share(layout, span, 0, 1)]
-            native.write_kernels("store", layout, span, squares, strided)
+            (square,) = native.square_span(layout, span)
+            native.write_kernels("store", layout, span, square, strided)
     assert any(len(versions) > 1 for versions in contents.values())
     assert_store_holds(end - 1)
 

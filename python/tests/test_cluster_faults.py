@@ -237,7 +237,7 @@ def test_a_round_whose_sums_fail_a_check_is_run_again(client, task):
     assert latrect.verify("store").ok
 
 
-@pytest.mark.parametrize(("task", "failures"), [("write_kernels", 2), ("square_share", 1)])
+@pytest.mark.parametrize(("task", "failures"), [("write_kernels", 2), ("square_span", 1)])
 def test_a_check_that_fails_for_good_is_status_1(client, task, failures):
     """A task with no sums to take has had its second try before it fails."""
     command = [*COMMAND, "table", "2e5", "--store=store", "--memory=40M", "-o", "b.txt"]

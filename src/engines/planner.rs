@@ -18,7 +18,7 @@ impl Plan {
     pub fn new(job: &Job, end: u64) -> Result<Plan> {
         let staircase = || staircase::require(job, end).map(|()| Plan { end, sieve: None });
         let sieve = || {
-            sieve::Layout::fit(job, end, |_| sieve::state_bytes(end))
+            sieve::Layout::fit(job, end, |layout| layout.bytes(job, end))
                 .map(|layout| Plan { end, sieve: Some(layout) })
         };
         match job.engine {
@@ -37,8 +37,7 @@ impl Plan {
     }
 
     pub fn cost(&self) -> f64 {
-        self.sieve
-            .map_or_else(|| staircase::cost(self.end), |layout| layout.leg_cost(0, 0..self.end))
+        self.sieve.map_or_else(|| staircase::cost(self.end), |layout| layout.cost(0, 0..self.end))
     }
 
     /// Streams `h` and `c` from `m = 0` up.

@@ -14,23 +14,24 @@ use crate::base::error::{Error, Result};
 use crate::base::number::U256;
 use crate::base::sequence::Sequence;
 use crate::engines::job::Job;
-use crate::engines::sieve::{Layout, Squaring};
+use crate::engines::sieve::Layout;
+use crate::engines::single;
 use crate::engines::single::parts;
-use crate::engines::{sieve, single};
-use crate::files::store::rounds::Round;
-use crate::files::store::{Name, Writer, partial, rounds};
+use crate::files::store::rounds::{Round, RoundLayout};
+use crate::files::store::{Name, Repairs, Writer, drop_checkpoints_below, gaps, partial};
 use crate::math::simd::allocator;
 
-/// A shorter task would be mostly overhead.
-const MIN_SHARE_COST: f64 = 5e8;
-
-/// The window, the transform length and the kept divisor counts.
-type LayoutFields = (u64, u64, u64);
+/// The window, the transform length, the kept divisor counts and the length of a round.
+type LayoutFields = (u64, u64, u64, u64);
 /// The start and the end of a half-open range.
 type Ends = (u64, u64);
 
-fn layout((window, transform_len, kept_divisor_counts): LayoutFields) -> Layout {
-    Layout { window, transform_len, kept_divisor_counts }
+fn layout((window, transform_len, kept_divisor_counts, round_len): LayoutFields) -> RoundLayout {
+    RoundLayout { layout: Layout { window, transform_len, kept_divisor_counts }, round_len }
+}
+
+fn ends(range: &Range<u64>) -> Ends {
+    (range.start, range.end)
 }
 
 fn range((start, end): Ends) -> Range<u64> {
@@ -108,7 +109,7 @@ fn join_value(n: u64, sequence: &str, parts: Vec<String>) -> PyResult<Int> {
 
 /// The client's hold on a store, as its one writer.
 #[pyclass(module = "latrect._native")]
-struct StoreWriter(Option<Writer>);
+struct StoreWriter(Option<Writer>, Repairs);
 
 impl StoreWriter {
     fn writer(&mut self) -> Result<&mut Writer> {
@@ -123,45 +124,54 @@ impl StoreWriter {
     fn new(py: Python, folder: PathBuf, watcher: Option<Watcher>) -> PyResult<Self> {
         let options = one_thread(None).store(&folder);
         task(py, watcher, options, move |job| Writer::open(job, &folder))
-            .map(|writer| Self(Some(writer)))
+            .map(|writer| Self(Some(writer), Repairs::default()))
     }
 
-    /// The layout to work in, and each round's span, whether it writes kernels, and its cost.
+    /// The layout to work in, and the rounds. Each has its range, its cost, and, if it writes
+    /// kernels, their span and its own number in that span.
     #[allow(clippy::type_complexity)]
     fn plan(
         &mut self,
         py: Python,
         n: u64,
         memory: Option<u64>,
-    ) -> PyResult<(LayoutFields, Vec<(Ends, bool, f64)>)> {
-        let (end, catalog) = (crate::api::table::checked(0..=n)?.end, self.writer()?.catalog()?);
-        let legs = rounds::legs(&catalog, end, None);
-        rounds::require_disk(&catalog, &legs)?;
-        let layout = task(py, None, one_thread(memory), move |job| {
-            Layout::fit(job, end, |layout| rounds::bytes(job, layout, end))
-        })?;
-        let planned = |Round { span, writes_kernels }| {
-            let written = if writes_kernels { span.start } else { span.end }..span.end;
-            ((span.start, span.end), writes_kernels, layout.leg_cost(span.start, written))
+    ) -> PyResult<(LayoutFields, Vec<(Ends, f64, Option<(Ends, usize)>)>)> {
+        let end = crate::api::table::checked(0..=n)?.end.max(self.1.lost_end);
+        let catalog = self.writer()?.catalog()?;
+        let gaps = gaps::below(&catalog, end);
+        gaps::require_disk(&catalog, &gaps)?;
+        let fitted = task(py, None, one_thread(memory), move |job| RoundLayout::fit(job, end))?;
+        let planned = |Round { range, span }| {
+            (
+                ends(&range),
+                Layout::window_cost(range),
+                span.map(|(span, number)| (ends(&span), number)),
+            )
         };
-        let rounds = legs.iter().flat_map(|leg| Round::all(layout, leg)).map(planned).collect();
-        Ok(((layout.window, layout.transform_len, layout.kept_divisor_counts), rounds))
+        let rounds = gaps.iter().flat_map(|gap| fitted.rounds(gap)).map(planned).collect();
+        let RoundLayout { layout, round_len } = fitted;
+        Ok(((layout.window, layout.transform_len, layout.kept_divisor_counts, round_len), rounds))
     }
 
     fn drop_checkpoints_below(&mut self, position: u64) -> PyResult<()> {
-        rounds::drop_checkpoints_below(&self.writer()?.folder, position);
+        drop_checkpoints_below(&self.writer()?.folder, position);
         Ok(())
     }
 
-    fn keep_latest_checkpoint(&mut self) -> PyResult<()> {
-        Ok(rounds::keep_latest_checkpoint(self.writer()?)?)
+    fn drop_spare_checkpoints(&mut self) -> PyResult<()> {
+        self.writer()?.catalog()?.drop_spare_checkpoints();
+        Ok(())
     }
 
-    fn discard(&mut self, py: Python, file_name: &str) -> PyResult<()> {
-        let writer = self.writer()?;
-        let name = Name::damaged(file_name)?;
-        let damage = name.damage(&writer.folder, name.range(), "a worker found it so");
-        Ok(py.detach(|| Job::run(&one_thread(None), |job| writer.discard(job, &damage)))?)
+    /// Mends a file in which a worker has found damage. The next plan fills what it has lost.
+    fn mend(&mut self, py: Python, file_name: &str, watcher: Watcher) -> PyResult<()> {
+        let (name, folder) = (Name::damaged(file_name)?, self.writer()?.folder.clone());
+        let (damage, mut repairs) =
+            (name.damage(&folder, name.range(), "a worker found it so"), self.1.clone());
+        self.1 = task(py, Some(watcher), Options::new().store(folder), move |job| {
+            repairs.mend(job, &damage).map(|()| repairs)
+        })?;
+        Ok(())
     }
 
     fn close(&mut self) {
@@ -169,72 +179,61 @@ impl StoreWriter {
     }
 }
 
-/// The ranges of banks for a round's stride tasks, and how many tasks of about their size its
-/// squaring makes.
+/// The ranges of banks for a round's stride tasks.
 #[pyfunction]
-fn split_round(fields: LayoutFields, span: Ends, parts: usize) -> (Vec<Ends>, usize) {
-    let (layout, span) = (layout(fields), range(span));
-    let banks =
-        sieve::split_banks(span.clone(), parts.max(1), rounds::part_bytes(&layout, span.end));
-    let part_cost = Layout::window_cost(span.clone()) / banks.len().max(1) as f64;
-    let shares = Squaring::shares(layout.transform_len, span, part_cost.max(MIN_SHARE_COST));
-    (banks.into_iter().map(|banks| (banks.start, banks.end)).collect(), shares)
+fn split_round(fields: LayoutFields, round: Ends, parts: usize) -> Vec<Ends> {
+    layout(fields).split_banks(range(round), parts.max(1)).iter().map(ends).collect()
 }
 
-#[pyfunction(signature = (folder, fields, span, banks, watcher=None))]
+#[pyfunction(signature = (folder, fields, round, banks, watcher=None))]
 fn advance_banks(
     py: Python,
     folder: PathBuf,
     fields: LayoutFields,
-    span: Ends,
+    round: Ends,
     banks: Ends,
     watcher: Option<Watcher>,
 ) -> PyResult<Vec<u8>> {
     round_task(py, watcher, Some(folder.clone()), move |job| {
-        rounds::advance_banks(job, &folder, layout(fields), range(span), range(banks))
+        layout(fields).advance_banks(job, &folder, range(round), range(banks))
     })
 }
 
-#[pyfunction(signature = (fields, span, index, shares, watcher=None))]
-fn square_share(
+#[pyfunction(signature = (fields, span, watcher=None))]
+fn square_span(
     py: Python,
     fields: LayoutFields,
     span: Ends,
-    index: usize,
-    shares: usize,
     watcher: Option<Watcher>,
-) -> PyResult<Vec<u8>> {
-    round_task(py, watcher, None, move |job| {
-        rounds::square_share(job, layout(fields), range(span), index, shares)
-    })
+) -> PyResult<Vec<Vec<u8>>> {
+    round_task(py, watcher, None, move |job| layout(fields).square_span(job, range(span)))
 }
 
-#[pyfunction(signature = (fields, span, partials, watcher=None))]
+#[pyfunction(signature = (fields, round, partials, watcher=None))]
 fn add_partials(
     py: Python,
     fields: LayoutFields,
-    span: Ends,
+    round: Ends,
     partials: Vec<PyBackedBytes>,
     watcher: Option<Watcher>,
 ) -> PyResult<Vec<u8>> {
     round_task(py, watcher, None, move |_| {
-        partial::add(layout(fields), range(span), slices(&partials))
+        partial::add(layout(fields).layout, range(round), slices(&partials))
     })
 }
 
-#[pyfunction(signature = (folder, fields, span, squares, strided, watcher=None))]
+#[pyfunction(signature = (folder, fields, round, square, strided, watcher=None))]
 fn write_kernels(
     py: Python,
     folder: PathBuf,
     fields: LayoutFields,
-    span: Ends,
-    squares: Vec<PyBackedBytes>,
+    round: Ends,
+    square: PyBackedBytes,
     strided: Vec<PyBackedBytes>,
     watcher: Option<Watcher>,
 ) -> PyResult<()> {
     round_task(py, watcher, Some(folder.clone()), move |job| {
-        let (squares, strided) = (slices(&squares), slices(&strided));
-        rounds::write_kernels(job, &folder, layout(fields), range(span), squares, strided)
+        layout(fields).write_kernels(job, &folder, range(round), &square, slices(&strided))
     })
 }
 
@@ -252,7 +251,7 @@ pub(super) fn register(module: &Bound<PyModule>) -> PyResult<()> {
         wrap_pyfunction!(join_value, module),
         wrap_pyfunction!(split_round, module),
         wrap_pyfunction!(advance_banks, module),
-        wrap_pyfunction!(square_share, module),
+        wrap_pyfunction!(square_span, module),
         wrap_pyfunction!(add_partials, module),
         wrap_pyfunction!(write_kernels, module),
     ];

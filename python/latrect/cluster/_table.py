@@ -1,9 +1,9 @@
 """A store grown on a cluster, one round of m at a time.
 
-In a round, ranges of y go from one checkpoint in the store to the next, shares of the squaring
-run beside them, and one last task turns their sums into segments. That task overlaps the next
-round. The client orders the rounds itself, so the scheduler holds at most two of them, and a lost
-result never has to be recomputed from a checkpoint that is gone.
+In a round, ranges of y go from one checkpoint in the store to the next, and one last task turns
+their sums and the squaring into segments. That task overlaps the next round, and the squaring runs
+ahead, one task for each span. The client orders the rounds itself, so the scheduler holds at most
+two of them, and a lost result never has to be recomputed from a checkpoint that is gone.
 """
 
 from __future__ import annotations
@@ -27,54 +27,77 @@ PARTS_A_SLOT = 2
 # No task takes in more partial sums of one kind than this.
 FAN_IN = 4
 
-# Strides come before the squaring, which then fills the wait for the last of them.
-SQUARING, STRIDES, FINISHING = range(3)
+# A span's squaring takes about an eighth of the work of its rounds, but on one core.
+SLOTS_A_SPAN_AHEAD = 6
+
+# A squaring starts first, since it is the longest task and the others even out around it.
+STRIDES, SQUARING, FINISHING = range(3)
+
+Ends = tuple[int, int]
+Layout = tuple[int, int, int, int]
+
+
+class Squares:
+    """The squarings of the span at hand and of the next few."""
+
+    def __init__(self, tasks: TaskGroup, layout: Layout, spans: list[Ends]) -> None:
+        self._tasks, self._layout, self._spans = tasks, layout, spans
+        self._started: dict[Ends, Future[Any]] = {}
+
+    def of_round(self, span: Ends, number: int) -> Future[Any]:
+        ahead = 1 + slots(self._tasks.client) // SLOTS_A_SPAN_AHEAD
+        wanted = self._spans[self._spans.index(span) :][: 1 + ahead]
+        self._started = {each: self._started.get(each) or self._start(each) for each in wanted}
+        return self._tasks.pick(self._started[span], number)
+
+    def forget(self, span: Ends) -> None:
+        self._started.pop(span, None)
+
+    def _start(self, span: Ends) -> Future[Any]:
+        return self._tasks.submit("square_span", self._layout, span, priority=SQUARING)
 
 
 @dataclass
 class Round:
-    """The tasks of one span of m. They all run a second time if their sums fail a check."""
+    """The tasks of one round. They all run a second time if their sums fail a check."""
 
     tasks: TaskGroup
+    squares: Squares
     folder: str
-    layout: tuple[int, int, int]
-    span: tuple[int, int]
-    writes_kernels: bool
+    layout: Layout
+    ends: Ends
+    # The span whose kernels it writes, and its number there. Without one, the store has them.
+    span: tuple[Ends, int] | None
     _is_second_try: bool = False
     _strided: list[Future[Any]] = field(default_factory=list)
-    _squares: list[Future[Any]] = field(default_factory=list)
+    _square: Future[Any] | None = None
     _finishing: list[Future[Any]] = field(default_factory=list)
 
     def advance(self, cost: float = 0.0) -> None:
-        """Starts the strides and the squaring, and waits for the checkpoint at the span's end."""
-        parts = PARTS_A_SLOT * slots(self.tasks.client)
-        ranges, shares = _native.split_round(self.layout, self.span, parts)
-        submit, place = self.tasks.submit, (self.layout, self.span)
-        strided = [
-            submit("advance_banks", self.folder, *place, banks, priority=STRIDES)
-            for banks in ranges
-        ]
-        squares = [
-            submit("square_share", *place, index, shares, priority=SQUARING)
-            for index in range(shares if self.writes_kernels else 0)
-        ]
-        self._strided, self._squares = self._added(strided), self._added(squares)
-        # The cluster keeps a result for as long as its future lives.
-        del strided, squares
+        """Starts the squaring and the strides, and waits for the checkpoint at the round's end."""
+        self._square = self.squares.of_round(*self.span) if self.span else None
+        place, parts = (self.folder, self.layout, self.ends), slots(self.tasks.client)
+        self._strided = self._added(
+            [
+                self.tasks.submit("advance_banks", *place, banks, priority=STRIDES)
+                for banks in _native.split_round(self.layout, self.ends, PARTS_A_SLOT * parts)
+            ]
+        )
         try:
             self.tasks.wait(self._strided, cost)
         except DoubtfulSumsError as failure:
             self._try_again(failure)
 
     def start_writing(self) -> None:
-        """Call this once the store has no gap below the span."""
-        if self.writes_kernels:
-            arguments = (self.folder, self.layout, self.span, self._squares, self._strided)
+        """Call this once the store has no gap below the round."""
+        if self.span:
+            arguments = (self.folder, self.layout, self.ends, self._square, self._strided)
             self._finishing = [self.tasks.submit("write_kernels", *arguments, priority=FINISHING)]
-        self._strided, self._squares = [], []
+        # The cluster keeps a result for as long as its future lives.
+        self._strided, self._square = [], None
 
     def finish_writing(self) -> None:
-        """The checkpoint at the span's start must stay until this returns."""
+        """The checkpoint at the round's start must stay until this returns."""
         try:
             self.tasks.wait(self._finishing)
         except DoubtfulSumsError as failure:
@@ -84,18 +107,20 @@ class Round:
         self._finishing = []
 
     def _try_again(self, failure: DoubtfulSumsError) -> None:
-        where = f"n = {self.span[0]}..{self.span[1] - 1}"
+        where = f"n = {self.ends[0]}..{self.ends[1] - 1}"
         if self._is_second_try:
             raise ArithmeticError(f"the round of {where} failed twice: {failure}") from None
         self._is_second_try = True
         self.tasks.watcher.notice(f"{failure}; recomputing the round of {where}")
+        if self.span:
+            self.squares.forget(self.span[0])
         self.advance()
 
     def _added(self, partials: list[Future[Any]]) -> list[Future[Any]]:
         while len(partials) > FAN_IN:
             groups = [partials[at : at + FAN_IN] for at in range(0, len(partials), FAN_IN)]
             partials = [
-                self.tasks.submit("add_partials", self.layout, self.span, group, priority=FINISHING)
+                self.tasks.submit("add_partials", self.layout, self.ends, group, priority=FINISHING)
                 for group in groups
             ]
         return partials
@@ -110,19 +135,20 @@ def grow(
     watcher: Watcher,
 ) -> None:
     layout, rounds = writer.plan(n, memory)
-    with TaskGroup(client, watcher, sum(cost for *_, cost in rounds)) as tasks:
-        previous = None
-        for span, writes_kernels, cost in rounds:
-            current = Round(tasks, folder, layout, span, writes_kernels)
+    with TaskGroup(client, watcher, sum(cost for _, cost, _ in rounds)) as tasks:
+        spans = [span[0] for *_, span in rounds if span and span[1] == 0]
+        squares, previous = Squares(tasks, layout, spans), None
+        for ends, cost, span in rounds:
+            current = Round(tasks, squares, folder, layout, ends, span)
             current.advance(cost)
             if previous is not None:
                 previous.finish_writing()
-            writer.drop_checkpoints_below(span[0])
+            writer.drop_checkpoints_below(ends[0])
             current.start_writing()
             previous = current
         if previous is not None:
             previous.finish_writing()
-    writer.keep_latest_checkpoint()
+    writer.drop_spare_checkpoints()
 
 
 def table(
@@ -169,5 +195,4 @@ def table(
                 try:
                     return grow(client, writer, folder, n, memory, watcher)
                 except DamagedStoreError as damage:
-                    watcher.notice(f"{damage}; recomputing it")
-                    writer.discard(damage.file_name)
+                    writer.mend(damage.file_name, watcher)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import operator
 import os
 import time
 from collections import deque
@@ -54,6 +55,12 @@ class TaskGroup:
         future: Future[Any] = self.client.submit(
             call, version(), function, *arguments, group=self._name, key=key, priority=priority
         )
+        self._futures.add(future)
+        return future
+
+    def pick(self, parts: Future[Any], index: int) -> Future[Any]:
+        """One entry of a task's list, so that the rest need not travel with it."""
+        future: Future[Any] = self.client.submit(operator.getitem, parts, index, pure=False)
         self._futures.add(future)
         return future
 

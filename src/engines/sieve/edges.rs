@@ -9,11 +9,8 @@
 //! `8·j(j+1)/2` is `k² − 1` for odd `k` and `k² − 2k` for even `k`. So eight times the last sum is
 //! `m·σ(m) − (σ(m) − σ(m/2)) − 2m·τ(m/2)`, where both terms at `m/2` are zero for odd `m`.
 
-use std::ops::Range;
-
 use rayon::prelude::*;
 
-use super::squaring::Squaring;
 use crate::engines::recover::Kernels;
 
 /// `σ ≤ m(1 + ln m) < 2^48` leaves the top of its word to `τ`.
@@ -26,47 +23,27 @@ struct DivisorSums {
     diagonal: u64,
 }
 
-pub(super) struct Edges {
-    start: u64,
-    sums: Vec<DivisorSums>,
-}
-
-impl Edges {
-    pub fn new(window: Range<u64>) -> Self {
-        let mut sums = vec![DivisorSums::default(); (window.end - window.start) as usize];
-        // A piece pays for √m divisions, and should still fit a cache.
-        let len = (4 * window.end.isqrt() as usize).clamp(1 << 13, 1 << 17);
-        sums.par_chunks_mut(len)
-            .enumerate()
-            .for_each(|(index, sums)| sieve(window.start + (index * len) as u64, sums));
-        Self { start: window.start, sums }
-    }
-
-    /// Turns `strided`, which holds `V`, into `c`.
-    pub fn kernels(self, square: &[f64], mut strided: Vec<u128>) -> Kernels {
-        const PIECE: usize = 1 << 13;
-        let (field, mut counts) = (Squaring::field(), vec![0; self.sums.len()]);
-        let pieces = (
-            counts.par_chunks_mut(PIECE),
-            strided.par_chunks_mut(PIECE),
-            square.par_chunks(PIECE),
-            self.sums.par_chunks(PIECE),
-        );
-        pieces.into_par_iter().enumerate().for_each(|(index, (h, c, square, sums))| {
-            let entries = h.iter_mut().zip(c).zip(square.iter().zip(sums));
-            for (m, ((h, c), (&square, sums))) in
-                (self.start + (index * PIECE) as u64..).zip(entries).filter(|(m, _)| *m > 0)
-            {
-                let (tau, sigma) =
-                    (sums.tau_and_sigma / ONE_DIVISOR, sums.tau_and_sigma % ONE_DIVISOR);
-                *h = (field.residue(square) + 2 * tau - 3 * sigma) / 2;
-                *c = u128::from(m) * u128::from(*h) + 2 * line(m, tau, sigma)
-                    - 4 * *c
-                    - 2 * u128::from(sums.diagonal);
-            }
-        });
-        Kernels { start: self.start, h: counts, c: strided }
-    }
+/// The kernels of a window, from its coefficients of the squaring and its `V`, which turns into `c`.
+pub(crate) fn window_kernels(start: u64, squares: &[u64], mut strided: Vec<u128>) -> Kernels {
+    let mut counts = vec![0; strided.len()];
+    // A chunk pays for √m divisions, and should still fit a cache.
+    let len = (4 * (start as usize + strided.len()).isqrt()).clamp(1 << 13, 1 << 17);
+    let chunks = (counts.par_chunks_mut(len), strided.par_chunks_mut(len), squares.par_chunks(len));
+    chunks.into_par_iter().enumerate().for_each_init(Vec::new, |sums, (index, (h, c, squares))| {
+        let start = start + (index * len) as u64;
+        sums.clear();
+        sums.resize(h.len(), DivisorSums::default());
+        sieve(start, sums);
+        let entries = h.iter_mut().zip(c).zip(squares.iter().zip(&*sums));
+        for (m, ((h, c), (&square, sums))) in (start..).zip(entries).filter(|(m, _)| *m > 0) {
+            let (tau, sigma) = (sums.tau_and_sigma / ONE_DIVISOR, sums.tau_and_sigma % ONE_DIVISOR);
+            *h = (square + 2 * tau - 3 * sigma) / 2;
+            *c = u128::from(m) * u128::from(*h) + 2 * line(m, tau, sigma)
+                - 4 * *c
+                - 2 * u128::from(sums.diagonal);
+        }
+    });
+    Kernels { start, h: counts, c: strided }
 }
 
 /// `Σ_{dk=m} d·j(j+1)/2`.
@@ -91,10 +68,17 @@ fn sieve(start: u64, sums: &mut [DivisorSums]) {
         }
         let mut k = start.div_ceil(d).max(d + 1);
         let mut offset = (d * k - start) as usize;
-        while let Some(entry) = sums.get_mut(offset) {
+        // Past k = 2d the diagonal's term stays at d³.
+        while let Some(entry) = sums.get_mut(offset).filter(|_| k <= 2 * d) {
             entry.tau_and_sigma += 2 * ONE_DIVISOR + d + k;
-            entry.diagonal += d * d * (k - d - 1).min(d);
+            entry.diagonal += d * d * (k - d - 1);
             (k, offset) = (k + 1, offset + d as usize);
+        }
+        let (mut pair, cube) = (2 * ONE_DIVISOR + d + k, d * d * d);
+        while let Some(entry) = sums.get_mut(offset) {
+            entry.tau_and_sigma += pair;
+            entry.diagonal += cube;
+            (pair, offset) = (pair + 1, offset + d as usize);
         }
     }
 }

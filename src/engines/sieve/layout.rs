@@ -3,15 +3,15 @@
 use std::ops::Range;
 
 use super::squaring::Squaring;
+use super::strides::state_bytes;
 use super::worker::pass_len;
 use crate::base::error::Result;
 use crate::base::ranges::chunks;
 use crate::engines::job::Job;
-use crate::math::poly::Ntt;
 
 /// Measured nanoseconds of one AVX-512 core: a step, and all that is done once for each `m`.
-const STEP_COST: f64 = 0.085;
-const ENTRY_COST: f64 = 100.0;
+const STEP_COST: f64 = 0.065;
+const ENTRY_COST: f64 = 70.0;
 
 const MIN_WINDOW: u64 = 1 << 14;
 
@@ -39,9 +39,9 @@ impl Layout {
             .next_power_of_two()
             .clamp(1 << 18, 1 << 23)
             .min(end.next_power_of_two());
-        let transform_len = (end / 12)
+        let transform_len = (end / 5)
             .next_power_of_two()
-            .clamp(1 << 24, 1 << 28)
+            .clamp(1 << 24, 1 << 31)
             .min(2 * end.saturating_sub(end / 8).next_power_of_two());
         Layout {
             window: job.tuning.window.unwrap_or(window.max(64)),
@@ -49,16 +49,17 @@ impl Layout {
             kept_divisor_counts: if job.tuning.transform_len.is_some() {
                 end / 3
             } else {
-                end + 64
+                // The first half serves all but one factor.
+                (end / 2).max(1 << 25).min(end) + 64
             },
         }
     }
 
-    /// The fastest layout that fits the job's memory beside `other_bytes`.
-    pub fn fit(job: &Job, end: u64, other_bytes: impl Fn(&Layout) -> u64) -> Result<Layout> {
+    /// The fastest layout that fits the job's memory, if a run in it takes `bytes`.
+    pub fn fit(job: &Job, end: u64, bytes: impl Fn(&Layout) -> u64) -> Result<Layout> {
         let mut layout = Layout::preferred(job, end);
         loop {
-            let refusal = job.require(layout.bytes(job, end).saturating_add(other_bytes(&layout)));
+            let refusal = job.require(bytes(&layout));
             match layout.smaller(end) {
                 Some(smaller) if refusal.is_err() => layout = smaller,
                 _ => return refusal.map(|()| layout),
@@ -70,7 +71,7 @@ impl Layout {
     /// stop where it would be a few times that of the strides.
     fn smaller(self, end: u64) -> Option<Layout> {
         let shortest = (16 * end.isqrt()).max(end / 1024).max(2 * MIN_WINDOW);
-        if self.kept_divisor_counts > 8 * self.transform_len {
+        if 2 * self.kept_divisor_counts > self.transform_len {
             Some(Layout { kept_divisor_counts: self.kept_divisor_counts / 2, ..self })
         } else if self.window > MIN_WINDOW && 8 * self.window > self.transform_len {
             Some(Layout { window: self.window / 2, ..self })
@@ -80,15 +81,24 @@ impl Layout {
         }
     }
 
-    /// Everything but the stride state.
-    fn bytes(&self, job: &Job, end: u64) -> u64 {
-        let squaring = 24 * self.transform_len
-            + Ntt::plan_bytes(job.isa, self.transform_len)
-            + 2 * self.kept_divisor_counts;
-        // The kernels twice over, and each thread's `G` and sums.
-        squaring
-            + self.window * 80
-            + self.window.min(pass_len(end.isqrt())) * 24 * job.threads as u64
+    pub fn squaring_bytes(&self, job: &Job) -> u64 {
+        Squaring::bytes(job.isa, self.transform_len, self.kept_divisor_counts)
+    }
+
+    /// A window's kernels twice over, and each thread's `G`, sums and chunks.
+    pub fn window_bytes(&self, job: &Job, end: u64) -> u64 {
+        let of_a_thread = 32 * pass_len(end.isqrt() + 16);
+        self.window * 48 + of_a_thread.min(32 * self.window) * job.threads as u64
+    }
+
+    /// All that a run takes with its stride state in memory.
+    pub fn bytes(&self, job: &Job, end: u64) -> u64 {
+        self.squaring_bytes(job) + self.window_bytes(job, end) + state_bytes(end)
+    }
+
+    /// For spans that end by `end`.
+    pub fn squaring(&self, job: &Job, end: u64) -> Squaring {
+        Squaring::new(job, self.transform_len, self.window, self.kept_divisor_counts.min(end))
     }
 
     pub fn spans(&self, range: Range<u64>) -> impl Iterator<Item = Range<u64>> + use<> {
@@ -105,7 +115,7 @@ impl Layout {
     }
 
     /// The work to write the kernels of `range`, with the strides starting at `resume`.
-    pub fn leg_cost(&self, resume: u64, range: Range<u64>) -> f64 {
+    pub fn cost(&self, resume: u64, range: Range<u64>) -> f64 {
         let squaring =
             self.spans(range.clone()).map(|span| Squaring::cost(self.transform_len, span));
         Self::window_cost(resume..range.end) + squaring.sum::<f64>()

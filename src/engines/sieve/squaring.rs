@@ -3,204 +3,230 @@
 //! Here `D = Σ τ(k)·z^k`, `D₂ = D(z²)` and `O = Σ τ(2k + 1)·z^k`. Coefficient `m` is
 //! `2h + 3σ − 2τ`, which lies in `0..2^49` for `m ≤ 2^35`, so one prime holds it.
 //!
-//! Each product is a middle product: a block of one factor times the stretch of the other that
-//! reaches the span, in a cyclic transform whose wrapped terms land outside the span.
+//! The span `start..end` is a sum of *middle products* in one cyclic length, `block + (end − start)`.
+//! Each takes a block of one factor, from `i₀` on, and all of the other that reaches the span:
+//!
+//! ```text
+//! position   0            block − 1                       len − 2
+//! a          | i₀ ........... |  zeros                      |
+//! b          | start − i₀ − (block − 1) ..... end − 1 − i₀  |
+//! a·b        | wrapped terms  | start ............. end − 1 |
+//! ```
+//!
+//! A position sum is below `len + block − 1`, so all that wraps lands before `block − 1`, and every
+//! product has the span in the same place. Their spectra add, and one inverse transform serves all.
 
 use std::ops::Range;
 
 use rayon::prelude::*;
 
-use crate::base::error::Result;
+use super::cyclic::{self, CyclicSum, Operand};
+use super::series::{self, Series, triangle_sum};
+use crate::base::error::{Error, Result};
 use crate::base::ranges::chunks;
 use crate::engines::job::Job;
 use crate::math::arith::OddDivisorCounts;
-use crate::math::poly::{Field, Ntt, PRIMES};
-use crate::math::simd::Buffer;
+use crate::math::poly::{Field, PRIMES};
+use crate::math::simd::{Buffer, Isa};
 
 /// Measured nanoseconds for one point of one transform, with the filling and multiplying.
 const POINT_COST: f64 = 4.0;
 
-/// At `k = 2^e·o` with `o` odd, a series is `τ(o)` times a factor that depends on `e`.
-#[derive(Clone, Copy)]
-enum Series {
-    /// `D − D₂`, with the factor 1.
-    Left,
-    /// `D − 3D₂`, with the factor `1 − 2e`.
-    Right,
-    /// `O`.
-    Odd,
-    /// `2·O`, for the terms of the square whose mirror images are left out.
-    TwiceOdd,
+/// The terms of a series at `indices`, from `position` on in an operand that is otherwise zero.
+struct Placed {
+    series: Series,
+    indices: Range<u64>,
+    position: u64,
 }
 
-/// One product's share of a span.
-#[derive(Clone)]
-enum Piece {
-    /// A block of `D − D₂`, times `D − 3D₂`.
-    Mixed(Range<u64>),
-    /// A block of `O` below half the span's start, times `2z·O`.
-    Mirrored(Range<u64>),
-    /// `z` times the square of the rest of `O`.
-    Central,
-}
-
-/// The transforms of a span.
-struct Plan {
+/// The products of a span. One with no second factor is a square.
+struct Products {
     len: u64,
-    /// The length of a block. The span's first coefficient lands at `block − 1`.
     block: u64,
-    pieces: Vec<Piece>,
+    factors: Vec<(Placed, Option<Placed>)>,
 }
 
-impl Plan {
-    fn new(transform_len: u64, span: &Range<u64>) -> Plan {
+impl Products {
+    fn new(transform_len: u64, &Range { start, end }: &Range<u64>) -> Self {
         // For a short span, shorter transforms have as many points in all, and fit the caches.
-        let useful = (2 * span.end).min((8 * (span.end - span.start)).max(1 << 18));
-        let len = transform_len.min(useful.next_power_of_two().max(64));
-        let block = len - (span.end - span.start);
-        let mixed = chunks(0..span.end, block).map(Piece::Mixed);
-        let mirrored = chunks(0..span.start / 2, block).map(Piece::Mirrored);
-        Plan { len, block, pieces: mixed.chain(mirrored).chain([Piece::Central]).collect() }
+        let useful = (2 * end).min((8 * (end - start)).max(1 << 18).max(128 * end.isqrt()));
+        let len = transform_len.min(useful.next_power_of_two()).max(cyclic::MIN_LEN as u64);
+        let block = len - (end - start);
+        // `z^shift` times a block of one series times the other.
+        let middle = |[a, b]: [Series; 2], shift: u64, indices: Range<u64>| {
+            let past_last = end - shift - indices.start;
+            // The last term of `b` stands at `len − 2`, as the span's last coefficient does.
+            let first = past_last.saturating_sub(len - 1);
+            let position = len - 1 - (past_last - first);
+            (
+                Placed { series: a, indices, position: 0 },
+                Some(Placed { series: b, indices: first..past_last, position }),
+            )
+        };
+        // 1. (D − D₂)(D − 3D₂), block by block.
+        let mixed = chunks(0..end, block).map(|i| middle([Series::Left, Series::Right], 0, i));
+        // 2. The terms O[i]·O[j] of z·O² that have i < start/2. As i + j ≥ start − 1, their j is at
+        //    least start/2, so each has a mirror image that is left out, and counts twice.
+        let mirrored =
+            chunks(0..start / 2, block).map(|i| middle([Series::TwiceOdd, Series::Odd], 1, i));
+        // 3. The rest has i, j ≥ start/2, and is a square. From position block/2 on, it has
+        //    i + j = start − 1 at block − 1, and ends before `len + block − 1` as the others do.
+        let central = Placed {
+            series: Series::Odd,
+            indices: start / 2..end - start / 2,
+            position: block / 2,
+        };
+        Self { len, block, factors: mixed.chain(mirrored).chain([(central, None)]).collect() }
+    }
+
+    fn transforms(&self) -> usize {
+        2 * self.factors.len()
     }
 }
 
+/// Computes one span at a time, in buffers that it keeps.
 pub(crate) struct Squaring {
-    ntt: Ntt,
     transform_len: u64,
     counts: OddDivisorCounts,
+    cyclic: CyclicSum,
+    operands: [Buffer<i16>; 2],
+    span: Range<u64>,
+    /// Where the span starts in the cyclic sum.
+    offset: usize,
+    window_len: u64,
+    /// The sum of each window, as it was when the span passed its check.
+    window_totals: Vec<u128>,
+}
+
+fn total(terms: &[u64]) -> u128 {
+    terms.iter().map(|&term| u128::from(term)).sum()
 }
 
 impl Squaring {
-    pub fn field() -> Field {
-        Field::new(PRIMES[0])
-    }
-
-    pub fn new(job: &Job, transform_len: u64, kept_divisor_counts: u64) -> Self {
+    pub fn new(job: &Job, transform_len: u64, window_len: u64, kept_divisor_counts: u64) -> Self {
+        let max_len = (transform_len as usize).max(cyclic::MIN_LEN);
         Self {
-            ntt: Ntt::new(job.isa, Self::field(), transform_len as usize),
             transform_len,
             counts: OddDivisorCounts::new(kept_divisor_counts as usize),
+            cyclic: CyclicSum::new(job.isa, Field::new(PRIMES[0]), max_len),
+            operands: [(); 2].map(|()| Buffer::zeroed(max_len)),
+            span: 0..0,
+            offset: 0,
+            window_len,
+            window_totals: Vec::new(),
         }
+    }
+
+    pub fn bytes(isa: Isa, transform_len: u64, kept_divisor_counts: u64) -> u64 {
+        // The last term is the divisor counts that are fetched, with their sieve.
+        CyclicSum::bytes(isa, transform_len)
+            + 4 * transform_len
+            + 2 * kept_divisor_counts
+            + (2 * transform_len).min(1 << 24)
     }
 
     pub fn cost(transform_len: u64, span: Range<u64>) -> f64 {
-        let plan = Plan::new(transform_len, &span);
-        2.0 * POINT_COST * plan.len as f64 * plan.pieces.len() as f64
+        let products = Products::new(transform_len, &span);
+        POINT_COST * products.len as f64 * products.transforms() as f64
     }
 
-    /// How many shares of about `share_cost` the span makes. Each pays for an inverse transform, so
-    /// it gets at least two products.
-    pub fn shares(transform_len: u64, span: Range<u64>, share_cost: f64) -> usize {
-        let most = Plan::new(transform_len, &span).pieces.len() / 2;
-        ((Self::cost(transform_len, span) / share_cost).round() as usize).clamp(1, most)
+    /// Computes `span`, whose ends are even and at most half a transform apart.
+    pub fn compute(&mut self, job: &Job, span: Range<u64>) -> Result<()> {
+        debug_assert!(span.start.is_multiple_of(2) && span.end.is_multiple_of(2));
+        debug_assert!(2 * (span.end - span.start) <= self.transform_len);
+        self.span = span;
+        job.with_second_try(|| self.attempt(job))
     }
 
-    /// The coefficients of `span`, whose ends are even and at most half a transform apart.
-    pub fn span(&self, job: &Job, span: Range<u64>) -> Result<Buffer<f64>> {
-        self.share(job, span, 0, 1)
+    /// The coefficients of one of the span's windows, checked again, since they may have waited long.
+    pub fn window(&mut self, job: &Job, window: &Range<u64>) -> Result<&[u64]> {
+        let skipped = window.start - self.span.start;
+        debug_assert!(skipped.is_multiple_of(self.window_len) && window.end <= self.span.end);
+        let positions =
+            self.offset + skipped as usize..self.offset + (window.end - self.span.start) as usize;
+        #[cfg(test)]
+        job.disturb("squaring's result", &mut self.cyclic.terms()[positions.clone()]);
+        if total(&self.cyclic.terms()[positions.clone()])
+            != self.window_totals[(skipped / self.window_len) as usize]
+        {
+            job.announce_second_try(&self.failure());
+            self.attempt(job).map_err(|error| job.give_up(error))?;
+        }
+        Ok(&self.cyclic.terms()[positions])
     }
 
-    /// Share `index` of `shares`, which add up to the coefficients of `span` in the field.
-    pub fn share(
-        &self,
-        job: &Job,
-        span: Range<u64>,
-        index: usize,
-        shares: usize,
-    ) -> Result<Buffer<f64>> {
-        let Plan { len, block, pieces } = Plan::new(self.transform_len, &span);
-        // Memory that is never written costs nothing, and a first span never writes `left`.
-        let [mut sum, mut left, mut right] = [(); 3].map(|()| Buffer::zeroed(len as usize));
-        let spectrum = |buffer: &mut [f64], series, indices: Range<u64>, first: i64| {
-            self.fill(buffer, series, indices, first);
-            self.ntt.forward(buffer);
-            job.meter.advance(POINT_COST * len as f64)
-        };
-        for (done, piece) in pieces.into_iter().skip(index).step_by(shares).enumerate() {
-            let (series, indices, shift) = match piece {
-                Piece::Mixed(indices) => ([Series::Left, Series::Right], indices, 0),
-                Piece::Mirrored(indices) => ([Series::TwiceOdd, Series::Odd], indices, 1),
-                Piece::Central => {
-                    let first = span.start / 2;
-                    spectrum(
-                        &mut right,
-                        Series::Odd,
-                        first..span.end - first,
-                        first as i64 - block as i64 / 2,
-                    )?;
-                    self.ntt.passes.add_products(&mut sum, &right, &right);
-                    continue;
-                }
+    /// Frees all but the result, and gives each window with the sum that it must have.
+    pub fn into_windows(mut self) -> impl FnMut(&Range<u64>) -> (Vec<u128>, u128) {
+        self.cyclic.free_residues();
+        let Self { mut cyclic, span, offset, window_len, window_totals, .. } = self;
+        move |window| {
+            let skipped = window.start - span.start;
+            let terms = &cyclic.terms()[offset + skipped as usize..]
+                [..(window.end - window.start) as usize];
+            (
+                terms.iter().map(|&term| term.into()).collect(),
+                window_totals[(skipped / window_len) as usize],
+            )
+        }
+    }
+
+    fn failure(&self) -> String {
+        format!("the squaring for m = {}..{} has a wrong sum", self.span.start, self.span.end - 1)
+    }
+
+    /// The check: each operand has the sum that the hyperbola gives, and the result, as integers,
+    /// has the sum that follows from the operands with no transform.
+    fn attempt(&mut self, job: &Job) -> Result<()> {
+        let Products { len, block, factors } = Products::new(self.transform_len, &self.span);
+        let (len, offset, mut expected, mut is_sound) =
+            (len as usize, block as usize - 1, 0_i64, true);
+        self.cyclic.begin(len);
+        for (a, b) in &factors {
+            let [a_buffer, b_buffer] = &mut self.operands;
+            let mut place = |placed, buffer| {
+                let (terms, has_its_sum) = place(job, &self.counts, placed, buffer, len);
+                is_sound &= has_its_sum;
+                terms
             };
-            let first = (span.start + 1) as i64 - (indices.start + block + shift) as i64;
-            spectrum(
-                &mut right,
-                series[1],
-                first.max(0) as u64..span.end - indices.start - shift,
-                first,
-            )?;
-            spectrum(
-                if done == 0 { &mut sum } else { &mut left },
-                series[0],
-                indices.clone(),
-                indices.start as i64,
-            )?;
-            if done == 0 {
-                self.ntt.passes.multiply(&mut sum, &right);
-            } else {
-                self.ntt.passes.add_products(&mut sum, &left, &right);
-            }
+            let (a, b) = (place(a, a_buffer), b.as_ref().map(|b| place(b, b_buffer)));
+            let below = |end| triangle_sum(a, b.as_deref().unwrap_or(a), end);
+            expected = expected.wrapping_add(below(len - 1)).wrapping_sub(below(offset));
+            let (a, b) = (Operand::new(a, len), b.map(|b| Operand::new(b, len)));
+            self.cyclic.add_product(&a, b.as_ref(), |spectrum| {
+                #[cfg(test)]
+                job.disturb("squaring's spectrum", spectrum);
+                job.meter.advance(POINT_COST * spectrum.len() as f64)
+            })?;
         }
-        drop((left, right));
-        self.ntt.inverse(&mut sum);
-        let mut coefficients = Buffer::zeroed((span.end - span.start) as usize);
-        self.ntt.passes.scale(
-            &mut coefficients,
-            &sum[block as usize - 1..],
-            self.ntt.normaliser(sum.len()),
-        );
+        self.cyclic.finish();
         job.meter.advance(POINT_COST * len as f64)?;
-        Ok(coefficients)
-    }
-
-    /// Sets `buffer[k − first]` to the series for each `k` of `indices`, and the rest to zero.
-    fn fill(&self, buffer: &mut [f64], series: Series, indices: Range<u64>, first: i64) {
-        let len = (8 * indices.end.isqrt() as usize).max(1 << 14);
-        buffer.par_chunks_mut(len).enumerate().for_each(|(index, buffer)| {
-            buffer.fill(0.0);
-            let first = first + (index * len) as i64;
-            let (start, end) = (
-                first.max(indices.start as i64),
-                (first + buffer.len() as i64).min(indices.end as i64),
-            );
-            if start < end {
-                self.fill_piece(
-                    &mut buffer[(start - first) as usize..],
-                    series,
-                    start as usize..end as usize,
-                );
-            }
-        });
-    }
-
-    fn fill_piece(&self, buffer: &mut [f64], series: Series, indices: Range<usize>) {
-        if let Series::Odd | Series::TwiceOdd = series {
-            let factor = if let Series::Odd = series { 1.0 } else { 2.0 };
-            let counts = self.counts.get(indices);
-            return buffer
-                .iter_mut()
-                .zip(counts.iter())
-                .for_each(|(entry, &count)| *entry = factor * f64::from(count));
+        let terms = &self.cyclic.terms()[offset..len - 1];
+        (self.offset, self.window_totals) =
+            (offset, terms.par_chunks(self.window_len as usize).map(total).collect());
+        if is_sound && self.window_totals.iter().sum::<u128>() as u64 == expected as u64 {
+            return Ok(());
         }
-        for e in 0..=indices.end.ilog2() {
-            // k = 2^e·(2j + 1)
-            let [first, last] = [indices.start, indices.end].map(|k| k.div_ceil(1 << e) / 2);
-            let factor = if let Series::Left = series { 1.0 } else { 1.0 - 2.0 * f64::from(e) };
-            let entries =
-                buffer.iter_mut().skip(((2 * first + 1) << e) - indices.start).step_by(2 << e);
-            entries
-                .zip(self.counts.get(first..last).iter())
-                .for_each(|(entry, &count)| *entry = factor * f64::from(count));
-        }
+        // The fault may lie in the kept counts.
+        self.counts.renew();
+        Err(Error::Inconsistent(self.failure()))
     }
+}
+
+/// Writes an operand, of `len` terms or else of half as many, and says whether its sum is right.
+fn place<'a>(
+    #[cfg_attr(not(test), expect(unused_variables))] job: &Job,
+    counts: &OddDivisorCounts,
+    Placed { series, indices, position }: &Placed,
+    buffer: &'a mut [i16],
+    len: usize,
+) -> (&'a mut [i16], bool) {
+    let filled = *position as usize..(position + indices.end - indices.start) as usize;
+    let operand = &mut buffer[..if filled.end <= len / 2 { len / 2 } else { len }];
+    operand[..filled.start].fill(0);
+    operand[filled.end..].fill(0);
+    series.fill(counts, indices.start, &mut operand[filled]);
+    #[cfg(test)]
+    job.disturb("squaring's operand", operand);
+    let has_its_sum = series::sum(operand) == series.total(indices);
+    (operand, has_its_sum)
 }

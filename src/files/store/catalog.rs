@@ -42,7 +42,7 @@ impl Catalog {
         (folder::condition(folder)? == Condition::Sound).then(|| Self::list(folder)).transpose()
     }
 
-    pub(super) fn list(folder: &Path) -> Result<Self> {
+    pub fn list(folder: &Path) -> Result<Self> {
         let mut names: Vec<Name> =
             folder::file_names(folder)?.iter().filter_map(|name| Name::parse(name)).collect();
         names.sort_unstable();
@@ -170,11 +170,25 @@ impl Catalog {
         Ok(sums)
     }
 
+    /// Leaves the latest checkpoint, and the one from which a gap below it would be filled.
+    pub fn drop_spare_checkpoints(&self) {
+        let first_gap = self.gaps(u64::MAX).first().map_or(u64::MAX, |gap| gap.start);
+        let kept = [first_gap, u64::MAX].map(|limit| self.checkpoint_before(limit));
+        self.prune(|position| !kept.contains(&position));
+    }
+
     /// Deletes the checkpoints whose positions are `stale`.
-    pub(super) fn prune(&self, stale: impl Fn(u64) -> bool) {
+    fn prune(&self, stale: impl Fn(u64) -> bool) {
         for name in self.names().filter(|name| name.position().is_some_and(&stale)) {
             // One that stays only takes up room, until the next time.
             let _ = fs::remove_file(name.path(&self.folder));
         }
+    }
+}
+
+/// Call this once the checkpoint at `position` is complete, and the kernels below it are written.
+pub(crate) fn drop_checkpoints_below(folder: &Path, position: u64) {
+    if let Ok(catalog) = Catalog::list(folder) {
+        catalog.prune(|other| other < position);
     }
 }

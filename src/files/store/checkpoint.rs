@@ -23,7 +23,7 @@ pub(super) fn bytes(position: u64) -> f64 {
     position as f64 * (position.max(2) as f64).log2() / 12.0
 }
 
-fn encode(bank: &Bank) -> Vec<u8> {
+pub(super) fn encode(bank: &Bank) -> Vec<u8> {
     let mut bytes = Vec::with_capacity(4 * RINGS * bank.period());
     bytes.push(u8::from(!bank.baselines.is_empty()));
     bytes

@@ -7,7 +7,6 @@ use std::path::{Path, PathBuf};
 use super::commit::{Committer, PARTIAL_PREFIX};
 use super::name::Name;
 use super::records::MAGIC;
-use crate::base::damage::Damage;
 use crate::base::error::{Error, Result};
 use crate::engines::job::Job;
 use crate::files::disk::{self, open_in_turn};
@@ -95,7 +94,6 @@ fn is_partial(name: &str) -> bool {
 /// The right to write to a store.
 pub(crate) struct Writer {
     pub folder: PathBuf,
-    discarded: Vec<Name>,
     _lock: WriterLock,
 }
 
@@ -131,19 +129,6 @@ impl Writer {
             Committer::new(job, folder)
                 .write_now(MARKER, format!("{MARKER_TEXT}{VERSION}\n").as_bytes())?;
         }
-        Ok(Self { folder: folder.into(), discarded: Vec::new(), _lock: lock })
-    }
-
-    /// Deletes a damaged file, which leaves a gap for this run or the next to fill.
-    pub fn discard(&mut self, job: &Job, damage: &Damage) -> Result<()> {
-        let name = Name::damaged(&damage.file_name)?;
-        // Damage to a file that this run wrote means a failing disk, and trying again would not end.
-        if self.discarded.contains(&name) {
-            return Err(Error::Damaged(damage.clone()));
-        }
-        self.discarded.push(name);
-        job.meter.notice(&format!("{damage}; recomputing it"));
-        let path = name.path(&self.folder);
-        fs::remove_file(&path).map_err(Error::io("remove the damaged file", &path))
+        Ok(Self { folder: folder.into(), _lock: lock })
     }
 }

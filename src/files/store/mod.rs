@@ -1,7 +1,8 @@
 //! Tables on disk that resume, grow and answer at once. `docs/store.md` gives the format.
 //!
-//! Every data file is immutable, appears by one rename, and has contents that follow from its name
-//! alone. So readers need no lock, and work that is done twice does no harm.
+//! Every data file appears by one rename, and the values that it stands for follow from its name
+//! alone, though a checkpoint's bytes also depend on its baselines. So readers need no lock, and work
+//! that is done twice does no harm.
 
 mod bits;
 mod catalog;
@@ -9,11 +10,13 @@ mod checkpoint;
 mod commit;
 mod filler;
 mod folder;
+pub(crate) mod gaps;
 mod grow;
 mod inspect;
 mod name;
 pub(crate) mod partial;
 mod records;
+mod repair;
 pub(crate) mod rounds;
 mod segment;
 #[cfg(test)]
@@ -22,9 +25,10 @@ mod tests;
 use std::ops::Range;
 use std::path::Path;
 
-pub(crate) use catalog::Catalog;
+pub(crate) use catalog::{Catalog, drop_checkpoints_below};
 pub(crate) use folder::{MARKER, Writer};
 pub(crate) use name::Name;
+pub(crate) use repair::Repairs;
 
 use crate::base::error::{Error, Result};
 use crate::base::number::U256;
@@ -37,14 +41,13 @@ const READ_COST: f64 = 25.0;
 /// Computes what the store lacks below the end of the emitter's range, and emits that range.
 /// Damage that shows on the way is recomputed.
 pub(crate) fn table(job: &Job, path: &Path, emitter: &mut Emitter) -> Result<()> {
-    let mut run =
-        TableRun { job, path, wanted: emitter.range.clone(), writer: None, lost_checkpoint: None };
+    let wanted = emitter.range.clone();
+    let mut run = TableRun { job, path, wanted, writer: None, repairs: Repairs::default() };
     loop {
         match run.attempt(emitter) {
             Err(Error::Damaged(damage)) => {
-                run.writer()?.discard(job, &damage)?;
-                run.lost_checkpoint =
-                    run.lost_checkpoint.max(Name::damaged(&damage.file_name)?.position());
+                run.writer()?;
+                run.repairs.mend(job, &damage)?;
             }
             result => return result,
         }
@@ -57,7 +60,7 @@ struct TableRun<'a> {
     wanted: Range<u64>,
     /// Taken only if there is something to write.
     writer: Option<Writer>,
-    lost_checkpoint: Option<u64>,
+    repairs: Repairs,
 }
 
 impl TableRun<'_> {
@@ -67,10 +70,11 @@ impl TableRun<'_> {
     }
 
     fn attempt(&mut self, emitter: &mut Emitter) -> Result<()> {
-        let (job, end, lost_checkpoint) = (self.job, self.wanted.end, self.lost_checkpoint);
+        let (job, end) = (self.job, self.wanted.end);
+        let filled_end = end.max(self.repairs.lost_end);
         let catalog = match Catalog::open_if_sound(self.path)? {
-            Some(catalog) if catalog.gaps(end).is_empty() && lost_checkpoint.is_none() => catalog,
-            _ => grow::fill(job, self.writer()?, end, lost_checkpoint)?,
+            Some(catalog) if catalog.gaps(filled_end).is_empty() => catalog,
+            _ => grow::fill(job, self.writer()?, filled_end)?,
         };
         // A run that reads most of the store can afford to look at its checkpoint too.
         if 2 * (end - self.wanted.start) >= catalog.end() {

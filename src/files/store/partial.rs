@@ -1,32 +1,48 @@
-//! One task's share of a span's sums, packed to travel: a column for each window.
+//! One task's part of a round's sums, packed to travel. Each window is a column, after the sum that
+//! its task has checked, so that a change on the way shows.
 
 use std::ops::Range;
 
 use super::bits::{push_column, take_column};
 use crate::base::error::{Error, Result};
-use crate::engines::sieve::Layout;
+use crate::engines::sieve::{Layout, wrapping_sum};
 
-pub(super) fn push(partial: &mut Vec<u8>, window: &[u128]) {
+pub(super) fn push(partial: &mut Vec<u8>, window: &[u128], total: u128) {
+    partial.extend(total.to_le_bytes());
     push_column(partial, window);
 }
 
-/// Takes the next window, of `len` entries, off each of `partials`, and adds them.
-pub(super) fn take_sum(partials: &mut [&[u8]], len: usize) -> Result<Vec<u128>> {
-    let (mut sum, mut column) = (vec![0; len], Vec::new());
-    for (index, partial) in partials.iter_mut().enumerate() {
-        column.resize(if index == 0 { 0 } else { len }, 0);
-        take_column(partial, if index == 0 { &mut sum } else { &mut column })
-            .ok_or_else(|| Error::Invalid("a partial sum does not fit its span".into()))?;
-        sum.iter_mut().zip(&column).for_each(|(sum, part)| *sum += part);
+/// Takes `window` off each of `partials`, and adds them. Also returns the total.
+pub(super) fn take_sum(partials: &mut [&[u8]], window: &Range<u64>) -> Result<(Vec<u128>, u128)> {
+    let len = (window.end - window.start) as usize;
+    let (mut sum, mut column, mut total) = (vec![0; len], Vec::new(), 0_u128);
+    let mut take = || {
+        for (index, partial) in partials.iter_mut().enumerate() {
+            total =
+                total.wrapping_add(u128::from_le_bytes(partial.split_off(..16)?.try_into().ok()?));
+            column.resize(if index == 0 { 0 } else { len }, 0);
+            take_column(partial, if index == 0 { &mut sum } else { &mut column })?;
+            sum.iter_mut().zip(&column).for_each(|(sum, part)| *sum += part);
+        }
+        Some(())
+    };
+    if take().is_none() || wrapping_sum(&sum) != total {
+        let what = format!(
+            "a partial sum for m = {}..{} has changed on its way",
+            window.start,
+            window.end - 1
+        );
+        return Err(Error::Inconsistent(what));
     }
-    Ok(sum)
+    Ok((sum, total))
 }
 
-pub(crate) fn add(layout: Layout, span: Range<u64>, mut partials: Vec<&[u8]>) -> Result<Vec<u8>> {
-    let mut sum =
-        Vec::with_capacity(partials.iter().map(|partial| partial.len() / 8 * 9).max().unwrap_or(0));
-    for window in layout.windows(span) {
-        push(&mut sum, &take_sum(&mut partials, (window.end - window.start) as usize)?);
+pub(crate) fn add(layout: Layout, range: Range<u64>, mut partials: Vec<&[u8]>) -> Result<Vec<u8>> {
+    let longest = partials.iter().map(|partial| partial.len()).max().unwrap_or(0);
+    let mut packed = Vec::with_capacity(longest / 8 * 9);
+    for window in layout.windows(range) {
+        let (sum, total) = take_sum(&mut partials, &window)?;
+        push(&mut packed, &sum, total);
     }
-    Ok(sum)
+    Ok(packed)
 }

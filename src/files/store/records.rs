@@ -27,7 +27,7 @@ fn is_stale<T>(result: &Result<T>) -> bool {
     matches!(result, Err(Error::Io { cause, .. }) if cause.kind() == ErrorKind::StaleNetworkFileHandle)
 }
 
-fn checksum(name: Name, number: usize, bytes: &[u8]) -> [u8; 8] {
+pub(super) fn checksum(name: Name, number: usize, bytes: &[u8]) -> [u8; 8] {
     let seed = xxh3_64(name.to_string().as_bytes()).wrapping_add(number as u64);
     xxh3_64_with_seed(bytes, seed).to_le_bytes()
 }

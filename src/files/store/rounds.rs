@@ -1,144 +1,174 @@
-//! Growing a store in rounds whose state lives in the store itself. Each step of a round reads
-//! files and writes files, and doing it twice changes nothing. A cluster spreads the steps over
-//! its workers, and one machine takes them in turn when the stride state does not fit its memory.
+//! Growing a store in rounds whose state lives in the store itself. Each task reads files and writes
+//! files, and doing it twice changes no value. A cluster spreads the tasks over its workers, and one
+//! machine takes them in turn when the stride state does not fit its memory.
+//!
+//! The squaring of a span reads all of `τ` below it, so spans are as long as the memory allows, and
+//! one serves several rounds.
 
 use std::ops::Range;
 use std::path::Path;
 
-use super::catalog::Catalog;
+use super::catalog::{Catalog, drop_checkpoints_below};
 use super::commit::Committer;
 use super::filler::{Filler, FillerLimits};
-use super::folder::Writer;
-pub(crate) use super::grow::{Leg, legs, require_disk};
+use super::gaps::Gap;
 use super::{checkpoint, partial};
 use crate::base::error::Result;
+use crate::base::ranges::chunks;
 use crate::engines::job::Job;
-use crate::engines::sieve;
-use crate::engines::sieve::{Bank, Layout, Squaring};
+use crate::engines::sieve::{self, Bank, Layout, wrapping_sum};
 
-/// One span of `m`.
+/// The most bytes of one entry of a partial `V`, and of the squaring, with room for the totals.
+const STRIDED_BYTES: u64 = 10;
+const SQUARE_BYTES: u64 = 7;
+
+/// The strides from one checkpoint to the next.
 #[derive(Clone, Debug)]
 pub(crate) struct Round {
-    pub span: Range<u64>,
-    /// If not, the store has these kernels, and only the strides have to pass over them.
-    pub writes_kernels: bool,
+    pub range: Range<u64>,
+    /// The span whose kernels it writes, and which of that span's rounds it is. Without one, the
+    /// store has these kernels, and only the strides have to pass over them.
+    pub span: Option<(Range<u64>, usize)>,
 }
 
-/// How much of the stride state one step may hold.
-pub(crate) fn part_bytes(layout: &Layout, end: u64) -> u64 {
-    (16 * layout.transform_len).max(2 * Bank::bytes(Bank::count(end), end))
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct RoundLayout {
+    pub layout: Layout,
+    /// A multiple of the window.
+    pub round_len: u64,
 }
 
-/// The memory of a round, beside the layout's own. The squaring's buffers are free by the time the
-/// strides run, and make up for the rest.
-pub(crate) fn bytes(job: &Job, layout: &Layout, end: u64) -> u64 {
-    part_bytes(layout, end) + FillerLimits::new(job, layout, end).bytes()
-}
-
-impl Round {
-    pub fn all(layout: Layout, leg: &Leg) -> impl Iterator<Item = Round> + use<> {
-        let rounds = move |range, writes_kernels| {
-            layout.spans(range).map(move |span| Round { span, writes_kernels })
+impl RoundLayout {
+    /// The longest spans that fit the memory, and then the longest rounds.
+    pub fn fit(job: &Job, end: u64) -> Result<Self> {
+        let in_parts = |layout: &Layout, parts: u64| Self {
+            layout: *layout,
+            round_len: (layout.transform_len / 2 / parts).next_multiple_of(layout.window),
         };
-        rounds(leg.resume..leg.gap.start, false).chain(rounds(leg.gap.clone(), true))
+        let layout = Layout::fit(job, end, |layout| in_parts(layout, 8).bytes(job, end))?;
+        let fits = |longer: &Self| {
+            !job.tuning.strides_on_disk && longer.bytes(job, end) <= job.spare_bytes()
+        };
+        Ok([1, 2, 4]
+            .map(|parts| in_parts(&layout, parts))
+            .into_iter()
+            .find(fits)
+            .unwrap_or(in_parts(&layout, 8)))
     }
 
-    pub(super) fn run_alone(self, job: &Job, folder: &Path, layout: Layout) -> Result<()> {
-        let Round { span, writes_kernels } = self;
-        let square =
-            writes_kernels.then(|| square_share(job, layout, span.clone(), 0, 1)).transpose()?;
-        let parts = sieve::split_banks(span.clone(), 1, part_bytes(&layout, span.end));
-        let mut strided: Option<Vec<u8>> = None;
-        for banks in &parts {
-            let part = advance_banks(job, folder, layout, span.clone(), banks.clone())?;
-            let partials = strided.iter().chain([&part]).map(Vec::as_slice).collect();
-            strided = Some(partial::add(layout, span.clone(), partials)?);
-            job.meter.record(Layout::window_cost(span.clone()) / parts.len() as f64);
+    /// How much of the stride state one task may hold.
+    fn part_bytes(&self, end: u64) -> u64 {
+        (32 * self.round_len).max(2 * Bank::bytes(Bank::count(end), end))
+    }
+
+    /// The memory of any task, and of one machine that takes them in turn.
+    pub fn bytes(&self, job: &Job, end: u64) -> u64 {
+        let Self { layout, round_len } = *self;
+        let of_a_round = layout.transform_len / 2 * SQUARE_BYTES
+            + self.part_bytes(end)
+            + 3 * STRIDED_BYTES * round_len
+            + FillerLimits::new(job, &layout, end).bytes()
+            + layout.window_bytes(job, end);
+        of_a_round.max(layout.squaring_bytes(job) + 16 * layout.window)
+    }
+
+    pub fn rounds(self, gap: &Gap) -> impl Iterator<Item = Round> + use<> {
+        let of_span = move |span: Range<u64>| {
+            let rounds = chunks(span.clone(), self.round_len).enumerate();
+            rounds.map(move |(index, range)| Round { range, span: Some((span.clone(), index)) })
+        };
+        let passing = chunks(gap.resume..gap.range.start, self.round_len);
+        let writing = self.layout.spans(gap.range.clone()).flat_map(of_span);
+        passing.map(|range| Round { range, span: None }).chain(writing)
+    }
+
+    /// The banks of the stride tasks over `range`, in at least `parts` ranges.
+    pub fn split_banks(&self, range: Range<u64>, parts: usize) -> Vec<Range<u64>> {
+        sieve::split_banks(range.clone(), parts, self.part_bytes(range.end))
+    }
+
+    pub(super) fn run_alone(self, job: &Job, folder: &Path, gap: &Gap) -> Result<()> {
+        let mut squares = Vec::new();
+        for Round { range, span } in self.rounds(gap) {
+            if let Some((span, 0)) = &span {
+                squares = self.square_span(job, span.clone())?;
+            }
+            let (parts, mut strided) = (self.split_banks(range.clone(), 1), None::<Vec<u8>>);
+            for banks in &parts {
+                let part = self.advance_banks(job, folder, range.clone(), banks.clone())?;
+                let partials = strided.iter().chain([&part]).map(Vec::as_slice).collect();
+                strided = Some(partial::add(self.layout, range.clone(), partials)?);
+                job.meter.record(Layout::window_cost(range.clone()) / parts.len() as f64);
+            }
+            if let Some(((_, index), strided)) = span.zip(strided) {
+                let square = std::mem::take(&mut squares[index]);
+                self.write_kernels(job, folder, range.clone(), &square, vec![&strided])?;
+            }
+            drop_checkpoints_below(folder, range.end);
         }
-        if let Some((square, strided)) = square.zip(strided) {
-            write_kernels(job, folder, layout, span.clone(), vec![&square], vec![&strided])?;
-        }
-        drop_checkpoints_below(folder, span.end);
         Ok(())
     }
-}
 
-/// Takes `banks` from the checkpoint at the span's start to a new one at its end, and returns
-/// their part of `V`.
-pub(crate) fn advance_banks(
-    job: &Job,
-    folder: &Path,
-    layout: Layout,
-    span: Range<u64>,
-    banks: Range<u64>,
-) -> Result<Vec<u8>> {
-    let mut strides = checkpoint::load(job, &Catalog::list(folder)?, span.start, banks)?;
-    let mut strided = Vec::with_capacity(10 * (span.end - span.start) as usize);
-    for window in layout.windows(span) {
-        partial::push(&mut strided, &strides.advance(job, window.end)?);
-        job.meter.check()?;
+    /// Takes `banks` from the checkpoint at the start of `range` to a new one at its end, and returns
+    /// their part of `V`.
+    pub fn advance_banks(
+        &self,
+        job: &Job,
+        folder: &Path,
+        range: Range<u64>,
+        banks: Range<u64>,
+    ) -> Result<Vec<u8>> {
+        let mut strides = checkpoint::load(job, &Catalog::list(folder)?, range.start, banks)?;
+        let mut packed = Vec::with_capacity((STRIDED_BYTES * (range.end - range.start)) as usize);
+        for window in self.layout.windows(range) {
+            let strided = strides.advance(job, window.end)?;
+            partial::push(&mut packed, &strided, wrapping_sum(&strided));
+            job.meter.check()?;
+        }
+        #[cfg(test)]
+        job.disturb("a task's part", &mut packed);
+        let mut committer = Committer::new(job, folder);
+        committer.commit(checkpoint::stage(job, &committer, &strides)?, || ())?;
+        committer.wait().map(|()| packed)
     }
-    let mut committer = Committer::new(job, folder);
-    committer.commit(checkpoint::stage(job, &committer, &strides)?, || ())?;
-    committer.wait().map(|()| strided)
-}
 
-/// Share `index` of the span's squaring, as residues.
-pub(crate) fn square_share(
-    job: &Job,
-    layout: Layout,
-    span: Range<u64>,
-    index: usize,
-    shares: usize,
-) -> Result<Vec<u8>> {
-    // Keeping τ pays only for a share that reads most of it.
-    let kept_end = if shares <= 4 { span.end } else { 0 };
-    let square = Squaring::new(job, layout.transform_len, layout.kept_divisor_counts.min(kept_end))
-        .share(job, span, index, shares)?;
-    let (field, mut residues) = (Squaring::field(), Vec::with_capacity(7 * square.len()));
-    for window in square.chunks(layout.window as usize) {
-        partial::push(
-            &mut residues,
-            &window.iter().map(|&element| field.residue(element).into()).collect::<Vec<_>>(),
-        );
+    /// The squaring of `span`, for each of its rounds.
+    pub fn square_span(&self, job: &Job, span: Range<u64>) -> Result<Vec<Vec<u8>>> {
+        let mut squaring = self.layout.squaring(job, span.end);
+        squaring.compute(job, span.clone())?;
+        let mut squares = squaring.into_windows();
+        let pack = |round: Range<u64>| {
+            let mut packed =
+                Vec::with_capacity((SQUARE_BYTES * (round.end - round.start)) as usize);
+            for window in self.layout.windows(round) {
+                let (squares, total) = squares(&window);
+                partial::push(&mut packed, &squares, total);
+            }
+            #[cfg(test)]
+            job.disturb("a task's part", &mut packed);
+            packed
+        };
+        Ok(chunks(span, self.round_len).map(pack).collect())
     }
-    Ok(residues)
-}
 
-/// Writes the span's segments from all its partial sums. The store must have no gap below it.
-pub(crate) fn write_kernels(
-    job: &Job,
-    folder: &Path,
-    layout: Layout,
-    span: Range<u64>,
-    mut squares: Vec<&[u8]>,
-    mut strided: Vec<&[u8]>,
-) -> Result<()> {
-    let mut filler =
-        Filler::new(job, folder, FillerLimits::new(job, &layout, span.end), span.start)?;
-    let prime = u128::from(Squaring::field().prime);
-    for window in layout.windows(span) {
-        let len = (window.end - window.start) as usize;
-        let reduced = |sum: &u128| if *sum < prime { *sum } else { sum % prime } as u64 as f64;
-        let square: Vec<f64> = partial::take_sum(&mut squares, len)?.iter().map(reduced).collect();
-        let strided = partial::take_sum(&mut strided, len)?;
-        filler.push(job, sieve::window_kernels(window, &square, strided))?;
-        job.meter.check()?;
+    /// Writes a round's segments from all its partial sums. The store must have no gap below it.
+    pub fn write_kernels(
+        &self,
+        job: &Job,
+        folder: &Path,
+        range: Range<u64>,
+        square: &[u8],
+        mut strided: Vec<&[u8]>,
+    ) -> Result<()> {
+        let limits = FillerLimits::new(job, &self.layout, range.end);
+        let (mut filler, mut square) = (Filler::new(job, folder, limits, range.start)?, [square]);
+        for window in self.layout.windows(range) {
+            let (squares, _) = partial::take_sum(&mut square, &window)?;
+            let squares: Vec<u64> = squares.into_iter().map(|square| square as u64).collect();
+            let (strided, _) = partial::take_sum(&mut strided, &window)?;
+            filler.push(job, sieve::window_kernels(window.start, &squares, strided))?;
+            job.meter.check()?;
+        }
+        filler.finish()
     }
-    filler.finish()
-}
-
-/// Call this once the checkpoint at `position` is complete, and the kernels below it are written.
-pub(crate) fn drop_checkpoints_below(folder: &Path, position: u64) {
-    if let Ok(catalog) = Catalog::list(folder) {
-        catalog.prune(|other| other < position);
-    }
-}
-
-/// Leaves only the checkpoint from which the store grows.
-pub(crate) fn keep_latest_checkpoint(writer: &Writer) -> Result<()> {
-    let catalog = writer.catalog()?;
-    let latest = catalog.checkpoint_before(catalog.end());
-    catalog.prune(|position| position != latest);
-    Ok(())
 }

@@ -79,14 +79,14 @@ fn growth_resumes_from_the_checkpoint_and_keeps_the_segments() {
     let folder = tempfile::tempdir().unwrap();
     table(1..=9999, &Options::new().store(folder.path())).unwrap();
     let catalog = Catalog::open(folder.path()).unwrap();
-    let legs = rounds::legs(&catalog, 20_000, None);
+    let gaps = gaps::below(&catalog, 20_000);
     assert_eq!(
-        legs.iter().map(|leg| (leg.resume, leg.gap.clone())).collect::<Vec<_>>(),
+        gaps.iter().map(|gap| (gap.resume, gap.range.clone())).collect::<Vec<_>>(),
         [(10_000, 10_000..20_000)]
     );
     // No disk holds this, so the refusal must come before any work.
-    let huge = [rounds::Leg { resume: 0, gap: 0..1 << 55 }];
-    assert!(rounds::require_disk(&catalog, &huge).unwrap_err().to_string().contains("make room"));
+    let huge = [gaps::Gap { resume: 0, range: 0..1 << 55 }];
+    assert!(gaps::require_disk(&catalog, &huge).unwrap_err().to_string().contains("make room"));
 }
 
 #[test]

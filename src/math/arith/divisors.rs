@@ -16,6 +16,12 @@ impl OddDivisorCounts {
         Self { kept: sieve(0..len) }
     }
 
+    /// Sieves the kept ones again.
+    pub fn renew(&mut self) {
+        let len = std::mem::take(&mut self.kept).len();
+        self.kept = sieve(0..len);
+    }
+
     pub fn get(&self, range: Range<usize>) -> Cow<'_, [u16]> {
         self.kept.get(range.clone()).map_or_else(|| Cow::Owned(sieve(range)), Cow::Borrowed)
     }
@@ -30,14 +36,17 @@ fn sieve(range: Range<usize>) -> Vec<u16> {
         for d in (1..=(2 * (first + counts.len())).isqrt()).step_by(2) {
             // The odd multiples of d from d² on sit at k = (d² − 1)/2 + t·d.
             let square = d * d / 2;
-            let offset = match square.checked_sub(first) {
+            let mut offset = match square.checked_sub(first) {
                 Some(offset) => {
                     counts.get_mut(offset).into_iter().for_each(|count| *count += 1);
                     offset + d
                 }
                 None => d - 1 - (first - square - 1) % d,
             };
-            counts.iter_mut().skip(offset).step_by(d).for_each(|count| *count += 2);
+            while let Some(count) = counts.get_mut(offset) {
+                *count += 2;
+                offset += d;
+            }
         }
     });
     counts

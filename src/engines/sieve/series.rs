@@ -1,0 +1,148 @@
+//! The series of the squaring, as small integers, and their sums in closed form.
+
+use std::ops::Range;
+
+use rayon::prelude::*;
+
+use crate::base::ranges::chunks;
+use crate::math::arith::OddDivisorCounts;
+
+/// How many terms are fetched at a time, which bounds the memory of sieving them.
+const FETCH_LEN: u64 = 1 << 22;
+const CHUNK_LEN: usize = 1 << 14;
+
+/// No term exceeds `2τ < 2^13` in size.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Series {
+    /// `D − D₂`. At `k = 2^e·o` with `o` odd, it is `τ(o)`.
+    Left,
+    /// `D − 3D₂`, which there is `(1 − 2e)·τ(o)`.
+    Right,
+    /// `O`, which is `τ(2k + 1)`.
+    Odd,
+    /// `2·O`, for the terms of the square whose mirror images are left out.
+    TwiceOdd,
+}
+
+/// `Σ τ(k)` over `k ≤ last`, by the hyperbola.
+fn divisor_total(last: u64) -> i64 {
+    let root = last.isqrt();
+    (2 * (1..=root).map(|d| last / d).sum::<u64>() - root * root) as i64
+}
+
+impl Series {
+    /// The sum over `indices`, with no use of the terms.
+    pub fn total(self, indices: &Range<u64>) -> i64 {
+        let below = |end: u64| {
+            let halved = |last: u64, times: u32| divisor_total(last >> times);
+            // τ on the odd numbers is D − 2D₂ + D₄.
+            let odd = || halved(2 * end, 0) - 2 * halved(2 * end, 1) + halved(2 * end, 2);
+            let last = end.saturating_sub(1);
+            match self {
+                Series::Left => halved(last, 0) - halved(last, 1),
+                Series::Right => halved(last, 0) - 3 * halved(last, 1),
+                Series::Odd => odd(),
+                Series::TwiceOdd => 2 * odd(),
+            }
+        };
+        below(indices.end) - below(indices.start)
+    }
+
+    /// Writes the terms from `k = first` on.
+    pub fn fill(self, counts: &OddDivisorCounts, first: u64, terms: &mut [i16]) {
+        let indices = first..first + terms.len() as u64;
+        for (terms, indices) in terms.chunks_mut(FETCH_LEN as usize).zip(chunks(indices, FETCH_LEN))
+        {
+            let indices = indices.start as usize..indices.end as usize;
+            match self {
+                Series::Odd | Series::TwiceOdd => {
+                    let (factor, counts) =
+                        (1 + i16::from(self == Series::TwiceOdd), counts.get(indices));
+                    terms
+                        .iter_mut()
+                        .zip(counts.iter())
+                        .for_each(|(term, &count)| *term = factor.wrapping_mul(count as i16));
+                }
+                Series::Left | Series::Right => self.spread(counts, indices, terms),
+            }
+        }
+    }
+
+    /// Each `τ(2j + 1)` goes to every `k = 2^e·(2j + 1)`.
+    fn spread(self, counts: &OddDivisorCounts, indices: Range<usize>, terms: &mut [i16]) {
+        let first_j = |k: usize, e: u32| k.div_ceil(1 << e) / 2;
+        let fetch = |e| counts.get(first_j(indices.start, e)..first_j(indices.end, e));
+        let fetched: Vec<_> = (0..=indices.end.ilog2()).map(fetch).collect();
+        if indices.start == 0 {
+            terms[0] = 0;
+        }
+        terms.par_chunks_mut(CHUNK_LEN).enumerate().for_each(|(index, terms)| {
+            let start = indices.start + index * CHUNK_LEN;
+            for (e, counts) in (0..).zip(&fetched) {
+                let (j, factor) =
+                    (first_j(start, e), if self == Series::Left { 1 } else { 1 - 2 * e as i16 });
+                let terms = terms.get_mut(((2 * j + 1) << e) - start..).unwrap_or_default();
+                for (terms, &count) in
+                    terms.chunks_mut(2 << e).zip(&counts[j - first_j(indices.start, e)..])
+                {
+                    terms[0] = factor.wrapping_mul(count as i16);
+                }
+            }
+        });
+    }
+}
+
+pub(super) fn sum(terms: &[i16]) -> i64 {
+    // A chunk's sum is below 2^14·2^15.
+    let sum = |terms: &[i16]| i64::from(terms.iter().map(|&term| i32::from(term)).sum::<i32>());
+    terms.par_chunks(CHUNK_LEN).map(sum).sum()
+}
+
+/// `Σ a[i]·b[j]` over `i + j < end`, modulo `2^64`, in one pass.
+pub(super) fn triangle_sum(a: &[i16], b: &[i16], end: usize) -> i64 {
+    // With `i` falling from its largest, each `a[i]` meets one more of `b` than the one before.
+    let (a, b) = (&a[..end.min(a.len())], &b[..end.min(b.len())]);
+    let (met_by_all, b) = b.split_at((end - a.len()).min(b.len()));
+    let (meeting_all, a) = a.split_at(a.len() - b.len());
+    // The sums of both sides, and the part of the triangle that lies between them.
+    let part = |(a, b): (&[i16], &[i16])| {
+        let (mut met, mut inside) = (0, 0);
+        for (&a, &b) in a.iter().rev().zip(b) {
+            met += i64::from(b);
+            inside += i64::from(a) * met;
+        }
+        [sum(a), met, inside]
+    };
+    let join = |[a0, b0, inside0]: [i64; 3], [a1, b1, inside1]: [i64; 3]| {
+        [a0 + a1, b0 + b1, inside0.wrapping_add(inside1).wrapping_add(a1.wrapping_mul(b0))]
+    };
+    let middle =
+        a.par_rchunks(CHUNK_LEN).zip(b.par_chunks(CHUNK_LEN)).map(part).reduce(|| [0; 3], join);
+    join(join([0, sum(met_by_all), 0], middle), [sum(meeting_all), 0, 0])[2]
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn terms_and_totals_agree_with_the_divisor_function() {
+        let tau = |n: u64| (1..=n).filter(|&d| n.is_multiple_of(d)).count() as i16;
+        let half = |k: u64| if k.is_multiple_of(2) { tau(k / 2) } else { 0 };
+        let counts = OddDivisorCounts::new(300);
+        for series in [Series::Left, Series::Right, Series::Odd, Series::TwiceOdd] {
+            for indices in [0..1, 0..700, 511..1025, 1 << 35..(1 << 35) + 40_000] {
+                let mut terms = vec![7; (indices.end - indices.start) as usize];
+                series.fill(&counts, indices.start, &mut terms);
+                assert_eq!(sum(&terms), series.total(&indices));
+                let term = |k| match series {
+                    Series::Left => tau(k) - half(k),
+                    Series::Right => tau(k) - 3 * half(k),
+                    Series::Odd => tau(2 * k + 1),
+                    Series::TwiceOdd => 2 * tau(2 * k + 1),
+                };
+                assert!(indices.end > 2000 || indices.map(term).eq(terms));
+            }
+        }
+    }
+}
