@@ -94,6 +94,13 @@ pub(crate) fn terms(
         }
         match check.map(|check| check.run(job)).transpose()?.as_deref() {
             Some(&[recomputed]) if recomputed != emitter.last => {
+                if let Some(folder) = &options.store {
+                    let truth = |n| Ok(Evaluation::by_floor_sums(job, n)?.run(job)?[0]);
+                    if let Err(error) = store::withdraw(job, folder, n, truth) {
+                        job.meter
+                            .notice(&format!("{error}; check the store with `latrect verify`"));
+                    }
+                }
                 Err(Error::CheckFailed { n, table: emitter.last, recomputed })
             }
             Some(_) => {

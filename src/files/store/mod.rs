@@ -8,6 +8,7 @@ mod bits;
 mod catalog;
 mod checkpoint;
 mod commit;
+mod doubt;
 mod filler;
 mod folder;
 pub(crate) mod gaps;
@@ -17,6 +18,8 @@ mod name;
 pub(crate) mod partial;
 mod records;
 mod repair;
+#[cfg(test)]
+mod repair_tests;
 pub(crate) mod rounds;
 mod segment;
 #[cfg(test)]
@@ -26,6 +29,7 @@ use std::ops::Range;
 use std::path::Path;
 
 pub(crate) use catalog::{Catalog, drop_checkpoints_below};
+pub(crate) use doubt::withdraw;
 pub(crate) use folder::{MARKER, Writer};
 pub(crate) use name::Name;
 pub(crate) use repair::Repairs;
