@@ -28,6 +28,8 @@ mod api;
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli;
+#[cfg(test)]
+mod fault_tests;
 #[cfg(feature = "internals")]
 #[doc(hidden)]
 pub mod internals;
