@@ -1,6 +1,8 @@
 //! Atoms `χ(j)·z^(αj)/(1 − z^j)^r` (the paper's section 5), and the families made of them.
 
-use crate::math::poly::{Ring, Scattered};
+use std::ops::Range;
+
+use super::region::Interval;
 
 /// A family of series `χ(j)·z^(shift·j)/(1 − z^j)^power`, one for each index `j ≥ 1`, where `χ`
 /// is linear in `j`.
@@ -33,10 +35,16 @@ impl Atom {
     pub(super) fn exponent(self, j: usize) -> usize {
         usize::try_from(self.shift).unwrap_or(usize::MAX).saturating_mul(j)
     }
+
+    /// The exponents that hold the numerator of the atom's sum over `interval`.
+    pub(super) fn numerator_exponents(self, interval: Interval) -> Range<usize> {
+        let degree = self.power as usize * interval.degree();
+        self.exponent(interval.first)..self.exponent(interval.last).saturating_add(degree + 1)
+    }
 }
 
 /// A sum of atoms of one power.
-#[derive(Clone)]
+#[derive(PartialEq, Eq)]
 pub(super) struct Family(pub Vec<Atom>);
 
 impl Family {
@@ -55,9 +63,29 @@ impl Family {
         Self(self.0.iter().map(|atom| atom.weighted(0, factor * atom.constant)).collect())
     }
 
-    pub fn numerator(&self, ring: &Ring, j: usize) -> Scattered {
-        let monomial = |atom: &Atom| ring.monomial(atom.weight(j), atom.exponent(j));
-        ring.gather(self.0.iter().map(monomial).collect())
+    pub fn power(&self) -> usize {
+        self.0[0].power as usize
+    }
+}
+
+/// `Σ U_i·V_j` over several pairs of families `(U, V)`, which share their denominators. Two pairs
+/// make the paper's rank-two fusion.
+pub(super) struct PairSum<'a>(pub Vec<(&'a Family, &'a Family)>);
+
+impl PairSum<'_> {
+    /// Those of every `U` and of every `V`.
+    pub fn powers(&self) -> [usize; 2] {
+        [self.0[0].0.power(), self.0[0].1.power()]
+    }
+
+    pub fn atom_pairs(&self) -> Vec<[Atom; 2]> {
+        let mut pairs = Vec::new();
+        for (first, second) in &self.0 {
+            for &u in &first.0 {
+                pairs.extend(second.0.iter().map(|&v| [u, v]));
+            }
+        }
+        pairs
     }
 }
 
@@ -65,7 +93,6 @@ impl Family {
 pub(super) struct Families {
     pub a: Family,
     pub b: Family,
-    pub w: Family,
     /// `R = R⁽¹²⁾ + Q⁽²⁾`.
     pub r12: Family,
     pub q1: Family,
@@ -77,7 +104,6 @@ impl Families {
         Self {
             a: Family::new(1, &[(1, 1)]),
             b: Family::new(2, &[(1, 1)]),
-            w: Family::new(1, &[(1, 1), (-1, k)]),
             r12: Family::new(2, &[(k as i64 - 1, 1), (-(k as i64), 2)]),
             q1: Family::new(1, &[(1, k + 1)]),
             q2: Family::new(2, &[(1, k + 1)]),

@@ -10,7 +10,7 @@ use super::totals::{self, confirm, total};
 use crate::base::error::{Error, Result};
 use crate::engines::job::Job;
 use crate::engines::recover::{BLOCK_LEN, Kernels};
-use crate::math::poly::{Crt, Field, PRIMES, Ring};
+use crate::math::poly::{Algebra, Crt, Field, PRIMES};
 
 /// How many kernels go to the sink at once.
 const HANDED_LEN: usize = 16 * BLOCK_LEN;
@@ -45,17 +45,16 @@ pub(crate) fn run(job: &Job, end: u64, sink: &mut dyn FnMut(Kernels) -> Result<(
 /// Adds primes until the certificate holds, and counts them in `passes`.
 fn exact_kernels(job: &Job, end: u64, expected: [u128; 2], passes: &mut usize) -> Result<Kernels> {
     let (mut counts, mut gaps) = (Crt::new(), Crt::new());
+    let k = schedule::cover(end as usize - 1);
     for &prime in job.tuning.primes.unwrap_or(&PRIMES) {
         *passes += 1;
         if *passes > expected_passes(end) {
             job.meter.expect(pass_cost(end));
         }
         let field = Field::new(prime);
-        let residues = schedule::kernels(
-            &Ring::new(job.isa, field, end as usize),
-            &job.meter,
-            pass_cost(end),
-        )?;
+        let algebra = Algebra::new(job.isa, field, end as usize);
+        let residues = schedule::kernels(job, &algebra, k, schedule::leaf_len(k), pass_cost(end))?;
+        drop(algebra);
         for ((crt, residues), expected) in
             [&mut counts, &mut gaps].into_iter().zip(residues).zip(expected)
         {

@@ -13,12 +13,24 @@ use crate::engines::job::{Job, Request, Tuning};
 use crate::engines::recover::Kernels;
 
 /// Each site, with how many visits even a small run pays it.
-const TABLE_SITES: [(&str, u64); 5] = [
+const TABLE_SITES: [(&str, u64); 9] = [
+    ("staircase denominator", 15),
+    ("staircase series", 50),
+    ("staircase numerator", 20),
+    ("staircase inverse", 1),
     ("staircase residues", 2),
     ("staircase counts", 1),
     ("certified counts", 1),
     ("certified gaps", 1),
     ("staircase block", 1),
+];
+
+const SUM_SITES: [&str; 5] = [
+    "staircase denominator",
+    "staircase series",
+    "staircase numerator",
+    "staircase residues",
+    "staircase coefficients",
 ];
 
 #[derive(Default)]
@@ -60,9 +72,9 @@ fn handed(request: Request, end: u64) -> (Vec<Kernels>, Result<()>) {
 fn no_flipped_bit_reaches_the_kernels() {
     let mut random = fastrand::Rng::with_seed(22);
     for (site, visits) in TABLE_SITES {
-        let end = random.u64(600..1200);
+        let end = random.u64(260..400);
         let (expected, mut recomputed) = (handed(request(), end).0, 0);
-        for seed in 0..60 {
+        for seed in 0..50 {
             let fault = Fault { site, spared_visits: random.u64(..visits), persists: false, seed };
             let ((blocks, result), again) = struck(fault, |request| handed(request, end));
             assert!(result.is_ok() && blocks == expected, "{fault:?}");
@@ -101,8 +113,8 @@ fn no_flipped_bit_reaches_a_wedge_or_a_triangle() {
     for seed in 0..200 {
         let region = [Region::Wedge, Region::Triangle][random.usize(..2)];
         let [u, v] = [(); 2].map(|()| Atom::new(1, random.u32(1..=2)).weighted(-7, 1 << 20));
-        let site = ["staircase residues", "staircase coefficients"][random.usize(..2)];
-        let sum = |request| exact(region, u, v, 20, 400, request);
+        let site = SUM_SITES[random.usize(..SUM_SITES.len())];
+        let sum = |request| exact(region, u, v, 12, 200, request);
         let fault = Fault { site, spared_visits: 0, persists: seed % 10 == 0, seed };
         match struck(fault, sum).0 {
             Ok(found) => assert!(found == sum(request()).unwrap(), "{fault:?}"),

@@ -10,6 +10,7 @@ mod expansion;
 #[cfg(test)]
 mod faults;
 mod moments;
+mod numerators;
 mod operators;
 mod region;
 mod schedule;

@@ -1,16 +1,16 @@
 //! `Wedge` and `Triangle` for any two families (the paper's section 6).
 
-use super::atoms::{Atom, Family};
+use super::atoms::{Atom, Family, PairSum};
 use super::budget::{MAX_N, bytes};
 use super::cross::Traversal;
-use super::region::{Interval, Region};
+use super::region::Region;
+use super::schedule::leaf_len;
 use super::totals::{self, confirm};
-use super::tree::{Denominators, Marked};
+use super::tree::Denominators;
 use crate::base::error::{Error, Result};
-use crate::base::meter::Meter;
 use crate::base::number::U256;
 use crate::engines::job::{Job, Request};
-use crate::math::poly::{Crt, Field, PRIMES, Poly, Ring};
+use crate::math::poly::{Algebra, Crt, Field, PRIMES, Poly};
 
 /// The coefficients up to `degree` of one sum over `region`.
 pub(crate) fn exact(
@@ -46,9 +46,8 @@ pub(crate) fn exact(
         return Job::run(request, |job| job.require(16 * degree).map(|()| vec![0; len]));
     }
     Job::run(request, |job| {
-        // Each level holds about k² words, or k·degree if the shifts scatter the numerators.
-        let spread = u.shift.max(v.shift).saturating_mul(k).min(k * degree);
-        job.require(bytes(job, (degree + 1).max(k * k).max(spread.min(k * k * k))))?;
+        // Each level of the tree holds about k² words.
+        job.require(bytes(job, (degree + 1).max(k * k)))?;
         job.with_second_try(|| {
             #[cfg_attr(not(test), allow(unused_mut))]
             let mut coefficients = by_primes(job, region, [u, v], k as usize, len, bound)?;
@@ -76,10 +75,10 @@ fn by_primes(
     job.meter.expect(1e9 * primes.len() as f64);
     let mut crt = Crt::new();
     for field in primes.iter().copied().map(Field::new) {
-        let ring = Ring::new(job.isa, field, len);
-        let sum = series(&ring, &job.meter, region, atoms.map(|atom| Family(vec![atom])), k, 1e9)?;
+        let algebra = Algebra::new(job.isa, field, len);
+        let sum = series(job, &algebra, region, atoms, k)?;
         #[cfg_attr(not(test), allow(unused_mut))]
-        let mut residues = ring.residues(&sum);
+        let mut residues = algebra.residues(&sum);
         #[cfg(test)]
         job.disturb("staircase residues", &mut residues);
         crt.add(field, residues);
@@ -89,23 +88,21 @@ fn by_primes(
     Ok((0..len).map(|m| signed(crt.get(m)).wrapping_to::<u128>() as i128).collect())
 }
 
-/// One sum modulo one prime, with trees and an inverse of its own.
-pub(super) fn series(
-    ring: &Ring,
-    meter: &Meter,
+/// One sum modulo one prime, with a tree and an inverse of its own.
+fn series(
+    job: &Job,
+    algebra: &Algebra,
     region: Region,
-    [u, v]: [Family; 2],
+    atoms: [Atom; 2],
     k: usize,
-    cost: f64,
 ) -> Result<Poly> {
-    let (i, j) = region.roots(k);
-    let single = Denominators::new(ring, meter, Interval::root(k))?;
-    let squared = single.squared(j)?;
-    let [first, second] =
-        [&u, &v].map(|family| if family.0[0].power == 1 { &single } else { &squared });
-    let (u, v) = (Marked::new(first, u, i)?, Marked::new(second, v, j)?);
-    let numerator = Traversal { region, first, second, pairs: &[(&u, &v)] }.numerator(k, cost)?;
-    Ok(ring.product(&numerator, &ring.inverse(&ring.product(&first.get(i), &second.get(j)))))
+    let (root, [u, v]) = (region.root(k), &atoms.map(|atom| Family(vec![atom])));
+    let tree = &Denominators::new(job, algebra, root.j, leaf_len(k))?;
+    let sums = &[PairSum(vec![(u, v)])];
+    let [numerator] = Traversal { region, tree, sums }.numerators(k, 1e9)?;
+    let factors = tree.factors(root.i, u.power()).chain(tree.factors(root.j, v.power()));
+    let inverse = algebra.inverse(&algebra.product(&Vec::from_iter(factors)));
+    Ok(algebra.product(&[&numerator, &inverse]))
 }
 
 #[cfg(test)]

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 /// A node of the balanced tree over the indices.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct Interval {
     pub first: usize,
     pub last: usize,
@@ -17,8 +17,17 @@ impl Interval {
         Self { first: 1, last: 2 * k, node: 1 }
     }
 
+    pub fn indices(self) -> Range<usize> {
+        self.first..self.last + 1
+    }
+
     pub fn len(self) -> usize {
-        self.last + 1 - self.first
+        self.indices().len()
+    }
+
+    /// That of `Π (1 − z^i)`.
+    pub fn degree(self) -> usize {
+        self.len() * (self.first + self.last) / 2
     }
 
     pub fn halves(self) -> [Interval; 2] {
@@ -30,6 +39,29 @@ impl Interval {
     }
 }
 
+/// A state of the recursion.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Rectangle {
+    pub i: Interval,
+    pub j: Interval,
+}
+
+impl Rectangle {
+    /// That of its denominator, with the factors for `i` squared.
+    pub fn degree(self) -> usize {
+        2 * self.i.degree() + self.j.degree()
+    }
+
+    /// Splits the longer side. Each half comes with the axis, 0 for `i`, and the interval it lost.
+    pub fn halves(self) -> [(Rectangle, (usize, Interval)); 2] {
+        let axis = usize::from(self.i.len() < self.j.len());
+        let [low, high] = [self.i, self.j][axis].halves();
+        let with =
+            |kept| if axis == 0 { Self { i: kept, ..self } } else { Self { j: kept, ..self } };
+        [(with(low), (axis, high)), (with(high), (axis, low))]
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Region {
     /// `i < j < 2i`.
@@ -38,20 +70,20 @@ pub(crate) enum Region {
     Triangle,
 }
 
-/// What the recursion does with a rectangle of indices.
-pub(super) enum State {
+/// How much of a rectangle lies in a region.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Coverage {
     Disjoint,
+    Partial,
     Full,
-    SplitFirst,
-    SplitSecond,
 }
 
 impl Region {
-    /// The intervals of `i` and `j` that hold the whole region. No `j` goes with `i = 1`.
-    pub(super) fn roots(self, k: usize) -> (Interval, Interval) {
+    /// The rectangle that holds the whole region. No `j` goes with `i = 1`.
+    pub(super) fn root(self, k: usize) -> Rectangle {
         let root = Interval::root(k);
         let [left, _] = root.halves();
-        (left, if self == Region::Wedge { root } else { left })
+        Rectangle { i: left, j: if self == Region::Wedge { root } else { left } }
     }
 
     /// The `j` that go with `i`.
@@ -59,7 +91,7 @@ impl Region {
         if self == Region::Wedge { i + 1..2 * i } else { 1..i }
     }
 
-    pub(super) fn state(self, i: Interval, j: Interval) -> State {
+    pub(super) fn coverage(self, Rectangle { i, j }: Rectangle) -> Coverage {
         let (full, disjoint) = match self {
             Region::Wedge => (
                 i.last < j.first && j.last < 2 * i.first,
@@ -68,10 +100,9 @@ impl Region {
             Region::Triangle => (i.first > j.last, i.last <= j.first),
         };
         match (full, disjoint) {
-            (true, _) => State::Full,
-            (_, true) => State::Disjoint,
-            _ if i.len() >= j.len() => State::SplitFirst,
-            _ => State::SplitSecond,
+            (true, _) => Coverage::Full,
+            (_, true) => Coverage::Disjoint,
+            _ => Coverage::Partial,
         }
     }
 }

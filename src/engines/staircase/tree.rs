@@ -1,164 +1,61 @@
-//! Local denominators and marked numerators over the interval tree (the paper's section 6).
-//!
-//! Threads share the trees by reference. Short intervals are rebuilt when asked for rather than
-//! kept: that is cheap, and each level left out saves `N` words or more.
+//! Local denominators over the interval tree (the paper's section 6).
 
-use std::borrow::Cow;
 use std::sync::OnceLock;
 
-use super::atoms::Family;
 use super::region::Interval;
 use crate::base::error::Result;
-use crate::base::meter::Meter;
-use crate::math::poly::{Poly, Ring, Scattered};
+use crate::engines::job::Job;
+use crate::math::poly::{Algebra, Poly};
 
-/// Up to this many factors `1 − z^i` are cheaper to apply one by one than by transforms.
-const DIRECT_FACTORS: usize = 32;
-
-/// The kept nodes of a tree, each written once.
-struct Nodes<T>(Vec<OnceLock<T>>);
-
-impl<T> Nodes<T> {
-    fn new(root: Interval) -> Self {
-        Self((0..2 * root.node * root.len().next_power_of_two()).map(|_| OnceLock::new()).collect())
-    }
-
-    fn get(&self, interval: Interval) -> Option<&T> {
-        self.0[interval.node].get()
-    }
-
-    fn set(&self, interval: Interval, value: T) {
-        self.0[interval.node].get_or_init(|| value);
-    }
-}
-
-/// Calls `visit` on the intervals longer than `short`, children first.
-fn bottom_up(
-    meter: &Meter,
-    interval: Interval,
-    short: usize,
-    visit: &(impl Fn(Interval) + Sync),
-) -> Result<()> {
-    if interval.len() > short {
-        let [left, right] = interval.halves();
-        let below = rayon::join(
-            || bottom_up(meter, left, short, visit),
-            || bottom_up(meter, right, short, visit),
-        );
-        below.0.and(below.1).and(meter.check())?;
-        visit(interval);
-    }
-    Ok(())
-}
-
-/// `Π (1 − z^i)^power` over each interval.
+/// `Π (1 − z^i)` over each interval, down to the leaves. Threads share it by reference.
 pub(super) struct Denominators<'a> {
-    pub ring: &'a Ring,
-    pub meter: &'a Meter,
-    power: usize,
-    nodes: Nodes<Poly>,
+    pub job: &'a Job,
+    pub algebra: &'a Algebra,
+    /// Intervals up to this long are not halved.
+    pub leaf_len: usize,
+    nodes: Vec<OnceLock<Poly>>,
 }
 
 impl<'a> Denominators<'a> {
-    pub fn new(ring: &'a Ring, meter: &'a Meter, root: Interval) -> Result<Self> {
-        let tree = Self { ring, meter, power: 1, nodes: Nodes::new(root) };
-        bottom_up(meter, root, DIRECT_FACTORS, &|interval| {
+    pub fn new(
+        job: &'a Job,
+        algebra: &'a Algebra,
+        root: Interval,
+        leaf_len: usize,
+    ) -> Result<Self> {
+        let count = 2 * root.node * root.len().div_ceil(leaf_len).next_power_of_two();
+        let tree = Self { job, algebra, leaf_len, nodes: vec![OnceLock::new(); count] };
+        tree.build(root).map(|()| tree)
+    }
+
+    fn build(&self, interval: Interval) -> Result<()> {
+        #[cfg_attr(not(test), allow(unused_mut))]
+        let mut product = if interval.len() <= self.leaf_len {
+            self.algebra.product_of_binomials(interval.indices())
+        } else {
             let [left, right] = interval.halves();
-            tree.nodes.set(interval, ring.product(&tree.get(left), &tree.get(right)));
-        })?;
-        Ok(tree)
+            let below = rayon::join(|| self.build(left), || self.build(right));
+            below.0.and(below.1).and(self.job.meter.check())?;
+            self.algebra.product(&[self.get(left), self.get(right)])
+        };
+        #[cfg(test)]
+        self.job.disturb("staircase denominator", &mut product.coefficients);
+        self.nodes[interval.node].get_or_init(|| product);
+        Ok(())
     }
 
-    /// The squares of these denominators, within `root`.
-    pub fn squared(&self, root: Interval) -> Result<Self> {
-        let tree = Self { power: 2, nodes: Nodes::new(root), ..*self };
-        bottom_up(self.meter, root, DIRECT_FACTORS / 2, &|interval| {
-            let single = self.get(interval);
-            tree.nodes.set(interval, self.ring.product(&single, &single));
-        })?;
-        Ok(tree)
+    pub fn get(&self, interval: Interval) -> &Poly {
+        self.nodes[interval.node].get().expect("no leaf is halved")
     }
 
-    pub fn get(&self, interval: Interval) -> Cow<'_, Poly> {
-        let direct = || Cow::Owned(self.times_factors(&self.ring.monomial(1, 0), interval));
-        self.nodes.get(interval).map_or_else(direct, Cow::Borrowed)
+    /// A power of the denominator, as its factors: they share one transform, so no tree of squares
+    /// is needed.
+    pub fn factors(&self, interval: Interval, power: usize) -> impl Iterator<Item = &Poly> {
+        std::iter::repeat_n(self.get(interval), power)
     }
 
-    fn times_factors(&self, poly: &Poly, interval: Interval) -> Poly {
-        let steps =
-            (interval.first..=interval.last).flat_map(|i| std::iter::repeat_n(i, self.power));
-        self.ring.times_binomials(poly, steps)
-    }
-
-    /// Adds two numerators, over the two halves of `interval`, over its whole denominator.
-    pub fn lift(&self, interval: Interval, numerators: [&[Poly]; 2]) -> Scattered {
-        let [left, right] = interval.halves();
-        let (mut terms, mut pairs) = (Vec::new(), Vec::new());
-        for (numerator, missing) in numerators.into_iter().zip([right, left]) {
-            match self.nodes.get(missing) {
-                Some(denominator) => pairs.extend(numerator.iter().map(|poly| (poly, denominator))),
-                None => {
-                    terms.extend(numerator.iter().map(|poly| self.times_factors(poly, missing)))
-                }
-            }
-        }
-        terms.extend(self.ring.sum_of_products(pairs));
-        self.ring.gather(terms)
-    }
-}
-
-/// The numerator of a family's sum over each interval.
-pub(super) struct Marked<'a> {
-    denominators: &'a Denominators<'a>,
-    family: Family,
-    minus_index_times_a: bool,
-    nodes: Nodes<Scattered>,
-}
-
-impl<'a> Marked<'a> {
-    pub fn new(denominators: &'a Denominators<'a>, family: Family, root: Interval) -> Result<Self> {
-        let tree =
-            Self { denominators, family, minus_index_times_a: false, nodes: Nodes::new(root) };
-        // About six levels are kept, whatever the size.
-        let short = (denominators.ring.precision.isqrt() / 48).clamp(4, 64);
-        bottom_up(denominators.meter, root, short, &|interval| {
-            tree.nodes.set(interval, tree.merge(interval))
-        })?;
-        Ok(tree)
-    }
-
-    /// Adds the family `−j·A_j`, which needs no tree: its numerator is `z·E′`, for the
-    /// denominator `E` of power one. This is the paper's logarithmic-derivative marking.
-    pub fn minus_index_times_a(self) -> Self {
-        Self { minus_index_times_a: true, ..self }
-    }
-
-    /// The numerator, in parts that may overlap.
-    pub fn get(&self, interval: Interval) -> [Cow<'_, [Poly]>; 2] {
-        let ring = self.denominators.ring;
-        let derivative = self
-            .minus_index_times_a
-            .then(|| ring.scaled_derivative(&self.denominators.get(interval)));
-        [self.own(interval), Cow::Owned(derivative.into_iter().collect())]
-    }
-
-    /// The numerator as one polynomial, which outlives the tree.
-    pub fn dense(&self, interval: Interval) -> Poly {
-        self.denominators.ring.sum(self.get(interval).concat())
-    }
-
-    fn own(&self, interval: Interval) -> Cow<'_, [Poly]> {
-        match self.nodes.get(interval) {
-            Some(kept) => Cow::Borrowed(kept),
-            None if interval.len() == 1 => {
-                Cow::Owned(self.family.numerator(self.denominators.ring, interval.first))
-            }
-            None => Cow::Owned(self.merge(interval)),
-        }
-    }
-
-    fn merge(&self, interval: Interval) -> Scattered {
-        let [left, right] = interval.halves();
-        self.denominators.lift(interval, [&self.own(left), &self.own(right)])
+    /// The denominators of `intervals`, with the memory of all others given back.
+    pub fn keep<const COUNT: usize>(mut self, intervals: [Interval; COUNT]) -> [Poly; COUNT] {
+        intervals.map(|interval| self.nodes[interval.node].take().unwrap_or_default())
     }
 }

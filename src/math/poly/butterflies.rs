@@ -5,7 +5,7 @@
 //! (`0.5 + x/7`). Forward layers take and give at most 2.2, and the last gives 1.4. Inverse layers
 //! take and give at most 1.
 
-use super::Field;
+use super::field::Field;
 use super::roots::{InnerLayer, Roots};
 use crate::math::simd::{Floats, MAX_LANES, Modulus, Simd, dispatch};
 
@@ -192,8 +192,6 @@ fn small_block<S: Simd, const DIRECTION: bool>(
     }
 }
 
-dispatch!(pub(super) fn forward_halves = halves::<_, FORWARD>(field: Field, low: &mut [f64], high: &mut [f64], w: f64));
-dispatch!(pub(super) fn inverse_halves = halves::<_, INVERSE>(field: Field, low: &mut [f64], high: &mut [f64], w: f64));
 dispatch!(pub(super) fn forward_quarters = quarters::<_, FORWARD>(field: Field, parts: [&mut [f64]; 4], roots: &Roots, block: usize));
 dispatch!(pub(super) fn inverse_quarters = quarters::<_, INVERSE>(field: Field, parts: [&mut [f64]; 4], roots: &Roots, block: usize));
 dispatch!(pub(super) fn forward_small = small_block::<_, FORWARD>(field: Field, data: &mut [f64], roots: &Roots, block: usize));

@@ -1,6 +1,6 @@
 //! Incremental Chinese remaindering of an array.
 
-use super::Field;
+use super::field::Field;
 use crate::base::number::U256;
 
 /// Integers known modulo a growing product of primes.

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
-use super::Field;
+use super::field::Field;
 use crate::math::simd::{Floats, Isa, LANE_NUMBERS, MAX_LANES, Simd, dispatch};
 
 /// Slices up to this long are not worth sharing between threads.
@@ -31,13 +31,6 @@ impl Passes {
     pub fn add(self, target: &mut [f64], source: &[f64]) {
         for_pieces(&mut target[..source.len()], |at, piece| {
             add(self.isa, self.field, piece, &source[at..])
-        });
-    }
-
-    /// `target = own·target + other·source`, over the length of `source`.
-    pub fn combine(self, target: &mut [f64], own: f64, source: &[f64], other: f64) {
-        for_pieces(&mut target[..source.len()], |at, piece| {
-            combine(self.isa, self.field, piece, own, &source[at..], other);
         });
     }
 
@@ -98,25 +91,6 @@ macro_rules! update {
             target.copy_from_slice(&padded[0][..target.len()]);
         }
     }};
-}
-
-dispatch!(fn combine = combine_lanes(field: Field, target: &mut [f64], own: f64, source: &[f64], other: f64));
-#[inline(always)]
-fn combine_lanes<S: Simd>(
-    simd: S,
-    field: Field,
-    target: &mut [f64],
-    own: f64,
-    source: &[f64],
-    other: f64,
-) {
-    let (m, other) = (field.in_lanes(simd), simd.float(other));
-    if own == 1.0 {
-        update!(simd, target, source => (target + source.mul_mod(other, m)).reduce(m));
-    } else {
-        let own = simd.float(own);
-        update!(simd, target, source => (target.mul_mod(own, m) + source.mul_mod(other, m)).reduce(m));
-    }
 }
 
 dispatch!(fn scale = scale_lanes(field: Field, _target: &mut [f64], source: &[f64], factor: f64));

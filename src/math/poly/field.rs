@@ -1,6 +1,7 @@
 //! Prime fields whose elements are held as signed integers in doubles.
 //!
-//! Doubles have a fused multiply-add on every back end, where 64-bit integer products do not.
+//! AVX2, AVX-512 and NEON all have a fused multiply-add of doubles, and none has the upper half of a
+//! 64-bit integer product. The portable back end fuses on aarch64, and takes integers elsewhere.
 
 use crate::math::simd::{Modulus, ROUNDER, Simd};
 
@@ -36,9 +37,10 @@ impl Field {
 
     /// The element of size at most `p/2` that is congruent to `value`.
     pub fn element(self, value: impl Into<i128>) -> f64 {
-        let prime = i128::from(self.prime);
-        let residue = value.into().rem_euclid(prime);
-        (if 2 * residue > prime { residue - prime } else { residue }) as f64
+        let (value, prime) = (value.into(), i128::from(self.prime));
+        let residue =
+            if (-prime / 2..prime).contains(&value) { value } else { value.rem_euclid(prime) };
+        (if 2 * residue > prime { residue - prime } else { residue }) as i64 as f64
     }
 
     /// The residue in `0..p` of an element of size at most `8p`.
@@ -48,7 +50,7 @@ impl Field {
         (signed + (signed >> 63 & self.prime as i64)) as u64
     }
 
-    /// The scalar twin of [`Floats::reduce`](crate::simd::Floats::reduce).
+    /// The scalar twin of [`Floats::reduce`](crate::math::simd::Floats::reduce).
     #[inline(always)]
     pub fn reduce(self, element: f64) -> f64 {
         element - (element * self.reciprocal + ROUNDER - ROUNDER) * self.prime as f64

@@ -1,9 +1,9 @@
 //! The inverse of a power series, by Newton's iteration.
 
-use super::{Poly, Ring};
+use super::shifted::{Algebra, Poly};
 use crate::math::simd::Buffer;
 
-impl Ring {
+impl Algebra {
     /// `1/series`, whose constant term must be one.
     ///
     /// If `g` is right to `n` terms then `series·g = 1 + z^n·e`, and `g − z^n·g·e` is right to `2n`.
@@ -18,12 +18,9 @@ impl Ring {
         for step in lens.windows(2).rev() {
             let (len, known) = (step[0], step[1]);
             let so_far = part(&inverse[..known]);
-            let near_one = self.product(
-                &part(&series.coefficients[..len.min(series.coefficients.len())]),
-                &so_far,
-            );
-            let error = part(&near_one.coefficients[known..len.min(near_one.end())]);
-            let correction = self.product(&error, &so_far);
+            let near_one = self.product_below(len, &[series, &so_far]);
+            let error = part(&near_one.coefficients[known..]);
+            let correction = self.product_below(len - known, &[&error, &so_far]);
             for (term, correction) in
                 inverse[known..len].iter_mut().zip(correction.coefficients.iter())
             {

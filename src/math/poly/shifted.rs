@@ -1,7 +1,16 @@
 //! Shifted, truncated polynomials and their linear operations (the paper's appendix A.3).
 
-use super::{Field, Ntt};
+use std::ops::Range;
+
+use super::blocks::BlockWeights;
+use super::field::Field;
+use super::ntt::Ntt;
+use super::pool::BufferPool;
 use crate::math::simd::{Buffer, Isa};
+
+/// No product is transformed that is more than this many times as long as what is wanted of it.
+/// At a precision near `2^30` that keeps within the fields' roots of unity, of order `2^32`.
+pub(super) const LONGEST_PRODUCT: usize = 3;
 
 /// `z^shift` times a dense polynomial whose coefficients have size at most `p/2 + 2`.
 #[derive(Clone, Debug, Default)]
@@ -11,9 +20,13 @@ pub(crate) struct Poly {
 }
 
 impl Poly {
+    pub(super) fn len(&self) -> usize {
+        self.coefficients.len()
+    }
+
     /// One past the highest exponent held.
     pub fn end(&self) -> usize {
-        self.shift + self.coefficients.len()
+        self.shift + self.len()
     }
 }
 
@@ -23,16 +36,26 @@ impl Poly {
 pub(crate) type Scattered = Vec<Poly>;
 
 /// Power series over a field, modulo `z^precision`.
-pub(crate) struct Ring {
-    pub(super) ntt: Ntt,
+pub(crate) struct Algebra {
     pub precision: usize,
+    pub(super) ntt: Ntt,
+    pub(super) blocks: BlockWeights,
+    pub(super) pool: BufferPool,
     /// Polynomials this close are always joined.
-    gap: usize,
+    nearness: usize,
 }
 
-impl Ring {
+impl Algebra {
     pub fn new(isa: Isa, field: Field, precision: usize) -> Self {
-        Self { ntt: Ntt::new(isa, field, 2 * precision), precision, gap: 2 * precision.isqrt() }
+        let ntt = Ntt::new(isa, field, LONGEST_PRODUCT * precision);
+        let blocks = BlockWeights::new(ntt.passes);
+        Self {
+            precision,
+            ntt,
+            blocks,
+            pool: BufferPool::default(),
+            nearness: 2 * precision.isqrt(),
+        }
     }
 
     pub fn field(&self) -> Field {
@@ -42,17 +65,13 @@ impl Ring {
     /// Zeros for the exponents `shift..end`, as far as the precision goes. They are written, since
     /// a fresh page that is first read faults twice, and the second fault stops every thread.
     pub(super) fn zeros(&self, shift: usize, end: usize) -> Poly {
-        self.extended(&Poly { shift, coefficients: Buffer::default() }, end)
+        let len = end.min(self.precision).saturating_sub(shift);
+        Poly { shift, coefficients: Buffer::padded(&[], len) }
     }
 
-    /// A copy with room for the exponents below `end`.
-    fn extended(&self, poly: &Poly, end: usize) -> Poly {
-        let len = end.min(self.precision).saturating_sub(poly.shift);
-        Poly { shift: poly.shift, coefficients: Buffer::padded(&poly.coefficients, len) }
-    }
-
+    #[cfg(test)]
     pub fn monomial(&self, coefficient: i128, exponent: usize) -> Poly {
-        let mut monomial = self.zeros(exponent, exponent.saturating_add(1));
+        let mut monomial = self.zeros(exponent, exponent + 1);
         monomial.coefficients.fill(self.field().element(coefficient));
         monomial
     }
@@ -73,43 +92,54 @@ impl Ring {
     }
 
     /// The sum, with only those terms joined that touch or nearly do.
-    pub fn gather(&self, mut terms: Vec<Poly>) -> Scattered {
-        terms.retain(|term| !term.coefficients.is_empty());
-        terms.sort_by_key(|term| term.shift);
-        let mut groups: Vec<Vec<Poly>> = Vec::new();
-        let mut reach = 0;
-        for term in terms {
-            let (shift, end) = (term.shift, term.end());
-            match groups.last_mut() {
-                Some(group) if shift <= reach + self.gap => group.push(term),
-                _ => groups.push(vec![term]),
-            }
-            reach = reach.max(end);
-        }
-        groups.into_iter().map(|group| self.sum(group)).collect()
+    pub fn gather(&self, terms: Vec<Poly>) -> Scattered {
+        let clusters = self.clusters(terms, |term| term.shift..term.end());
+        clusters.into_iter().map(|(_, terms)| self.sum(terms)).collect()
     }
 
-    /// Multiplies by each `1 − z^step` directly.
-    pub fn times_binomials(
+    /// Groups the items whose exponents below the precision touch or nearly do, and gives each
+    /// group's exponents. Items that have none are left out.
+    pub fn clusters<T>(
         &self,
-        poly: &Poly,
-        mut steps: impl Iterator<Item = usize> + Clone,
-    ) -> Poly {
-        let mut product = self.extended(poly, poly.end() + steps.clone().sum::<usize>());
-        let mut len = poly.coefficients.len();
+        mut items: Vec<T>,
+        exponents: impl Fn(&T) -> Range<usize>,
+    ) -> Vec<(Range<usize>, Vec<T>)> {
+        items.sort_by_key(|item| exponents(item).start);
+        let mut clusters: Vec<(Range<usize>, Vec<T>)> = Vec::new();
+        for item in items {
+            let Range { start, end } = exponents(&item);
+            let end = end.min(self.precision);
+            match clusters.last_mut() {
+                _ if start >= end => {}
+                Some((reach, members)) if start <= reach.end + self.nearness => {
+                    reach.end = reach.end.max(end);
+                    members.push(item);
+                }
+                _ => clusters.push((start..end, vec![item])),
+            }
+        }
+        clusters
+    }
+
+    /// `Π (1 − z^step)`, without transforms.
+    pub fn product_of_binomials(&self, mut steps: impl Iterator<Item = usize> + Clone) -> Poly {
+        let Poly { shift, mut coefficients } = self.zeros(0, 1 + steps.clone().sum::<usize>());
+        coefficients[0] = 1.0;
+        let mut len = 1;
         while let Some(step) = steps.next() {
             let other = steps.next();
-            len = (len + step + other.unwrap_or(0)).min(product.coefficients.len());
+            len = (len + step + other.unwrap_or(0)).min(coefficients.len());
             // A step past the end changes nothing.
-            let pair = [step, other.unwrap_or(len)];
-            self.ntt.passes.times_binomials(&mut product.coefficients[..len], pair);
+            self.ntt.passes.times_binomials(&mut coefficients[..len], [step, other.unwrap_or(len)]);
         }
-        product
+        Poly { shift, coefficients }
     }
 
     /// Divides by `1 − z^step`: a prefix sum in each residue class.
     pub fn over_binomial(&self, poly: &Poly, step: usize) -> Poly {
-        let mut quotient = self.extended(poly, self.precision);
+        let len = self.precision.saturating_sub(poly.shift);
+        let mut quotient =
+            Poly { shift: poly.shift, coefficients: Buffer::padded(&poly.coefficients, len) };
         let mut previous: &[f64] = &[];
         for row in quotient.coefficients.chunks_mut(step) {
             self.ntt.passes.add(row, &previous[..previous.len().min(row.len())]);
@@ -118,10 +148,11 @@ impl Ring {
         quotient
     }
 
-    /// `z·poly′`.
-    pub fn scaled_derivative(&self, poly: &Poly) -> Poly {
-        let mut derivative = self.zeros(poly.shift, poly.end());
-        self.ntt.passes.add_ramp(&mut derivative.coefficients, &poly.coefficients, poly.shift);
+    /// `z·poly′`, for a polynomial that has only its constant term below `z^lowest`.
+    pub fn scaled_derivative(&self, poly: &Poly, lowest: usize) -> Poly {
+        let mut derivative = self.zeros(lowest, poly.end());
+        let source = poly.coefficients.get(lowest - poly.shift..).unwrap_or_default();
+        self.ntt.passes.add_ramp(&mut derivative.coefficients, source, lowest);
         derivative
     }
 

@@ -16,7 +16,7 @@ impl<T: Copy + Default> Buffer<T> {
 
     pub fn zeroed(len: usize) -> Self {
         let mut buffer = Self::within(vec![T::default(); len + Self::SLACK]);
-        buffer.storage.truncate(buffer.start + len);
+        buffer.truncate(len);
         buffer
     }
 
@@ -27,6 +27,10 @@ impl<T: Copy + Default> Buffer<T> {
         storage.extend_from_slice(&values[..len.min(values.len())]);
         storage.resize(start + len, T::default());
         Self { storage, start }
+    }
+
+    pub fn truncate(&mut self, len: usize) {
+        self.storage.truncate(self.start + len);
     }
 
     fn within(storage: Vec<T>) -> Self {
