@@ -1,47 +1,9 @@
 //! The layers of the transform, by vectors.
-//!
-//! Sizes below are in units of `p`. A factor has size 0.5, or 0.57 when formed on the fly, so by
-//! the contract of `mul_mod` its product with `x` needs `x ≤ 4` (3.5) and is at most `0.5 + x/8`
-//! (`0.5 + x/7`). Forward layers take and give at most 2.2, and the last gives 1.4. Inverse layers
-//! take and give at most 1.
 
 use super::field::Field;
+use super::radix::{FORWARD, INVERSE, Tandem, four_point, load, spread, two_point};
 use super::roots::{InnerLayer, Roots};
 use crate::math::simd::{Floats, MAX_LANES, Modulus, Simd, dispatch};
-
-pub(super) const FORWARD: bool = true;
-pub(super) const INVERSE: bool = false;
-
-/// Forward: `0.5 + (0.5 + 2.2/7) < 1.4`. Inverse: `0.5 + 2/7 < 1`.
-#[inline(always)]
-fn two_point<F: Floats, const DIRECTION: bool>(a: F, b: F, w: F, m: Modulus<F>) -> (F, F) {
-    if DIRECTION == FORWARD {
-        let (a, b) = (a.reduce(m), b.mul_mod(w, m));
-        (a + b, a - b)
-    } else {
-        ((a + b).reduce(m), (a - b).mul_mod(w, m))
-    }
-}
-
-/// Two layers at once, with the factors of a block and of its two children.
-///
-/// Forward: `c` and `d` become 0.78, so `b ± d` is 2.98 and its product 0.88, and the results are
-/// `0.5 + 0.78 + 0.88 < 2.2`. Inverse: the largest product takes 4 and gives 1.
-#[inline(always)]
-fn four_point<F: Floats, const DIRECTION: bool>(
-    [a, b, c, d]: [F; 4],
-    [w, left, right]: [F; 3],
-    m: Modulus<F>,
-) -> [F; 4] {
-    if DIRECTION == FORWARD {
-        let (a, c, d) = (a.reduce(m), c.mul_mod(w, m), d.mul_mod(w, m));
-        let (b, d) = ((b + d).mul_mod(left, m), (b - d).mul_mod(right, m));
-        [a + c + b, a + c - b, a - c + d, a - c - d]
-    } else {
-        let (a, b, c, d) = (a + b, (a - b).mul_mod(left, m), c + d, (c - d).mul_mod(right, m));
-        [(a + c).reduce(m), (b + d).reduce(m), (a - c).mul_mod(w, m), (b - d).mul_mod(w, m)]
-    }
-}
 
 #[inline(always)]
 fn halves<S: Simd, const DIRECTION: bool>(
@@ -51,14 +13,16 @@ fn halves<S: Simd, const DIRECTION: bool>(
     high: &mut [f64],
     w: f64,
 ) {
-    let (m, w) = (field.in_lanes(simd), simd.float(w));
-    for (a, b) in low.chunks_exact_mut(S::LANES).zip(high.chunks_exact_mut(S::LANES)) {
-        let (first, second) = two_point::<_, DIRECTION>(simd.floats(a), simd.floats(b), w, m);
-        first.store(a);
-        second.store(b);
+    let (m, w, at) = (field.in_lanes(simd), spread(simd, w, w), [0, S::LANES]);
+    for (a, b) in low.chunks_exact_mut(2 * S::LANES).zip(high.chunks_exact_mut(2 * S::LANES)) {
+        let [first, second] =
+            two_point::<_, DIRECTION>([load(simd, a, at), load(simd, b, at)], w, m);
+        first.store(a, at);
+        second.store(b, at);
     }
 }
 
+/// The two layers that split `block` into these parts, each of an even number of vectors.
 #[inline(always)]
 fn quarters<S: Simd, const DIRECTION: bool>(
     simd: S,
@@ -67,17 +31,53 @@ fn quarters<S: Simd, const DIRECTION: bool>(
     roots: &Roots,
     block: usize,
 ) {
-    let (m, w) = (field.in_lanes(simd), &roots.blocks);
-    let w = [simd.float(w[block]), simd.float(w[2 * block]), simd.float(w[2 * block + 1])];
-    let low = a.chunks_exact_mut(S::LANES).zip(b.chunks_exact_mut(S::LANES));
-    let high = c.chunks_exact_mut(S::LANES).zip(d.chunks_exact_mut(S::LANES));
+    debug_assert!(a.len().is_multiple_of(2 * S::LANES));
+    let (m, at, len) = (field.in_lanes(simd), [0, S::LANES], 2 * S::LANES);
+    let (w, left, right) =
+        (roots.blocks[block], roots.blocks[2 * block], roots.blocks[2 * block + 1]);
+    let w = [spread(simd, w, w), spread(simd, left, left), spread(simd, right, right)];
+    let low = a.chunks_exact_mut(len).zip(b.chunks_exact_mut(len));
+    let high = c.chunks_exact_mut(len).zip(d.chunks_exact_mut(len));
     for ((a, b), (c, d)) in low.zip(high) {
-        let input = [simd.floats(a), simd.floats(b), simd.floats(c), simd.floats(d)];
+        let input = [load(simd, a, at), load(simd, b, at), load(simd, c, at), load(simd, d, at)];
         let output = four_point::<_, DIRECTION>(input, w, m);
-        output[0].store(a);
-        output[1].store(b);
-        output[2].store(c);
-        output[3].store(d);
+        output[0].store(a, at);
+        output[1].store(b, at);
+        output[2].store(c, at);
+        output[3].store(d, at);
+    }
+}
+
+/// The two layers that split parts of four vectors into single ones, two parts at a time.
+#[inline(always)]
+fn last_double_layer<S: Simd, const DIRECTION: bool>(
+    simd: S,
+    field: Field,
+    data: &mut [f64],
+    roots: &Roots,
+    block: usize,
+) {
+    let (m, first) = (field.in_lanes(simd), block * (data.len() / (4 * S::LANES)));
+    let factors =
+        roots.blocks[first..].chunks_exact(2).zip(roots.blocks[2 * first..].chunks_exact(4));
+    let at = |vector: usize| [vector * S::LANES, (vector + 4) * S::LANES];
+    for (data, (w, below)) in data.chunks_exact_mut(8 * S::LANES).zip(factors) {
+        let w = [
+            spread(simd, w[0], w[1]),
+            spread(simd, below[0], below[2]),
+            spread(simd, below[1], below[3]),
+        ];
+        let input = [
+            load(simd, data, at(0)),
+            load(simd, data, at(1)),
+            load(simd, data, at(2)),
+            load(simd, data, at(3)),
+        ];
+        let output = four_point::<_, DIRECTION>(input, w, m);
+        output[0].store(data, at(0));
+        output[1].store(data, at(1));
+        output[2].store(data, at(2));
+        output[3].store(data, at(3));
     }
 }
 
@@ -90,31 +90,71 @@ pub(super) fn split_in_four(data: &mut [f64]) -> [&mut [f64]; 4] {
     [a, b, c, d]
 }
 
-/// Inner layer `LAYER` of a transposed tile, if the back end has that many.
+/// The rows of two tiles.
+type TileRows<F> = [[F; MAX_LANES]; 2];
+
+/// Inner layer `LAYER` of two transposed tiles, if the back end has that many.
 #[inline(always)]
 fn inner_layer<S: Simd, const DIRECTION: bool, const LAYER: usize>(
     simd: S,
     m: Modulus<S::Floats>,
-    rows: &mut [S::Floats; MAX_LANES],
+    [first, second]: &mut TileRows<S::Floats>,
     layers: &[InnerLayer],
-    tile: usize,
+    tiles: [usize; 2],
 ) {
     let span = S::LANES >> (LAYER + 1);
     if span == 0 {
         return;
     }
-    let (base, parts) = (simd.float(layers[LAYER].tiles[tile]), &layers[LAYER].parts[..1 << LAYER]);
-    for (part, lanes) in parts.iter().enumerate() {
-        let w = base.mul_mod(simd.floats(lanes), m);
-        for row in 2 * part * span..(2 * part + 1) * span {
-            (rows[row], rows[row + span]) =
-                two_point::<_, DIRECTION>(rows[row], rows[row + span], w, m);
+    let InnerLayer { tiles: bases, parts } = &layers[LAYER];
+    let base = spread(simd, bases[tiles[0]], bases[tiles[1]]);
+    for (part, lanes) in parts[..1 << LAYER].iter().enumerate() {
+        let w = base.mul_mod(load(simd, lanes, [0, 0]), m);
+        for low in 2 * part * span..(2 * part + 1) * span {
+            let input =
+                [Tandem(first[low], second[low]), Tandem(first[low + span], second[low + span])];
+            [Tandem(first[low], second[low]), Tandem(first[low + span], second[low + span])] =
+                two_point::<_, DIRECTION>(input, w, m);
         }
     }
 }
 
-/// The layers within a vector. A tile of `LANES` vectors is transposed, so that they run between
-/// vectors too, and the spectrum keeps that order.
+/// The layers within a vector, for the first and the last tile of `data`, which has one or two. A
+/// tile of `LANES` vectors is transposed, so that they run between vectors too, and the spectrum
+/// keeps that order.
+#[inline(always)]
+fn tile_pair<S: Simd, const DIRECTION: bool>(
+    simd: S,
+    m: Modulus<S::Floats>,
+    data: &mut [f64],
+    roots: &Roots,
+    tile: usize,
+) {
+    let second = data.len() - S::LANES * S::LANES;
+    let tiles = [tile, tile + usize::from(second > 0)];
+    let mut rows = [[m.prime; MAX_LANES]; 2];
+    for row in 0..S::LANES {
+        Tandem(rows[0][row], rows[1][row]) =
+            load(simd, data, [row * S::LANES, second + row * S::LANES]);
+    }
+    if DIRECTION == FORWARD {
+        Floats::transpose(&mut rows[0]);
+        Floats::transpose(&mut rows[1]);
+        inner_layer::<S, FORWARD, 0>(simd, m, &mut rows, &roots.inner, tiles);
+        inner_layer::<S, FORWARD, 1>(simd, m, &mut rows, &roots.inner, tiles);
+        inner_layer::<S, FORWARD, 2>(simd, m, &mut rows, &roots.inner, tiles);
+    } else {
+        inner_layer::<S, INVERSE, 2>(simd, m, &mut rows, &roots.inner, tiles);
+        inner_layer::<S, INVERSE, 1>(simd, m, &mut rows, &roots.inner, tiles);
+        inner_layer::<S, INVERSE, 0>(simd, m, &mut rows, &roots.inner, tiles);
+        Floats::transpose(&mut rows[0]);
+        Floats::transpose(&mut rows[1]);
+    }
+    for row in 0..S::LANES {
+        Tandem(rows[0][row], rows[1][row]).store(data, [row * S::LANES, second + row * S::LANES]);
+    }
+}
+
 #[inline(always)]
 fn tiles<S: Simd, const DIRECTION: bool>(
     simd: S,
@@ -124,25 +164,12 @@ fn tiles<S: Simd, const DIRECTION: bool>(
     block: usize,
 ) {
     let (m, tile_len) = (field.in_lanes(simd), S::LANES * S::LANES);
-    for (tile, data) in (block * (data.len() / tile_len)..).zip(data.chunks_exact_mut(tile_len)) {
-        let mut rows = [m.prime; MAX_LANES];
-        for (index, row) in rows[..S::LANES].iter_mut().enumerate() {
-            *row = simd.floats(&data[index * S::LANES..]);
-        }
-        if DIRECTION == FORWARD {
-            Floats::transpose(&mut rows);
-            inner_layer::<S, FORWARD, 0>(simd, m, &mut rows, &roots.inner, tile);
-            inner_layer::<S, FORWARD, 1>(simd, m, &mut rows, &roots.inner, tile);
-            inner_layer::<S, FORWARD, 2>(simd, m, &mut rows, &roots.inner, tile);
-        } else {
-            inner_layer::<S, INVERSE, 2>(simd, m, &mut rows, &roots.inner, tile);
-            inner_layer::<S, INVERSE, 1>(simd, m, &mut rows, &roots.inner, tile);
-            inner_layer::<S, INVERSE, 0>(simd, m, &mut rows, &roots.inner, tile);
-            Floats::transpose(&mut rows);
-        }
-        for (index, row) in rows[..S::LANES].iter().enumerate() {
-            row.store(&mut data[index * S::LANES..]);
-        }
+    if data.len() == tile_len {
+        return tile_pair::<S, DIRECTION>(simd, m, data, roots, block);
+    }
+    let first = block * (data.len() / tile_len);
+    for (pair, data) in data.chunks_exact_mut(2 * tile_len).enumerate() {
+        tile_pair::<S, DIRECTION>(simd, m, data, roots, first + 2 * pair);
     }
 }
 
@@ -178,12 +205,11 @@ fn small_block<S: Simd, const DIRECTION: bool>(
         for pair in (2..=outer_layers / 2).rev() {
             double_layer::<S, FORWARD>(simd, field, data, roots, block, S::LANES << (2 * pair));
         }
-        // A constant length lets the compiler drop the inner loop.
-        double_layer::<S, FORWARD>(simd, field, data, roots, block, 4 * S::LANES);
+        last_double_layer::<S, FORWARD>(simd, field, data, roots, block);
         tiles::<S, FORWARD>(simd, field, data, roots, block);
     } else {
         tiles::<S, INVERSE>(simd, field, data, roots, block);
-        double_layer::<S, INVERSE>(simd, field, data, roots, block, 4 * S::LANES);
+        last_double_layer::<S, INVERSE>(simd, field, data, roots, block);
         for pair in 2..=outer_layers / 2 {
             double_layer::<S, INVERSE>(simd, field, data, roots, block, S::LANES << (2 * pair));
         }

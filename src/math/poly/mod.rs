@@ -11,6 +11,7 @@ mod inverse;
 mod ntt;
 mod pool;
 mod products;
+mod radix;
 mod roots;
 mod shifted;
 #[cfg(test)]

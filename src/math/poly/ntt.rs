@@ -2,9 +2,10 @@
 
 use rayon::prelude::*;
 
-use super::butterflies::{self, FORWARD, INVERSE, split_in_four};
+use super::butterflies::{self, split_in_four};
 use super::elementwise::{Passes, SERIAL_LEN};
 use super::field::Field;
+use super::radix::{FORWARD, INVERSE};
 use super::roots::Roots;
 use crate::math::simd::{Isa, MAX_LANES};
 
