@@ -1,6 +1,8 @@
 //! Polynomials over prime fields: transforms, truncated products, inverses and the CRT.
 
 mod blocks;
+#[cfg(test)]
+mod bounds;
 mod butterflies;
 mod combinations;
 mod combs;
