@@ -8,9 +8,9 @@ use crate::math::poly::PRIMES;
 /// The fields have roots of unity for products up to this size.
 pub(super) const MAX_N: u64 = 1 << 30;
 
-/// The time of one prime, as measured on one AVX-512 core.
+/// Nanoseconds for one prime, as measured on one AVX-512 core.
 pub(super) fn pass_cost(end: u64) -> f64 {
-    20.0 * end as f64 * (end.max(2) as f64).log2().powi(2)
+    13.0 * end as f64 * (end.max(2) as f64).log2().powi(2)
 }
 
 /// `h*[m]` peaks near `0.42·m·ln m`. Only estimates rest on that.
@@ -22,10 +22,18 @@ pub(crate) fn cost(end: u64) -> f64 {
     pass_cost(end) * expected_passes(end) as f64
 }
 
-/// The measured peak, with a margin: the kept levels of the trees, and the products under way.
+/// The measured peak, with a margin. The tree of denominators holds two words an entry on each
+/// level. The rest is the largest step of the recursion, and what further threads work on beside it
+/// or leave with the allocator.
 pub(super) fn bytes(job: &Job, end: u64) -> u64 {
-    let levels = u64::from((end.isqrt() / 16).max(64).ilog2());
-    end * (50 * levels + 430 + 220 * u64::from(job.threads.min(128).next_power_of_two().ilog2()))
+    let levels = u64::from((end.isqrt() / 16).max(16).ilog2());
+    let for_threads = match job.threads {
+        1 => 0,
+        2 => 40,
+        3..=4 => 220,
+        _ => 450,
+    };
+    end * (16 * levels + 320 + for_threads)
 }
 
 pub(crate) fn require(job: &Job, end: u64) -> Result<()> {
