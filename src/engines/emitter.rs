@@ -28,6 +28,13 @@ impl<'a, 'b> Emitter<'a, 'b> {
         Self { range, last: U256::ZERO, sequence, values: Vec::new(), sink }
     }
 
+    /// Plans the table to the range's end, tells the meter what to expect, and emits the range.
+    pub fn compute(&mut self, job: &Job) -> Result<()> {
+        let plan = Plan::with_history(job, self.range.end)?;
+        job.meter.expect(plan.cost());
+        self.run(job, &plan)
+    }
+
     pub fn run(&mut self, job: &Job, plan: &Plan) -> Result<()> {
         // A second try starts from `m = 0` again, and emits only what is left.
         job.with_second_try(|| {

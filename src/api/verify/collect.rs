@@ -10,7 +10,6 @@ use crate::base::number::U256;
 use crate::base::sequence::Sequence;
 use crate::engines::emitter::Emitter;
 use crate::engines::job::Job;
-use crate::engines::planner::Plan;
 use crate::engines::sieve::Layout;
 use crate::files::format::Row;
 use crate::math::asymptotic;
@@ -173,7 +172,7 @@ fn small_terms(job: &Job, sequence: Sequence) -> Result<Vec<U256>> {
         terms.extend_from_slice(block);
         Ok(())
     };
-    Emitter::new(0..end, sequence, &mut sink).run(job, &Plan::with_history(job, end)?)?;
+    Emitter::new(0..end, sequence, &mut sink).compute(job)?;
     Ok(terms)
 }
 

@@ -19,7 +19,6 @@ use crate::base::number::U256;
 use crate::base::sequence::Sequence;
 use crate::engines::emitter::Emitter;
 use crate::engines::job::Job;
-use crate::engines::planner::Plan;
 use crate::engines::single;
 use crate::files::format;
 use crate::files::format::ReadOptions;
@@ -116,15 +115,13 @@ fn compare(job: &Job, collected: Collected, report: &mut Report) -> Result<()> {
         }
     };
     if table_end > 0 {
-        let plan = Plan::with_history(job, table_end)?;
-        job.meter.expect(plan.cost());
         let mut sink = |first_n: u64, counts: &[U256]| {
             while let Some(entry) = next_below(first_n + counts.len() as u64)? {
                 report.record(entry, counts[(entry.n - first_n) as usize]);
             }
             Ok(())
         };
-        Emitter::new(0..table_end, Sequence::Rectangles, &mut sink).run(job, &plan)?;
+        Emitter::new(0..table_end, Sequence::Rectangles, &mut sink).compute(job)?;
     }
     loop {
         let batch: Vec<Entry> = std::iter::from_fn(|| next_below(u64::MAX).transpose())

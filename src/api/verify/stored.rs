@@ -11,7 +11,6 @@ use crate::base::number::U256;
 use crate::base::sequence::Sequence;
 use crate::engines::emitter::Emitter;
 use crate::engines::job::Job;
-use crate::engines::planner::Plan;
 use crate::files::store::{Catalog, MARKER};
 
 pub(super) fn verify(job: &Job, folder: &Path) -> Result<Report> {
@@ -25,8 +24,6 @@ pub(super) fn verify(job: &Job, folder: &Path) -> Result<Report> {
     if end == 0 {
         return Err(Error::Invalid(format!("the store {} holds no values", folder.display())));
     }
-    let plan = Plan::with_history(job, end)?;
-    job.meter.expect(plan.cost());
     let mut compare = |first_n: u64, counts: &[U256]| {
         let mut record = |stored_n: u64, values: &[U256]| {
             for (n, &value) in (stored_n..).zip(values) {
@@ -38,7 +35,7 @@ pub(super) fn verify(job: &Job, folder: &Path) -> Result<Report> {
             Emitter::new(first_n..first_n + counts.len() as u64, Sequence::Rectangles, &mut record);
         catalog.read(stored.range.clone(), |sums, block| stored.emit(sums, block))
     };
-    Emitter::new(1..end, Sequence::Rectangles, &mut compare).run(job, &plan)?;
+    Emitter::new(1..end, Sequence::Rectangles, &mut compare).compute(job)?;
     Ok(report)
 }
 
