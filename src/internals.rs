@@ -71,7 +71,8 @@ pub fn parse_number(text: &str) -> Option<String> {
 /// Reads a user's file as `verify` would, without recomputing, and returns how many values it has.
 pub fn count_rows(bytes: &[u8]) -> Result<u64> {
     let mut count = 0;
-    format::read(bytes, ReadOptions { buffer_bytes: 1 << 26, strict_from: Some(1) }, &mut |_| {
+    let options = ReadOptions { buffer_bytes: 1 << 26, strict_from: Some(1), ..Default::default() };
+    format::read(bytes, options, &mut |_| {
         count += 1;
         Ok(())
     })?;

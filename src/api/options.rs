@@ -28,6 +28,8 @@ pub struct Options {
     pub(crate) check: bool,
     pub(crate) store: Option<PathBuf>,
     pub(crate) checkpoint: Option<PathBuf>,
+    pub(crate) column: Option<String>,
+    pub(crate) offset: Option<u64>,
     pub(crate) observer: Option<Arc<dyn Observer>>,
     pub(crate) tuning: Tuning,
 }
@@ -76,6 +78,24 @@ impl Options {
         Self { checkpoint: Some(file.into()), ..self }
     }
 
+    /// Which column of a file [`verify`](crate::verify) checks: its name or JSON key, or its number
+    /// from 1. The other columns may then hold anything.
+    ///
+    /// ```
+    /// let options = latrect::Options::new().column("mine");
+    /// assert!(latrect::verify_reader("n,mine,yours\n3,10,11".as_bytes(), &options)?.is_ok());
+    /// # Ok::<(), latrect::Error>(())
+    /// ```
+    pub fn column(self, column: impl ToString) -> Self {
+        Self { column: Some(column.to_string()), ..self }
+    }
+
+    /// The index of the first value, for [`verify`](crate::verify) on values without indices. It
+    /// wins over the file's labels.
+    pub fn offset(self, first_n: u64) -> Self {
+        Self { offset: Some(first_n), ..self }
+    }
+
     /// Who hears the progress.
     pub fn observer(self, observer: Arc<dyn Observer>) -> Self {
         Self { observer: Some(observer), ..self }
@@ -100,6 +120,8 @@ impl fmt::Debug for Options {
             .field("check", &self.check)
             .field("store", &self.store)
             .field("checkpoint", &self.checkpoint)
+            .field("column", &self.column)
+            .field("offset", &self.offset)
             .finish_non_exhaustive()
     }
 }

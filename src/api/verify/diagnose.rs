@@ -1,6 +1,6 @@
 //! The usual reasons why a file's values are wrong.
 
-use super::{Mismatch, Report};
+use super::report::{Mismatch, Report};
 use crate::base::error::Result;
 use crate::base::limits::MAX_VALUE_N;
 use crate::base::number::U256;
@@ -11,12 +11,22 @@ use crate::engines::single;
 /// Up to this `n`, every guess is cheap enough to try.
 const SMALL_N: u64 = 10_000;
 
-pub(super) fn diagnosis(job: &Job, report: &Report, has_indices: bool) -> Result<Option<String>> {
+pub(super) fn diagnosis(
+    job: &Job,
+    report: &Report,
+    is_start_stated: bool,
+) -> Result<Option<String>> {
     let Some(&Mismatch { line, .. }) = report.first_wrong.first() else { return Ok(None) };
     if report.first_wrong.iter().all(is_rounded) {
         return Ok(Some(format!(
             "line {line}: the digits past the fifteenth are zeros, so a spreadsheet rounded these values; \
              export the column as text, from the original digits"
+        )));
+    }
+    if report.first_wrong.iter().all(went_through_a_double) {
+        return Ok(Some(format!(
+            "line {line}: these values were rounded to the 53 bits of a floating-point number; \
+             write them from integers"
         )));
     }
     // One wrong value among right ones may match a neighbour by chance.
@@ -25,7 +35,7 @@ pub(super) fn diagnosis(job: &Job, report: &Report, has_indices: bool) -> Result
     }
     for other in Sequence::ALL.into_iter().filter(|&other| other != report.sequence) {
         // A list without indices starts where its own sequence does.
-        let shift = if has_indices {
+        let shift = if is_start_stated {
             0
         } else {
             other.first_index() as i64 - report.sequence.first_index() as i64
@@ -41,8 +51,11 @@ pub(super) fn diagnosis(job: &Job, report: &Report, has_indices: bool) -> Result
         [(1, "n + 1", "add one to each index"), (-1, "n - 1", "take one off each index")]
     {
         if explains(job, report, report.sequence, shift)? {
-            let remedy =
-                if has_indices { remedy } else { "start the list at the sequence's first term" };
+            let remedy = if is_start_stated {
+                remedy
+            } else {
+                "start the list at the sequence's first term"
+            };
             return Ok(Some(format!(
                 "line {line}: the indices are shifted by one: the value given for n is the term for {term} \
                  (n counts points, not cells); {remedy}"
@@ -59,6 +72,12 @@ fn is_rounded(mismatch: &Mismatch) -> bool {
     lost_digits > 0
         && mismatch.found % unit == 0
         && mismatch.found.abs_diff(mismatch.expected) < unit
+}
+
+/// The term's nearest double, written in full.
+fn went_through_a_double(&Mismatch { found, expected, .. }: &Mismatch) -> bool {
+    let lost_bits = expected.bit_len().saturating_sub(53);
+    found.trailing_zeros() >= lost_bits && found.abs_diff(expected).bit_len() <= lost_bits
 }
 
 /// Whether each listed wrong value is term `n + shift` of `sequence`.

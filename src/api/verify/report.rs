@@ -2,7 +2,8 @@
 
 use std::fmt;
 
-use super::collect::Entry;
+use super::coverage::Coverage;
+use super::spool::Entry;
 use crate::base::number::U256;
 use crate::base::sequence::Sequence;
 
@@ -41,8 +42,7 @@ pub struct Report {
     pub damage: Vec<String>,
     /// Remarks that do not make the values wrong, such as departures from the strict b-file format.
     pub warnings: Vec<String>,
-    /// The least and the greatest index checked.
-    span: (u64, u64),
+    coverage: Coverage,
 }
 
 impl Report {
@@ -56,7 +56,7 @@ impl Report {
             diagnosis: None,
             damage,
             warnings,
-            span: (u64::MAX, 0),
+            coverage: Coverage::default(),
         }
     }
 
@@ -65,12 +65,12 @@ impl Report {
         self.wrong == 0 && self.damage.is_empty()
     }
 
-    /// Holds an entry to `F(n)`.
+    /// Holds an entry to `F(n)`. Entries come by rising `n`.
     #[inline]
     pub(super) fn record(&mut self, Entry { line, n, value: found }: Entry, rectangles: U256) {
         let expected = self.sequence.term(n, rectangles);
         self.checked += 1;
-        self.span = (self.span.0.min(n), self.span.1.max(n));
+        self.coverage.add(n);
         if found != expected {
             self.wrong += 1;
             let place =
@@ -99,7 +99,8 @@ impl fmt::Display for Report {
         if let Some(diagnosis) = &self.diagnosis {
             writeln!(formatter, "{diagnosis}")?;
         }
-        let Self { sequence, checked, span: (first, last), .. } = self;
+        let Self { sequence, checked, coverage, .. } = self;
+        let (first, last) = coverage.ends.unwrap_or_default();
         let plural = if *checked == 1 { "" } else { "s" };
         write!(
             formatter,
@@ -107,8 +108,8 @@ impl fmt::Display for Report {
             sequence.oeis()
         )?;
         match self.wrong {
-            0 => write!(formatter, "all correct"),
-            wrong => write!(formatter, "{wrong} wrong"),
+            0 => write!(formatter, "all correct{coverage}"),
+            wrong => write!(formatter, "{wrong} wrong{coverage}"),
         }
     }
 }

@@ -4,13 +4,19 @@ use std::io::{self, BufRead, BufReader, BufWriter, Read, Seek, Write};
 
 use tempfile::SpooledTempFile;
 
-use super::collect::Entry;
 use crate::base::error::Result;
 use crate::base::number::U256;
 use crate::files::format::scratch_failed;
 
 pub(super) const MEMORY_BYTES: usize = 1 << 22;
 const BUFFER_BYTES: usize = 1 << 16;
+
+#[derive(Clone, Copy, Default)]
+pub(super) struct Entry {
+    pub line: u64,
+    pub n: u64,
+    pub value: U256,
+}
 
 /// An entry is stored as a length byte, its line and `n` unless both rose by one, and the low bytes
 /// of the second difference of the values.
@@ -20,12 +26,14 @@ struct Trend {
     step: U256,
 }
 
-pub(super) struct Writer {
+pub(super) struct SpoolWriter {
     file: BufWriter<SpooledTempFile>,
     trend: Trend,
 }
 
-pub(super) struct Reader {
+pub(super) struct SpoolReader {
+    /// The memory that it holds.
+    pub bytes: u64,
     file: BufReader<SpooledTempFile>,
     trend: Trend,
 }
@@ -33,7 +41,7 @@ pub(super) struct Reader {
 /// The length byte of an entry whose line and `n` both rose by one has this bit set.
 const CONSECUTIVE: u8 = 0x80;
 
-impl Writer {
+impl SpoolWriter {
     pub fn new() -> Self {
         Self {
             file: BufWriter::with_capacity(BUFFER_BYTES, tempfile::spooled_tempfile(MEMORY_BYTES)),
@@ -59,15 +67,22 @@ impl Writer {
         write().map_err(scratch_failed)
     }
 
-    pub fn into_reader(self) -> Result<Reader> {
+    pub fn into_reader(self) -> Result<SpoolReader> {
         let mut file =
             self.file.into_inner().map_err(|failure| scratch_failed(failure.into_error()))?;
+        let len = file.stream_position().map_err(scratch_failed)?;
+        // A growing vector may be half empty.
+        let bytes = BUFFER_BYTES as u64 + if file.is_rolled() { 0 } else { 2 * len };
         file.rewind().map_err(scratch_failed)?;
-        Ok(Reader { file: BufReader::with_capacity(BUFFER_BYTES, file), trend: Trend::default() })
+        Ok(SpoolReader {
+            bytes,
+            file: BufReader::with_capacity(BUFFER_BYTES, file),
+            trend: Trend::default(),
+        })
     }
 }
 
-impl Reader {
+impl SpoolReader {
     pub fn next(&mut self) -> Result<Option<Entry>> {
         self.read().map_err(scratch_failed)
     }

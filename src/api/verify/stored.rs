@@ -4,8 +4,8 @@ use std::path::Path;
 
 use rayon::prelude::*;
 
-use super::Report;
-use super::collect::Entry;
+use super::report::Report;
+use super::spool::Entry;
 use crate::base::error::{Error, Result};
 use crate::base::number::U256;
 use crate::base::sequence::Sequence;

@@ -3,9 +3,9 @@
 
 use std::io::{self, ErrorKind, Read, Seek, SeekFrom};
 
-use super::tokens::number;
+use super::ledger::{Ledger, unreadable};
+use super::numeral::number;
 use super::unpack::{Input, MAX_UNPACKED_BYTES};
-use super::{Row, RowSink, unreadable};
 use crate::base::error::{Error, Result};
 use crate::base::limits::MAX_TABLE_N;
 use crate::base::number::U256;
@@ -36,7 +36,7 @@ fn text(input: &mut Input) -> Result<Vec<u8>> {
     }
 }
 
-pub(super) fn read(mut input: Input, sink: &mut RowSink) -> Result<()> {
+pub(super) fn read(mut input: Input, ledger: &mut Ledger) -> Result<()> {
     take::<4>(&mut input)?;
     let (rows, width) =
         (u64::from_le_bytes(take(&mut input)?), u16::from_le_bytes(take(&mut input)?));
@@ -67,7 +67,7 @@ pub(super) fn read(mut input: Input, sink: &mut RowSink) -> Result<()> {
     let mut n = 0;
     let mut emit = |value| {
         n += 1;
-        sink(Row { line: n, n: Some(n), value })
+        ledger.push(n, Some(U256::from(n)), value)
     };
     first_values.iter().copied().try_for_each(&mut emit)?;
     let [first, mut value] = first_values[..] else { return Ok(()) };

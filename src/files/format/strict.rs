@@ -1,7 +1,7 @@
 //! Warnings of what the strict OEIS b-file format forbids.
 
 use super::lines::Line;
-use super::tokens::{number, short_number};
+use super::numeral::{number, short_number};
 
 pub(super) struct Strict {
     next_n: u128,

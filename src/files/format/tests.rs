@@ -5,9 +5,11 @@ use proptest::prelude::*;
 use super::*;
 use crate::api::options::Options;
 use crate::api::verify::verify_reader;
+use crate::base::number::U256;
 use crate::testing::seeded;
 
-const OPTIONS: ReadOptions = ReadOptions { buffer_bytes: 1 << 27, strict_from: Some(1) };
+const OPTIONS: ReadOptions =
+    ReadOptions { buffer_bytes: 1 << 27, strict_from: Some(1), column: None, has_offset: false };
 
 fn rows(bytes: &[u8]) -> Result<Vec<Row>> {
     let mut rows = Vec::new();
@@ -66,6 +68,7 @@ fn every_form_with_indices_is_read_however_it_is_saved() {
         "  1\t0\n\n2    1 # a remark\n8\u{a0}1192\n\n",
         "Table of n, a(n) for n = 1..8\n\nn a(n)\n1 0\n2 1\n8 1192\n",
         "100 terms of A085582\n1 0\n2 1\n8 1192\n",
+        "value,n\n0,1\n1,2\n1192,8\n",
         "n,value\n1,0\n2, 1\n8,1192\n",
         "sep=;\n\"n\";\"value\"\n\"1\";\"0\"\n;\n2;1\n8;1,192\n",
         "n,value,\n1,0,\n,,\n2,1.0,\n8,\"1,192\",\n",
@@ -114,7 +117,6 @@ fn nothing_that_could_hold_a_value_is_skipped() {
         ("１,０\n2,1\n", "line 1"),
         ("1,0\n#N/A,1\n", "line 2: \"#N/A\" is not a number"),
         ("n,value\n,0\n2,1\n", "line 2: expected an index and a value"),
-        ("value,n\n0,1\n", "line 1: the header has n second"),
         ("O\n1\n10\n", "line 1"),
         ("1 0\n2\n3 10\n", "line 2: expected an index and a value"),
         ("1 0\n2 1 3 10\n", "line 2: expected an index and a value"),

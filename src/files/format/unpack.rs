@@ -8,7 +8,7 @@ use flate2::read::MultiGzDecoder;
 use liblzma::read::XzDecoder;
 use liblzma::stream::{CONCATENATED, Stream};
 
-use super::unreadable;
+use super::ledger::unreadable;
 use crate::base::error::{Error, Result};
 
 /// A b-file to `2^31` is smaller than this.
@@ -50,11 +50,52 @@ impl<R: Read> Read for Unpacked<R> {
     }
 }
 
+/// What a file is and what to do with it, if its first bytes show that it holds no text of terms.
+fn foreign(head: &[u8]) -> Option<&'static str> {
+    let text = head.strip_prefix("\u{feff}".as_bytes()).unwrap_or(head);
+    let text = text.trim_ascii_start().to_ascii_lowercase();
+    let has = |part: &str| memchr::memmem::find(&text, part.as_bytes()).is_some();
+    Some(match head {
+        [0xff, 0xfe, 0, 0, ..] | [0, 0, 0xfe, 0xff, ..] => "UTF-32 text; save it as UTF-8",
+        [b'P', b'K', 3 | 5, 4 | 6, ..] => {
+            "a zip archive or a spreadsheet workbook; unpack it, or save it as CSV"
+        }
+        [0xd0, 0xcf, 0x11, 0xe0, ..] => "an Excel spreadsheet workbook; save it as CSV",
+        [b'B', b'Z', b'h', b'1'..=b'9', ..] | [0x28, 0xb5, 0x2f, 0xfd, ..] => {
+            "an archive packed with bzip2 or zstd; unpack it, or use gzip or xz"
+        }
+        [b'7', b'z', 0xbc, 0xaf, ..] => "a 7z archive; unpack it",
+        [b'R', b'a', b'r', b'!', 0x1a, ..] => "a RAR archive; unpack it",
+        [0x1f, 0x8b, ..] | [0xfd, b'7', b'z', ..] => return None,
+        _ if matches!(head.get(257..263), Some(b"ustar\0" | b"ustar ")) => {
+            "a tar archive; unpack it"
+        }
+        _ if head.starts_with(b"%PDF-") => "a PDF document; copy the terms into a text file",
+        _ if head.starts_with(b"\x93NUMPY") => "a binary NumPy array; save it as text",
+        _ if head.starts_with(b"PAR1\x15") => "a Parquet table; save it as CSV",
+        _ if text.starts_with(b"version https://git-lfs") => {
+            "a Git LFS pointer, not the data; fetch that with `git lfs pull`"
+        }
+        _ if !text.starts_with(b"<") => return None,
+        _ if ["<!doctype html", "<html", "<head", "<body", "<title", "<h1"]
+            .into_iter()
+            .any(has) =>
+        {
+            "an HTML page, perhaps a server's error page; download the raw file"
+        }
+        _ if has("<?xml") => "an XML document or spreadsheet; save the terms as CSV",
+        _ => return None,
+    })
+}
+
 pub(super) fn open(mut input: Input, decoder_bytes: u64) -> Result<Content> {
     let refuse = |what: &str| Err(Error::Invalid(format!("it is {what}")));
     for _ in 0..=MAX_WRAPPERS {
         let mut head = Vec::new();
-        input.by_ref().take(6).read_to_end(&mut head).map_err(unreadable)?;
+        input.by_ref().take(512).read_to_end(&mut head).map_err(unreadable)?;
+        if let Some(what) = foreign(&head) {
+            return refuse(what);
+        }
         let whole = Box::new(Cursor::new(head.clone()).chain(input));
         let utf16 = |whole, encoding| {
             let text = DecodeReaderBytesBuilder::new()
@@ -67,7 +108,7 @@ pub(super) fn open(mut input: Input, decoder_bytes: u64) -> Result<Content> {
             [0x1f, 0x8b, ..] => {
                 Box::new(Unpacked { inner: MultiGzDecoder::new(whole), kind: "gzip", total: 0 })
             }
-            [0xfd, b'7', b'z', b'X', b'Z', 0] => {
+            [0xfd, b'7', b'z', b'X', b'Z', 0, ..] => {
                 let stream = Stream::new_stream_decoder(decoder_bytes, CONCATENATED)
                     .map_err(|cause| unreadable(cause.into()))?;
                 Box::new(Unpacked {
@@ -77,17 +118,8 @@ pub(super) fn open(mut input: Input, decoder_bytes: u64) -> Result<Content> {
                 })
             }
             [b'A', b'B', b'P', b'2', ..] => return Ok(Content::Packed(whole)),
-            [0xff, 0xfe, 0, 0, ..] | [0, 0, 0xfe, 0xff, ..] => {
-                return refuse("UTF-32 text; save it as UTF-8");
-            }
             [0xff, 0xfe, ..] | [1..=0x7f, 0, ..] => return utf16(whole, UTF_16LE),
             [0xfe, 0xff, ..] | [0, 1..=0x7f, ..] => return utf16(whole, UTF_16BE),
-            [b'P', b'K', 3, 4, ..] => {
-                return refuse("a zip archive or a workbook; unpack it, or save it as CSV");
-            }
-            [b'B', b'Z', b'h', b'1'..=b'9', ..] | [0x28, 0xb5, 0x2f, 0xfd, ..] => {
-                return refuse("packed with bzip2 or zstd; unpack it, or use gzip or xz");
-            }
             _ => return Ok(Content::Text { text: whole, is_utf16: false }),
         };
     }
