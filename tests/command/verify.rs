@@ -1,3 +1,5 @@
+mod layouts;
+
 use crate::{Place, Ran, data, latrect, published, ran};
 
 fn verify(name: &str, contents: impl AsRef<[u8]>) -> Ran {

@@ -1,3 +1,5 @@
+mod accounting;
+
 use std::io::Write;
 
 use proptest::prelude::*;
