@@ -269,3 +269,13 @@ proptest! {
         }
     }
 }
+
+#[test]
+fn zeros_may_follow_a_gzip_member() {
+    for zeros in [1, 4, 512, 20_000] {
+        let padded = [gzip(b"1 0\n2 1\n"), vec![0; zeros]].concat();
+        assert_eq!(pairs(&padded).len(), 2);
+        assert_eq!(pairs(&[&padded[..], &gzip(b"3 10\n")].concat()).len(), 3);
+        assert!(rows(&[&padded[..], b"3 11\n"].concat()).is_err());
+    }
+}

@@ -1,10 +1,10 @@
 //! Takes off compression and UTF-16, by what the first bytes say.
 
-use std::io::{self, Cursor, Read};
+use std::io::{self, BufRead, BufReader, Cursor, Read};
 
 use encoding_rs::{UTF_16BE, UTF_16LE};
 use encoding_rs_io::DecodeReaderBytesBuilder;
-use flate2::read::MultiGzDecoder;
+use flate2::bufread::GzDecoder;
 use liblzma::read::XzDecoder;
 use liblzma::stream::{CONCATENATED, Stream};
 
@@ -13,6 +13,7 @@ use crate::base::error::{Error, Result};
 
 /// A b-file to `2^31` is smaller than this.
 pub(super) const MAX_UNPACKED_BYTES: u64 = 1 << 37;
+const MAX_PADDING_BYTES: usize = 1 << 26;
 const MAX_WRAPPERS: usize = 3;
 
 pub(super) type Input<'a> = Box<dyn Read + 'a>;
@@ -48,6 +49,45 @@ impl<R: Read> Read for Unpacked<R> {
         }
         Ok(len)
     }
+}
+
+/// The members of a gzip file, which zeros may follow, as tapes and some writers pad them.
+struct GzipMembers<'a>(Option<GzDecoder<BufReader<Input<'a>>>>);
+
+impl<'a> GzipMembers<'a> {
+    fn new(input: Input<'a>) -> Self {
+        Self(Some(GzDecoder::new(BufReader::new(input))))
+    }
+}
+
+impl Read for GzipMembers<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        while let Some(member) = &mut self.0 {
+            let len = member.read(buffer)?;
+            if len > 0 || buffer.is_empty() {
+                return Ok(len);
+            }
+            let has_more = skip_zeros(member.get_mut())?;
+            self.0 =
+                self.0.take().filter(|_| has_more).map(|ended| GzDecoder::new(ended.into_inner()));
+        }
+        Ok(0)
+    }
+}
+
+/// Returns whether anything follows them.
+fn skip_zeros(input: &mut impl BufRead) -> io::Result<bool> {
+    let mut skipped = 0;
+    while skipped <= MAX_PADDING_BYTES {
+        let bytes = input.fill_buf()?;
+        let zeros = bytes.iter().take_while(|&&byte| byte == 0).count();
+        if zeros == 0 {
+            return Ok(!bytes.is_empty());
+        }
+        input.consume(zeros);
+        skipped += zeros;
+    }
+    Err(io::Error::other("more than the limit of 64 MiB of zeros follows it"))
 }
 
 /// What a file is and what to do with it, if its first bytes show that it holds no text of terms.
@@ -106,7 +146,7 @@ pub(super) fn open(mut input: Input, decoder_bytes: u64) -> Result<Content> {
         };
         input = match head[..] {
             [0x1f, 0x8b, ..] => {
-                Box::new(Unpacked { inner: MultiGzDecoder::new(whole), kind: "gzip", total: 0 })
+                Box::new(Unpacked { inner: GzipMembers::new(whole), kind: "gzip", total: 0 })
             }
             [0xfd, b'7', b'z', b'X', b'Z', 0, ..] => {
                 let stream = Stream::new_stream_decoder(decoder_bytes, CONCATENATED)
