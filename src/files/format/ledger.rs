@@ -25,7 +25,7 @@ pub(crate) type RowSink<'a> = dyn FnMut(Row) -> Result<()> + 'a;
 
 #[derive(Clone, Copy, Default)]
 pub(crate) struct ReadOptions<'a> {
-    /// The memory that a line may take. A decompressor may take twice as much.
+    /// The memory that a line may take. A decompressor may take three times as much.
     pub buffer_bytes: u64,
     /// To warn of what a b-file with this first index must not have.
     pub strict_from: Option<u64>,

@@ -50,7 +50,7 @@ pub(crate) fn read<'a>(
     sink: &mut RowSink,
 ) -> Result<Findings> {
     let mut ledger = Ledger::new(options, sink);
-    match unpack::open(Box::new(input), 2 * options.buffer_bytes)? {
+    match unpack::open(Box::new(input), 3 * options.buffer_bytes)? {
         Content::Text { text, is_utf16 } => text::read(text, is_utf16, &mut ledger)?,
         Content::Packed(body) => packed::read(body, &mut ledger)?,
     }

@@ -279,3 +279,13 @@ fn zeros_may_follow_a_gzip_member() {
         assert!(rows(&[&padded[..], b"3 11\n"].concat()).is_err());
     }
 }
+
+#[test]
+fn the_largest_xz_preset_fits_200_mib_and_is_never_called_damaged() {
+    let packed = liblzma::encode_all(&b"1 0\n2 1\n"[..], 9).unwrap();
+    let verify =
+        |mib: u64| verify_reader(&packed[..], &Options::new().threads(8).memory(mib << 20));
+    assert_eq!(verify(200).unwrap().checked, 2);
+    let refusal = verify(100).unwrap_err().to_string();
+    assert!(refusal.contains("raise --memory") && !refusal.contains("damaged"), "{refusal}");
+}

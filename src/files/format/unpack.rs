@@ -36,13 +36,19 @@ struct Unpacked<R> {
 
 impl<R: Read> Read for Unpacked<R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let damaged = |cause: io::Error| {
-            io::Error::new(
-                cause.kind(),
-                format!("the {} data is damaged or cut short ({cause})", self.kind),
-            )
+        let named = |cause: io::Error| {
+            let inner = cause.get_ref().and_then(|inner| inner.downcast_ref());
+            let text = match inner {
+                Some(liblzma::stream::Error::MemLimit) => {
+                    "unpacking the xz data needs more memory than is allowed; raise --memory, or \
+                     unpack it first"
+                        .into()
+                }
+                _ => format!("the {} data is damaged or cut short ({cause})", self.kind),
+            };
+            io::Error::new(cause.kind(), text)
         };
-        let len = self.inner.read(buffer).map_err(damaged)?;
+        let len = self.inner.read(buffer).map_err(named)?;
         self.total += len as u64;
         if self.total > MAX_UNPACKED_BYTES {
             return Err(io::Error::other("it unpacks to more than the limit of 128 GiB"));
@@ -128,7 +134,7 @@ fn foreign(head: &[u8]) -> Option<&'static str> {
     })
 }
 
-pub(super) fn open(mut input: Input, decoder_bytes: u64) -> Result<Content> {
+pub(super) fn open(mut input: Input, mut decoder_bytes: u64) -> Result<Content> {
     let refuse = |what: &str| Err(Error::Invalid(format!("it is {what}")));
     for _ in 0..=MAX_WRAPPERS {
         let mut head = Vec::new();
@@ -151,6 +157,8 @@ pub(super) fn open(mut input: Input, decoder_bytes: u64) -> Result<Content> {
             [0xfd, b'7', b'z', b'X', b'Z', 0, ..] => {
                 let stream = Stream::new_stream_decoder(decoder_bytes, CONCATENATED)
                     .map_err(|cause| unreadable(cause.into()))?;
+                // A layer inside this one is in memory at the same time.
+                decoder_bytes /= 4;
                 Box::new(Unpacked {
                     inner: XzDecoder::new_stream(whole, stream),
                     kind: "xz",
