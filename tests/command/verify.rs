@@ -137,3 +137,12 @@ fn endless_input_is_refused() {
         .shell("$0 verify - --memory 100M < <(yes 1 | tr -d '\\n')")
         .says(2, "longer than the limit");
 }
+
+#[test]
+fn a_store_is_verified_as_the_sequence_asked_for() {
+    let place = Place::new();
+    place.run("table 100 --store s").ok();
+    place.run("verify s --sequence oblique").says(0, "values of A113751 (oblique), n = 1..");
+    place.run("verify s --sequence A122225").says(0, "(nonsquare-quarter), n = 3..");
+    place.run("verify s --offset 1").says(2, "are for files");
+}

@@ -37,7 +37,7 @@ use crate::engines::job::Job;
 pub fn verify(path: impl AsRef<Path>, options: &Options) -> Result<Report> {
     let path = path.as_ref();
     if path.is_dir() {
-        return Job::run(options, |job| stored::verify(job, path));
+        return Job::run(options, |job| stored::verify(job, path, options));
     }
     Job::run(options, |job| alone(job, read_path(job, path, options)?))
 }

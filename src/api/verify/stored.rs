@@ -6,6 +6,7 @@ use rayon::prelude::*;
 
 use super::report::Report;
 use super::spool::Entry;
+use crate::api::options::Options;
 use crate::base::error::{Error, Result};
 use crate::base::number::U256;
 use crate::base::sequence::Sequence;
@@ -13,15 +14,22 @@ use crate::engines::emitter::Emitter;
 use crate::engines::job::Job;
 use crate::files::store::{Catalog, MARKER};
 
-pub(super) fn verify(job: &Job, folder: &Path) -> Result<Report> {
+pub(super) fn verify(job: &Job, folder: &Path, options: &Options) -> Result<Report> {
+    if options.column.is_some() || options.offset.is_some() {
+        let folder = folder.display();
+        return Err(Error::Invalid(format!(
+            "{folder} is a folder; --column and --offset are for files"
+        )));
+    }
+    let sequence = options.sequence.unwrap_or_default();
     let catalog = Catalog::open(folder)?;
-    let mut report = Report::new(Sequence::Rectangles, Vec::new());
+    let mut report = Report::new(sequence, Vec::new());
     report.damage = damage(job, &catalog)?;
     if !report.damage.is_empty() {
         return Ok(report);
     }
     let end = catalog.end();
-    if end == 0 {
+    if end <= sequence.first_index() {
         return Err(Error::Invalid(format!("the store {} holds no values", folder.display())));
     }
     let mut compare = |first_n: u64, counts: &[U256]| {
@@ -32,10 +40,10 @@ pub(super) fn verify(job: &Job, folder: &Path) -> Result<Report> {
             Ok(())
         };
         let mut stored =
-            Emitter::new(first_n..first_n + counts.len() as u64, Sequence::Rectangles, &mut record);
+            Emitter::new(first_n..first_n + counts.len() as u64, sequence, &mut record);
         catalog.read(stored.range.clone(), |sums, block| stored.emit(sums, block))
     };
-    Emitter::new(1..end, Sequence::Rectangles, &mut compare).compute(job)?;
+    Emitter::new(sequence.first_index()..end, Sequence::Rectangles, &mut compare).compute(job)?;
     Ok(report)
 }
 
