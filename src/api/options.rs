@@ -55,7 +55,8 @@ impl Options {
         Self { threads: Some(threads), ..self }
     }
 
-    /// A cap on memory, in place of what the machine, its cgroup and its address space allow.
+    /// A cap on memory, in place of what the machine and its cgroup allow. A limit on the address
+    /// space still applies.
     pub fn memory(self, bytes: u64) -> Self {
         Self { memory: Some(bytes), ..self }
     }
