@@ -1,7 +1,7 @@
 //! `latrect table`.
 
 use std::ops::RangeInclusive;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use super::arguments::RowChoice;
 use super::interrupt;
@@ -26,9 +26,9 @@ Examples:
 pub(super) struct Arguments {
     #[command(flatten)]
     rows: RowChoice,
-    /// How rows are written
-    #[arg(long, value_enum, default_value_t)]
-    format: Format,
+    /// How rows are written [default: bfile]
+    #[arg(long, value_enum)]
+    format: Option<Format>,
     /// Write to FILE, which appears only once it is complete
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
@@ -44,6 +44,26 @@ pub(super) struct Arguments {
     /// Keep the table in DIR, and compute only what DIR lacks
     #[arg(long, value_name = "DIR")]
     store: Option<PathBuf>,
+}
+
+/// What the name of the output promises, and the file will not be.
+fn name_notices(path: &Path, format: Option<Format>) -> Vec<String> {
+    let name = path.file_name().unwrap_or_default().to_string_lossy().to_ascii_lowercase();
+    let (mut endings, shown) = (name.split('.').skip(1).collect::<Vec<_>>(), path.display());
+    let packers = [("gz", "gzip"), ("xz", "xz"), ("bz2", "bzip2"), ("zst", "zstd"), ("zip", "zip")];
+    let packer =
+        packers.into_iter().find(|(ending, _)| endings.pop_if(|last| last == ending).is_some());
+    let meant = match endings.last().filter(|_| format.is_none()) {
+        Some(&("csv" | "tsv")) => Some("csv"),
+        Some(&("jsonl" | "ndjson" | "json")) => Some("jsonl"),
+        _ => None,
+    };
+    let unpacked = packer.map(|(_, packer)| {
+        format!("{shown} will be plain text, not compressed; leave out -o and pipe the table through {packer}")
+    });
+    let b_file =
+        meant.map(|meant| format!("{shown} will be a b-file; did you mean --format {meant}?"));
+    b_file.into_iter().chain(unpacked).collect()
 }
 
 fn modulus(text: &str) -> Result<Modulus, String> {
@@ -64,12 +84,16 @@ impl Arguments {
             options = options.store(folder);
             interrupt::wait_for_checkpoint(true);
         }
-        let (mut header, modulus) = (self.format.header(), self.modulus.unwrap_or_default());
+        if let Some((path, observer)) = self.output.as_ref().zip(options.observer.as_ref()) {
+            name_notices(path, self.format).iter().for_each(|notice| observer.notice(notice));
+        }
+        let format = self.format.unwrap_or_default();
+        let (mut header, modulus) = (format.header(), self.modulus.unwrap_or_default());
         crate::api::table::stream_table(range, &options, |first_n, values| {
             interrupt::wait_for_checkpoint(false);
             output.write(std::mem::take(&mut header).as_bytes())?;
             output.write_rows(values, |text, offset, values| {
-                self.format.write_rows(
+                format.write_rows(
                     text,
                     first_n + offset as u64,
                     values.iter().map(|&value| modulus.reduce(value)),

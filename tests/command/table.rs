@@ -136,3 +136,21 @@ fn help_leads_with_examples_and_the_manuals_cover_every_command() {
     }
     assert!(man.contains(r"\-\-store") && completions.contains("--store"));
 }
+
+#[test]
+fn a_name_that_promises_another_format_gets_a_notice() {
+    let place = Place::new();
+    for (name, notice) in [
+        ("t.csv", "--format csv"),
+        ("T.JSONL", "--format jsonl"),
+        ("t.txt.gz", "through gzip"),
+        ("t.csv.xz", "--format csv"),
+    ] {
+        assert_eq!(place.run(&format!("table 2 -o {name}")).says(0, notice).out, "");
+        assert_eq!(place.read(name), "1 0\n2 1\n");
+    }
+    for arguments in ["t.txt", "csv", "t.csv --format csv", "t.csv --format bfile", "t.gz --quiet"]
+    {
+        assert_eq!(place.run(&format!("table 2 -o {arguments}")).err, "");
+    }
+}
