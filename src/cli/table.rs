@@ -89,10 +89,15 @@ impl Arguments {
         }
         let format = self.format.unwrap_or_default();
         let (mut header, modulus) = (format.header(), self.modulus.unwrap_or_default());
+        let (joint, footer) = format.joint_and_footer();
+        let (start, is_empty) = (*range.start(), range.is_empty());
         crate::api::table::stream_table(range, &options, |first_n, values| {
             interrupt::wait_for_checkpoint(false);
             output.write(std::mem::take(&mut header).as_bytes())?;
             output.write_rows(values, |text, offset, values| {
+                if first_n + offset as u64 > start && !values.is_empty() {
+                    text.extend_from_slice(joint.as_bytes());
+                }
                 format.write_rows(
                     text,
                     first_n + offset as u64,
@@ -100,6 +105,9 @@ impl Arguments {
                 );
             })
         })?;
+        if !is_empty {
+            output.write(footer.as_bytes())?;
+        }
         output.finish()
     }
 }

@@ -154,3 +154,16 @@ fn a_name_that_promises_another_format_gets_a_notice() {
         assert_eq!(place.run(&format!("table 2 -o {arguments}")).err, "");
     }
 }
+
+#[test]
+fn a_list_is_one_line() {
+    assert_eq!(latrect("table 5 --format list").ok(), "0, 1, 10, 44, 130\n");
+    assert_eq!(latrect("table 4 --from 4 --format list").ok(), "44\n");
+    assert_eq!(latrect("table 0 --format list").ok(), "");
+    let [plain, list] = ["plain", "list"]
+        .map(|format| latrect(&format!("table 1e5 --from 7 --format {format}")).ok());
+    let place = Place::new();
+    place.write("t", &list);
+    place.run("verify t").says(0, "n = 7..100000: all correct");
+    assert!(list == plain.trim_end().replace('\n', ", ") + "\n");
+}

@@ -18,6 +18,8 @@ pub(crate) enum Format {
     Csv,
     /// {"n":3,"value":"10"}; the value is a string because JSON readers round large numbers
     Jsonl,
+    /// 0, 1, 10 on one line, as in the data field of an OEIS entry
+    List,
 }
 
 impl Format {
@@ -25,11 +27,17 @@ impl Format {
         if self == Format::Csv { "n,value\n" } else { "" }
     }
 
+    /// What stands between two rows, and what follows the last, beside their own line ends.
+    pub fn joint_and_footer(self) -> (&'static str, &'static str) {
+        if self == Format::List { (", ", "\n") } else { ("", "") }
+    }
+
     /// Appends one row for each value, from `first_n` on.
     pub fn write_rows(self, text: &mut Vec<u8>, first_n: u64, values: impl Iterator<Item = U256>) {
         for (n, value) in (first_n..).zip(values) {
             match self {
-                Format::Plain => {}
+                Format::List if n > first_n => text.extend_from_slice(b", "),
+                Format::Plain | Format::List => {}
                 Format::Bfile | Format::Csv => {
                     decimal::push_word(text, n);
                     text.push(if self == Format::Csv { b',' } else { b' ' });
@@ -44,7 +52,9 @@ impl Format {
             if self == Format::Jsonl {
                 text.extend_from_slice(b"\"}");
             }
-            text.push(b'\n');
+            if self != Format::List {
+                text.push(b'\n');
+            }
         }
     }
 }
