@@ -8,7 +8,8 @@ use super::output::Output;
 use super::progress;
 use super::stderr::say;
 use crate::api::options::Options;
-use crate::base::error::Result;
+use crate::api::verify::verify_each;
+use crate::base::error::{Error, Result};
 use crate::base::limits::MAX_VALUE_N;
 use crate::base::sequence::Sequence;
 
@@ -17,14 +18,16 @@ Examples:
   latrect verify b085582.txt
   latrect verify terms.csv.gz --sequence oblique
   latrect verify timings.tsv --column result
+  latrect verify b085582.txt b113751.txt
   echo 0, 1, 10, 44, 130 | latrect verify -";
 
-/// Recompute every value in a file or a store, and exit 1 if any is wrong
+/// Recompute every value in files or stores, and exit 1 if any is wrong
 #[derive(clap::Args)]
 #[command(before_help = EXAMPLES)]
 pub(super) struct Arguments {
     /// A b-file, table, list, JSON or .absbp.xz, perhaps compressed; a store's folder; or - for standard input
-    file: PathBuf,
+    #[arg(value_name = "FILE", required = true)]
+    files: Vec<PathBuf>,
     /// rectangles, oblique or nonsquare-quarter [default: what a label or the file's name says, else rectangles]
     #[arg(long, value_name = "NAME")]
     sequence: Option<Sequence>,
@@ -42,18 +45,47 @@ fn offset(text: &str) -> Result<u64, String> {
 
 impl Arguments {
     pub fn run(self, options: Options) -> Result<Outcome> {
-        let Self { sequence, column, offset, .. } = self;
-        let options = Options { sequence, column, offset, ..options };
-        let report = if self.file.as_os_str() == "-" {
-            crate::api::verify::verify_reader(std::io::stdin(), &options)?
-        } else {
-            crate::api::verify::verify(&self.file, &options)?
-        };
+        let Self { files, sequence, column, offset } = self;
+        if files.iter().filter(|&file| file == "-").count() > 1 {
+            return Err(Error::Invalid("standard input can be read only once; give - once".into()));
+        }
+        let results = verify_each(&files, &Options { sequence, column, offset, ..options })?;
         progress::clear();
-        report.warnings.iter().for_each(|warning| say(format_args!("latrect: warning: {warning}")));
+        let (mut text, mut is_wrong, mut failures) = (String::new(), false, Vec::new());
+        for (file, result) in files.iter().zip(results) {
+            let name =
+                if files.len() > 1 { format!("{}: ", file.display()) } else { String::new() };
+            match result {
+                Ok(report) => {
+                    for warning in &report.warnings {
+                        say(format_args!("latrect: warning: {name}{warning}"));
+                    }
+                    text.extend(report.to_string().lines().map(|line| format!("{name}{line}\n")));
+                    is_wrong |= !report.is_ok();
+                }
+                Err(error) if files.len() == 1 => return Err(error),
+                Err(error) => {
+                    text += &format!("{name}not checked\n");
+                    failures.push(error);
+                }
+            }
+        }
         let mut output = Output::open(None)?;
-        let printed = output.write(format!("{report}\n").as_bytes()).and_then(|()| output.finish());
+        let printed = output.write(text.as_bytes()).and_then(|()| output.finish());
+        // The failure with the highest status comes last, and ends the run.
+        failures.sort_by_key(|error| match error {
+            Error::CheckFailed { .. } | Error::Inconsistent(_) => 0,
+            Error::Invalid(_) => 1,
+            Error::Cancelled => 3,
+            _ => 2,
+        });
+        let worst = failures.pop();
+        failures.iter().for_each(|error| say(format_args!("latrect: {error}")));
         // A closed pipe must not turn a wrong value into success.
-        if report.is_ok() { printed.map(|()| Outcome::Done) } else { Ok(Outcome::FoundWrong) }
+        match worst {
+            Some(error) => Err(error),
+            None if is_wrong => Ok(Outcome::FoundWrong),
+            None => printed.map(|()| Outcome::Done),
+        }
     }
 }

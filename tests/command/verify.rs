@@ -146,3 +146,27 @@ fn a_store_is_verified_as_the_sequence_asked_for() {
     place.run("verify s --sequence A122225").says(0, "(nonsquare-quarter), n = 3..");
     place.run("verify s --offset 1").says(2, "are for files");
 }
+
+#[test]
+fn several_files_each_get_a_result_and_the_worst_status() {
+    let place = Place::new();
+    place.write("right", latrect("table 3000").ok() + &format!("1048576 {}\n", published(20)));
+    place.write("b113751.txt", "1 0\n2 0\n3 1\n");
+    place.write("wrong", "0, 1, 11\n");
+    place.write("junk", "1 0\noops\n");
+    place.run("table 7 --store s").ok();
+    let alone = |name: &str| {
+        let out = place.run(&format!("verify {name}")).out;
+        out.lines().map(|line| format!("{name}: {line}\n")).collect::<String>()
+    };
+    for (names, status) in [("right s b113751.txt right", 0), ("wrong b113751.txt right", 1)] {
+        let ran = place.run(&format!("verify {names}"));
+        assert_eq!((ran.status, ran.out), (status, names.split(' ').map(alone).collect()));
+    }
+    let ran =
+        place.run("verify junk missing wrong").says(2, "junk: line 2").says(2, "read missing");
+    assert_eq!(ran.out, format!("junk: not checked\nmissing: not checked\n{}", alone("wrong")));
+    let many = place.run(&format!("verify {}", "b113751.txt ".repeat(300))).ok();
+    assert_eq!(many, alone("b113751.txt").repeat(300));
+    place.run("verify - -").says(2, "only once");
+}

@@ -13,7 +13,7 @@ mod stored;
 
 use std::fs::File;
 use std::io::Read;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 pub use report::{Mismatch, Report};
 
@@ -22,6 +22,9 @@ use self::naming::FileName;
 use crate::api::options::Options;
 use crate::base::error::{Error, Result};
 use crate::engines::job::Job;
+
+/// How many files share one table, since each may keep a scratch file open.
+const MAX_SHARING: usize = 128;
 
 /// Recomputes every value in a file, or in a store's folder.
 ///
@@ -56,6 +59,44 @@ pub fn verify(path: impl AsRef<Path>, options: &Options) -> Result<Report> {
 /// As for [`verify`].
 pub fn verify_reader(input: impl Read + Send, options: &Options) -> Result<Report> {
     Job::run(options, |job| alone(job, read_unnamed(job, input, options)?))
+}
+
+/// The result for each path, of which `-` is standard input. The files share the computing, so a
+/// failure of that is the whole call's.
+pub(crate) fn verify_each(paths: &[PathBuf], options: &Options) -> Result<Vec<Result<Report>>> {
+    Job::run(options, |job| {
+        let mut results: Vec<(usize, Result<Report>)> = Vec::new();
+        let (mut places, mut files) = (Vec::new(), Vec::<ReadFile>::new());
+        for (place, path) in paths.iter().enumerate() {
+            let held = files.iter().map(ReadFile::bytes).sum();
+            let rest = &job.reserving(held);
+            if path.is_dir() && path != "-" {
+                results.push((place, stored::verify(rest, path, options)));
+            } else {
+                let read = match path == "-" {
+                    true => read_unnamed(rest, std::io::stdin(), options),
+                    false => read_path(rest, path, options),
+                };
+                match read {
+                    Ok(file) => {
+                        places.push(place);
+                        files.push(file);
+                    }
+                    Err(error) => results.push((place, Err(error))),
+                }
+            }
+            job.meter.check()?;
+            let is_full = files.len() == MAX_SHARING || held > job.spare_bytes() / 8;
+            if is_full || place + 1 == paths.len() {
+                compare(job, &mut files)?;
+                results.extend(
+                    places.drain(..).zip(files.drain(..).map(|file| file.into_report(job))),
+                );
+            }
+        }
+        results.sort_by_key(|&(place, _)| place);
+        Ok(results.into_iter().map(|(_, result)| result).collect())
+    })
 }
 
 fn read_path(job: &Job, path: &Path, options: &Options) -> Result<ReadFile> {
