@@ -101,7 +101,9 @@ fn every_number_is_accounted_for() {
         let first = if random.bool() { 1 } else { random.u64(4..30) };
         let last = first + random.u64(4..25);
         let [start, row, joint, end] = LAYOUTS[layout];
-        let title = words(&mut random, "", "\n");
+        // Two words alone could be a header, which is believed.
+        let prompt = ["", "", "? ", "> "][random.usize(..4)];
+        let title = words(&mut random, &format!("{prompt}Some more "), "\n");
         let label = words(&mut random, "mine ", ": ");
         let (remark, footer) = (words(&mut random, " (", ")"), words(&mut random, "\n", ""));
         let remarked = random.u64(first..=last);
