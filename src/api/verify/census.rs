@@ -2,6 +2,7 @@
 
 use crate::base::limits::MAX_TABLE_N;
 use crate::engines::sieve::Layout;
+use crate::engines::single::costs::value_cost;
 
 /// The count and the largest `n` in each eighth of an octave.
 pub(super) struct Census(Vec<(u64, u64)>);
@@ -39,8 +40,7 @@ pub(super) fn table_end<'a>(censuses: impl Iterator<Item = &'a Census>) -> u64 {
         if cost < best.1 {
             best = (n + 1, cost);
         }
-        // A single value costs about as much as 60 ns for each n below it.
-        singles += count as f64 * (60.0 * n as f64 + 1e5);
+        singles += count as f64 * value_cost(n);
     }
     if singles <= best.1 { 0 } else { best.0 }
 }
