@@ -20,7 +20,8 @@ impl TableHeader {
     /// The header that `title` is, if it fits the first row.
     pub fn new(title: &[u8], row: &[u8]) -> Option<Self> {
         let own = Delimiter::of(title);
-        let delimiter = if own.is_in(row) { own } else { Delimiter::of(row) };
+        let has_spaced_comma = title.windows(2).any(|bytes| bytes == b", ");
+        let delimiter = if own.is_in(row) && !has_spaced_comma { own } else { Delimiter::of(row) };
         let (row, is_spaced) = (split_remark(row).0, delimiter == Delimiter::Spaces);
         let (cells, width) = (delimiter.split(row), delimiter.filled(row).len());
         let mut all: Vec<String> = delimiter.split(title).into_iter().map(names::plain).collect();
@@ -34,7 +35,7 @@ impl TableHeader {
         if names.is_empty() || is_spaced && names.iter().any(is_filler) {
             return None;
         }
-        let is_prose = is_spaced || title.windows(2).any(|bytes| bytes == b", ");
+        let is_prose = is_spaced || has_spaced_comma;
         let is_aligned = (cells.len() == all.len() || cells.len() < all.len() && has_index)
             && all.iter().zip(&cells).all(|(name, cell)| !name.is_empty() || !is_empty(cell));
         if all.len() > 2 && is_aligned && !is_spaced && (has_index || !is_prose) {
@@ -85,9 +86,12 @@ pub(super) fn starts_like_row(text: &[u8]) -> bool {
 /// Whether `text` gives the units of the columns that `title` names, and so is no new header.
 pub(super) fn is_units_row(title: &[u8], text: &[u8]) -> bool {
     let delimiter = Delimiter::of(title);
-    let has_index = |text| {
+    let has = |text, role| {
         let names: Vec<String> = delimiter.split(text).into_iter().map(names::plain).collect();
-        has_role(&names, Role::Index)
+        has_role(&names, role)
     };
-    delimiter.is_in(text) && has_index(title) && !has_index(text)
+    delimiter.is_in(text)
+        && has(title, Role::Index)
+        && !has(text, Role::Index)
+        && !has(text, Role::Value)
 }

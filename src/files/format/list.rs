@@ -154,7 +154,12 @@ impl ListReader {
 
     /// In `{{5,130}, {6,313}}` the commas part pairs.
     fn may_be_pairs(&self, text: &[u8]) -> bool {
-        let opens = || text.iter().filter(|byte| b"[{(".contains(byte)).count();
+        let opens = || {
+            let end = text.iter().rposition(u8::is_ascii_digit).map_or(0, |last| last + 1);
+            let is_open =
+                |pair: &&[u8]| b"[{(".contains(&pair[0]) && !pair[1].is_ascii_alphabetic();
+            text[..end].windows(2).filter(is_open).count()
+        };
         self.shape != ListShape::Values
             && (opens() + self.depth() > 1
                 || opens() > 0 && (!self.is_empty() || text.contains(&b';')))
