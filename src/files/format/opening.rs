@@ -68,7 +68,8 @@ fn labelled(text: &[u8], at: usize) -> Option<Opening<'_>> {
     let is_word = !label.trim_ascii_start().contains(&b' ') || trim(label) == b"n,";
     let is_cell = is_word && !is_marked;
     let is_short = numbers < 3 && !opens && !trim(list).ends_with(b",");
-    if claims.is_empty() && (is_cell || is_short) {
+    let takes_a_value = !is_marked && prose::last_number(label).is_some();
+    if takes_a_value || claims.is_empty() && (is_cell || is_short) {
         return None;
     }
     let is_numbered = claims.iter().any(|claim| matches!(claim, Claim::First(_)));

@@ -181,7 +181,10 @@ fn account(atoms: &[&str], at: usize, is_label: bool, claims: &mut Vec<Claim>) -
         return Some(1);
     }
     let is_single = index(atom).is_some() || !atom.contains(',');
-    let is_year = atom.len() == 4 && ("1970".."2040").contains(&atom);
+    let is_year = atom.len() == 4
+        && ("1970".."2040").contains(&atom)
+        && before != ":"
+        && !is_among(word, "value term");
     let is_stated = is_among(before, "is are was equals = gives");
     let is_recognised = is_time(atom) && at > 0
         || is_fraction(atom.as_bytes()) && !atom.contains(',') && at > 0 && !is_stated
@@ -252,13 +255,16 @@ pub(super) fn label_claims(text: &[u8]) -> Result<Vec<Claim>, Leftover> {
 
 /// The number that ends a title such as `run: 0`. Above a column of values it may be the first.
 pub(super) fn last_number(title: &[u8]) -> Option<Leftover> {
-    let start = title.iter().rposition(|byte| b":=".contains(byte))? + 1;
-    let last = title[start..].trim_ascii();
-    let last = last.strip_suffix(b",").unwrap_or(last);
+    let is_number_end = |rest: &[u8]| matches!(rest, [] | [b','] | [b' ', b'(', ..]);
+    // A colon with no space after it may be a clock's.
+    let is_marked = |&at: &usize| matches!(title[at - 1..], [b'=', ..] | [b':', b' ', ..]);
+    let last = (1..title.len()).filter(is_marked).find_map(|at| {
+        let after = title[at..].trim_ascii();
+        let len = after.iter().take_while(|&&byte| byte != b' ').count();
+        let last = after[..len].strip_suffix(b",").unwrap_or(&after[..len]);
+        (is_number_end(&after[last.len()..]) && cell_index(last).is_ok()).then_some(last)
+    })?;
     let is_claim = |claim: &Claim| !matches!(claim, Claim::Sequence(_));
     let is_free = !claims(title).ok()?.iter().any(is_claim);
-    let is_clock =
-        start > 1 && title[start - 2].is_ascii_digit() && title.get(start) != Some(&b' ');
-    (cell_index(last).is_ok() && is_free && !is_clock)
-        .then(|| Leftover(String::from_utf8_lossy(last).into()))
+    is_free.then(|| Leftover(String::from_utf8_lossy(last).into()))
 }
