@@ -104,7 +104,7 @@ impl<S: Simd> LaneTriangles<S> {
         Quotients { columns, slope: nearest_product(simd, self.p, over_q), over_q }
     }
 
-    /// Cuts off a trapezoid, and returns its `24·Σ r` and `96·Σ a·r`.
+    /// Cuts off a trapezoid, renews the quotients, and returns its `24·Σ r` and `96·Σ a·r`.
     ///
     /// A column's height, mean slack and mean `a` are linear in `u`. At `u = M/2` they are `E/2`,
     /// `S/4` and `Z/4`, and their slopes are `−k`, `−P/2` and `G/2`. With `W = M² − 1`:
@@ -116,8 +116,8 @@ impl<S: Simd> LaneTriangles<S> {
     ///
     /// where `Y = GP + along_v·q·k²`, which is twice the sum of `along_u·p` before and after.
     #[inline(always)]
-    fn cut(&mut self, simd: S, quotients: Quotients<S>) -> [S::Words; 2] {
-        let Quotients { columns, slope, over_q } = quotients;
+    fn cut(&mut self, simd: S, quotients: &mut Quotients<S>) -> [S::Words; 2] {
+        let Quotients { columns, slope, over_q } = *quotients;
         let Self { room, p, q, twice_corner, along_u, along_v, .. } = *self;
         let (rounder, half_rounder) = (simd.float(ROUNDER), simd.float(ROUNDER / 2.0));
         // The cut must pass between the points of each column, so H + k/2 is an integer.
@@ -129,6 +129,18 @@ impl<S: Simd> LaneTriangles<S> {
         let next_along_u = along_u.minus_product(slope, along_v);
         debug_assert!(at_most_half(simd, foot, p, p) && at_most_half(simd, next_p, q, q));
         debug_assert!(at_most_half(simd, foot.minus_product(low_end, q), q, q));
+
+        *self = Self {
+            room: room.minus_product(high_end, q),
+            p: q,
+            q: next_p,
+            over_p: over_q,
+            twice_corner: twice_corner.plus_product(along_v, high_end + high_end),
+            along_u: along_v,
+            along_v: next_along_u,
+        };
+        // The next division starts here, so that the sums below fill its wait.
+        *quotients = self.quotients(simd);
 
         let m = to_word(simd, columns + rounder);
         let e = to_doubled_word(simd, half_rounder + height);
@@ -144,16 +156,18 @@ impl<S: Simd> LaneTriangles<S> {
         let (w, es) = (m * m - simd.word(1), e * s);
         let slack = es + es + es + w * kp;
         let weighted = z * slack - w * (e * y + s * kg) - spread * (e * e - simd.word(4));
-        *self = Self {
-            room: room.minus_product(high_end, q),
-            p: q,
-            q: next_p,
-            over_p: over_q,
-            twice_corner: twice_corner.plus_product(along_v, high_end + high_end),
-            along_u: along_v,
-            along_v: next_along_u,
-        };
         [m * slack, m * weighted]
+    }
+
+    /// Adds this step's `|k·p|` and `k²`.
+    #[inline(always)]
+    fn measured(
+        &self,
+        quotients: Quotients<S>,
+        [products, squares]: [S::Floats; 2],
+    ) -> [S::Floats; 2] {
+        let slope = quotients.slope;
+        [products + (slope * self.p).abs(), squares.plus_product(slope, slope)]
     }
 
     /// The square of the gcd where the steps have reached it, and else zero.
@@ -162,6 +176,15 @@ impl<S: Simd> LaneTriangles<S> {
         let squares = (self.p * self.p).plus_product(self.q, self.q);
         squares - (self.p * self.q).where_nonzero(squares)
     }
+}
+
+#[inline(always)]
+fn all_done<S: Simd>(quotients: &[Quotients<S>; WAYS]) -> bool {
+    let mut squares = quotients[0].columns * quotients[0].columns;
+    for other in &quotients[1..] {
+        squares = squares.plus_product(other.columns, other.columns);
+    }
+    squares.all_zero()
 }
 
 /// Whether `|value| ≤ |divisor|/2` in the lanes where `live` is not zero.
@@ -206,31 +229,25 @@ fn triangles_lanes<S: Simd>(
             let first = end + (way * S::LANES) as u64;
             *triangles = LaneTriangles::new(simd, row, first, places.end - 1, route);
         }
-        let (mut new_sums, [mut products, mut squares]) = (sums, unmeasured);
-        loop {
-            let mut quotients = [group[0].quotients(simd); WAYS];
-            for way in 1..WAYS {
-                quotients[way] = group[way].quotients(simd);
-            }
-            let mut live = zero;
+        let mut quotients = [group[0].quotients(simd); WAYS];
+        for way in 1..WAYS {
+            quotients[way] = group[way].quotients(simd);
+        }
+        let (mut new_sums, mut measures) = (sums, unmeasured);
+        while !all_done(&quotients) {
             for way in 0..WAYS {
-                let Quotients { columns, slope, .. } = quotients[way];
-                products = products + (slope * group[way].p).abs();
-                squares = squares.plus_product(slope, slope);
-                live =
-                    if way == 0 { columns * columns } else { live.plus_product(columns, columns) };
-            }
-            if live.all_zero() {
-                break;
-            }
-            for way in 0..WAYS {
-                let [slack, weighted] = group[way].cut(simd, quotients[way]);
+                measures = group[way].measured(quotients[way], measures);
+                let [slack, weighted] = group[way].cut(simd, &mut quotients[way]);
                 new_sums = [new_sums[0] + slack, new_sums[1] + weighted];
             }
         }
+        // The empty triangle that is left has a polynomial too.
+        for way in 0..WAYS {
+            measures = group[way].measured(quotients[way], measures);
+        }
         let mut new_roughness = roughness
-            .plus_product(products, simd.float(weights[0]))
-            .plus_product(squares, simd.float(weights[1]));
+            .plus_product(measures[0], simd.float(weights[0]))
+            .plus_product(measures[1], simd.float(weights[1]));
         for triangles in &group {
             new_roughness =
                 new_roughness.plus_product(triangles.squared_gcd(), simd.float(weights[2]));

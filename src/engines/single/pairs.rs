@@ -29,6 +29,7 @@ impl PairRow {
     }
 
     /// The `x` in a *place* of the row.
+    #[inline(always)]
     pub fn x(self, place: u64) -> u64 {
         self.step * (place + 1) - 1
     }
