@@ -44,6 +44,21 @@ def text(name: str, value: str) -> str:
     return value
 
 
+def flag(name: str, value: bool) -> bool:
+    if not (isinstance(value, int) or getattr(value, "dtype", None) == "bool"):
+        raise TypeError(f"{name} must be True or False, not {type(value).__name__}")
+    return bool(value)
+
+
+def modulus(mod: SupportsIndex | None) -> str | None:
+    """In decimal. Every term is below 2**256, so any larger modulus acts as that one does."""
+    return None if mod is None else str(min(max(integer("mod", mod), 0), 2**256))
+
+
+def path(value: AnyPath | None) -> str | None:
+    return None if value is None else os.fsdecode(value)
+
+
 def size(name: str, value: Size | None) -> int | None:
     """A number of bytes, which may be written as the command takes it."""
     if value is None:

@@ -1,5 +1,4 @@
-//! The plans and tasks of `latrect.cluster`. Every task runs on one thread, without the GIL, and
-//! takes last a watcher, which hears its notices and can stop it.
+//! The plans and tasks of a table on a cluster.
 
 use std::ops::Range;
 use std::path::PathBuf;
@@ -7,16 +6,12 @@ use std::path::PathBuf;
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
 
-use super::convert::Int;
+use super::task::{one_thread, task};
 use super::watch::Watcher;
 use crate::api::options::Options;
 use crate::base::error::{Error, Result};
-use crate::base::number::U256;
-use crate::base::sequence::Sequence;
 use crate::engines::job::Job;
 use crate::engines::sieve::Layout;
-use crate::engines::single;
-use crate::engines::single::parts;
 use crate::files::store::rounds::{Round, RoundLayout};
 use crate::files::store::{Name, Repairs, Writer, drop_checkpoints_below, gaps, partial};
 use crate::math::simd::allocator;
@@ -38,22 +33,6 @@ fn range((start, end): Ends) -> Range<u64> {
     start..end
 }
 
-fn one_thread(memory: Option<u64>) -> Options {
-    Options { memory, ..Options::new().threads(1) }
-}
-
-fn task<T: Send + 'static>(
-    py: Python,
-    watcher: Option<Watcher>,
-    options: Options,
-    work: impl FnOnce(&Job) -> Result<T> + Send + 'static,
-) -> PyResult<T> {
-    match watcher {
-        Some(watcher) => watcher.run(options, |options| Job::run(options, work)),
-        None => Ok(py.detach(|| Job::run(&options, work))?),
-    }
-}
-
 /// A task of a round, whose buffers come and go with each window. One that writes to a `store`
 /// does not return while it may still write.
 fn round_task<T: Send + 'static>(
@@ -64,47 +43,6 @@ fn round_task<T: Send + 'static>(
 ) -> PyResult<T> {
     allocator::reuse_freed_memory();
     task(py, watcher, Options { store, ..one_thread(None) }, work)
-}
-
-/// The cut, and the costs in seconds of the tail and of the layers above it.
-#[pyfunction]
-fn split_value(py: Python, n: u64, workers: u64, memory: Option<u64>) -> PyResult<(u64, f64, f64)> {
-    single::require_within_limit(n)?;
-    let split = task(py, None, one_thread(memory), move |job| parts::split(job, n, workers))?;
-    Ok((split.cut, split.tail_cost / 1e9, split.upper_cost / 1e9))
-}
-
-#[pyfunction(signature = (n, cut, memory, watcher=None))]
-fn value_tail(
-    py: Python,
-    n: u64,
-    cut: u64,
-    memory: Option<u64>,
-    watcher: Option<Watcher>,
-) -> PyResult<Int> {
-    task(py, watcher, one_thread(memory), move |job| parts::tail(job, n, cut)).map(Int)
-}
-
-#[pyfunction(signature = (n, cut, index, shares, watcher=None))]
-fn value_share(
-    py: Python,
-    n: u64,
-    cut: u64,
-    index: u64,
-    shares: u64,
-    watcher: Option<Watcher>,
-) -> PyResult<Int> {
-    task(py, watcher, one_thread(None), move |job| parts::upper_share(job, n, cut, index, shares))
-        .map(Int)
-}
-
-/// Term `n` of a sequence, from the parts of `F(n)` in decimal.
-#[pyfunction]
-fn join_value(n: u64, sequence: &str, parts: Vec<String>) -> PyResult<Int> {
-    let part =
-        |digits: &String| digits.parse::<U256>().map_err(|cause| Error::Invalid(cause.to_string()));
-    let rectangles = parts.iter().map(part).sum::<Result<U256>>()?;
-    Ok(Int(sequence.parse::<Sequence>()?.term(n, rectangles)))
 }
 
 /// The client's hold on a store, as its one writer.
@@ -245,10 +183,6 @@ pub(super) fn register(module: &Bound<PyModule>) -> PyResult<()> {
     module.add("STORE_MARKER", crate::files::store::MARKER)?;
     module.add_class::<StoreWriter>()?;
     let functions = [
-        wrap_pyfunction!(split_value, module),
-        wrap_pyfunction!(value_tail, module),
-        wrap_pyfunction!(value_share, module),
-        wrap_pyfunction!(join_value, module),
         wrap_pyfunction!(split_round, module),
         wrap_pyfunction!(advance_banks, module),
         wrap_pyfunction!(square_span, module),

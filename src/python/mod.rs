@@ -3,6 +3,8 @@
 
 mod cluster;
 mod convert;
+mod tally;
+mod task;
 mod terms;
 mod watch;
 
@@ -173,6 +175,8 @@ fn _native(module: &Bound<PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(parse_size, module)?)?;
     module.add_function(wrap_pyfunction!(main, module)?)?;
     module.add_function(wrap_pyfunction!(check_arguments, module)?)?;
+    module.add_class::<tally::ValueTally>()?;
+    module.add_function(wrap_pyfunction!(tally::value_part, module)?)?;
     cluster::register(module)?;
     // The module is private, and exports nothing.
     module.delattr("__all__")

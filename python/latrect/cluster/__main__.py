@@ -8,13 +8,15 @@ import sys
 import time
 import warnings
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
+from functools import cache
 
 import dask
 from distributed import Client, KilledWorker, LocalCluster
 
 from .. import _arguments, _native
-from . import table, value
+from ._table import table
+from ._value import value_on
 
 LOOPBACK = "127.0.0.1"
 
@@ -30,7 +32,7 @@ EXAMPLES = """\
 Examples:
   python -m latrect.cluster value 2^30 --workers 2
   python -m latrect.cluster table 2^26 --from 2^26 --store DIR
-  python -m latrect.cluster value 2^40 --scheduler tcp://HOST:8786
+  python -m latrect.cluster value 2^40 --checkpoint FILE --scheduler tcp://HOST:8786
 """
 
 STATUSES = """\
@@ -74,6 +76,16 @@ def parser() -> argparse.ArgumentParser:
     commands = top.add_subparsers(dest="command", required=True)
     values = commands.add_parser("value", parents=[common], help="print single values")
     values.add_argument("n", type=number, nargs="+")
+    values.add_argument(
+        "--checkpoint",
+        metavar="FILE",
+        help="keep the finished parts of one n in FILE, and go on from them",
+    )
+    values.add_argument(
+        "--check",
+        action="store_true",
+        help="compute again by a second route; exit 1 on a difference",
+    )
     tables = commands.add_parser("table", parents=[common], help="grow a store and print from it")
     tables.add_argument("n", type=number, metavar="N")
     tables.add_argument("--store", required=True, metavar="DIR", help="a folder the workers share")
@@ -90,8 +102,6 @@ def connected(scheduler: str | None, workers: int | None) -> Iterator[Client]:
         with Client(scheduler) as client:
             yield client
         return
-    if workers is not None and not 1 <= workers <= 1024:
-        raise ValueError("--workers must be from 1 to 1024")
     with (
         dask.config.set(LOCAL_SETTINGS),
         LocalCluster(
@@ -114,11 +124,22 @@ def run_value(options: argparse.Namespace) -> int:
     for n in options.n:
         _arguments.index("n", n, _native.MAX_VALUE_N)
     progress = False if options.quiet else None
-    with connected(options.scheduler, options.workers) as client:
+    if options.checkpoint is not None and len(set(options.n)) > 1:
+        raise ValueError("a checkpoint holds one value; ask for one n at a time")
+    with ExitStack() as stack:
+        connect = cache(lambda: stack.enter_context(connected(options.scheduler, options.workers)))
         for n in options.n:
-            term = value(
-                client, n, sequence=options.sequence, memory=options.memory, progress=progress
+            term = value_on(
+                connect,
+                n,
+                options.sequence,
+                options.memory,
+                options.check,
+                options.checkpoint,
+                progress,
             )
+            if options.check and not options.quiet:
+                say(f"check passed: a second route gives the same F({n})")
             print(term, flush=True)
     return 0
 
@@ -189,6 +210,8 @@ def main() -> int:
     warnings.showwarning = say  # type: ignore[assignment]
     warnings.simplefilter("ignore" if options.quiet else "always", RuntimeWarning)
     try:
+        if options.workers is not None and not 1 <= options.workers <= 1024:
+            raise ValueError("--workers must be from 1 to 1024")
         return run_value(options) if options.command == "value" else run_table(options)
     except BrokenPipeError:
         return 0

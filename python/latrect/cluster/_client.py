@@ -31,9 +31,7 @@ def require_connection(client: Client) -> None:
         raise CommClosedError
 
 
-@contextmanager
-def using(client: Client) -> Iterator[None]:
-    """Refuses a client that cannot serve, and gives one name to the ways of losing a scheduler."""
+def require_usable(client: Client) -> None:
     if not isinstance(client, Client):
         raise TypeError(f"client must be a distributed.Client, not {type(client).__name__}")
     if client.asynchronous:
@@ -41,6 +39,12 @@ def using(client: Client) -> Iterator[None]:
             "this call would block the event loop of an asynchronous client; give it a thread, "
             "as in `await asyncio.to_thread(latrect.cluster.value, client, n)`"
         )
+
+
+@contextmanager
+def using(client: Client) -> Iterator[None]:
+    """Refuses a client that cannot serve, and gives one name to the ways of losing a scheduler."""
+    require_usable(client)
     try:
         require_connection(client)
         yield

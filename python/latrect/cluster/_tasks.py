@@ -6,7 +6,7 @@ import operator
 import os
 import time
 from collections import deque
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from concurrent.futures import CancelledError
 from typing import Any
 from weakref import WeakSet
@@ -65,26 +65,32 @@ class TaskGroup:
         return future
 
     def wait(self, futures: Iterable[Future[Any]], cost: float = 0.0) -> None:
-        """Returns once all are done, without fetching them. Raises the first error.
+        """Returns once all are done, without fetching them. Raises the first error."""
+        futures = list(futures)
+        for _ in self.poll({future: cost / len(futures) for future in futures}):
+            pass
 
-        It polls, since each ``distributed.wait`` that times out leaves a coroutine for each future.
+    def poll(self, pending: dict[Future[Any], float]) -> Iterator[list[Future[Any]]]:
+        """Takes futures out of ``pending``, which has their costs, and yields them as they finish.
+
+        Dask's own ``wait`` would leave a coroutine for each future whenever it timed out.
         """
-        pending, started = set(futures), time.monotonic()
-        cost_each = cost / max(1, len(pending))
+        started = time.monotonic()
         while pending:
             # The pause stays a small share of the wait, and the polling a small share of a core.
             waited = time.monotonic() - started
             time.sleep(min(0.002 + waited / 50, POLL_SECONDS) + len(pending) * 2e-5)
             require_connection(self.client)
-            done = {future for future in pending if future.done()}
+            done = [future for future in pending if future.done()]
+            finished = [future for future in done if future.status == "finished"]
+            self._done_cost += sum(map(pending.pop, finished))
+            yield finished
             self._pass_notices()
             for future in done:
                 if future.cancelled():
                     raise CancelledError
                 if future.status == "error":
                     future.result()
-            pending -= done
-            self._done_cost += cost_each * len(done)
             self.watcher.update(min(1.0, self._done_cost / self._total_cost))
 
     def _pass_notices(self) -> None:
