@@ -10,19 +10,26 @@
 from ._errors import DamagedStoreError, TooLargeError
 from ._kernels import Kernels, kernels
 from ._native import VERSION as __version__
-from ._table import Table, table, value
+from ._pictures import Picture, draw, plot
+from ._stream import iter_table
+from ._table import Table, table, value, values
 from ._verify import Mismatch, Report, verify
 
 __all__ = [
     "DamagedStoreError",
     "Kernels",
     "Mismatch",
+    "Picture",
     "Report",
     "Table",
     "TooLargeError",
     "__version__",
+    "draw",
+    "iter_table",
     "kernels",
+    "plot",
     "table",
     "value",
+    "values",
     "verify",
 ]

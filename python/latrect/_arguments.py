@@ -75,7 +75,10 @@ class Settings(NamedTuple):
     sequence: str | None
     engine: str
     threads: int | None
+    memory: int | None
+    check: bool
     store: str | None
+    checkpoint: str | None
 
 
 def settings(
@@ -83,7 +86,10 @@ def settings(
     sequence: str | None = None,
     engine: str = "auto",
     threads: SupportsIndex | None = None,
+    memory: Size | None = None,
+    check: bool = False,
     store: AnyPath | None = None,
+    checkpoint: AnyPath | None = None,
 ) -> Settings:
     count = None if threads is None else integer("threads", threads)
     if count is not None and not 1 <= count <= 1024:
@@ -92,5 +98,8 @@ def settings(
         None if sequence is None else text("sequence", sequence),
         text("engine", engine),
         count,
-        None if store is None else os.fsdecode(store),
+        size("memory", memory),
+        flag("check", check),
+        path(store),
+        path(checkpoint),
     )

@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any, NamedTuple, SupportsIndex
 
 from . import _arguments, _native
+from ._arguments import Size
 from ._progress import Progress, Watcher
 
 if TYPE_CHECKING:
@@ -50,6 +51,7 @@ def kernels(
     start: SupportsIndex | None = None,
     engine: str = "auto",
     threads: SupportsIndex | None = None,
+    memory: Size | None = None,
     progress: Progress = None,
 ) -> Kernels:
     """The exact kernels for m from ``start``, by default 1, to ``n``.
@@ -63,7 +65,7 @@ def kernels(
     import numpy as np
 
     first, last = _arguments.rows(n, start, 1)
-    settings = _arguments.settings(engine=engine, threads=threads)
+    settings = _arguments.settings(engine=engine, threads=threads, memory=memory)
     with Watcher(progress) as watcher:
         columns = _native.kernels(watcher, settings, first, last)
     thresholds = np.arange(first, last + 1, dtype=np.int64)

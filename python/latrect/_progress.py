@@ -55,4 +55,6 @@ class Watcher:
             self._bar.update(max(0.0, min(fraction, 0.999) - self._bar.n))
 
     def notice(self, message: str) -> None:
-        warnings.warn(message, RuntimeWarning, stacklevel=3)
+        # A call that returns has passed its check, which is nothing to warn of.
+        if not message.startswith("check passed"):
+            warnings.warn(message, RuntimeWarning, stacklevel=3)

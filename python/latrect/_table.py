@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 import operator
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import TYPE_CHECKING, Any, SupportsIndex, overload
 
 from . import _arguments, _native
-from ._arguments import AnyPath
+from ._arguments import AnyPath, Size
 from ._progress import Progress, Watcher
 
 if TYPE_CHECKING:
@@ -133,6 +133,8 @@ def table(
     mod: SupportsIndex | None = None,
     engine: str = "auto",
     threads: SupportsIndex | None = None,
+    memory: Size | None = None,
+    check: bool = False,
     store: AnyPath | None = None,
     progress: Progress = None,
 ) -> Table:
@@ -148,6 +150,8 @@ def table(
         mod: Gives remainders modulo this number, which is at least 2.
         engine: "auto", "staircase" or "sieve".
         threads: By default, every core.
+        memory: A cap, in bytes or as "8G". By default, what the machine allows.
+        check: Recomputes the last term by floor sums.
         store: A folder that keeps the table, so that only what it lacks is computed.
         progress: True or False to show or hide a bar, or a function of the fraction done. By
             default a bar shows in a terminal or a notebook.
@@ -163,9 +167,10 @@ def table(
     """
     first_index = _native.first_index(_arguments.text("sequence", sequence))
     first, last = _arguments.rows(n, start, first_index)
-    settings = _arguments.settings(sequence=sequence, engine=engine, threads=threads, store=store)
-    # Every term is below 2**256, so any larger modulus acts as that one does.
-    modulus = None if mod is None else str(min(max(_arguments.integer("mod", mod), 0), 2**256))
+    settings = _arguments.settings(
+        sequence=sequence, engine=engine, threads=threads, memory=memory, check=check, store=store
+    )
+    modulus = _arguments.modulus(mod)
     with Watcher(progress) as watcher:
         return Table(_native.table(watcher, settings, first, last, modulus), first)
 
@@ -175,7 +180,10 @@ def value(
     *,
     sequence: str = "rectangles",
     threads: SupportsIndex | None = None,
+    memory: Size | None = None,
+    check: bool = False,
     store: AnyPath | None = None,
+    checkpoint: AnyPath | None = None,
     progress: Progress = None,
 ) -> int:
     """The exact term for ``n``, up to 2**48, with no table up to it.
@@ -183,11 +191,55 @@ def value(
     >>> value(2**16)
     35182910663019639384
 
-    A ``store`` is read if it has the term, and is never changed. The other arguments and the
-    exceptions are those of :func:`table`.
+    Args:
+        check: Computes the term again, by a second route.
+        store: Is read if it has the term, and is never changed.
+        checkpoint: A file that keeps the finished parts, so that the same call goes on after any
+            interruption. One for another ``n``, or any other file, is a ``ValueError``.
+
+    The other arguments and the exceptions are those of :func:`table`.
     """
-    n = _arguments.index("n", n, _native.MAX_VALUE_N)
+    return values(
+        [n],
+        sequence=sequence,
+        threads=threads,
+        memory=memory,
+        check=check,
+        store=store,
+        checkpoint=checkpoint,
+        progress=progress,
+    )[0]
+
+
+def values(
+    ns: Iterable[SupportsIndex],
+    *,
+    sequence: str = "rectangles",
+    threads: SupportsIndex | None = None,
+    memory: Size | None = None,
+    check: bool = False,
+    store: AnyPath | None = None,
+    checkpoint: AnyPath | None = None,
+    progress: Progress = None,
+) -> list[int]:
+    """The term for each of ``ns``, in their order. They share one table, and any common layers.
+
+    >>> values([5, 3])
+    [130, 10]
+
+    The other arguments and the exceptions are those of :func:`value`. A checkpoint serves one n.
+    """
+    if isinstance(ns, str | bytes | bytearray) or not isinstance(ns, Iterable):
+        raise TypeError(f"ns must be an iterable of integers, not {type(ns).__name__}")
     sequence = _arguments.text("sequence", sequence)
-    settings = _arguments.settings(sequence=sequence, threads=threads, store=store)
+    settings = _arguments.settings(
+        sequence=sequence,
+        threads=threads,
+        memory=memory,
+        check=check,
+        store=store,
+        checkpoint=checkpoint,
+    )
+    indices = [_arguments.index("n", n, _native.MAX_VALUE_N) for n in ns]
     with Watcher(progress) as watcher:
-        return _native.value(watcher, settings, n)
+        return _native.values(watcher, settings, indices)

@@ -1,16 +1,17 @@
-"""Recomputing the values of a file."""
+"""Recomputing the values of a file, a store or a collection."""
 
 import os
+from collections.abc import Iterable
 from dataclasses import dataclass, field
-from typing import NamedTuple, SupportsIndex
+from typing import IO, Any, NamedTuple, SupportsIndex
 
-from . import _arguments, _native
-from ._arguments import AnyPath
+from . import _arguments, _native, _sources
+from ._arguments import AnyPath, Size
 from ._progress import Progress, Watcher
 
 
 class Mismatch(NamedTuple):
-    """A wrong value. Lines count from 1, and a store gives 0."""
+    """A wrong value. Lines, or the entries of a collection, count from 1, and a store gives 0."""
 
     line: int
     n: int
@@ -51,27 +52,44 @@ class Report:
 
 
 def verify(
-    path: AnyPath,
+    path: AnyPath | IO[Any] | Iterable[Any],
     *,
     sequence: str | None = None,
     threads: SupportsIndex | None = None,
+    memory: Size | None = None,
     progress: Progress = None,
 ) -> Report:
-    """Recompute every value in a b-file, CSV file, list, packed table or store.
+    """Recompute every value in a file, a store or a collection.
 
-    By default ``sequence`` is what the file's name says, or else "rectangles". The other arguments
-    are those of :func:`table`. Wrong values raise nothing: they are in the report.
+    >>> verify([0, 1, 10]).ok, verify({3: 11}).first_wrong
+    (True, [Mismatch(line=1, n=3, found=11, expected=10)])
+
+    Args:
+        path: A path, which every ``str`` and ``bytes`` is; an open file; terms in order; or a
+            mapping or pairs of n and its term. A float counts only if it cannot have been rounded.
+        sequence: By default, what a label in the file or else its name says, or else "rectangles".
+
+    The other arguments are those of :func:`table`. Wrong values raise nothing: they are in the
+    report.
 
     Raises:
         OSError: There is no such file.
-        ValueError: Some part of the file cannot be read, or it holds no values.
-        MemoryError: The job is too large.
+        TypeError, ValueError: A number cannot be accounted for, or there are no values.
+        MemoryError: The job does not fit the memory.
+        ArithmeticError: A self-check of the recomputation failed twice.
     """
-    path = os.fsdecode(path)
-    os.stat(path)
-    settings = _arguments.settings(sequence=sequence, threads=threads)
+    settings = _arguments.settings(sequence=sequence, threads=threads, memory=memory)
     with Watcher(progress) as watcher:
-        fields = _native.verify(watcher, settings, path)
+        if isinstance(path, str | bytes | os.PathLike):
+            os.stat(path)
+            fields = _native.verify_path(watcher, settings, os.fsdecode(path))
+        elif not hasattr(path, "read"):
+            read = _sources.terms_reader(path)
+            fields = _native.verify_bytes(watcher, settings, read)
+        elif name := _sources.path_behind(path):
+            fields = _native.verify_path(watcher, settings, name)
+        else:
+            fields = _native.verify_bytes(watcher, settings, _sources.file_reader(path))
     fields["first_wrong"] = [Mismatch(*wrong) for wrong in fields["first_wrong"]]
     fields["_text"] = fields.pop("text")
     return Report(**fields)

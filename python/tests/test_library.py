@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 import latrect
-from latrect import _kernels, _native, _table
+from latrect import _kernels, _native, _stream, _table, _verify
 
 
 class Integer:
@@ -25,6 +25,43 @@ def test_values_are_ints_from_anything_with_an_index(published):
     assert type(latrect.value(2**20)) is int
     assert latrect.value(2**20) == published[20]
     assert latrect.value(6, sequence="A113751") == 88
+
+
+def test_values_come_in_the_order_asked_for(published):
+    assert latrect.values([5, 3, 2**20, 5]) == [130, 10, published[20], 130]
+    assert latrect.values(np.arange(5, 7), sequence="oblique") == [30, 88]
+    assert latrect.values(iter([])) == []
+    for error, ns in [(TypeError, 5), (TypeError, b"5"), (TypeError, [5.0]), (ValueError, [3, -1])]:
+        with pytest.raises(error):
+            latrect.values(ns)
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        latrect.table,
+        latrect.value,
+        latrect.kernels,
+        latrect.plot,
+        lambda n, **options: latrect.values([n], **options),
+        lambda n, **options: list(latrect.iter_table(n, **options)),
+        lambda n, **options: latrect.verify({n: 0}, **options),
+    ],
+)
+def test_every_computation_takes_a_cap_on_memory(call):
+    call(1000, memory="200M", threads=1)
+    with pytest.raises(MemoryError, match="is allowed"):
+        call(1000, memory=2**20)
+
+
+@pytest.mark.parametrize("call", [latrect.table, latrect.value])
+def test_a_check_passes_without_a_warning(call, monkeypatch, recwarn):
+    assert call(1000, check=True) == call(1000)
+    assert not recwarn
+    notices = []
+    monkeypatch.setattr(latrect._progress.Watcher, "notice", staticmethod(notices.append))
+    call(1000, check=True)
+    assert [notice.split(":")[0] for notice in notices] == ["check passed"]
 
 
 def test_a_table_behaves_as_a_list():
@@ -122,6 +159,9 @@ def test_verify_reports(root):
         *((TypeError, {"n": n}) for n in (5.0, "5", None)),
         *((TypeError, {name: 1.5}) for name in ("start", "sequence", "mod", "engine", "threads")),
         (TypeError, {"store": 1.5}),
+        (TypeError, {"check": "yes"}),
+        (TypeError, {"memory": 1.5}),
+        *((ValueError, {"memory": memory}) for memory in (0, -1, 2**64, "lots")),
         (TypeError, {"progress": "yes"}),
         *((ValueError, {"n": n}) for n in (-1, -(10**5000), 10**5000)),
         *((ValueError, {"start": start}) for start in (-1, 6, 10**30)),
@@ -141,7 +181,7 @@ def test_bad_arguments_raise(error, arguments):
         latrect.table(**{"n": 5, **arguments})
 
 
-@pytest.mark.parametrize("module", [latrect, _table, _kernels])
+@pytest.mark.parametrize("module", [latrect, _table, _kernels, _stream, _verify])
 def test_docstring_examples(module):
     result = doctest.testmod(module)
     assert result.attempted > 0

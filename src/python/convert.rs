@@ -25,7 +25,8 @@ impl<'py> IntoPyObject<'py> for Int {
     }
 }
 
-pub(super) fn parse_modulus(digits: &str) -> PyResult<Modulus> {
+pub(super) fn parse_modulus(digits: Option<&str>) -> PyResult<Modulus> {
+    let Some(digits) = digits else { return Ok(Modulus::default()) };
     let modulus = digits.parse::<Typed>().map_err(|cause| cause.to_string());
     modulus.and_then(Modulus::new).map_err(PyValueError::new_err)
 }

@@ -3,45 +3,26 @@
 
 mod cluster;
 mod convert;
+mod pictures;
+mod settings;
+mod stream;
 mod tally;
 mod task;
 mod terms;
+mod verify;
 mod watch;
 
 use std::ffi::OsString;
-use std::path::PathBuf;
 
 use pyo3::prelude::*;
-use pyo3::types::{PyByteArray, PyDict};
+use pyo3::types::PyByteArray;
 
 use self::convert::{Int, parse_modulus};
+use self::settings::Settings;
 use self::terms::TermArray;
 use self::watch::Watcher;
-use crate::api::options::Options;
 use crate::base::number;
 use crate::engines::recover::Kernel;
-
-/// The settings that the package's functions share.
-#[derive(FromPyObject)]
-struct Settings {
-    sequence: Option<String>,
-    engine: String,
-    threads: Option<usize>,
-    store: Option<PathBuf>,
-}
-
-impl Settings {
-    fn options(self) -> PyResult<Options> {
-        let sequence = self.sequence.map(|name| name.parse()).transpose()?;
-        Ok(Options {
-            sequence,
-            engine: self.engine.parse()?,
-            threads: self.threads,
-            store: self.store,
-            ..Options::new()
-        })
-    }
-}
 
 #[pyfunction]
 fn table(
@@ -51,7 +32,7 @@ fn table(
     last: u64,
     modulus: Option<&str>,
 ) -> PyResult<TermArray> {
-    let modulus = modulus.map(parse_modulus).transpose()?.unwrap_or_default();
+    let modulus = parse_modulus(modulus)?;
     watcher.run(settings.options()?, move |options| {
         let len = last.saturating_add(1).saturating_sub(first) as usize;
         let (mut terms, term_bytes) = (TermArray::default(), TermArray::term_bytes(last));
@@ -65,8 +46,10 @@ fn table(
 }
 
 #[pyfunction]
-fn value(watcher: Watcher, settings: Settings, n: u64) -> PyResult<Int> {
-    watcher.run(settings.options()?, move |options| crate::api::value::value(n, options)).map(Int)
+fn values(watcher: Watcher, settings: Settings, ns: Vec<u64>) -> PyResult<Vec<Int>> {
+    let terms =
+        watcher.run(settings.options()?, move |options| crate::api::value::values(&ns, options))?;
+    Ok(terms.into_iter().map(Int).collect())
 }
 
 /// The columns `h`, `c`, `X` and `Y`, each as its low 63 bits and, if it has more, the rest.
@@ -106,32 +89,6 @@ fn kernels<'py>(
 }
 
 #[pyfunction]
-fn verify<'py>(
-    py: Python<'py>,
-    watcher: Watcher,
-    settings: Settings,
-    path: PathBuf,
-) -> PyResult<Bound<'py, PyDict>> {
-    let report = watcher
-        .run(settings.options()?, move |options| crate::api::verify::verify(path, options))?;
-    let wrong = report
-        .first_wrong
-        .iter()
-        .map(|wrong| (wrong.line, wrong.n, Int(wrong.found), Int(wrong.expected)));
-    let fields = PyDict::new(py);
-    fields.set_item("ok", report.is_ok())?;
-    fields.set_item("text", report.to_string())?;
-    fields.set_item("sequence", report.sequence.to_string())?;
-    fields.set_item("checked", report.checked)?;
-    fields.set_item("wrong", report.wrong)?;
-    fields.set_item("first_wrong", wrong.collect::<Vec<_>>())?;
-    fields.set_item("diagnosis", report.diagnosis)?;
-    fields.set_item("damage", report.damage)?;
-    fields.set_item("warnings", report.warnings)?;
-    Ok(fields)
-}
-
-#[pyfunction]
 fn first_index(sequence: &str) -> PyResult<u64> {
     Ok(sequence.parse::<crate::base::sequence::Sequence>()?.first_index())
 }
@@ -165,18 +122,26 @@ fn _native(module: &Bound<PyModule>) -> PyResult<()> {
     module.add("VERSION", env!("CARGO_PKG_VERSION"))?;
     module.add("MAX_TABLE_N", crate::base::limits::MAX_TABLE_N)?;
     module.add("MAX_VALUE_N", crate::base::limits::MAX_VALUE_N)?;
+    module.add("MAX_DRAWING_N", crate::cli::pictures::shapes::MAX_N)?;
     module.add_class::<TermArray>()?;
-    module.add_function(wrap_pyfunction!(table, module)?)?;
-    module.add_function(wrap_pyfunction!(value, module)?)?;
-    module.add_function(wrap_pyfunction!(kernels, module)?)?;
-    module.add_function(wrap_pyfunction!(verify, module)?)?;
-    module.add_function(wrap_pyfunction!(first_index, module)?)?;
-    module.add_function(wrap_pyfunction!(parse_number, module)?)?;
-    module.add_function(wrap_pyfunction!(parse_size, module)?)?;
-    module.add_function(wrap_pyfunction!(main, module)?)?;
-    module.add_function(wrap_pyfunction!(check_arguments, module)?)?;
+    module.add_class::<stream::TermStream>()?;
     module.add_class::<tally::ValueTally>()?;
-    module.add_function(wrap_pyfunction!(tally::value_part, module)?)?;
+    let functions = [
+        wrap_pyfunction!(table, module),
+        wrap_pyfunction!(values, module),
+        wrap_pyfunction!(kernels, module),
+        wrap_pyfunction!(verify::verify_path, module),
+        wrap_pyfunction!(verify::verify_bytes, module),
+        wrap_pyfunction!(pictures::plot, module),
+        wrap_pyfunction!(pictures::draw, module),
+        wrap_pyfunction!(tally::value_part, module),
+        wrap_pyfunction!(first_index, module),
+        wrap_pyfunction!(parse_number, module),
+        wrap_pyfunction!(parse_size, module),
+        wrap_pyfunction!(main, module),
+        wrap_pyfunction!(check_arguments, module),
+    ];
+    functions.into_iter().try_for_each(|function| module.add_function(function?))?;
     cluster::register(module)?;
     // The module is private, and exports nothing.
     module.delattr("__all__")

@@ -1,0 +1,73 @@
+"""The command's pictures, for notebooks and files."""
+
+import os
+from dataclasses import dataclass
+from pathlib import Path
+from typing import SupportsIndex
+
+from . import _arguments, _native
+from ._arguments import AnyPath, Size
+from ._errors import TooLargeError
+from ._progress import Progress, Watcher
+
+
+@dataclass(frozen=True, repr=False)
+class Picture:
+    """A picture that shows in a notebook.
+
+    Attributes:
+        svg: The text of its SVG file.
+        png: The bytes of its PNG file, or None for a drawing.
+    """
+
+    svg: str
+    png: bytes | None = None
+
+    def save(self, path: AnyPath) -> None:
+        """Writes the file that ``path`` ends in: .svg, or for a plot also .png."""
+        file = Path(os.fsdecode(path))
+        contents = {".svg": self.svg.encode(), ".png": self.png}.get(file.suffix.lower())
+        if contents is None:
+            raise ValueError(f"{file} must end in {self._endings()}")
+        file.write_bytes(contents)
+
+    def __repr__(self) -> str:
+        return f"<latrect.Picture: save() it as {self._endings()}>"
+
+    def _repr_svg_(self) -> str:
+        return self.svg
+
+    def _repr_png_(self) -> bytes | None:
+        return self.png
+
+    def _endings(self) -> str:
+        return ".svg" if self.png is None else ".svg or .png"
+
+
+def plot(
+    n: SupportsIndex,
+    *,
+    spectrum: bool = False,
+    engine: str = "auto",
+    threads: SupportsIndex | None = None,
+    memory: Size | None = None,
+    store: AnyPath | None = None,
+    progress: Progress = None,
+) -> Picture:
+    """How F approaches its asymptotic law up to ``n``, and the remainder.
+
+    With ``spectrum``, it is the remainder's Fourier transform against ln n instead, with the zeros
+    of ζ marked. The other arguments and the exceptions are those of :func:`table`.
+    """
+    last = _arguments.index("n", n, _native.MAX_TABLE_N)
+    settings = _arguments.settings(engine=engine, threads=threads, memory=memory, store=store)
+    with Watcher(progress) as watcher:
+        svg, png = _native.plot(watcher, settings, last, _arguments.flag("spectrum", spectrum))
+    return Picture(svg.decode(), png)
+
+
+def draw(n: SupportsIndex) -> Picture:
+    """Each shape of rectangle on the n×n grid, up to n = 30, with its number of placements."""
+    if _arguments.integer("n", n) > _native.MAX_DRAWING_N:
+        raise TooLargeError(f"n must be at most {_native.MAX_DRAWING_N} in a drawing")
+    return Picture(_native.draw(_arguments.index("n", n, _native.MAX_TABLE_N)))

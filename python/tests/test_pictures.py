@@ -1,0 +1,41 @@
+import subprocess
+from pathlib import Path
+
+import pytest
+
+import latrect
+
+
+@pytest.mark.parametrize(
+    ("make", "command", "endings"),
+    [
+        (lambda: latrect.plot(1000), "plot 1000", ["svg", "PNG"]),
+        (lambda: latrect.plot(10**5, spectrum=True, store="store"), "plot 1e5 --spectrum", ["svg"]),
+        (lambda: latrect.draw(5), "draw 5", ["svg"]),
+    ],
+)
+def test_a_picture_shows_and_saves_what_the_command_writes(make, command, endings):
+    picture = make()
+    for ending in endings:
+        subprocess.run(["latrect", *command.split(), "-o", f"theirs.{ending}"], check=True)
+        picture.save(Path(f"ours.{ending}"))
+        shown = picture._repr_svg_().encode() if ending == "svg" else picture._repr_png_()
+        assert Path(f"ours.{ending}").read_bytes() == Path(f"theirs.{ending}").read_bytes() == shown
+    assert len(repr(picture)) < 80
+
+
+@pytest.mark.parametrize(
+    ("call", "cause"),
+    [
+        (lambda: latrect.plot(1), "at least 2"),
+        (lambda: latrect.plot(2**35 + 1), "at most"),
+        (lambda: latrect.plot(100).save("law.jpg"), ".svg or .png"),
+        (lambda: latrect.draw(-1), "negative"),
+        (lambda: latrect.draw(31), "at most 30"),
+        (lambda: latrect.draw(3).save("shapes.png"), "end in .svg"),
+    ],
+)
+def test_a_picture_that_cannot_be_is_refused(call, cause):
+    with pytest.raises(ValueError, match=cause):
+        call()
+    assert not any(Path().iterdir())

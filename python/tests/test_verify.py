@@ -1,0 +1,87 @@
+"""`verify` on what is not a path, and its options."""
+
+import gzip
+import io
+import itertools
+import sqlite3
+from contextlib import closing
+from fractions import Fraction
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import latrect
+
+
+@pytest.mark.parametrize(
+    "shape",
+    [
+        list,
+        tuple,
+        iter,
+        np.array,
+        lambda terms: np.array(terms, np.float32),
+        lambda terms: [Fraction(term) for term in terms],
+        lambda terms: dict(enumerate(terms, 1)),
+        lambda terms: dict(enumerate(terms, 1)).items(),
+        lambda terms: np.array(list(enumerate(terms, 1)), float),
+        lambda terms: io.StringIO("\n".join(map(str, terms))),
+        lambda terms: io.BytesIO(gzip.compress("\n".join(map(str, terms)).encode())),
+        lambda terms: pytest.importorskip("pandas").Series(terms),
+        lambda terms: pytest.importorskip("pandas").Series(terms, index=range(1, 6)),
+    ],
+)
+def test_terms_in_any_shape_are_checked(shape):
+    report = latrect.verify(shape([0, 1, 10, 44, 130]))
+    assert (report.ok, report.checked, report.warnings) == (True, 5, [])
+    assert latrect.verify(shape([0, 1, 10, 45, 130])).first_wrong == [(4, 4, 45, 44)]
+
+
+def test_indices_come_with_the_terms(published):
+    assert latrect.verify({5: 130}).checked == 1
+    assert latrect.verify({2**20: published[20], 3: 10, 0: 0}).ok
+    assert not latrect.verify({2**20: published[20] + 1}).ok
+    table = latrect.table(60_000, start=2)
+    report = latrect.verify(table)
+    assert (report.ok, report.checked) == (True, 59_999)
+
+
+def test_a_source_is_read_on_the_thread_of_the_call():
+    with closing(sqlite3.connect(":memory:")) as database:
+        assert latrect.verify(database.execute("values (3, 10), (5, 130)")).checked == 2
+
+
+@pytest.mark.parametrize("opener", [open, lambda path: open(path, "rb"), gzip.open])  # noqa: SIM115
+def test_an_open_file_is_read_from_its_position_and_its_name_counts(opener):
+    rows = b"4 8\n5 30\n6 88\n"
+    Path("b113751.txt").write_bytes(gzip.compress(rows) if opener is gzip.open else rows)
+    with opener("b113751.txt") as file:
+        assert latrect.verify(file).sequence == "oblique"
+        file.readline()
+        report = latrect.verify(file, sequence="oblique")
+        assert (report.ok, report.checked, file.closed) == (True, 2, False)
+
+
+@pytest.mark.parametrize(
+    ("error", "cause", "terms"),
+    [
+        (FileNotFoundError, "0, 1", "0, 1, 10"),
+        (FileNotFoundError, "0, 1", b"0, 1, 10"),
+        (ValueError, "no values", []),
+        (ValueError, "entry 2 .*rounded", [0, 2.0**53]),
+        (ValueError, "rounded", np.array([2**24], np.float32)),
+        (ValueError, "rounded", {5: float("inf")}),
+        (ValueError, "not an integer", [0, 1.5]),
+        (ValueError, "not an integer", [float("nan")]),
+        (ValueError, "line 2", {1: 0, -2: 1}),
+        (ValueError, "pair", np.zeros((2, 3), int)),
+        *((TypeError, "entry 1", [term]) for term in ("0", None, True, np.True_, 1j)),
+        *((TypeError, "in order", terms) for terms in (5, None, {0, 1}, bytearray(2))),
+        (ZeroDivisionError, "zero", (1 // (20_000 - n) for n in itertools.count())),
+    ],
+    ids=itertools.count(),
+)
+def test_what_cannot_be_exact_terms_is_refused(error, cause, terms):
+    with pytest.raises(error, match=cause):
+        latrect.verify(terms)
