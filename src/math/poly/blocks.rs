@@ -105,11 +105,11 @@ impl BlockWeights {
 fn paired_basis(field: Field, nodes: &[u64]) -> Vec<Vec<u64>> {
     let mut basis: Vec<_> = (0..nodes.len()).map(|k| lagrange(field, nodes, k)).collect();
     let half = field.prime.div_ceil(2);
-    for (pair, &node) in basis.chunks_exact_mut(2).zip(nodes.iter().step_by(2)) {
-        for row in 0..nodes.len() {
-            let (plus, minus) = (pair[0][row], pair[1][row]);
-            pair[0][row] = field.mul(plus + minus, half);
-            pair[1][row] = field.mul(plus + field.prime - minus, field.mul(node, half));
+    for ([first, second], &node) in basis.as_chunks_mut().0.iter_mut().zip(nodes.iter().step_by(2))
+    {
+        for (a, b) in first.iter_mut().zip(second) {
+            let (sum, difference) = (*a + *b, *a + field.prime - *b);
+            (*a, *b) = (field.mul(sum, half), field.mul(difference, field.mul(node, half)));
         }
     }
     basis

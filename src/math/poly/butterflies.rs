@@ -1,9 +1,19 @@
 //! The layers of the transform, by vectors.
+//!
+//! The loops go by index: zipped iterators are not inlined in every build, and a call would spill
+//! the vectors.
+#![allow(clippy::needless_range_loop)]
 
 use super::field::Field;
 use super::radix::{FORWARD, INVERSE, Tandem, four_point, load, spread, two_point};
 use super::roots::{InnerLayer, Roots};
 use crate::math::simd::{Floats, MAX_LANES, Modulus, Simd, dispatch};
+
+/// Chunk `index` of `len` entries.
+#[inline(always)]
+fn chunk(data: &mut [f64], index: usize, len: usize) -> &mut [f64] {
+    &mut data[index * len..][..len]
+}
 
 #[inline(always)]
 fn halves<S: Simd, const DIRECTION: bool>(
@@ -14,7 +24,8 @@ fn halves<S: Simd, const DIRECTION: bool>(
     w: f64,
 ) {
     let (m, w, at) = (field.in_lanes(simd), spread(simd, w, w), [0, S::LANES]);
-    for (a, b) in low.chunks_exact_mut(2 * S::LANES).zip(high.chunks_exact_mut(2 * S::LANES)) {
+    for index in 0..low.len() / (2 * S::LANES) {
+        let (a, b) = (chunk(low, index, 2 * S::LANES), chunk(high, index, 2 * S::LANES));
         let [first, second] =
             two_point::<_, DIRECTION>([load(simd, a, at), load(simd, b, at)], w, m);
         first.store(a, at);
@@ -36,9 +47,10 @@ fn quarters<S: Simd, const DIRECTION: bool>(
     let (w, left, right) =
         (roots.blocks[block], roots.blocks[2 * block], roots.blocks[2 * block + 1]);
     let w = [spread(simd, w, w), spread(simd, left, left), spread(simd, right, right)];
-    let low = a.chunks_exact_mut(len).zip(b.chunks_exact_mut(len));
-    let high = c.chunks_exact_mut(len).zip(d.chunks_exact_mut(len));
-    for ((a, b), (c, d)) in low.zip(high) {
+    let (b, c, d) = (&mut b[..a.len()], &mut c[..a.len()], &mut d[..a.len()]);
+    for index in 0..a.len() / len {
+        let (a, b) = (chunk(a, index, len), chunk(b, index, len));
+        let (c, d) = (chunk(c, index, len), chunk(d, index, len));
         let input = [load(simd, a, at), load(simd, b, at), load(simd, c, at), load(simd, d, at)];
         let output = four_point::<_, DIRECTION>(input, w, m);
         output[0].store(a, at);
@@ -58,10 +70,10 @@ fn last_double_layer<S: Simd, const DIRECTION: bool>(
     block: usize,
 ) {
     let (m, first) = (field.in_lanes(simd), block * (data.len() / (4 * S::LANES)));
-    let factors =
-        roots.blocks[first..].chunks_exact(2).zip(roots.blocks[2 * first..].chunks_exact(4));
     let at = |vector: usize| [vector * S::LANES, (vector + 4) * S::LANES];
-    for (data, (w, below)) in data.chunks_exact_mut(8 * S::LANES).zip(factors) {
+    for pair in 0..data.len() / (8 * S::LANES) {
+        let (data, part) = (chunk(data, pair, 8 * S::LANES), first + 2 * pair);
+        let (w, below) = (&roots.blocks[part..][..2], &roots.blocks[2 * part..][..4]);
         let w = [
             spread(simd, w[0], w[1]),
             spread(simd, below[0], below[2]),
@@ -108,8 +120,9 @@ fn inner_layer<S: Simd, const DIRECTION: bool, const LAYER: usize>(
     }
     let InnerLayer { tiles: bases, parts } = &layers[LAYER];
     let base = spread(simd, bases[tiles[0]], bases[tiles[1]]);
-    for (part, lanes) in parts[..1 << LAYER].iter().enumerate() {
-        let w = base.mul_mod(load(simd, lanes, [0, 0]), m);
+    let parts = &parts[..1 << LAYER];
+    for part in 0..1 << LAYER {
+        let w = base.mul_mod(load(simd, &parts[part], [0, 0]), m);
         for low in 2 * part * span..(2 * part + 1) * span {
             let input =
                 [Tandem(first[low], second[low]), Tandem(first[low + span], second[low + span])];
@@ -168,7 +181,8 @@ fn tiles<S: Simd, const DIRECTION: bool>(
         return tile_pair::<S, DIRECTION>(simd, m, data, roots, block);
     }
     let first = block * (data.len() / tile_len);
-    for (pair, data) in data.chunks_exact_mut(2 * tile_len).enumerate() {
+    for pair in 0..data.len() / (2 * tile_len) {
+        let data = chunk(data, pair, 2 * tile_len);
         tile_pair::<S, DIRECTION>(simd, m, data, roots, first + 2 * pair);
     }
 }
@@ -183,8 +197,10 @@ fn double_layer<S: Simd, const DIRECTION: bool>(
     block: usize,
     len: usize,
 ) {
-    for (part, data) in (block * (data.len() / len)..).zip(data.chunks_exact_mut(len)) {
-        quarters::<S, DIRECTION>(simd, field, split_in_four(data), roots, part);
+    let count = data.len() >> len.ilog2();
+    for part in 0..count {
+        let parts = split_in_four(chunk(data, part, len));
+        quarters::<S, DIRECTION>(simd, field, parts, roots, block * count + part);
     }
 }
 

@@ -1,4 +1,8 @@
 //! Passes that read many arrays and write one. Their results have size at most `p/2 + 2`.
+//!
+//! The inner loops go by index: zipped iterators are not inlined in every build, and a call would
+//! spill the vectors.
+#![allow(clippy::needless_range_loop)]
 
 use super::elementwise::{Passes, for_pieces};
 use super::field::Field;
@@ -16,6 +20,7 @@ const CACHED_COLUMNS: usize = 256;
 
 /// How many entries ahead a source is prefetched.
 const AHEAD: usize = 256;
+const CACHE_LINE_LEN: usize = 8;
 
 impl Passes {
     /// `target = Σ weight·source`, for entries of size at most `p` and weights of at most `p/2`.
@@ -52,12 +57,12 @@ impl Passes {
 fn load<S: Simd>(simd: S, from: &[f64], at: usize) -> [S::Floats; ABREAST] {
     let from = &from[at..at + ABREAST * S::LANES];
     // The processor's own prefetching falls behind with this many streams.
-    for line in (0..from.len()).step_by(8) {
-        simd.prefetch(from.as_ptr().wrapping_add(AHEAD + line));
+    for line in 0..ABREAST * S::LANES / CACHE_LINE_LEN {
+        simd.prefetch(from.as_ptr().wrapping_add(AHEAD + line * CACHE_LINE_LEN));
     }
     let mut vectors = [simd.float(0.0); ABREAST];
-    for (index, vector) in vectors.iter_mut().enumerate() {
-        *vector = simd.floats(&from[index * S::LANES..]);
+    for index in 0..ABREAST {
+        vectors[index] = simd.floats(&from[index * S::LANES..]);
     }
     vectors
 }
@@ -87,19 +92,21 @@ fn weighted_sum_lanes<S: Simd>(
     };
     // Stores are aligned but for the first and the last, which overlap their neighbours.
     let misalignment = target.as_ptr().addr() / size_of::<f64>() % S::LANES;
-    for start in (0..target.len() + misalignment).step_by(width) {
-        let at = start.saturating_sub(misalignment).min(last);
+    for group in 0..(target.len() + misalignment).div_ceil(width) {
+        let at = (group * width).saturating_sub(misalignment).min(last);
         let mut sums = [simd.float(0.0); ABREAST];
         if let Some(source) = plain {
             sums = load(simd, source, first + at);
         }
         for &(source, weight) in weighted {
-            for (sum, term) in sums.iter_mut().zip(load(simd, source, first + at)) {
-                *sum = *sum + term.mul_mod(simd.float(weight), m);
+            let (terms, weight) = (load(simd, source, first + at), simd.float(weight));
+            for index in 0..ABREAST {
+                sums[index] = sums[index] + terms[index].mul_mod(weight, m);
             }
         }
-        for (sum, target) in sums.iter().zip(target[at..at + width].chunks_exact_mut(S::LANES)) {
-            sum.reduce(m).store(target);
+        let target = &mut target[at..at + width];
+        for index in 0..ABREAST {
+            sums[index].reduce(m).store(&mut target[index * S::LANES..]);
         }
     }
 }
@@ -114,21 +121,24 @@ fn sum_of_products_lanes<S: Simd>(
     first: usize,
 ) {
     let (m, width) = (field.in_lanes(simd), ABREAST * S::LANES);
-    for (at, target) in (first..).step_by(width).zip(sum.chunks_exact_mut(width)) {
+    for group in 0..sum.len() / width {
+        let at = first + group * width;
         let mut sums = [simd.float(0.0); ABREAST];
         for factors in products {
             let mut terms = load(simd, factors[0], at);
             for factor in &factors[1..] {
-                for (term, factor) in terms.iter_mut().zip(load(simd, factor, at)) {
-                    *term = term.mul_mod(factor, m);
+                let factor = load(simd, factor, at);
+                for index in 0..ABREAST {
+                    terms[index] = terms[index].mul_mod(factor[index], m);
                 }
             }
-            for (sum, term) in sums.iter_mut().zip(terms) {
-                *sum = (*sum + term).reduce(m);
+            for index in 0..ABREAST {
+                sums[index] = (sums[index] + terms[index]).reduce(m);
             }
         }
-        for (sum, target) in sums.iter().zip(target.chunks_exact_mut(S::LANES)) {
-            sum.store(target);
+        let target = &mut sum[group * width..][..width];
+        for index in 0..ABREAST {
+            sums[index].store(&mut target[index * S::LANES..]);
         }
     }
 }
