@@ -6,7 +6,7 @@ use std::fmt;
 const NAMED: usize = 5;
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub(super) struct Coverage {
+pub(super) struct IndexCoverage {
     /// The least and the greatest index.
     pub ends: Option<(u64, u64)>,
     missing: u64,
@@ -15,7 +15,7 @@ pub(super) struct Coverage {
     repeated: Vec<(u64, u64)>,
 }
 
-impl Coverage {
+impl IndexCoverage {
     /// The indices must not fall.
     #[inline]
     pub fn add(&mut self, n: u64) {
@@ -35,7 +35,7 @@ impl Coverage {
 }
 
 /// A line for the gaps and one for the repeats, each after a line end, if there are any.
-impl fmt::Display for Coverage {
+impl fmt::Display for IndexCoverage {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
         for (count, named, what, state) in [
             (self.missing, &self.gaps, "gaps", "missing"),

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::coverage::Coverage;
+use super::coverage::IndexCoverage;
 use super::spool::Entry;
 use crate::base::number::U256;
 use crate::base::sequence::Sequence;
@@ -42,7 +42,7 @@ pub struct Report {
     pub damage: Vec<String>,
     /// Remarks that do not make the values wrong, such as departures from the strict b-file format.
     pub warnings: Vec<String>,
-    coverage: Coverage,
+    coverage: IndexCoverage,
 }
 
 impl Report {
@@ -56,7 +56,7 @@ impl Report {
             diagnosis: None,
             damage,
             warnings,
-            coverage: Coverage::default(),
+            coverage: IndexCoverage::default(),
         }
     }
 

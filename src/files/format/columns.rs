@@ -1,7 +1,7 @@
 //! Which of a row's cells is the index and which the value, for tables, records and JSON alike.
 
 use super::cells::is_empty;
-use super::ledger::{Claim, IndexKind, Ledger, bad_line};
+use super::ledger::{Claim, FileLedger, IndexKind, bad_line};
 use super::names::{self, Role};
 use super::numeral::{cell_index, cell_value, has_digits, is_ambiguous, is_fraction};
 use super::prose;
@@ -36,7 +36,7 @@ fn listed(names: &[String]) -> String {
 }
 
 /// The column that `--column` asks for, by its number or its name.
-fn chosen(line: u64, names: &[String], ledger: &mut Ledger) -> Result<Option<usize>> {
+fn chosen(line: u64, names: &[String], ledger: &mut FileLedger) -> Result<Option<usize>> {
     let Some(column) = ledger.options.column else { return Ok(None) };
     let name = names::plain(column.as_bytes());
     let numbered = column.parse().ok().filter(|number| (1..=names.len()).contains(number));
@@ -52,7 +52,7 @@ fn chosen(line: u64, names: &[String], ledger: &mut Ledger) -> Result<Option<usi
 
 impl Columns {
     /// For a table with no header. `index` is the column to take for `n`, unless it has the values.
-    pub fn unnamed(line: u64, width: usize, index: usize, ledger: &mut Ledger) -> Result<Self> {
+    pub fn unnamed(line: u64, width: usize, index: usize, ledger: &mut FileLedger) -> Result<Self> {
         let names: Vec<String> = (1..=width).map(|number| number.to_string()).collect();
         let chosen = chosen(line, &names, ledger)?;
         let value = chosen.unwrap_or(width.min(2) - 1);
@@ -62,7 +62,7 @@ impl Columns {
         Ok(Self::new(names, index, value, ledger))
     }
 
-    pub fn named(line: u64, names: Vec<String>, ledger: &mut Ledger) -> Result<Self> {
+    pub fn named(line: u64, names: Vec<String>, ledger: &mut FileLedger) -> Result<Self> {
         let chosen = chosen(line, &names, ledger)?;
         let roles: Vec<Role> = names.iter().map(|name| names::role(name)).collect();
         let with = |role: Role| -> Vec<usize> {
@@ -124,7 +124,7 @@ impl Columns {
         Ok(Self { base, ..Self::new(names, index, value, ledger) })
     }
 
-    fn new(names: Vec<String>, index: Option<usize>, value: usize, ledger: &Ledger) -> Self {
+    fn new(names: Vec<String>, index: Option<usize>, value: usize, ledger: &FileLedger) -> Self {
         let is_doubtful = |&at: &usize| {
             let is_known = match names::role(&names[at]) {
                 Role::RowNumber => at < value || !names[at].is_empty(),
@@ -154,7 +154,7 @@ impl Columns {
         bad_line(line, cause)
     }
 
-    pub fn row(&mut self, line: u64, cells: &[&[u8]], ledger: &mut Ledger) -> Result<()> {
+    pub fn row(&mut self, line: u64, cells: &[&[u8]], ledger: &mut FileLedger) -> Result<()> {
         let cell = |at: usize| {
             let cell = cells.get(at).filter(|cell| !is_empty(cell));
             cell.copied().ok_or_else(|| self.wrong_width(line, cells))

@@ -6,7 +6,7 @@ use std::io::{self, Read};
 
 use serde::de::{self, DeserializeSeed, MapAccess, SeqAccess, Visitor};
 
-use super::ledger::{Ledger, bad_line};
+use super::ledger::{FileLedger, bad_line};
 use super::lines::{HeldLine, LineReader, too_long};
 use super::markup;
 use super::members::Members;
@@ -19,7 +19,7 @@ const NUMBER_KEY: &str = "$serde_json::private::Number";
 
 /// What the reader under `serde_json` and the visitor above it share.
 struct JsonState<'l, 'a, 'b> {
-    ledger: &'l mut Ledger<'a, 'b>,
+    ledger: &'l mut FileLedger<'a, 'b>,
     members: Members,
     line: u64,
     /// Why the reading stopped, which `serde_json`'s errors cannot carry.
@@ -124,12 +124,12 @@ impl Read for Feed<'_, '_, '_, '_, '_> {
 }
 
 #[derive(Clone, Copy)]
-struct Walk<'s, 'l, 'a, 'b>(SharedState<'s, 'l, 'a, 'b>);
+struct JsonWalk<'s, 'l, 'a, 'b>(SharedState<'s, 'l, 'a, 'b>);
 
-impl Walk<'_, '_, '_, '_> {
+impl JsonWalk<'_, '_, '_, '_> {
     fn tell<E: de::Error>(
         self,
-        event: impl FnOnce(&mut Members, u64, &mut Ledger) -> Result<()>,
+        event: impl FnOnce(&mut Members, u64, &mut FileLedger) -> Result<()>,
     ) -> Result<(), E> {
         let state = &mut *self.0.borrow_mut();
         event(&mut state.members, state.line, state.ledger).map_err(|failure| {
@@ -139,7 +139,7 @@ impl Walk<'_, '_, '_, '_> {
     }
 }
 
-impl<'de> DeserializeSeed<'de> for Walk<'_, '_, '_, '_> {
+impl<'de> DeserializeSeed<'de> for JsonWalk<'_, '_, '_, '_> {
     type Value = ();
 
     fn deserialize<D: de::Deserializer<'de>>(self, deserializer: D) -> Result<(), D::Error> {
@@ -147,7 +147,7 @@ impl<'de> DeserializeSeed<'de> for Walk<'_, '_, '_, '_> {
     }
 }
 
-impl<'de> Visitor<'de> for Walk<'_, '_, '_, '_> {
+impl<'de> Visitor<'de> for JsonWalk<'_, '_, '_, '_> {
     type Value = ();
 
     fn expecting(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
@@ -203,7 +203,7 @@ pub(super) fn read(
     first: HeldLine,
     is_cut: bool,
     lines: &mut LineReader,
-    ledger: &mut Ledger,
+    ledger: &mut FileLedger,
 ) -> Result<()> {
     let (line, text) = (first.0, trim_start(&first.1).into());
     let state =
@@ -226,7 +226,7 @@ pub(super) fn read(
         read = if has_failed {
             Err(de::Error::custom("refused"))
         } else {
-            Walk(&state).deserialize(&mut parser)
+            JsonWalk(&state).deserialize(&mut parser)
         };
     }
     drop(parser);

@@ -75,7 +75,7 @@ pub(crate) struct Findings {
     pub warnings: Vec<String>,
 }
 
-pub(super) struct Ledger<'a, 'b> {
+pub(super) struct FileLedger<'a, 'b> {
     pub options: ReadOptions<'a>,
     pub findings: Findings,
     /// The place of the next value.
@@ -95,7 +95,7 @@ pub(super) fn unreadable(cause: std::io::Error) -> Error {
     Error::Invalid(format!("it cannot be read to its end: {cause}"))
 }
 
-impl<'a, 'b> Ledger<'a, 'b> {
+impl<'a, 'b> FileLedger<'a, 'b> {
     pub fn new(options: ReadOptions<'a>, sink: &'a mut RowSink<'b>) -> Self {
         Self {
             options,

@@ -1,6 +1,6 @@
 //! Lists as programs print them: of values, of pairs, or of a matrix's rows.
 
-use super::ledger::{Ledger, bad_line};
+use super::ledger::{FileLedger, bad_line};
 use super::numeral::{leading_digits, short_number, trim_start};
 use super::prose;
 use super::thousands::Thousands;
@@ -67,7 +67,7 @@ impl ListReader {
         self.brackets.iter().filter(|(_, nests)| *nests).count()
     }
 
-    pub fn line(&mut self, line: u64, text: &[u8], ledger: &mut Ledger) -> Result<()> {
+    pub fn line(&mut self, line: u64, text: &[u8], ledger: &mut FileLedger) -> Result<()> {
         let text = self.without_margin(line, trim_start(text), ledger)?;
         let refuse = |cause| Err(bad_line(line, cause));
         if !self.may_be_pairs(text) {
@@ -127,7 +127,12 @@ impl ListReader {
     }
 
     /// Drops Mathematica's `>` before a continued line, and checks R's `[8]`.
-    fn without_margin<'t>(&self, line: u64, text: &'t [u8], ledger: &Ledger) -> Result<&'t [u8]> {
+    fn without_margin<'t>(
+        &self,
+        line: u64,
+        text: &'t [u8],
+        ledger: &FileLedger,
+    ) -> Result<&'t [u8]> {
         match text {
             [b'>', rest @ ..] if self.brackets.last().is_some_and(|open| open.0 != b'>') => {
                 Ok(rest)
@@ -165,7 +170,7 @@ impl ListReader {
                 || opens() > 0 && (!self.is_empty() || text.contains(&b';')))
     }
 
-    fn number(&mut self, line: u64, number: U256, ledger: &mut Ledger) -> Result<()> {
+    fn number(&mut self, line: u64, number: U256, ledger: &mut FileLedger) -> Result<()> {
         let (refuse, depth) = (|cause| Err(bad_line(line, cause)), self.depth());
         if self.has_remark || self.has_ended && !matches!(self.shape, ListShape::Tuples { .. }) {
             return refuse(SECOND_LIST);
@@ -204,7 +209,7 @@ impl ListReader {
         Ok(())
     }
 
-    fn settle_on_values(&mut self, ledger: &mut Ledger) -> Result<()> {
+    fn settle_on_values(&mut self, ledger: &mut FileLedger) -> Result<()> {
         if self.shape != ListShape::Unknown {
             return Ok(());
         }
@@ -212,7 +217,7 @@ impl ListReader {
         self.held.drain(..).try_for_each(|(line, value)| ledger.push(line, None, value))
     }
 
-    fn close(&mut self, line: u64, close: u8, ledger: &mut Ledger) -> Result<()> {
+    fn close(&mut self, line: u64, close: u8, ledger: &mut FileLedger) -> Result<()> {
         let depth = self.depth();
         match self.brackets.pop() {
             Some((expected, nests)) if expected == close => {
@@ -226,7 +231,7 @@ impl ListReader {
         }
     }
 
-    fn end_tuple(&mut self, line: u64, ledger: &mut Ledger) -> Result<()> {
+    fn end_tuple(&mut self, line: u64, ledger: &mut FileLedger) -> Result<()> {
         let width = self.held.len();
         match self.shape {
             ListShape::Values => {
@@ -255,7 +260,7 @@ impl ListReader {
     }
 
     /// Reads what follows the list on its line, such as `dtype=object)` or `n = 1..10)`.
-    fn remark(&mut self, line: u64, tokens: &Tokens, ledger: &mut Ledger) -> Result<()> {
+    fn remark(&mut self, line: u64, tokens: &Tokens, ledger: &mut FileLedger) -> Result<()> {
         let claims = prose::claims(tokens.rest).map_err(|left| left.after_list(line))?;
         let count = |bracket| tokens.rest.iter().filter(|&&byte| byte == bracket).count();
         let closed = count(b')').saturating_sub(count(b'('));
@@ -265,7 +270,7 @@ impl ListReader {
         ledger.claim(line, claims)
     }
 
-    pub fn finish(mut self, last_line: u64, ledger: &mut Ledger) -> Result<()> {
+    pub fn finish(mut self, last_line: u64, ledger: &mut FileLedger) -> Result<()> {
         if self.is_open() {
             let cause = "the list's bracket never closes, so the file is cut short";
             return Err(bad_line(last_line, cause));

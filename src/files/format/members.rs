@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use xxhash_rust::xxh3::xxh3_64_with_seed;
 
-use super::ledger::{Claim, IndexKind, Ledger, bad_line};
+use super::ledger::{Claim, FileLedger, IndexKind, bad_line};
 use super::list::ListReader;
 use super::names::{self, Role, is_among};
 use super::numeral::{cell_index, cell_value, has_digits, short_number};
@@ -83,7 +83,7 @@ impl Members {
         }
     }
 
-    pub fn open(&mut self, line: u64, is_array: bool, ledger: &mut Ledger) -> Result<()> {
+    pub fn open(&mut self, line: u64, is_array: bool, ledger: &mut FileLedger) -> Result<()> {
         if self.open.len() == MAX_DEPTH {
             return Err(bad_line(line, "the JSON nests deeper than the limit of 16 levels"));
         }
@@ -127,7 +127,7 @@ impl Members {
         Ok(())
     }
 
-    pub fn scalar(&mut self, line: u64, text: &[u8], ledger: &mut Ledger) -> Result<()> {
+    pub fn scalar(&mut self, line: u64, text: &[u8], ledger: &mut FileLedger) -> Result<()> {
         let Some(top) = self.open.last_mut() else {
             return Err(bad_line(line, r#"expected a row like {"n":3,"value":"10"}"#));
         };
@@ -215,7 +215,7 @@ impl Members {
         is_first: bool,
         key: Option<U256>,
         text: &[u8],
-        ledger: &mut Ledger,
+        ledger: &mut FileLedger,
     ) -> Result<()> {
         if is_first {
             self.start_series(line)?;
@@ -238,7 +238,7 @@ impl Members {
         ledger.push(line, Some(U256::from(n)), value)
     }
 
-    pub fn close(&mut self, ledger: &mut Ledger) -> Result<()> {
+    pub fn close(&mut self, ledger: &mut FileLedger) -> Result<()> {
         let Some(closed) = self.open.pop() else { return Ok(()) };
         let Container { contents, name, mut cells, line, .. } = closed;
         if contents == Contents::Indices && self.has_series {

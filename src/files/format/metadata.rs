@@ -1,6 +1,6 @@
 //! The scalars of a JSON object that is no record, which are labels.
 
-use super::ledger::{Claim, Ledger, bad_line};
+use super::ledger::{Claim, FileLedger, bad_line};
 use super::names::{self, Role};
 use super::numeral::{cell_value, has_digits, is_fraction};
 use super::records::NamedCell;
@@ -12,7 +12,7 @@ pub(super) fn read(
     line: u64,
     cells: &[NamedCell],
     is_data: bool,
-    ledger: &mut Ledger,
+    ledger: &mut FileLedger,
 ) -> Result<()> {
     let has = |name: &str| cells.iter().any(|(key, _)| key == name);
     // The envelope of the OEIS's search results counts entries, not terms.

@@ -39,7 +39,7 @@ pub(crate) use ledger::{Claimed, Findings, IndexKind, ReadOptions, Row, RowSink}
 pub(crate) use packed::scratch_failed;
 pub(crate) use write::{Format, KERNELS_HEADER, write_kernel};
 
-use self::ledger::Ledger;
+use self::ledger::FileLedger;
 use self::unpack::Content;
 use crate::base::error::Result;
 
@@ -49,7 +49,7 @@ pub(crate) fn read<'a>(
     options: ReadOptions,
     sink: &mut RowSink,
 ) -> Result<Findings> {
-    let mut ledger = Ledger::new(options, sink);
+    let mut ledger = FileLedger::new(options, sink);
     match unpack::open(Box::new(input), 3 * options.buffer_bytes)? {
         Content::Text { text, is_utf16 } => text::read(text, is_utf16, &mut ledger)?,
         Content::Packed(body) => packed::read(body, &mut ledger)?,

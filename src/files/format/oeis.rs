@@ -1,6 +1,6 @@
 //! The OEIS's internal format: `%S`, `%T` and `%U` hold the terms, and `%O` the offset.
 
-use super::ledger::{Claim, Ledger, bad_line};
+use super::ledger::{Claim, FileLedger, bad_line};
 use super::list::ListReader;
 use super::names::a_number;
 use super::numeral::{leading_digits, short_number, trim_start};
@@ -28,7 +28,7 @@ impl<'a> EntryLine<'a> {
     }
 
     /// Every other tag marks prose, which is a comment.
-    pub fn read(self, line: u64, terms: &mut ListReader, ledger: &mut Ledger) -> Result<()> {
+    pub fn read(self, line: u64, terms: &mut ListReader, ledger: &mut FileLedger) -> Result<()> {
         ledger.claim(line, self.sequence.map(Claim::Sequence))?;
         match self.tag {
             b'S' if !terms.is_empty() => {

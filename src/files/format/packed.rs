@@ -3,7 +3,7 @@
 
 use std::io::{self, ErrorKind, Read, Seek, SeekFrom};
 
-use super::ledger::{Ledger, unreadable};
+use super::ledger::{FileLedger, unreadable};
 use super::numeral::number;
 use super::unpack::{Input, MAX_UNPACKED_BYTES};
 use crate::base::error::{Error, Result};
@@ -36,7 +36,7 @@ fn text(input: &mut Input) -> Result<Vec<u8>> {
     }
 }
 
-pub(super) fn read(mut input: Input, ledger: &mut Ledger) -> Result<()> {
+pub(super) fn read(mut input: Input, ledger: &mut FileLedger) -> Result<()> {
     take::<4>(&mut input)?;
     let (rows, width) =
         (u64::from_le_bytes(take(&mut input)?), u16::from_le_bytes(take(&mut input)?));

@@ -1,7 +1,7 @@
 //! Rows that name their parts: `a(3) = 10`, `n=3 value=10` or `{'n': 3, 'value': 10}`.
 
 use super::columns::Columns;
-use super::ledger::{Ledger, bad_line};
+use super::ledger::{FileLedger, bad_line};
 use super::names::{self, Role};
 use super::numeral::{Grouping, cell_index, has_digits, leading_digits, trim, trim_start};
 use super::prose;
@@ -105,7 +105,7 @@ pub(super) fn has_value(cells: &[NamedCell]) -> bool {
 
 impl RecordReader {
     /// A name that comes again starts the line's next record.
-    pub fn line(&mut self, line: u64, text: &[u8], ledger: &mut Ledger) -> Result<()> {
+    pub fn line(&mut self, line: u64, text: &[u8], ledger: &mut FileLedger) -> Result<()> {
         if text.iter().all(|byte| b"[]{},; ".contains(byte)) {
             return Ok(());
         }
@@ -118,7 +118,12 @@ impl RecordReader {
             .try_for_each(|cells| self.record(line, cells, ledger))
     }
 
-    pub fn record(&mut self, line: u64, cells: &[NamedCell], ledger: &mut Ledger) -> Result<()> {
+    pub fn record(
+        &mut self,
+        line: u64,
+        cells: &[NamedCell],
+        ledger: &mut FileLedger,
+    ) -> Result<()> {
         let names = || cells.iter().map(|(name, _)| name);
         let columns = match &mut self.columns {
             Some(columns) if columns.names.iter().eq(names()) => columns,

@@ -3,7 +3,7 @@
 use super::cells::{COMMA, Delimiter, regrouped, split_remark};
 use super::columns::Columns;
 use super::header::TableHeader;
-use super::ledger::Ledger;
+use super::ledger::FileLedger;
 use super::numeral::{has_digits, trim, undressed};
 use super::prose;
 use crate::base::error::Result;
@@ -18,7 +18,7 @@ pub(super) struct RowReader {
 }
 
 impl RowReader {
-    pub fn under(line: u64, header: TableHeader, ledger: &mut Ledger) -> Result<Self> {
+    pub fn under(line: u64, header: TableHeader, ledger: &mut FileLedger) -> Result<Self> {
         let TableHeader { delimiter, names, keeps_empty_cells } = header;
         Ok(Self { delimiter, columns: Columns::named(line, names, ledger)?, keeps_empty_cells })
     }
@@ -28,7 +28,7 @@ impl RowReader {
         matches!(self.delimiter, Delimiter::Mark("|" | "│" | "&")) && !self.delimiter.is_in(text)
     }
 
-    pub fn line(&mut self, line: u64, text: &[u8], ledger: &mut Ledger) -> Result<()> {
+    pub fn line(&mut self, line: u64, text: &[u8], ledger: &mut FileLedger) -> Result<()> {
         let (mut text, remark) = split_remark(text);
         let is_simple = self.columns.is_simple();
         if !remark.is_empty() && (is_simple || self.delimiter == Delimiter::Spaces) {
@@ -43,7 +43,7 @@ impl RowReader {
         self.line_with_cells(line, text, ledger)
     }
 
-    fn line_with_cells(&mut self, line: u64, text: &[u8], ledger: &mut Ledger) -> Result<()> {
+    fn line_with_cells(&mut self, line: u64, text: &[u8], ledger: &mut FileLedger) -> Result<()> {
         let delimiter =
             if self.delimiter.is_in(text) { self.delimiter } else { Delimiter::of(text) };
         let cells =

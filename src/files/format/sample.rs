@@ -4,7 +4,7 @@
 use super::cells::{COMMA, Delimiter, regrouped, split_remark};
 use super::columns::Columns;
 use super::header::TableHeader;
-use super::ledger::{Ledger, bad_line};
+use super::ledger::{FileLedger, bad_line};
 use super::lines::HeldLine;
 use super::numeral::{Grouping, cell_index, trim};
 use super::rows::RowReader;
@@ -27,7 +27,10 @@ fn counts_up<'a>(numbers: impl IntoIterator<Item = &'a U256>) -> bool {
 }
 
 /// The reader for a table that starts with `lines`, and how many of them are its header.
-pub(super) fn table(lines: &[HeldLine], ledger: &mut Ledger) -> Result<Option<(RowReader, usize)>> {
+pub(super) fn table(
+    lines: &[HeldLine],
+    ledger: &mut FileLedger,
+) -> Result<Option<(RowReader, usize)>> {
     let (sample, (line, first)) = (Sample::new(lines), &lines[0]);
     if let Some(reader) = sample.under_numbered_columns(ledger)? {
         return Ok(Some((reader, 1)));
@@ -81,7 +84,7 @@ impl<'a> Sample<'a> {
     }
 
     /// A first line that counts up has the names 0, 1, 2, ... that pandas gives, or the indices.
-    fn under_numbered_columns(&self, ledger: &mut Ledger) -> Result<Option<RowReader>> {
+    fn under_numbered_columns(&self, ledger: &mut FileLedger) -> Result<Option<RowReader>> {
         let (Some(top), [(line, first), (_, second), ..]) =
             (self.numbers.first().filter(|top| counts_up(*top)), self.lines)
         else {

@@ -1,7 +1,7 @@
 //! Finds the shape of a text file from its first data, and holds the rest to it.
 
 use super::header::{self, TableHeader};
-use super::ledger::{IndexKind, Ledger, bad_line};
+use super::ledger::{FileLedger, IndexKind, bad_line};
 use super::lines::{self, HeldLine, Line, LineReader, PART_BYTES};
 use super::list::ListReader;
 use super::numeral::{has_digits, short_number, trim, trim_start};
@@ -51,7 +51,7 @@ struct TextReader {
     is_past_data: bool,
 }
 
-pub(super) fn read(input: Input, is_utf16: bool, ledger: &mut Ledger) -> Result<()> {
+pub(super) fn read(input: Input, is_utf16: bool, ledger: &mut FileLedger) -> Result<()> {
     let mut lines = LineReader::new(input, ledger.options.buffer_bytes);
     let mut strict = ledger.options.strict_from.map(|first| Strict::new(first, is_utf16));
     let (mut reader, mut last_line, limit) = (TextReader::default(), 0, lines.limit);
@@ -101,7 +101,7 @@ fn plain_pair(text: &[u8]) -> Option<(u128, u8, u128)> {
 
 impl TextReader {
     /// Takes off the comment, and joins what belongs to one line.
-    fn join(&mut self, line: &Line, limit: u64, ledger: &mut Ledger) -> Result<()> {
+    fn join(&mut self, line: &Line, limit: u64, ledger: &mut FileLedger) -> Result<()> {
         ledger.pass(line.number, line.text.len() + 1)?;
         let (mut text, comment) = match self.is_in_comment {
             true => (&[][..], line.text),
@@ -145,7 +145,13 @@ impl TextReader {
         self.line(line.number, &whole, line.is_cut, ledger)
     }
 
-    fn line(&mut self, line: u64, text: &[u8], is_cut: bool, ledger: &mut Ledger) -> Result<()> {
+    fn line(
+        &mut self,
+        line: u64,
+        text: &[u8],
+        is_cut: bool,
+        ledger: &mut FileLedger,
+    ) -> Result<()> {
         if let TextShape::List(list) = &mut self.shape
             && list.is_open()
         {
@@ -209,7 +215,13 @@ impl TextReader {
         }
     }
 
-    fn open(&mut self, line: u64, text: &[u8], is_cut: bool, ledger: &mut Ledger) -> Result<()> {
+    fn open(
+        &mut self,
+        line: u64,
+        text: &[u8],
+        is_cut: bool,
+        ledger: &mut FileLedger,
+    ) -> Result<()> {
         let (claims, list) = match opening::classify(
             line,
             text,
@@ -252,7 +264,7 @@ impl TextReader {
         Ok(())
     }
 
-    fn title(&mut self, line: u64, text: &[u8], ledger: &mut Ledger) -> Result<()> {
+    fn title(&mut self, line: u64, text: &[u8], ledger: &mut FileLedger) -> Result<()> {
         self.count_prose(line)?;
         if self.prose_lines <= NAMED_TITLES {
             ledger.findings.warnings.push(format!("line {line} was read as a title or header"));
@@ -270,13 +282,13 @@ impl TextReader {
     }
 
     /// Enters what the latest title claims, once it is clear that it names no columns.
-    fn claim_title(&mut self, ledger: &mut Ledger) -> Result<()> {
+    fn claim_title(&mut self, ledger: &mut FileLedger) -> Result<()> {
         let Some((line, title)) = self.header.take() else { return Ok(()) };
         ledger.claim(line, prose::claims(&title).map_err(|left| left.in_text(line))?)
     }
 
     /// Chooses between a table and a list, and reads the lines that were held for that.
-    fn settle(&mut self, ledger: &mut Ledger) -> Result<()> {
+    fn settle(&mut self, ledger: &mut FileLedger) -> Result<()> {
         let TextShape::Sampling(sample) = &mut self.shape else { return Ok(()) };
         let sample = std::mem::take(sample);
         let header = self
@@ -307,7 +319,7 @@ impl TextReader {
         sample[headers..].iter().try_for_each(|(line, text)| self.line(*line, text, false, ledger))
     }
 
-    fn finish(mut self, last_line: u64, ledger: &mut Ledger) -> Result<()> {
+    fn finish(mut self, last_line: u64, ledger: &mut FileLedger) -> Result<()> {
         if !self.joined.is_empty() {
             return Err(bad_line(
                 last_line,
