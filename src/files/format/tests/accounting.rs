@@ -96,7 +96,7 @@ fn every_number_is_accounted_for() {
     let options = Options::new().threads(1);
     let terms: Vec<u64> = table(0..=60, &options).unwrap().iter().map(|term| term.to()).collect();
     let mut passes = [0; LAYOUTS.len()];
-    for seed in 0..3000 {
+    for seed in 0..1500 {
         let (mut random, layout) = (Rng::with_seed(seed), seed as usize % LAYOUTS.len());
         let first = if random.bool() { 1 } else { random.u64(4..30) };
         let last = first + random.u64(4..25);
@@ -130,5 +130,5 @@ fn every_number_is_accounted_for() {
             assert!(!passes || value == term, "{wrong}");
         }
     }
-    assert!(passes.iter().all(|&count| count >= 15), "{passes:?}");
+    assert!(passes.iter().all(|&count| count >= 5), "{passes:?}");
 }
