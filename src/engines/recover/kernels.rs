@@ -66,6 +66,7 @@ impl Block<'_> {
     }
 
     /// Each `(m, h, c)`.
+    #[inline]
     pub fn entries(&self) -> impl Iterator<Item = (u64, u64, u128)> {
         (self.start..).zip(self.h.iter().zip(self.c)).map(|(m, (&h, &c))| (m, h, c))
     }

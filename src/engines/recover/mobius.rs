@@ -9,6 +9,7 @@
 use std::ops::Range;
 
 use rayon::prelude::*;
+use wide::u64x2;
 
 use super::history::{History, Packed, Tally, unpack};
 use super::kernels::{Block, Kernels};
@@ -121,20 +122,21 @@ impl Mobius {
         start: u64,
         h: &mut [u64],
         c: &mut [u128],
-        pairs: &mut Vec<[u64; 2]>,
+        pairs: &mut Vec<u64x2>,
     ) -> Tally {
         let range = start..start + h.len() as u64;
         let tally = |h: &[u64], c: &[u128]| Tally::of(h.iter().copied().zip(c.iter().copied()));
         let before = tally(h, c);
         if c.iter().fold(0, |all, &c| all | c) <= self.narrow_limit {
             pairs.clear();
-            pairs.extend(h.iter().zip(&*c).map(|(&h, &c)| [h, c as u64]));
+            pairs.extend(h.iter().zip(&*c).map(|(&h, &c)| u64x2::new([h, c as u64])));
+            let pairs = &mut pairs[..];
             self.for_divisors(range, |offset, d, [h, c]| {
-                let pair = &mut pairs[offset];
-                *pair = [pair[0].wrapping_sub(h), pair[1].wrapping_sub(c.wrapping_mul(d))];
+                // One vector, since the stores limit this loop.
+                pairs[offset] -= u64x2::new([h, c.wrapping_mul(d)]);
             });
             for ((h, c), pair) in h.iter_mut().zip(&mut *c).zip(&*pairs) {
-                (*h, *c) = (pair[0], pair[1].into());
+                (*h, *c) = (pair.as_array()[0], pair.as_array()[1].into());
             }
         } else {
             self.for_divisors(range, |offset, d, entry| {
@@ -161,7 +163,8 @@ impl Mobius {
                     offset += d as usize;
                 }
             }
-            for k in smaller.start..smaller.end.min(known) {
+            // No tuple has a threshold below 5, and those k would have the most multiples.
+            for k in (smaller.start..smaller.end.min(known)).filter(|&k| history[k as usize] != [0; 2]) {
                 let (entry, first) = (history[k as usize], start.div_ceil(k).max(root + 1).max(2));
                 let (mut d, mut m) = (first, first * k);
                 while m < end {

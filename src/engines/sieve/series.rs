@@ -106,12 +106,12 @@ pub(super) fn triangle_sum(a: &[i16], b: &[i16], end: usize) -> i64 {
     let (meeting_all, a) = a.split_at(a.len() - b.len());
     // The sums of both sides, and the part of the triangle that lies between them.
     let part = |(a, b): (&[i16], &[i16])| {
-        let (mut met, mut inside) = (0, 0);
+        let (mut all_a, mut met, mut inside) = (0, 0, 0);
         for (&a, &b) in a.iter().rev().zip(b) {
-            met += i64::from(b);
+            (all_a, met) = (all_a + i64::from(a), met + i64::from(b));
             inside += i64::from(a) * met;
         }
-        [sum(a), met, inside]
+        [all_a, met, inside]
     };
     let join = |[a0, b0, inside0]: [i64; 3], [a1, b1, inside1]: [i64; 3]| {
         [a0 + a1, b0 + b1, inside0.wrapping_add(inside1).wrapping_add(a1.wrapping_mul(b0))]

@@ -39,6 +39,12 @@ struct Placed {
     position: u64,
 }
 
+impl Placed {
+    fn positions(&self) -> Range<usize> {
+        self.position as usize..(self.position + self.indices.end - self.indices.start) as usize
+    }
+}
+
 /// The products of a span. One with no second factor is a square.
 struct Products {
     len: u64,
@@ -181,15 +187,19 @@ impl Squaring {
         let (len, offset, mut expected, mut is_sound) =
             (len as usize, block as usize - 1, 0_i64, true);
         self.cyclic.begin(len);
-        for (a, b) in &factors {
+        for (placed_a, placed_b) in &factors {
             let [a_buffer, b_buffer] = &mut self.operands;
             let mut place = |placed, buffer| {
                 let (terms, has_its_sum) = place(job, &self.counts, placed, buffer, len);
                 is_sound &= has_its_sum;
                 terms
             };
-            let (a, b) = (place(a, a_buffer), b.as_ref().map(|b| place(b, b_buffer)));
-            let below = |end| triangle_sum(a, b.as_deref().unwrap_or(a), end);
+            let (a, b) = (place(placed_a, a_buffer), placed_b.as_ref().map(|b| place(b, b_buffer)));
+            let (in_a, in_b) = (placed_a.positions(), placed_b.as_ref().unwrap_or(placed_a).positions());
+            let below = |end: usize| {
+                let end = end.saturating_sub(in_a.start + in_b.start);
+                triangle_sum(&a[in_a.clone()], &b.as_deref().unwrap_or(a)[in_b.clone()], end)
+            };
             expected = expected.wrapping_add(below(len - 1)).wrapping_sub(below(offset));
             let (a, b) = (Operand::new(a, len), b.map(|b| Operand::new(b, len)));
             self.cyclic.add_product(&a, b.as_ref(), |spectrum| {
@@ -216,11 +226,11 @@ impl Squaring {
 fn place<'a>(
     #[cfg_attr(not(test), expect(unused_variables))] job: &Job,
     counts: &OddDivisorCounts,
-    Placed { series, indices, position }: &Placed,
+    placed @ Placed { series, indices, .. }: &Placed,
     buffer: &'a mut [i16],
     len: usize,
 ) -> (&'a mut [i16], bool) {
-    let filled = *position as usize..(position + indices.end - indices.start) as usize;
+    let filled = placed.positions();
     let operand = &mut buffer[..if filled.end <= len / 2 { len / 2 } else { len }];
     operand[..filled.start].fill(0);
     operand[filled.end..].fill(0);

@@ -93,7 +93,10 @@ impl<T: Cell> Pass<'_, T> {
     #[inline(always)]
     fn append_own_head(&mut self) {
         let pitch = self.pitch();
-        self.rings.chunks_exact_mut(pitch).for_each(|ring| ring.copy_within(..RINGS, self.period));
+        for ring in 0..RINGS {
+            let (cells, copy) = self.rings[ring * pitch..].split_at_mut(self.period);
+            copy[..RINGS].copy_from_slice(&cells[..RINGS]);
+        }
     }
 
     /// Short rings, in the order of `m`. A cell depends only on those at least `P − 15` before it,

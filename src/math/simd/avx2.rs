@@ -64,6 +64,10 @@ impl Simd for Avx2 {
     fn pin(self, words: U64x4) -> U64x4 {
         U64x4(unsafe { through_register(words.0) })
     }
+    #[inline(always)]
+    fn pin_halves(self, halves: U32x8) -> U32x8 {
+        U32x8(unsafe { through_register(halves.0) })
+    }
 }
 
 /// The compiler cannot see through the empty block, so it cannot move the vector's making past it.

@@ -62,6 +62,24 @@ impl Simd for Avx512 {
     fn prefetch<T>(self, address: *const T) {
         unsafe { _mm_prefetch::<_MM_HINT_T1>(address.cast()) }
     }
+    #[inline(always)]
+    fn pin(self, words: U64x8) -> U64x8 {
+        U64x8(unsafe { through_register(words.0) })
+    }
+    #[inline(always)]
+    fn pin_halves(self, halves: U32x16) -> U32x16 {
+        U32x16(unsafe { through_register(halves.0) })
+    }
+}
+
+/// The compiler cannot see through the empty block, so it cannot move the vector's making past it.
+#[inline]
+#[target_feature(enable = "avx512f")]
+fn through_register(mut vector: __m512i) -> __m512i {
+    unsafe {
+        std::arch::asm!("/* {0} */", inout(zmm_reg) vector, options(nomem, nostack, preserves_flags));
+    }
+    vector
 }
 
 operators!(F64x8: Add add _mm512_add_pd, Sub sub _mm512_sub_pd);

@@ -34,6 +34,11 @@ pub(crate) trait Simd: Copy {
     fn pin(self, words: Self::Words) -> Self::Words {
         words
     }
+    /// The same for halves.
+    #[inline(always)]
+    fn pin_halves(self, halves: Self::Halves) -> Self::Halves {
+        halves
+    }
 }
 
 /// A prime `p < 2^50` in every lane.

@@ -45,6 +45,7 @@ trait Lane<S: Simd>: Sized {
     const COUNT: usize = 8 * S::LANES / size_of::<Self>();
     fn load(simd: S, from: &[Self]) -> Self::Vector;
     fn store(vector: Self::Vector, to: &mut [Self]);
+    fn pin(simd: S, vector: Self::Vector) -> Self::Vector;
 }
 
 impl<S: Simd> Lane<S> for u32 {
@@ -57,6 +58,10 @@ impl<S: Simd> Lane<S> for u32 {
     fn store(vector: S::Halves, to: &mut [u32]) {
         vector.store(to);
     }
+    #[inline(always)]
+    fn pin(simd: S, vector: S::Halves) -> S::Halves {
+        simd.pin_halves(vector)
+    }
 }
 
 impl<S: Simd> Lane<S> for u64 {
@@ -68,6 +73,10 @@ impl<S: Simd> Lane<S> for u64 {
     #[inline(always)]
     fn store(vector: S::Words, to: &mut [u64]) {
         vector.store(to);
+    }
+    #[inline(always)]
+    fn pin(simd: S, vector: S::Words) -> S::Words {
+        simd.pin(vector)
     }
 }
 
@@ -133,7 +142,8 @@ impl<'a, T> Column<'a, T> {
         let mut moment = sum;
         for _ in 1..n {
             sum = sum + self.step(simd, g);
-            moment = moment + sum;
+            // Otherwise the additions sink below all the steps, where no store hides them.
+            moment = T::pin(simd, moment + sum);
         }
         [sum, moment]
     }
