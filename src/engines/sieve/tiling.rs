@@ -13,7 +13,7 @@ use std::ops::Range;
 
 use super::cells::Cell;
 use super::patches::{PatchLists, Patches};
-use crate::math::simd::stride::{Full, Grouped, RINGS, Run, Step, Wide};
+use crate::math::simd::stride::{Full, Grouped, Later, RINGS, Run, Step, Wide};
 use crate::math::simd::{Simd, dispatch};
 
 /// Rings up to this long go row by row. Their patches are so dense that listing them would cost
@@ -51,14 +51,14 @@ impl<T: Cell> Pass<'_, T> {
         Patches::new((self.period - RINGS + 1) as u64, self.range.start)
     }
 
-    /// Steps `columns` of the row that starts at `row_start`, and prefetches `later_cells` on.
+    /// Steps `columns` of the row that starts at `row_start`.
     #[inline(always)]
     fn step<S: Simd>(
         &mut self,
         (simd, step): (S, impl Step<Cell = T>),
         row_start: u64,
         columns: Range<usize>,
-        later_cells: usize,
+        later: Option<Later>,
     ) {
         debug_assert!(columns.end <= self.period && columns.len() <= self.period - RINGS);
         debug_assert!(columns.start.is_multiple_of(RINGS) && columns.end.is_multiple_of(RINGS));
@@ -69,8 +69,7 @@ impl<T: Cell> Pass<'_, T> {
             pitch,
             g: &self.g[at..][..columns.len()],
             sums: &mut self.sums[at..][..columns.len()],
-            next_run: self.period - RINGS,
-            later_cells,
+            later,
         };
         step.run(simd, run);
     }
@@ -112,7 +111,7 @@ impl<T: Cell> Pass<'_, T> {
             let passes_a_head = m == row_start || end > next_row;
             for row_start in [row_start, next_row].into_iter().take_while(|&start| start < end) {
                 let column = |m: u64| m.saturating_sub(row_start).min(period) as usize;
-                self.step(step, row_start, column(m)..column(end), 0);
+                self.step(step, row_start, column(m)..column(end), None);
             }
             let column = |m: u64| m - if m < next_row { row_start } else { next_row };
             patches.until(end, column, |patch| patch.apply(self.rings, pitch));
@@ -176,8 +175,9 @@ impl<T: Cell> Pass<'_, T> {
                         self.append_head(head);
                     }
                     // 4. Step and patch. Each row prefetches one ring's part of the next strip.
-                    let later_cells = row % RINGS * pitch + RINGS * row + width;
-                    self.step(step, row_start(row), start..end, later_cells);
+                    let in_rings = row % RINGS * pitch + RINGS * row + width;
+                    let later = Later { in_g_and_sums: period - RINGS, in_rings };
+                    self.step(step, row_start(row), start..end, Some(later));
                     lists.apply(row * strips + strip, self.rings, pitch);
                     // 5. The row's first run has made its head.
                     if start == 0 {

@@ -27,10 +27,37 @@ pub(crate) struct Run<'a, T> {
     pub pitch: usize,
     pub g: &'a [T],
     pub sums: &'a mut [u64],
-    /// How far on in `g` and `sums` the next run starts.
-    pub next_run: usize,
-    /// How far on in `rings` a run of cells starts that is wanted later.
-    pub later_cells: usize,
+    /// What to fetch on the way, if the processor cannot foresee it.
+    pub later: Option<Later>,
+}
+
+/// How far on from a run the data of later ones starts.
+#[derive(Clone, Copy)]
+pub(crate) struct Later {
+    pub in_g_and_sums: usize,
+    pub in_rings: usize,
+}
+
+impl<T> Run<'_, T> {
+    /// Calls `step` with each vector of columns, its `g` and its sums.
+    #[inline(always)]
+    fn for_columns<S: Simd>(self, simd: S, mut step: impl FnMut(Column<T>, T::Vector, &mut [u64]))
+    where
+        T: Lane<S>,
+    {
+        let Run { mut rings, pitch, g, sums, later } = self;
+        for (g, sums) in g.chunks_exact(T::COUNT).zip(sums.chunks_exact_mut(T::COUNT)) {
+            if let Some(later) = later {
+                simd.prefetch(g.as_ptr().wrapping_add(later.in_g_and_sums));
+                simd.prefetch(rings.as_ptr().wrapping_add(later.in_rings));
+                for line in 0..T::COUNT.div_ceil(8) {
+                    simd.prefetch(sums.as_ptr().wrapping_add(8 * line + later.in_g_and_sums));
+                }
+            }
+            step(Column::new::<S>(rings, pitch), T::load(simd, g), sums);
+            rings = &mut rings[T::COUNT..];
+        }
+    }
 }
 
 /// One width of the inner loop.
@@ -100,20 +127,6 @@ impl<'a, T> Column<'a, T> {
         Self { cells, ring: 0, pitch, borrow: PhantomData }
     }
 
-    /// The column `at` cells into a run. Starts fetching what later runs need.
-    #[inline(always)]
-    fn of_run<S: Simd>(simd: S, run: &'a mut Run<T>, at: usize) -> Self
-    where
-        T: Lane<S>,
-    {
-        simd.prefetch(run.g.as_ptr().wrapping_add(at + run.next_run));
-        simd.prefetch(run.rings.as_ptr().wrapping_add(at + run.later_cells));
-        for line in 0..T::COUNT.div_ceil(8) {
-            simd.prefetch(run.sums.as_ptr().wrapping_add(at + 8 * line + run.next_run));
-        }
-        Self::new::<S>(&mut run.rings[at..], run.pitch)
-    }
-
     /// The step of the next ring. Returns `s`.
     #[inline(always)]
     fn step<S: Simd>(&mut self, simd: S, g: T::Vector) -> T::Vector
@@ -180,13 +193,16 @@ impl Step for Wide {
     type Cell = u64;
 
     #[inline(always)]
-    fn run<S: Simd>(self, simd: S, mut run: Run<u64>) {
+    fn run<S: Simd>(self, simd: S, run: Run<u64>) {
         let end_y = simd.word((self.first_y + RINGS as u32).into());
-        for at in (0..run.g.len()).step_by(S::LANES) {
-            let g = simd.words(&run.g[at..]);
-            let [sum, moment] = Column::of_run(simd, &mut run, at).steps(simd, RINGS, g);
-            (simd.words(&run.sums[at..]) + end_y * sum - moment).store(&mut run.sums[at..]);
-        }
+        run.for_columns(
+            simd,
+            #[inline(always)]
+            |mut column, g, sums| {
+                let [sum, moment] = column.steps(simd, RINGS, g);
+                (simd.words(sums) + end_y * sum - moment).store(sums);
+            },
+        );
     }
 }
 
@@ -200,24 +216,26 @@ impl Step for Full {
     type Cell = u32;
 
     #[inline(always)]
-    fn run<S: Simd>(self, simd: S, mut run: Run<u32>) {
+    fn run<S: Simd>(self, simd: S, run: Run<u32>) {
         let (zero, end_y) = (simd.word(0), simd.word((self.first_y + RINGS as u32).into()));
-        for at in (0..run.g.len()).step_by(2 * S::LANES) {
-            let g = simd.halves(&run.g[at..]);
-            let mut column = Column::of_run(simd, &mut run, at);
-            let (mut sum, mut moment) = ([zero; 2], [zero; 2]);
-            for _ in 0..RINGS / 4 {
-                for _ in 0..4 {
-                    let s = column.step(simd, g);
-                    sum = [sum[0] + s.pairs(), sum[1] + s.high()];
-                    moment = [moment[0] + sum[0], moment[1] + sum[1]];
+        run.for_columns(
+            simd,
+            #[inline(always)]
+            |mut column, g, sums| {
+                let (mut sum, mut moment) = ([zero; 2], [zero; 2]);
+                for _ in 0..RINGS / 4 {
+                    for _ in 0..4 {
+                        let s = column.step(simd, g);
+                        sum = [sum[0] + s.pairs(), sum[1] + s.high()];
+                        moment = [moment[0] + sum[0], moment[1] + sum[1]];
+                    }
+                    // Otherwise the additions sink below all the steps, and sixteen registers spill.
+                    moment = [simd.pin(moment[0]), simd.pin(moment[1])];
                 }
-                // Otherwise the additions sink below all the steps, and sixteen registers spill.
-                moment = [simd.pin(moment[0]), simd.pin(moment[1])];
-            }
-            let [pairs, high] = [end_y * sum[0] - moment[0], end_y * sum[1] - moment[1]];
-            add_halves(simd, &mut run.sums[at..], [pairs - high * simd.word(1 << 32), high]);
-        }
+                let [pairs, high] = [end_y * sum[0] - moment[0], end_y * sum[1] - moment[1]];
+                add_halves(simd, sums, [pairs - high * simd.word(1 << 32), high]);
+            },
+        );
     }
 }
 
@@ -235,28 +253,30 @@ impl<const GROUP: usize> Step for Grouped<GROUP> {
     type Cell = u32;
 
     #[inline(always)]
-    fn run<S: Simd>(self, simd: S, mut run: Run<u32>) {
+    fn run<S: Simd>(self, simd: S, run: Run<u32>) {
         let bias = simd.half(GROUP_BIAS);
         let unbias = simd.word((u64::from(GROUP_BIAS) * (RINGS / GROUP) as u64).wrapping_neg());
-        for at in (0..run.g.len()).step_by(2 * S::LANES) {
-            let g = simd.halves(&run.g[at..]);
-            let mut column = Column::of_run(simd, &mut run, at);
-            let mut total = [unbias; 2];
-            for group in 0..RINGS / GROUP {
-                let [sum, moment] = column.steps(simd, GROUP, g);
-                let mut half_group_sums = sum;
-                for _ in 1..GROUP.ilog2() {
-                    half_group_sums = half_group_sums + half_group_sums;
+        run.for_columns(
+            simd,
+            #[inline(always)]
+            |mut column, g, sums| {
+                let mut total = [unbias; 2];
+                for group in 0..RINGS / GROUP {
+                    let [sum, moment] = column.steps(simd, GROUP, g);
+                    let mut half_group_sums = sum;
+                    for _ in 1..GROUP.ilog2() {
+                        half_group_sums = half_group_sums + half_group_sums;
+                    }
+                    let centred = bias + half_group_sums - moment;
+                    let centre = simd.half(self.first_y + (group * GROUP + GROUP / 2) as u32);
+                    total = [
+                        total[0] + S::Halves::low_times(sum.pairs(), centre) + centred.low(),
+                        total[1] + S::Halves::low_times(sum.high(), centre) + centred.high(),
+                    ];
                 }
-                let centred = bias + half_group_sums - moment;
-                let centre = simd.half(self.first_y + (group * GROUP + GROUP / 2) as u32);
-                total = [
-                    total[0] + S::Halves::low_times(sum.pairs(), centre) + centred.low(),
-                    total[1] + S::Halves::low_times(sum.high(), centre) + centred.high(),
-                ];
-            }
-            add_halves(simd, &mut run.sums[at..], total);
-        }
+                add_halves(simd, sums, total);
+            },
+        );
     }
 }
 
