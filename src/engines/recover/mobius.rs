@@ -164,7 +164,9 @@ impl Mobius {
                 }
             }
             // No tuple has a threshold below 5, and those k would have the most multiples.
-            for k in (smaller.start..smaller.end.min(known)).filter(|&k| history[k as usize] != [0; 2]) {
+            for k in
+                (smaller.start..smaller.end.min(known)).filter(|&k| history[k as usize] != [0; 2])
+            {
                 let (entry, first) = (history[k as usize], start.div_ceil(k).max(root + 1).max(2));
                 let (mut d, mut m) = (first, first * k);
                 while m < end {

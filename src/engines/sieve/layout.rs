@@ -102,7 +102,12 @@ impl Layout {
     }
 
     pub fn spans(&self, range: Range<u64>) -> impl Iterator<Item = Range<u64>> + use<> {
-        chunks(range, self.transform_len / 2)
+        // A short last span would read all of τ once more. With a short first one instead, one
+        // block still holds a table that is a little longer than a span.
+        let first_end = (2 * range.end).saturating_sub(self.transform_len).next_multiple_of(4096);
+        let is_better = range.start == 0 && first_end < self.transform_len / 2;
+        let cut = if is_better { first_end } else { range.start };
+        chunks(range.start..cut, cut.max(1)).chain(chunks(cut..range.end, self.transform_len / 2))
     }
 
     pub fn windows(&self, range: Range<u64>) -> impl Iterator<Item = Range<u64>> + use<> {

@@ -71,17 +71,17 @@ impl Products {
         };
         // 1. (D − D₂)(D − 3D₂), block by block.
         let mixed = chunks(0..end, block).map(|i| middle([Series::Left, Series::Right], 0, i));
-        // 2. The terms O[i]·O[j] of z·O² that have i < start/2. As i + j ≥ start − 1, their j is at
-        //    least start/2, so each has a mirror image that is left out, and counts twice.
-        let mirrored =
-            chunks(0..start / 2, block).map(|i| middle([Series::TwiceOdd, Series::Odd], 1, i));
-        // 3. The rest has i, j ≥ start/2, and is a square. From position block/2 on, it has
-        //    i + j = start − 1 at block − 1, and ends before `len + block − 1` as the others do.
+        // 2. The terms O[i]·O[j] of z·O² with i, j ≥ f make a square. From this position it has
+        //    i + j = start − 1 at block − 1, and f is the least for which it ends before
+        //    `len + block − 1`, as the others do.
+        let f = (2 * end - start).saturating_sub(len) / 2;
         let central = Placed {
             series: Series::Odd,
-            indices: start / 2..end - start / 2,
-            position: block / 2,
+            indices: f..end - f,
+            position: (block + 2 * f - start) / 2,
         };
+        // 3. The rest has i < f ≤ start/2 ≤ j, or is the mirror image of such a term.
+        let mirrored = chunks(0..f, block).map(|i| middle([Series::TwiceOdd, Series::Odd], 1, i));
         Self { len, block, factors: mixed.chain(mirrored).chain([(central, None)]).collect() }
     }
 
@@ -195,7 +195,8 @@ impl Squaring {
                 terms
             };
             let (a, b) = (place(placed_a, a_buffer), placed_b.as_ref().map(|b| place(b, b_buffer)));
-            let (in_a, in_b) = (placed_a.positions(), placed_b.as_ref().unwrap_or(placed_a).positions());
+            let (in_a, in_b) =
+                (placed_a.positions(), placed_b.as_ref().unwrap_or(placed_a).positions());
             let below = |end: usize| {
                 let end = end.saturating_sub(in_a.start + in_b.start);
                 triangle_sum(&a[in_a.clone()], &b.as_deref().unwrap_or(a)[in_b.clone()], end)
