@@ -1,16 +1,20 @@
-//! The primitive kernels that later ones need, with marks by which any change to them shows.
+//! What later kernels need of earlier ones, with marks by which any change to it shows.
+//!
+//! Entry `k` sums what `k, k/2, k/4, …` give to `k`, so one visit takes off a whole chain, and half
+//! the visits are saved. Of the `d ≥ 2` with `d·k = m`, those that *count* for `k` are the odd ones
+//! and 2. If `2k` is past the last entry, `k` ends its chain, and all count.
 
 use std::ops::{Add, Sub};
 
 use super::kernels::Block;
 use crate::math::simd::Buffer;
 
-/// Only `m` up to about `2^34` are kept. There `h* ≤ m(1 + ln m)³/2 < 2^47` and `c* < 2^81`, so an
-/// entry fits two words.
+/// Only `m` up to about `2^34` are kept. There `h ≤ m(1 + ln m)³/2 < 2^47` and `c < 2^81`. An entry
+/// is a part of those, so it fits two words.
 const H_BITS: u32 = 47;
 const MARK_EVERY: usize = 64;
 
-/// `[h* + 2^47·(c* div 2^64), c* mod 2^64]`.
+/// `[h + 2^47·(c div 2^64), c mod 2^64]`.
 pub(super) type Packed = [u64; 2];
 
 #[inline(always)]
@@ -69,6 +73,11 @@ impl History {
         self.room.len()
     }
 
+    /// The first `k` that ends its chain.
+    pub fn chain_ends(&self) -> u64 {
+        self.capacity().div_ceil(2) as u64
+    }
+
     pub fn entries(&self) -> &[Packed] {
         &self.room[..self.len]
     }
@@ -81,8 +90,12 @@ impl History {
     /// Takes in as much of `block`, which follows the entries so far, as there is room for.
     pub fn extend(&mut self, block: Block) {
         let mut tally = self.marks.pop().unwrap_or_default();
-        for (entry, (_, h, c)) in self.room[self.len..].iter_mut().zip(block.entries()) {
-            *entry = [h | ((c >> 64) as u64) << H_BITS, c as u64];
+        for (_, mut h, mut c) in block.entries().take(self.capacity() - self.len) {
+            if self.len.is_multiple_of(2) {
+                let half = unpack(self.room[self.len / 2]);
+                (h, c) = (h + half.0, c + 2 * half.1);
+            }
+            self.room[self.len] = [h | ((c >> 64) as u64) << H_BITS, c as u64];
             (tally, self.len) = (tally + Tally(h, c), self.len + 1);
             if self.len.is_multiple_of(MARK_EVERY) {
                 self.marks.push(tally);
@@ -100,17 +113,28 @@ impl History {
         (below + rest == self.marks[mark + 1]).then_some(below)
     }
 
-    /// `Σ h*[k]` and `Σ d·c*[k]` over `d·k < end` with `d ≥ 2` and `k` kept: all that the transform
-    /// takes off below `end`. It reads only a few entries near each of `2√end` marks.
+    /// `Σ h[k]` and `Σ d·c[k]` over the `d·k < end` that count: all that the transform takes off
+    /// below `end`. It reads only a few entries near each of `2√end` marks.
     pub fn multiples_below(&self, end: u64) -> Option<Tally> {
-        let (last, mut d, mut total) = (end.saturating_sub(1), 2, Tally::default());
+        let below = |k: u64| self.below(self.len.min(k as usize));
+        // A tally, taken for every second d from `first` to `last`.
+        let times = |Tally(h, c): Tally, first: u64, last: u64| {
+            let count = (last + 2).saturating_sub(first) / 2;
+            Tally(
+                h.wrapping_mul(count),
+                c.wrapping_mul(u128::from(count) * u128::from(first + count - 1)),
+            )
+        };
+        let last = end.saturating_sub(1);
+        let (mut d, mut total) = (3, times(below(last / 2 + 1)?, 2, 2));
         while d <= last {
             // These d all have the same largest k.
             let (k, last_d) = (last / d, last / (last / d));
-            let Tally(h, c) = self.below(self.len.min(k as usize + 1))?;
-            let (count, sum) =
-                (last_d - d + 1, u128::from(d + last_d) * u128::from(last_d - d + 1) / 2);
-            total = total + Tally(h.wrapping_mul(count), c.wrapping_mul(sum));
+            let all = below(k + 1)?;
+            total = total + times(all, d | 1, last_d);
+            if k >= self.chain_ends() {
+                total = total + times(all - below(self.chain_ends())?, d + d % 2, last_d);
+            }
             d = last_d + 1;
         }
         Some(total)

@@ -21,7 +21,7 @@ use crate::engines::job::Job;
 const SMALL_FACTOR: u64 = 64;
 const SLICE_LEN: usize = 1 << 10;
 
-/// The transforms, with the primitive kernels up to half the table's end.
+/// The transforms, with their history up to half the table's end.
 pub(crate) struct Mobius {
     history: History,
     narrow_limit: u128,
@@ -148,15 +148,21 @@ impl Mobius {
         before - tally(h, c)
     }
 
-    /// Calls `visit(m − start, d, history[k])` for each `d·k = m` in `range` with `d ≥ 2` and `k`
-    /// kept. The outer loops run over the smaller factor, which is `d` if `d ≤ root`.
+    /// Calls `visit(m − start, d, history[k])` for each `d·k = m` in `range` that counts. The outer
+    /// loops run over the smaller factor, which is `d` if `d ≤ root`.
     #[inline(always)]
     fn for_divisors(&self, range: Range<u64>, mut visit: impl FnMut(usize, u64, Packed)) {
-        let (root, history) = ((range.end - 1).isqrt(), self.history.entries());
-        let (origin, known) = (range.start, history.len() as u64);
+        let (root, history) = ((range.end - 1).isqrt().max(2), self.history.entries());
+        let (origin, known, chain_ends) =
+            (range.start, history.len() as u64, self.history.chain_ends());
         let mut by_smaller = |Range { start, end }: Range<u64>, smaller: Range<u64>| {
             for d in smaller.start.max(2)..smaller.end {
-                let (first, last) = (start.div_ceil(d).min(known), end.div_ceil(d).min(known));
+                let least = if d % 2 == 1 || d == 2 { 0 } else { chain_ends };
+                if least * d >= end {
+                    continue;
+                }
+                let (first, last) =
+                    (start.div_ceil(d).max(least).min(known), end.div_ceil(d).min(known));
                 let mut offset = (first * d).wrapping_sub(origin) as usize;
                 for &entry in &history[first as usize..last as usize] {
                     visit(offset, d, entry);
@@ -167,11 +173,12 @@ impl Mobius {
             for k in
                 (smaller.start..smaller.end.min(known)).filter(|&k| history[k as usize] != [0; 2])
             {
-                let (entry, first) = (history[k as usize], start.div_ceil(k).max(root + 1).max(2));
-                let (mut d, mut m) = (first, first * k);
+                let (entry, odd_only) = (history[k as usize], u64::from(k < chain_ends));
+                let mut d = start.div_ceil(k).max(root + 1) | odd_only;
+                let mut m = d * k;
                 while m < end {
                     visit((m - origin) as usize, d, entry);
-                    (d, m) = (d + 1, m + k);
+                    (d, m) = (d + 1 + odd_only, m + (k << odd_only));
                 }
             }
         };
