@@ -12,6 +12,7 @@ mod baseline;
 mod cells;
 mod cyclic;
 mod edges;
+mod first_bank;
 mod laws;
 mod layout;
 #[cfg(any(test, feature = "internals"))]

@@ -18,13 +18,7 @@ pub(super) fn advance<Sum>(
 ) {
     let (first_y, period) = (bank.first_y(), bank.period());
     with_cells!(&mut bank.cells, cells => for (y, ring) in (first_y..).zip(rings_mut(cells, period)) {
-        let (g, add) = (g.at(y, range), |sum: &mut Sum, s| add(sum, y, s));
-        // The first bank always comes here, and gains much from a constant period.
-        if period == RINGS {
-            step_ring(&mut ring[..RINGS], y as usize, 0, g, sums, add);
-        } else {
-            step_ring(ring, y as usize, range.start, g, sums, add);
-        }
+        step_ring(ring, y as usize, range.start, g.at(y, range), sums, |sum, s| add(sum, y, s));
     });
 }
 
@@ -37,19 +31,12 @@ fn step_ring<T: Cell, Sum>(
     sums: &mut [Sum],
     add: impl Fn(&mut Sum, u128),
 ) {
-    let period = ring.len();
-    let mut column = (start % period as u64) as usize;
-    let wrapped = |cell: usize| {
-        if period == RINGS { cell % RINGS } else { cell.min(cell.wrapping_sub(period)) }
-    };
-    // Sixteen at a time, which never pass the ring's end.
-    for (g, sums) in g.as_chunks::<RINGS>().0.iter().zip(sums.as_chunks_mut::<RINGS>().0) {
-        for i in 0..RINGS {
-            let s = ring[wrapped(column + i + period - y)];
-            ring[column + i] = s.plus(T::wrapped(g[i].into()));
-            add(&mut sums[i], s.into());
-        }
-        column = wrapped(column + RINGS);
+    let mut column = (start % ring.len() as u64) as usize;
+    for (&g, sum) in g.iter().zip(sums) {
+        let s = ring[column.checked_sub(y).unwrap_or(column + ring.len() - y)];
+        ring[column] = s.plus(T::wrapped(g.into()));
+        add(sum, s.into());
+        column = if column + 1 == ring.len() { 0 } else { column + 1 };
     }
 }
 

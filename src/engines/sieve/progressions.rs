@@ -50,12 +50,13 @@ impl Changes {
     pub fn until(&mut self, end: u64, mut visit: impl FnMut(u64, i64)) {
         let next = self.0[0].x;
         self.0[0].until(end, |k, q| {
-            let added = if q > 2 * next {
-                ((q + 1) % 2 * (q / 2)) as i64
+            // Past the first few, an odd q takes away q, and an even one half of it.
+            let lost = if q > 2 * next {
+                q >> (!q & 1)
             } else {
-                -i64::from(q > next && q < 2 * next - 1) * next as i64
+                q + next * u64::from(q > next && q < 2 * next - 1)
             };
-            visit(k, added - q as i64);
+            visit(k, -(lost as i64));
         });
         self.0[1].until(end, |k, a| visit(k, a as i64));
     }

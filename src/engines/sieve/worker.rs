@@ -6,11 +6,11 @@ use super::bank::{ALIGNMENT, Bank, Verdict};
 use super::cells::{Cell, Cells};
 use super::laws::Ledger;
 use super::patches::CENTRE;
-use super::plain;
 use super::progressions::Progressions;
 use super::tiling::{self, Pass, TILE_ROWS, TileMemory};
 use super::totals::{LOCKED_LEN, Totals};
 use super::width::Width;
+use super::{first_bank, plain};
 use crate::base::ranges::chunks;
 use crate::engines::job::Job;
 use crate::math::simd::stride::{Full, Grouped, Wide};
@@ -169,13 +169,14 @@ impl Worker {
                     _ => tiling::full(isa, Full { first_y }, pass, tiles),
                 }
             }
-            Cells::Wide(rings) if y > 1 => {
+            Cells::Wide(rings) if y == 1 => {
+                first_bank::advance(rings, range, &mut self.wide.g, sums)
+            }
+            Cells::Wide(rings) => {
                 let (pass, tiles) = self.wide.pass(rings, y, range, sums);
                 tiling::wide(isa, Wide { first_y }, pass, tiles);
             }
-            _ => plain::advance(bank, range, &mut self.wide.g, sums, |sum, y, s| {
-                *sum = sum.wrapping_add(y.wrapping_mul(s as u64))
-            }),
+            Cells::Huge(_) => debug_assert!(false, "128-bit cells have sums of their own"),
         }
     }
 }
