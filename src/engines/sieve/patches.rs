@@ -5,7 +5,7 @@
 
 use super::cells::Cell;
 use super::progressions::Changes;
-use crate::math::simd::stride::RINGS;
+use crate::math::simd::stride::{RINGS, update_column};
 
 pub(super) const CENTRE: usize = RINGS / 2;
 
@@ -20,46 +20,48 @@ pub(super) struct Patch<T> {
 
 impl<T: Cell> Patch<T> {
     #[inline(always)]
-    pub fn column(&self) -> usize {
-        self.column as usize
+    pub fn new(column: u64, boundary: usize, change: i64) -> Self {
+        Self { column: column as u32, boundary: boundary as u32, change: T::wrapped(change.into()) }
     }
 
     #[inline(always)]
     pub fn apply(self, rings: &mut [T], pitch: usize) {
         let boundary = self.boundary as usize;
         let beyond = if boundary < CENTRE { 0..boundary + 1 } else { boundary + 1..RINGS };
-        let mut at = beyond.start * pitch + self.column();
-        while at < beyond.end * pitch {
-            rings[at] = rings[at].plus(self.change);
-            at += pitch;
-        }
+        update_column(rings, pitch, beyond, self.column as usize, |cell| cell.plus(self.change));
     }
 }
 
 /// A walk along a bank's patches, from small `m` to large.
-pub(super) struct Patches([Changes; RINGS - 1]);
+pub(super) struct Patches {
+    first_y: u64,
+    boundaries: [Changes; RINGS - 1],
+}
 
 impl Patches {
     #[inline(always)]
     pub fn new(first_y: u64, start: u64) -> Self {
-        Self(std::array::from_fn(|boundary| Changes::new(first_y + boundary as u64, start)))
+        Self {
+            first_y,
+            boundaries: std::array::from_fn(|ring| Changes::new(first_y + ring as u64, start)),
+        }
     }
 
-    /// Calls `visit` on the next patches below `end`. `column` says where an `m` lies in the rings.
+    /// Calls `visit(m, boundary, change)` on the next patches below `end`. That must be at most
+    /// `first_y` past the last call's, so that no progression has two of them.
     #[inline(always)]
-    pub fn until<T: Cell>(
-        &mut self,
-        end: u64,
-        column: impl Fn(u64) -> u64,
-        mut visit: impl FnMut(Patch<T>),
-    ) {
-        // Spelt out, so that each boundary's loop over rings has a constant length.
+    pub fn until(&mut self, end: u64, mut visit: impl FnMut(u64, usize, i64)) {
+        // Spelt out, so that each has its own branches, and a constant number of rings to change.
         macro_rules! boundaries {
             ($($boundary:literal)+) => {$(
-                self.0[$boundary].until(end, |m, change| {
-                    let change = T::wrapped(if $boundary < CENTRE { -change } else { change }.into());
-                    visit(Patch { column: column(m) as u32, boundary: $boundary, change });
-                });
+                let (changes, y) = (&mut self.boundaries[$boundary], self.first_y + $boundary);
+                let sign = if $boundary < CENTRE { -1 } else { 1 };
+                if let Some((m, loss)) = changes.next_loss(y, end) {
+                    visit(m, $boundary, sign * loss);
+                }
+                if let Some((m, gain)) = changes.next_gain(y, end) {
+                    visit(m, $boundary, sign * gain);
+                }
             )+};
         }
         boundaries!(0 1 2 3 4 5 6 7 8 9 10 11 12 13 14);

@@ -5,10 +5,10 @@ use std::ops::Range;
 use super::cells::Cell;
 use crate::math::simd::Buffer;
 
-/// A walk along `k = a·x`.
+/// A walk along `k = a·x`. Its callers know `x`, often as a constant away from their `y`.
 #[derive(Clone, Copy)]
 struct Multiples {
-    x: u64,
+    k: u64,
     a: u64,
 }
 
@@ -16,49 +16,58 @@ impl Multiples {
     /// From the first with `k ≥ start` and `a ≥ least`.
     #[inline(always)]
     fn new(x: u64, least: u64, start: u64) -> Self {
-        Self { x, a: start.div_ceil(x).max(least) }
+        let a = start.div_ceil(x).max(least);
+        Self { k: a * x, a }
     }
 
-    /// Calls `visit(k, a)` on the next ones below `end`.
+    /// Takes the next `(k, a)`, if it is below `end`.
     #[inline(always)]
-    fn until(&mut self, end: u64, mut visit: impl FnMut(u64, u64)) {
-        let Self { x, mut a } = *self;
-        let mut k = a * x;
-        while k < end {
-            visit(k, a);
-            (a, k) = (a + 1, k + x);
-        }
-        self.a = a;
+    fn next(&mut self, x: u64, end: u64) -> Option<(u64, u64)> {
+        let Self { k, a } = *self;
+        (k < end).then(|| {
+            *self = Self { k: k + x, a: a + 1 };
+            (k, a)
+        })
     }
 }
 
 /// A walk along the terms of `G_{y+1} − G_y`.
 ///
 /// Dropping `x = y + 1`, dropping `a = y + 1` and adding `x = 2y + 2` all fall on multiples of
-/// `y + 1`, so with `x = 2y + 1` there are two progressions.
+/// `y + 1`, and make a *loss*. Adding `x = 2y + 1` makes a *gain*.
 #[derive(Clone, Copy)]
-pub(super) struct Changes([Multiples; 2]);
+pub(super) struct Changes {
+    losses: Multiples,
+    gains: Multiples,
+}
 
 impl Changes {
     #[inline(always)]
     pub fn new(y: u64, start: u64) -> Self {
-        Self([Multiples::new(y + 1, y + 1, start), Multiples::new(2 * y + 1, y + 2, start)])
+        Self {
+            losses: Multiples::new(y + 1, y + 1, start),
+            gains: Multiples::new(2 * y + 1, y + 2, start),
+        }
     }
 
-    /// Calls `visit(k, change)` on the next terms below `end`.
+    /// Takes the next `(k, change)` of the losses, if it is below `end`.
     #[inline(always)]
-    pub fn until(&mut self, end: u64, mut visit: impl FnMut(u64, i64)) {
-        let next = self.0[0].x;
-        self.0[0].until(end, |k, q| {
-            // Past the first few, an odd q takes away q, and an even one half of it.
-            let lost = if q > 2 * next {
-                q >> (!q & 1)
-            } else {
-                q + next * u64::from(q > next && q < 2 * next - 1)
-            };
-            visit(k, -(lost as i64));
-        });
-        self.0[1].until(end, |k, a| visit(k, a as i64));
+    pub fn next_loss(&mut self, y: u64, end: u64) -> Option<(u64, i64)> {
+        let (k, q) = self.losses.next(y + 1, end)?;
+        // Past the first few, an odd q loses q, and an even one half of it.
+        let loss = if q > 2 * y + 2 {
+            q >> (!q & 1)
+        } else {
+            std::hint::cold_path();
+            q + (y + 1) * u64::from(q > y + 1 && q <= 2 * y)
+        };
+        Some((k, -(loss as i64)))
+    }
+
+    /// The same for the gains.
+    #[inline(always)]
+    pub fn next_gain(&mut self, y: u64, end: u64) -> Option<(u64, i64)> {
+        self.gains.next(2 * y + 1, end).map(|(k, a)| (k, a as i64))
     }
 }
 
@@ -86,10 +95,21 @@ impl<T: Cell> Progressions<T> {
             *value = value.plus(T::wrapped(change.into()));
         };
         if is_near {
-            (self.y..y).for_each(|y| Changes::new(y, range.start).until(range.end, &mut add));
+            for y in self.y..y {
+                let mut changes = Changes::new(y, range.start);
+                while let Some((k, loss)) = changes.next_loss(y, range.end) {
+                    add(k, loss);
+                }
+                while let Some((k, gain)) = changes.next_gain(y, range.end) {
+                    add(k, gain);
+                }
+            }
         } else {
             for x in y + 1..=2 * y {
-                Multiples::new(x, y + 1, range.start).until(range.end, |k, a| add(k, a as i64));
+                let mut multiples = Multiples::new(x, y + 1, range.start);
+                while let Some((k, a)) = multiples.next(x, range.end) {
+                    add(k, a as i64);
+                }
             }
         }
         (self.y, self.range) = (y, range.clone());

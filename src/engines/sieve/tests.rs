@@ -105,13 +105,13 @@ fn vector_passes_match_the_plain_twin_near_overflow() {
         [(Width::Grouped16, 25), (Width::Grouped8, 27), (Width::Full, 32), (Width::Wide, 40)];
     for isa in Isa::available() {
         for (index, bits) in
-            [(0, 20), (1, 20), (30, 23), (63, 23), (64, 23), (100, 23), (2047, 31), (11_580, 35)]
+            [(0, 20), (1, 20), (30, 23), (128, 24), (255, 25), (256, 25), (2047, 31), (11_580, 35)]
         {
             for (width, cell_bits) in
                 widths.into_iter().filter(|width| index > 0 || !width.0.is_narrow())
             {
                 let (start, mut bank) = ((1 << bits) + 16 * random.u64(..500), Bank::new(index));
-                let rows = if index > 100 { 1 } else { 40 };
+                let rows = if index > 256 { 1 } else { 24 };
                 let window =
                     start..start + 16 * random.u64(rows * index + 1..2 * rows * (index + 1));
                 let top = (1 << cell_bits) - (1 << cell_bits.min(24));

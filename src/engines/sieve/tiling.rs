@@ -12,13 +12,14 @@
 use std::ops::Range;
 
 use super::cells::Cell;
-use super::patches::{PatchLists, Patches};
+use super::patches::{Patch, PatchLists, Patches};
+use crate::base::ranges::chunks;
 use crate::math::simd::stride::{Full, Grouped, Later, RINGS, Run, Step, Wide};
 use crate::math::simd::{Simd, dispatch};
 
-/// Rings up to this long go row by row. Their patches are so dense that listing them would cost
-/// more than the cache misses do.
-const UNTILED_BYTES: usize = 4096;
+/// Rings up to this long go row by row. Sixteen of them fit the second-level cache, and listing
+/// their patches would cost more than streaming from it does.
+const UNTILED_BYTES: usize = 16 << 10;
 /// The bytes of one ring in a strip. Sixteen of these fill half the first-level cache.
 const STRIP_BYTES: usize = 1024;
 pub(super) const TILE_ROWS: usize = 32;
@@ -113,8 +114,14 @@ impl<T: Cell> Pass<'_, T> {
                 let column = |m: u64| m.saturating_sub(row_start).min(period) as usize;
                 self.step(step, row_start, column(m)..column(end), None);
             }
-            let column = |m: u64| m - if m < next_row { row_start } else { next_row };
-            patches.until(end, column, |patch| patch.apply(self.rings, pitch));
+            patches.until(
+                end,
+                #[inline(always)]
+                |m, boundary, change| {
+                    let column = (m - row_start).min(m.wrapping_sub(next_row));
+                    Patch::new(column, boundary, change).apply(self.rings, pitch);
+                },
+            );
             if passes_a_head {
                 self.append_own_head();
             }
@@ -150,14 +157,17 @@ impl<T: Cell> Pass<'_, T> {
             let row_start = |row: usize| top + (row * period) as u64;
             // 1. File each patch of the tile under the run that it follows.
             lists.reset(rows * strips);
-            for row in 0..rows {
-                patches.until(
-                    range.end.min(row_start(row + 1)),
-                    |m| m - row_start(row),
-                    |patch| {
-                        lists.push(row * strips + (patch.column() + RINGS * row) / width, patch)
-                    },
-                );
+            for part in chunks(
+                top.max(range.start)..range.end.min(row_start(rows)),
+                (period - RINGS) as u64,
+            ) {
+                let upper = (part.start - top) as usize / period;
+                patches.until(part.end, |m, boundary, change| {
+                    let row = upper + usize::from(m >= row_start(upper + 1));
+                    let column = m - row_start(row);
+                    let run = row * strips + (column as usize + RINGS * row) / width;
+                    lists.push(run, Patch::new(column, boundary, change));
+                });
             }
             for strip in 0..strips {
                 for (row, head) in heads[..rows].iter_mut().enumerate() {

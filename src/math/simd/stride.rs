@@ -12,7 +12,7 @@
 //! running sums. So a step is a load, three additions and a store, and only the total is multiplied.
 
 use std::marker::PhantomData;
-use std::ops::{Add, Sub};
+use std::ops::{Add, Range, Sub};
 use std::slice;
 
 use super::{Halves, Simd, Words};
@@ -159,6 +159,25 @@ impl<'a, T> Column<'a, T> {
             moment = T::pin(simd, moment + sum);
         }
         [sum, moment]
+    }
+}
+
+/// Applies `update` to one column of some of the rings, with one check of the bounds for all.
+#[inline(always)]
+pub(crate) fn update_column<T: Copy>(
+    rings: &mut [T],
+    pitch: usize,
+    some: Range<usize>,
+    column: usize,
+    update: impl Fn(T) -> T,
+) {
+    assert!(column < pitch && pitch <= rings.len() / RINGS && some.end <= RINGS);
+    let mut cell =
+        rings.as_mut_ptr().wrapping_add(some.start.wrapping_mul(pitch).wrapping_add(column));
+    for _ in some {
+        // SAFETY: it is `ring·pitch + column < RINGS·pitch` cells into `rings`.
+        unsafe { *cell = update(*cell) };
+        cell = opaque(cell.wrapping_add(pitch));
     }
 }
 
@@ -321,5 +340,15 @@ mod tests {
         assert!(!steps(8, 0, RINGS));
         // Fifteen times this wraps round to a small number.
         assert!(!steps(4096, usize::MAX / 15 + 1, 1));
+    }
+
+    #[test]
+    fn an_update_refuses_to_leave_its_rings() {
+        let update = |len: usize, end: usize, column: usize| {
+            catch_unwind(|| update_column(&mut [0; 99][..len], 4, 3..end, column, |cell| cell + 1))
+                .is_ok()
+        };
+        assert!(update(64, RINGS, 3));
+        assert!(!update(63, RINGS, 3) && !update(64, RINGS + 1, 3) && !update(64, RINGS, 4));
     }
 }
