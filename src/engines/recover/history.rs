@@ -25,16 +25,16 @@ pub(super) fn unpack([high, low]: Packed) -> (u64, u128) {
 /// `Σ h` and `Σ c`, each modulo its word.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[repr(Rust, packed(8))]
-pub(crate) struct Tally(u64, u128);
+pub(crate) struct KernelSum(u64, u128);
 
-impl Tally {
+impl KernelSum {
     #[inline(always)]
     pub(super) fn of(entries: impl Iterator<Item = (u64, u128)>) -> Self {
         entries.fold(Self::default(), |tally, (h, c)| tally + Self(h, c))
     }
 }
 
-impl Add for Tally {
+impl Add for KernelSum {
     type Output = Self;
     #[inline(always)]
     fn add(self, other: Self) -> Self {
@@ -42,7 +42,7 @@ impl Add for Tally {
     }
 }
 
-impl Sub for Tally {
+impl Sub for KernelSum {
     type Output = Self;
     fn sub(self, other: Self) -> Self {
         Self(self.0.wrapping_sub(other.0), self.1.wrapping_sub(other.1))
@@ -54,18 +54,18 @@ pub(super) struct History {
     room: Buffer<Packed>,
     len: usize,
     /// Entry `i` tallies those below `i·MARK_EVERY`, or all so far, as they came.
-    marks: Vec<Tally>,
+    marks: Vec<KernelSum>,
 }
 
 impl History {
     pub fn bytes(capacity: u64) -> u64 {
         capacity * size_of::<Packed>() as u64
-            + capacity / MARK_EVERY as u64 * size_of::<Tally>() as u64
+            + capacity / MARK_EVERY as u64 * size_of::<KernelSum>() as u64
     }
 
     pub fn new(capacity: usize) -> Self {
         let mut marks = Vec::with_capacity(capacity / MARK_EVERY + 2);
-        marks.extend([Tally::default(); 2]);
+        marks.extend([KernelSum::default(); 2]);
         Self { room: Buffer::zeroed(capacity), len: 0, marks }
     }
 
@@ -96,7 +96,7 @@ impl History {
                 (h, c) = (h + half.0, c + 2 * half.1);
             }
             self.room[self.len] = [h | ((c >> 64) as u64) << H_BITS, c as u64];
-            (tally, self.len) = (tally + Tally(h, c), self.len + 1);
+            (tally, self.len) = (tally + KernelSum(h, c), self.len + 1);
             if self.len.is_multiple_of(MARK_EVERY) {
                 self.marks.push(tally);
             }
@@ -105,9 +105,9 @@ impl History {
     }
 
     /// The tally of the entries below `end`, or `None` if one between its two marks has changed.
-    fn below(&self, end: usize) -> Option<Tally> {
+    fn below(&self, end: usize) -> Option<KernelSum> {
         let (mark, entries) = (end / MARK_EVERY, self.entries());
-        let tally = |entries: &[Packed]| Tally::of(entries.iter().copied().map(unpack));
+        let tally = |entries: &[Packed]| KernelSum::of(entries.iter().copied().map(unpack));
         let below = self.marks[mark] + tally(&entries[mark * MARK_EVERY..end]);
         let rest = tally(&entries[end..self.len.min((mark + 1) * MARK_EVERY)]);
         (below + rest == self.marks[mark + 1]).then_some(below)
@@ -115,12 +115,12 @@ impl History {
 
     /// `Σ h[k]` and `Σ d·c[k]` over the `d·k < end` that count: all that the transform takes off
     /// below `end`. It reads only a few entries near each of `2√end` marks.
-    pub fn multiples_below(&self, end: u64) -> Option<Tally> {
+    pub fn multiples_below(&self, end: u64) -> Option<KernelSum> {
         let below = |k: u64| self.below(self.len.min(k as usize));
         // A tally, taken for every second d from `first` to `last`.
-        let times = |Tally(h, c): Tally, first: u64, last: u64| {
+        let times = |KernelSum(h, c): KernelSum, first: u64, last: u64| {
             let count = (last + 2).saturating_sub(first) / 2;
-            Tally(
+            KernelSum(
                 h.wrapping_mul(count),
                 c.wrapping_mul(u128::from(count) * u128::from(first + count - 1)),
             )

@@ -11,7 +11,7 @@ use std::ops::Range;
 use rayon::prelude::*;
 use wide::u64x2;
 
-use super::history::{History, Packed, Tally, unpack};
+use super::history::{History, KernelSum, Packed, unpack};
 use super::kernels::{Block, Kernels};
 use crate::base::error::{Error, Result};
 use crate::base::ranges::chunks;
@@ -26,7 +26,7 @@ pub(crate) struct Mobius {
     history: History,
     narrow_limit: u128,
     /// An `m`, and all that the history gives below it.
-    given_below: (u64, Tally),
+    given_below: (u64, KernelSum),
 }
 
 impl Mobius {
@@ -39,7 +39,7 @@ impl Mobius {
         Self {
             history: History::new(last_kept as usize + 1),
             narrow_limit: u128::from(u64::MAX >> job.tuning.lost_bits),
-            given_below: (0, Tally::default()),
+            given_below: (0, KernelSum::default()),
         }
     }
 
@@ -96,7 +96,7 @@ impl Mobius {
     }
 
     /// Takes off what the kept entries add to the stage at `start`, and returns how much that was.
-    pub fn subtract_divisors(&self, start: u64, h: &mut [u64], c: &mut [u128]) -> Tally {
+    pub fn subtract_divisors(&self, start: u64, h: &mut [u64], c: &mut [u128]) -> KernelSum {
         // A chunk pays for 2√m divisions, and should still fit a cache.
         let len = (8 * (start + h.len() as u64).isqrt() as usize).clamp(1 << 14, 1 << 17);
         let chunks = h.par_chunks_mut(len).zip(c.par_chunks_mut(len)).enumerate();
@@ -104,7 +104,7 @@ impl Mobius {
             .map_init(Vec::new, |pairs, (index, (h, c))| {
                 self.transform(start + (index * len) as u64, h, c, pairs)
             })
-            .reduce(Tally::default, |a, b| a + b)
+            .reduce(KernelSum::default, |a, b| a + b)
     }
 
     /// Takes off what `primitive`, which is not kept, adds to `kernels` through the factor `d`.
@@ -123,9 +123,9 @@ impl Mobius {
         h: &mut [u64],
         c: &mut [u128],
         pairs: &mut Vec<u64x2>,
-    ) -> Tally {
+    ) -> KernelSum {
         let range = start..start + h.len() as u64;
-        let tally = |h: &[u64], c: &[u128]| Tally::of(h.iter().copied().zip(c.iter().copied()));
+        let tally = |h: &[u64], c: &[u128]| KernelSum::of(h.iter().copied().zip(c.iter().copied()));
         let before = tally(h, c);
         if c.iter().fold(0, |all, &c| all | c) <= self.narrow_limit {
             pairs.clear();

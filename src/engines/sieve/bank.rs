@@ -8,7 +8,7 @@ use std::ops::Range;
 
 use super::baseline::Baseline;
 use super::cells::{Cell, Cells, RingSource, peak, rings, rings_mut, with_cells};
-use super::laws::{Ledger, Load, weigh_narrow};
+use super::laws::{Inflow, Load, weigh_narrow};
 use super::width::{Growth, Peaks, Width, weighted};
 use crate::engines::job::Tuning;
 use crate::math::simd::Isa;
@@ -57,25 +57,25 @@ impl Bank {
         }
     }
 
-    /// The bank at the ledger's position, from its baselines and what [`Self::copy_ring`] gave, or
+    /// The bank at the inflow's position, from its baselines and what [`Self::copy_ring`] gave, or
     /// `None` if they break the law of mass.
     pub fn restored(
         isa: Isa,
         index: u64,
-        ledger: &Ledger,
+        inflow: &Inflow,
         baselines: Vec<Baseline>,
         source: &mut RingSource,
     ) -> Option<Self> {
         let mut bank = Self { baselines, ..Self::new(index) };
         let width = if bank.baselines.is_empty() {
             // With a margin, since this estimate has no second try.
-            let peaks = bank.growth.after(&[0.0; RINGS], &(0..ledger.position));
+            let peaks = bank.growth.after(&[0.0; RINGS], &(0..inflow.position));
             Width::fastest(bank.first_y(), &peaks, 1)
         } else {
             Width::Full
         };
         bank.cells = Cells::filled(width, bank.period(), source);
-        (bank.audit(isa, ledger, Width::Huge) == Verdict::Sound).then_some(bank)
+        (bank.audit(isa, inflow, Width::Huge) == Verdict::Sound).then_some(bank)
     }
 
     /// How many banks have a term below `end`. The first of `y` is at `(y + 1)²`.
@@ -170,13 +170,13 @@ impl Bank {
         (self.baselines, self.peaks) = (Vec::new(), peaks);
     }
 
-    /// Holds every ring to the law of mass at the ledger's position, and its peak to the `width` in
+    /// Holds every ring to the law of mass at the inflow's position, and its peak to the `width` in
     /// which it got there. Takes the peaks and the yield on the way.
-    pub(super) fn audit(&mut self, isa: Isa, ledger: &Ledger, width: Width) -> Verdict {
+    pub(super) fn audit(&mut self, isa: Isa, inflow: &Inflow, width: Width) -> Verdict {
         fn plainly<T: Cell>(cells: &[T]) -> (Load, f64) {
             (Load::of(cells), peak(cells))
         }
-        let (period, position) = (self.period(), ledger.position);
+        let (period, position) = (self.period(), inflow.position);
         let in_lanes = |cells: &[u32]| {
             let (load, peak) = weigh_narrow(isa, cells);
             (load, f64::from(peak))
@@ -191,7 +191,7 @@ impl Bank {
         for (ring, (cells, peak)) in weighed.into_iter().enumerate() {
             let baseline = self.baselines.get(ring).map(|baseline| baseline.load(position));
             let surplus =
-                cells + baseline.unwrap_or_default() - ledger.put_in(self.first_y() + ring as u64);
+                cells + baseline.unwrap_or_default() - inflow.put_in(self.first_y() + ring as u64);
             verdict = verdict.max(match surplus.mass as i128 {
                 0 => Verdict::Sound,
                 lost @ ..0 if lost.trailing_zeros() >= 32 && width.is_narrow() => {

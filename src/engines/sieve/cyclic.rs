@@ -49,9 +49,9 @@ impl Twist {
 }
 
 /// An operand modulo `z^(len/2) − 1` and modulo `z^(len/2) + 1`.
-pub(super) struct Operand<'a>([&'a [i16]; 2]);
+pub(super) struct SplitOperand<'a>([&'a [i16]; 2]);
 
-impl<'a> Operand<'a> {
+impl<'a> SplitOperand<'a> {
     /// From `len` terms, or from `len/2` that are followed by zeros. They must be below `2^14`.
     pub fn new(terms: &'a mut [i16], len: usize) -> Self {
         if terms.len() < len {
@@ -116,14 +116,14 @@ impl CyclicSum {
     /// Adds `a·b`, or `a²`. `each_transform` can stop it.
     pub fn add_product<E>(
         &mut self,
-        a: &Operand,
-        b: Option<&Operand>,
+        a: &SplitOperand,
+        b: Option<&SplitOperand>,
         mut each_transform: impl FnMut(&mut [f64]) -> Result<(), E>,
     ) -> Result<(), E> {
         let Self { isa, ref ntt, n, .. } = *self;
         let [left, right] = self.residues.each_mut().map(|residue| &mut residue[..n]);
         for (j, (twist, sum)) in self.twists.iter().zip(self.sum.chunks_mut(n)).enumerate() {
-            let mut spectrum = |operand: &Operand, out: &mut [f64]| {
+            let mut spectrum = |operand: &SplitOperand, out: &mut [f64]| {
                 let chunks = out.par_chunks_mut(CHUNK_LEN).enumerate();
                 chunks.for_each(|(index, out)| {
                     fold(isa, twist, operand.0[j % 2], index * CHUNK_LEN, out)
@@ -272,7 +272,7 @@ mod tests {
                 });
                 let (mut folded_a, mut folded_b) = (a.clone(), b.clone());
                 let (folded_a, folded_b) =
-                    (Operand::new(&mut folded_a, len), Operand::new(&mut folded_b, len));
+                    (SplitOperand::new(&mut folded_a, len), SplitOperand::new(&mut folded_b, len));
                 cyclic.begin(len);
                 for (a, b) in
                     [(&folded_a, Some(&folded_b)), (&folded_b, Some(&folded_a)), (&folded_b, None)]

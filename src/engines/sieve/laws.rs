@@ -100,7 +100,7 @@ fn weigh_in_lanes<S: Simd>(simd: S, cells: &[u32]) -> (Load, u32) {
 }
 
 /// What `G_y` has put in below one position, for a range of `y`, from closed forms alone.
-pub(crate) struct Ledger {
+pub(crate) struct Inflow {
     pub(super) position: u64,
     first_y: u64,
     /// Entry `i` sums, over the first `i` of the `x > first_y`, each `a` at `a·x < position`.
@@ -113,7 +113,7 @@ fn power_sums(last: u64) -> (u128, u128) {
     (linear, linear * u128::from(2 * last + 1) / 3)
 }
 
-impl Ledger {
+impl Inflow {
     /// For the `y` of `banks`.
     pub fn new(position: u64, banks: Range<u64>) -> Self {
         let (first_y, last_y) = (RINGS as u64 * banks.start + 1, RINGS as u64 * banks.end);

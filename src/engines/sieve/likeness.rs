@@ -7,7 +7,7 @@ use xxhash_rust::xxh3::xxh3_64_with_seed;
 
 use super::bank::Bank;
 use super::baseline::Baseline;
-use super::laws::Ledger;
+use super::laws::Inflow;
 use super::strides::Strides;
 use crate::engines::job::Job;
 use crate::math::simd::stride::RINGS;
@@ -23,7 +23,7 @@ fn scattered(position: u64, y: u64, column: usize) -> u128 {
 impl Strides {
     /// The banks `indices`, which must have begun long before `position` and be narrow there.
     pub fn likeness(job: &Job, indices: Range<u64>, position: u64) -> Self {
-        let ledger = Ledger::new(position, indices.clone());
+        let inflow = Inflow::new(position, indices.clone());
         let bank = |index: u64| {
             let (first_y, period) = (RINGS as u64 * index + 1, RINGS as u64 * (index + 1));
             let column = |m: u64| (m % period) as usize;
@@ -31,14 +31,14 @@ impl Strides {
             let left = |y: u64| {
                 let held: u128 =
                     (position - y..position).map(|m| scattered(position, y, column(m))).sum();
-                ledger.put_in(y).mass as i128 - held as i128
+                inflow.put_in(y).mass as i128 - held as i128
             };
             let baseline = |y: u64| {
                 let mut coefficients = std::iter::once(left(y).div_euclid(y.into()));
                 Baseline::from_coefficients(y, || coefficients.next().or(Some(0)))
             };
             let baselines = (first_y..=period).filter_map(baseline).collect();
-            Bank::restored(job.isa, index, &ledger, baselines, &mut |ring, cells| {
+            Bank::restored(job.isa, index, &inflow, baselines, &mut |ring, cells| {
                 let y = first_y + ring as u64;
                 (0..).zip(&mut *cells).for_each(|(at, cell)| *cell = scattered(position, y, at));
                 cells[column(position - 1)] += left(y).rem_euclid(y.into()) as u128;

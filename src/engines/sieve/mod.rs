@@ -35,7 +35,7 @@ pub(crate) use balance::split_banks;
 pub(crate) use bank::{ALIGNMENT, Bank};
 pub(crate) use baseline::Baseline;
 pub(crate) use edges::window_kernels;
-pub(crate) use laws::Ledger;
+pub(crate) use laws::Inflow;
 pub(crate) use layout::{Layout, steps};
 pub(crate) use run::run;
 pub(crate) use strides::{Strides, wrapping_sum};

@@ -20,7 +20,7 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
-use super::cyclic::{self, CyclicSum, Operand};
+use super::cyclic::{self, CyclicSum, SplitOperand};
 use super::series::{self, Series, triangle_sum};
 use crate::base::error::{Error, Result};
 use crate::base::ranges::chunks;
@@ -202,7 +202,7 @@ impl Squaring {
                 triangle_sum(&a[in_a.clone()], &b.as_deref().unwrap_or(a)[in_b.clone()], end)
             };
             expected = expected.wrapping_add(below(len - 1)).wrapping_sub(below(offset));
-            let (a, b) = (Operand::new(a, len), b.map(|b| Operand::new(b, len)));
+            let (a, b) = (SplitOperand::new(a, len), b.map(|b| SplitOperand::new(b, len)));
             self.cyclic.add_product(&a, b.as_ref(), |spectrum| {
                 #[cfg(test)]
                 job.disturb("squaring's spectrum", spectrum);

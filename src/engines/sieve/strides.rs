@@ -8,7 +8,7 @@ use rayon::prelude::*;
 use super::balance::tasks;
 use super::bank::{ALIGNMENT, Bank, Verdict};
 use super::baseline;
-use super::laws::Ledger;
+use super::laws::Inflow;
 use super::totals::Totals;
 use super::width::Width;
 use super::worker::{WindowWork, Worker};
@@ -84,8 +84,8 @@ impl Strides {
         debug_assert!(end.is_multiple_of(ALIGNMENT) && end > self.position);
         let window = std::mem::replace(&mut self.position, end)..end;
         self.begin(Bank::count(end));
-        let ledger = Ledger::new(end, self.begun());
-        let (totals, verdict) = self.checked(job, &window, &ledger, false);
+        let inflow = Inflow::new(end, self.begun());
+        let (totals, verdict) = self.checked(job, &window, &inflow, false);
         let failure =
             || format!("the strided sum for m = {}..{} breaks its laws", window.start, end - 1);
         match verdict {
@@ -94,7 +94,7 @@ impl Strides {
             Verdict::Broken => job.announce_second_try(&failure()),
         }
         self.go_back(job, &window)?;
-        match self.checked(job, &window, &ledger, true) {
+        match self.checked(job, &window, &inflow, true) {
             (totals, Verdict::Sound) => Ok(totals),
             _ => Err(job.give_up(Error::Inconsistent(failure()))),
         }
@@ -105,12 +105,12 @@ impl Strides {
         &mut self,
         job: &Job,
         window: &Range<u64>,
-        ledger: &Ledger,
+        inflow: &Inflow,
         is_careful: bool,
     ) -> (Vec<u128>, Verdict) {
         let (mut values, before) = (vec![0; (window.end - window.start) as usize], self.yielded());
         let work =
-            WindowWork { job, window, ledger, totals: &Totals::new(window.start, &mut values) };
+            WindowWork { job, window, inflow, totals: &Totals::new(window.start, &mut values) };
         let verdict = if is_careful { self.carefully(work) } else { self.fast(work) };
         if !is_careful {
             let baselines = self.banks.iter().flat_map(|bank| &bank.baselines);
@@ -146,10 +146,10 @@ impl Strides {
 
     /// Rewinds every bank to the start of `window`. Those that are not sound there are replayed.
     fn go_back(&mut self, job: &Job, window: &Range<u64>) -> Result<()> {
-        let ledger = Ledger::new(window.start, self.begun());
+        let inflow = Inflow::new(window.start, self.begun());
         let rewind = |worker: &mut Worker, bank: &mut Bank| {
             worker.rewind(bank, window);
-            (bank.audit(job.isa, &ledger, Width::Huge) != Verdict::Sound).then_some(bank.index)
+            (bank.audit(job.isa, &inflow, Width::Huge) != Verdict::Sound).then_some(bank.index)
         };
         let broken: Vec<u64> =
             self.banks.par_iter_mut().map_init(Worker::default, rewind).flatten().collect();

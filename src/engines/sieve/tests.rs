@@ -167,7 +167,7 @@ fn a_width_holds_exactly_as_far_as_its_words_do() {
 /// The true state of a bank, from the sums that define it.
 fn true_bank(job: &Job, index: u64, position: u64) -> Bank {
     let period = 16 * (index + 1);
-    let ledger = Ledger::new(position, index..index + 1);
+    let inflow = Inflow::new(position, index..index + 1);
     let cells = &mut |ring: usize, cells: &mut [u128]| {
         let y = 16 * index + 1 + ring as u64;
         let mut classes = vec![0; y as usize];
@@ -182,7 +182,7 @@ fn true_bank(job: &Job, index: u64, position: u64) -> Bank {
         (position - period..position)
             .for_each(|m| cells[(m % period) as usize] = classes[(m % y) as usize]);
     };
-    Bank::restored(job.isa, index, &ledger, Vec::new(), cells).unwrap()
+    Bank::restored(job.isa, index, &inflow, Vec::new(), cells).unwrap()
 }
 
 /// `V` of true banks over three windows, and the notices on the way.
@@ -248,7 +248,7 @@ fn words_that_wrap_are_noticed_and_their_window_is_done_again() {
                 &(0..end),
                 &mut vec![0; end as usize],
             );
-            let verdict = bank.audit(job.isa, &Ledger::new(end, 1..2), width);
+            let verdict = bank.audit(job.isa, &Inflow::new(end, 1..2), width);
             assert_eq!((width, verdict), (Width::Grouped16, Verdict::TooNarrow));
             let mut strides = Strides::new(1..2, 0, Vec::new());
             assert!(strides.advance(job, end)? == *expected.as_ref().unwrap());

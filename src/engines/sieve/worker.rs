@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::bank::{ALIGNMENT, Bank, Verdict};
 use super::cells::{Cell, Cells};
-use super::laws::Ledger;
+use super::laws::Inflow;
 use super::patches::CENTRE;
 use super::progressions::Progressions;
 use super::tiling::{self, Pass, TILE_ROWS, TileMemory};
@@ -68,7 +68,7 @@ pub(super) struct WindowWork<'a, 'b> {
     pub job: &'a Job,
     pub window: &'a Range<u64>,
     /// At the window's end.
-    pub ledger: &'a Ledger,
+    pub inflow: &'a Inflow,
     pub totals: &'a Totals<'b>,
 }
 
@@ -100,7 +100,7 @@ impl Worker {
             work.job.disturb("partial sum", sums);
             work.totals.take(pass.start, sums);
         }
-        bank.audit(work.job.isa, work.ledger, Width::Huge)
+        bank.audit(work.job.isa, work.inflow, Width::Huge)
     }
 
     /// Takes `bank` back to the window's start.
@@ -111,7 +111,7 @@ impl Worker {
 
     /// For banks that are all narrow or all wide, each with its width and its likely load.
     fn run_alike(&mut self, work: WindowWork, banks: &mut [(&mut Bank, Width, f64)]) -> Verdict {
-        let (WindowWork { job, window, ledger, totals }, mut verdict) = (work, Verdict::Sound);
+        let (WindowWork { job, window, inflow, totals }, mut verdict) = (work, Verdict::Sound);
         let Some(&(ref longest, width, _)) = banks.last() else { return verdict };
         let len = pass_len(longest.period() as u64).min(window.end - window.start);
         let mut buffer = std::mem::take(&mut self.sums);
@@ -141,7 +141,7 @@ impl Worker {
                 super::cells::with_cells!(&mut bank.cells, cells => job.disturb("stride state", cells));
                 // Here the bank is still in the cache.
                 if pass.end == window.end {
-                    verdict = verdict.max(bank.audit(job.isa, ledger, *width));
+                    verdict = verdict.max(bank.audit(job.isa, inflow, *width));
                 }
             }
             flush(sums);

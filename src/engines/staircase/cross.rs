@@ -15,7 +15,7 @@
 use rayon::prelude::*;
 
 use super::atoms::{Family, PairSum};
-use super::region::{Coverage, Interval, Rectangle, Region};
+use super::region::{Coverage, IndexBox, Interval, Region};
 use super::tree::Denominators;
 use crate::base::error::Result;
 use crate::math::poly::{Poly, ProductSum, Scattered};
@@ -29,7 +29,7 @@ pub(super) struct Traversal<'a> {
 
 /// A part of a rectangle, and the intervals of `i` (axis 0) and `j` (axis 1) that it lacks of it.
 struct Portion {
-    rectangle: Rectangle,
+    rectangle: IndexBox,
     lacking: Vec<(usize, Interval)>,
 }
 
@@ -42,7 +42,7 @@ impl Traversal<'_> {
         Ok(std::array::from_fn(|_| self.tree.algebra.sum(numerators.next().unwrap_or_default())))
     }
 
-    fn cross(&self, rectangle: Rectangle, unit: f64) -> Result<Vec<Scattered>> {
+    fn cross(&self, rectangle: IndexBox, unit: f64) -> Result<Vec<Scattered>> {
         let Denominators { job, algebra, .. } = *self.tree;
         #[cfg_attr(not(test), allow(unused_mut))]
         let mut numerators = if self.is_leaf(rectangle) {
@@ -67,7 +67,7 @@ impl Traversal<'_> {
         job.meter.advance(unit * self.weight(rectangle)).map(|()| numerators)
     }
 
-    fn is_leaf(&self, Rectangle { i, j }: Rectangle) -> bool {
+    fn is_leaf(&self, IndexBox { i, j }: IndexBox) -> bool {
         i.len() <= self.tree.leaf_len && j.len() <= 2 * self.tree.leaf_len
     }
 
@@ -75,7 +75,7 @@ impl Traversal<'_> {
     ///
     /// A half is split again if the boundary then runs through only one of its own halves. So the
     /// recursion stays on rectangles that the boundary crosses from corner to corner.
-    fn portions(&self, rectangle: Rectangle) -> (Vec<Portion>, Vec<Portion>) {
+    fn portions(&self, rectangle: IndexBox) -> (Vec<Portion>, Vec<Portion>) {
         let is = |coverage, portion: &Portion| self.region.coverage(portion.rectangle) == coverage;
         let halves = |Portion { rectangle, lacking }: &Portion| {
             rectangle.halves().map(|(rectangle, lost)| Portion {
@@ -85,7 +85,7 @@ impl Traversal<'_> {
         };
         let mut portions = Vec::new();
         for half in halves(&Portion { rectangle, lacking: Vec::new() }) {
-            let Rectangle { i, j } = half.rectangle;
+            let IndexBox { i, j } = half.rectangle;
             let can_split =
                 is(Coverage::Partial, &half) && i.len().max(j.len()) > self.tree.leaf_len;
             match can_split.then(|| halves(&half)) {
@@ -110,7 +110,7 @@ impl Traversal<'_> {
         below: &[Vec<Scattered>],
     ) -> Result<Vec<Scattered>> {
         let mut known: Vec<((&Family, Interval), Scattered)> = Vec::new();
-        for Rectangle { i, j } in full.iter().map(|portion| portion.rectangle) {
+        for IndexBox { i, j } in full.iter().map(|portion| portion.rectangle) {
             for (axis, interval) in [i, j].into_iter().enumerate() {
                 let mut families = Vec::new();
                 for family in self.sums.iter().flat_map(|sum| &sum.0).map(|&(u, v)| [u, v][axis]) {
@@ -139,7 +139,7 @@ impl Traversal<'_> {
                 products.extend(numerators[index].iter().map(|x| [&[x], &lift[..]].concat()));
             }
             for portion in full {
-                let (Rectangle { i, j }, lift) = (portion.rectangle, lift(portion));
+                let (IndexBox { i, j }, lift) = (portion.rectangle, lift(portion));
                 for &(u, v) in &self.sums[index].0 {
                     for p in marked((u, i)) {
                         products.extend(marked((v, j)).map(|t| [&[t, p], &lift[..]].concat()));
@@ -153,11 +153,11 @@ impl Traversal<'_> {
     }
 
     /// What the time of one step follows: the length of its products.
-    fn weight(&self, rectangle: Rectangle) -> f64 {
+    fn weight(&self, rectangle: IndexBox) -> f64 {
         rectangle.degree().min(2 * self.tree.algebra.precision) as f64
     }
 
-    fn total_weight(&self, rectangle: Rectangle) -> f64 {
+    fn total_weight(&self, rectangle: IndexBox) -> f64 {
         let partial = if self.is_leaf(rectangle) { Vec::new() } else { self.portions(rectangle).1 };
         let below = partial.iter().map(|portion| self.total_weight(portion.rectangle));
         self.weight(rectangle) + below.sum::<f64>()

@@ -3,7 +3,7 @@
 
 use super::atoms::{Families, Family};
 use super::region::Region::{self, Triangle, Wedge};
-use super::region::{Coverage, Interval, Rectangle};
+use super::region::{Coverage, IndexBox, Interval};
 use super::schedule;
 use crate::engines::job::{Job, Request};
 use crate::math::poly::{Algebra, Field, PRIMES, Poly};
@@ -28,8 +28,8 @@ fn marked(algebra: &Algebra, family: &Family, interval: Interval) -> Poly {
     algebra.sum([(left, right), (right, left)].map(lifted).into())
 }
 
-fn cross(algebra: &Algebra, region: Region, [u, v]: [&Family; 2], rectangle: Rectangle) -> Poly {
-    let lifted = |(half, (axis, lost)): (Rectangle, (usize, Interval))| {
+fn cross(algebra: &Algebra, region: Region, [u, v]: [&Family; 2], rectangle: IndexBox) -> Poly {
+    let lifted = |(half, (axis, lost)): (IndexBox, (usize, Interval))| {
         let lacking = denominator(algebra, [u, v][axis], lost);
         algebra.product(&[&cross(algebra, region, [u, v], half), &lacking])
     };

@@ -9,7 +9,7 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 use super::atoms::{Atom, Family, PairSum};
-use super::region::{Interval, Rectangle, Region};
+use super::region::{IndexBox, Interval, Region};
 use super::tree::Denominators;
 use crate::math::poly::{Algebra, Comb, CombQuotient, Poly, ProductSum, Scattered};
 
@@ -66,10 +66,10 @@ impl Denominators<'_> {
     pub(super) fn leaf(
         &self,
         region: Region,
-        rectangle: Rectangle,
+        rectangle: IndexBox,
         sums: &[PairSum],
     ) -> Vec<Scattered> {
-        let Rectangle { i, j } = rectangle;
+        let IndexBox { i, j } = rectangle;
         let exponents = |[u, v]: &[Atom; 2]| {
             let (u, v) = (u.numerator_exponents(i), v.numerator_exponents(j));
             u.start.saturating_add(v.start)..u.end.saturating_add(v.end) - 1

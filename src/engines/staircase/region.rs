@@ -41,19 +41,19 @@ impl Interval {
 
 /// A state of the recursion.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Rectangle {
+pub(super) struct IndexBox {
     pub i: Interval,
     pub j: Interval,
 }
 
-impl Rectangle {
+impl IndexBox {
     /// That of its denominator, with the factors for `i` squared.
     pub fn degree(self) -> usize {
         2 * self.i.degree() + self.j.degree()
     }
 
     /// Splits the longer side. Each half comes with the axis, 0 for `i`, and the interval it lost.
-    pub fn halves(self) -> [(Rectangle, (usize, Interval)); 2] {
+    pub fn halves(self) -> [(IndexBox, (usize, Interval)); 2] {
         let axis = usize::from(self.i.len() < self.j.len());
         let [low, high] = [self.i, self.j][axis].halves();
         let with =
@@ -80,10 +80,10 @@ pub(super) enum Coverage {
 
 impl Region {
     /// The rectangle that holds the whole region. No `j` goes with `i = 1`.
-    pub(super) fn root(self, k: usize) -> Rectangle {
+    pub(super) fn root(self, k: usize) -> IndexBox {
         let root = Interval::root(k);
         let [left, _] = root.halves();
-        Rectangle { i: left, j: if self == Region::Wedge { root } else { left } }
+        IndexBox { i: left, j: if self == Region::Wedge { root } else { left } }
     }
 
     /// The `j` that go with `i`.
@@ -91,7 +91,7 @@ impl Region {
         if self == Region::Wedge { i + 1..2 * i } else { 1..i }
     }
 
-    pub(super) fn coverage(self, Rectangle { i, j }: Rectangle) -> Coverage {
+    pub(super) fn coverage(self, IndexBox { i, j }: IndexBox) -> Coverage {
         let (full, disjoint) = match self {
             Region::Wedge => (
                 i.last < j.first && j.last < 2 * i.first,

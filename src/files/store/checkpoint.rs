@@ -12,7 +12,7 @@ use super::records::Reader;
 use crate::base::error::Result;
 use crate::base::ranges::chunks;
 use crate::engines::job::Job;
-use crate::engines::sieve::{Bank, Baseline, Ledger, Strides};
+use crate::engines::sieve::{Bank, Baseline, Inflow, Strides};
 use crate::math::simd::stride::RINGS;
 
 /// The files of a checkpoint are all open until it is committed.
@@ -36,29 +36,29 @@ pub(super) fn encode(bank: &Bank) -> Vec<u8> {
     bytes
 }
 
-/// Bank `index` of a file whose ledger is given. It must obey the law of mass.
+/// Bank `index` of a file whose inflow is given. It must obey the law of mass.
 pub(super) fn read_bank(
     job: &Job,
     reader: &mut Reader,
     index: u64,
-    ledger: &Ledger,
+    inflow: &Inflow,
 ) -> Result<Bank> {
     let number = reader.number_of(index);
     let lawless = "its cells do not add up to what the sum has put in";
     reader
-        .record(number, |bytes| decode(job, bytes, index, ledger))?
+        .record(number, |bytes| decode(job, bytes, index, inflow))?
         .ok_or_else(|| reader.damage(number, lawless))
 }
 
 /// The outer `None` is a malformed record, and the inner one a bank that breaks the law.
-fn decode(job: &Job, bytes: &mut &[u8], index: u64, ledger: &Ledger) -> Option<Option<Bank>> {
+fn decode(job: &Job, bytes: &mut &[u8], index: u64, inflow: &Inflow) -> Option<Option<Bank>> {
     let rings = if *bytes.split_off_first()? == 0 { 0 } else { RINGS as u64 };
     let mut coefficient = || Some(i128::from_le_bytes(bytes.split_off(..16)?.try_into().ok()?));
     let baselines = (1..=rings)
         .map(|ring| Baseline::from_coefficients(RINGS as u64 * index + ring, &mut coefficient))
         .collect::<Option<_>>()?;
     let mut is_whole = true;
-    let bank = Bank::restored(job.isa, index, ledger, baselines, &mut |_, cells| {
+    let bank = Bank::restored(job.isa, index, inflow, baselines, &mut |_, cells| {
         is_whole &= take_column(bytes, cells).is_some()
     });
     is_whole.then_some(bank)
@@ -98,13 +98,13 @@ pub(super) fn load(
     indices: Range<u64>,
 ) -> Result<Strides> {
     let begun = indices.start..indices.end.min(Bank::count(position));
-    let ledger = Ledger::new(position, begun.clone());
+    let inflow = Inflow::new(position, begun.clone());
     let load_chunk = |chunk: Range<u64>| {
         let mut banks = Vec::new();
         for (name, part) in catalog.cover(Some(position), chunk)? {
             let mut reader = Reader::open(&catalog.folder, name)?;
             for index in part {
-                banks.push(read_bank(job, &mut reader, index, &ledger)?);
+                banks.push(read_bank(job, &mut reader, index, &inflow)?);
             }
         }
         job.meter.check().map(|()| banks)

@@ -8,25 +8,25 @@ use super::records::Reader;
 use super::{checkpoint, segment};
 use crate::base::error::{Error, Result};
 use crate::engines::job::Job;
-use crate::engines::sieve::Ledger;
+use crate::engines::sieve::Inflow;
 
 /// Holds each record of a file to its checksum and its form, and a bank to the law of mass.
 pub(super) struct Inspector<'a> {
     pub reader: Reader<'a>,
-    ledger: Option<Ledger>,
+    inflow: Option<Inflow>,
 }
 
 impl<'a> Inspector<'a> {
     pub fn new(reader: Reader<'a>, name: Name) -> Self {
-        Self { reader, ledger: name.position().map(|position| Ledger::new(position, name.range())) }
+        Self { reader, inflow: name.position().map(|position| Inflow::new(position, name.range())) }
     }
 
     pub fn check(&mut self, job: &Job, number: usize) -> Result<()> {
         job.meter.check()?;
         let range = self.reader.range(number);
-        match &self.ledger {
-            Some(ledger) => {
-                checkpoint::read_bank(job, &mut self.reader, range.start, ledger).map(drop)
+        match &self.inflow {
+            Some(inflow) => {
+                checkpoint::read_bank(job, &mut self.reader, range.start, inflow).map(drop)
             }
             None => self.reader.record(number, |bytes| segment::decode(bytes, range)).map(drop),
         }

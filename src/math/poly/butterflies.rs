@@ -7,7 +7,7 @@
 use super::field::Field;
 use super::radix::{FORWARD, INVERSE, Tandem, four_point, load, spread, two_point};
 use super::roots::{InnerLayer, Roots};
-use crate::math::simd::{Floats, MAX_LANES, Modulus, Simd, dispatch};
+use crate::math::simd::{Floats, LanePrime, MAX_LANES, Simd, dispatch};
 
 /// Chunk `index` of `len` entries.
 #[inline(always)]
@@ -109,7 +109,7 @@ type TileRows<F> = [[F; MAX_LANES]; 2];
 #[inline(always)]
 fn inner_layer<S: Simd, const DIRECTION: bool, const LAYER: usize>(
     simd: S,
-    m: Modulus<S::Floats>,
+    m: LanePrime<S::Floats>,
     [first, second]: &mut TileRows<S::Floats>,
     layers: &[InnerLayer],
     tiles: [usize; 2],
@@ -138,7 +138,7 @@ fn inner_layer<S: Simd, const DIRECTION: bool, const LAYER: usize>(
 #[inline(always)]
 fn tile_pair<S: Simd, const DIRECTION: bool>(
     simd: S,
-    m: Modulus<S::Floats>,
+    m: LanePrime<S::Floats>,
     data: &mut [f64],
     roots: &Roots,
     tile: usize,

@@ -3,7 +3,7 @@
 //! AVX2, AVX-512 and NEON all have a fused multiply-add of doubles, and none has the upper half of a
 //! 64-bit integer product. The portable back end fuses on aarch64, and takes integers elsewhere.
 
-use crate::math::simd::{Modulus, ROUNDER, Simd};
+use crate::math::simd::{LanePrime, ROUNDER, Simd};
 
 /// The three largest primes below `2^50` that have roots of unity of order `2^32`.
 pub(crate) const PRIMES: [u64; 3] = [0x3_fff3_0000_0001, 0x3_ffed_0000_0001, 0x3_ffeb_0000_0001];
@@ -57,8 +57,8 @@ impl Field {
     }
 
     #[inline(always)]
-    pub fn in_lanes<S: Simd>(self, simd: S) -> Modulus<S::Floats> {
-        Modulus {
+    pub fn in_lanes<S: Simd>(self, simd: S) -> LanePrime<S::Floats> {
+        LanePrime {
             prime: simd.float(self.prime as f64),
             reciprocal: simd.float(self.reciprocal),
             rounder: simd.float(ROUNDER),

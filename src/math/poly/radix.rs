@@ -7,7 +7,7 @@
 
 use std::ops::{Add, Sub};
 
-use crate::math::simd::{Floats, Modulus, Simd};
+use crate::math::simd::{Floats, LanePrime, Simd};
 
 pub(super) const FORWARD: bool = true;
 pub(super) const INVERSE: bool = false;
@@ -19,11 +19,11 @@ pub(super) struct Tandem<F>(pub F, pub F);
 
 impl<F: Floats> Tandem<F> {
     #[inline(always)]
-    fn reduce(self, m: Modulus<F>) -> Self {
+    fn reduce(self, m: LanePrime<F>) -> Self {
         Self(self.0.reduce(m), self.1.reduce(m))
     }
     #[inline(always)]
-    pub fn mul_mod(self, other: Self, m: Modulus<F>) -> Self {
+    pub fn mul_mod(self, other: Self, m: LanePrime<F>) -> Self {
         Self(self.0.mul_mod(other.0, m), self.1.mul_mod(other.1, m))
     }
     #[inline(always)]
@@ -68,7 +68,7 @@ pub(super) fn spread<S: Simd>(simd: S, first: f64, second: f64) -> Tandem<S::Flo
 pub(super) fn two_point<F: Floats, const DIRECTION: bool>(
     [a, b]: [Tandem<F>; 2],
     w: Tandem<F>,
-    m: Modulus<F>,
+    m: LanePrime<F>,
 ) -> [Tandem<F>; 2] {
     if DIRECTION == FORWARD {
         let (b, a) = (b.mul_mod(w, m), a.reduce(m));
@@ -87,7 +87,7 @@ pub(super) fn two_point<F: Floats, const DIRECTION: bool>(
 pub(super) fn four_point<F: Floats, const DIRECTION: bool>(
     [a, b, c, d]: [Tandem<F>; 4],
     [w, left, right]: [Tandem<F>; 3],
-    m: Modulus<F>,
+    m: LanePrime<F>,
 ) -> [Tandem<F>; 4] {
     if DIRECTION == FORWARD {
         let (d, c, a) = (d.mul_mod(w, m), c.mul_mod(w, m), a.reduce(m));

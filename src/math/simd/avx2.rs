@@ -6,7 +6,7 @@
 use std::arch::x86_64::*;
 
 use super::lanes::{fused_modular_arithmetic, operators};
-use super::{Floats, Halves, MAX_LANES, Modulus, Simd, Words};
+use super::{Floats, Halves, LanePrime, MAX_LANES, Simd, Words};
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Avx2(());

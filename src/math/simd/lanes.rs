@@ -43,7 +43,7 @@ pub(crate) trait Simd: Copy {
 
 /// A prime `p < 2^50` in every lane.
 #[derive(Clone, Copy)]
-pub(crate) struct Modulus<F> {
+pub(crate) struct LanePrime<F> {
     pub prime: F,
     pub reciprocal: F,
     pub rounder: F,
@@ -71,14 +71,14 @@ pub(crate) trait Floats:
     fn transpose(rows: &mut [Self; MAX_LANES]);
 
     /// An integer congruent to the integer `self`, of size at most `p/2 + 2`, if `|self| ≤ 8p`.
-    fn reduce(self, modulus: Modulus<Self>) -> Self;
+    fn reduce(self, modulus: LanePrime<Self>) -> Self;
 
     /// An integer congruent to the product `x`, of size at most `p/2 + |x|/(4p)`, if `|x| ≤ 2p²`.
     ///
     /// The quotient `x/p` is below `2^51`, so `ROUNDER` rounds it, and its estimate has two
     /// rounding errors of `2^-53` each, which is less than `1/(4p)` together. Fused multiply-adds
     /// then give `x − quotient·p` with no rounding at all.
-    fn mul_mod(self, other: Self, modulus: Modulus<Self>) -> Self;
+    fn mul_mod(self, other: Self, modulus: LanePrime<Self>) -> Self;
 }
 
 /// `LANES` words of 64 bits, with wrapping arithmetic.
@@ -137,13 +137,13 @@ macro_rules! fused_modular_arithmetic {
             Self(unsafe { $sub_mul(a.0, b.0, self.0) })
         }
         #[inline(always)]
-        fn reduce(self, m: Modulus<Self>) -> Self {
+        fn reduce(self, m: LanePrime<Self>) -> Self {
             let quotient =
                 Self(unsafe { $mul_add(self.0, m.reciprocal.0, m.rounder.0) }) - m.rounder;
             Self(unsafe { $sub_mul(quotient.0, m.prime.0, self.0) })
         }
         #[inline(always)]
-        fn mul_mod(self, other: Self, m: Modulus<Self>) -> Self {
+        fn mul_mod(self, other: Self, m: LanePrime<Self>) -> Self {
             let high = self * other;
             high.reduce(m) + Self(unsafe { $mul_sub(self.0, other.0, high.0) })
         }

@@ -19,7 +19,7 @@ pub(crate) mod stride;
 
 pub(crate) use buffer::Buffer;
 pub(crate) use lanes::{
-    Floats, Halves, LANE_NUMBERS, MAX_LANES, Modulus, ROUNDER, Simd, Words, half_of_word,
+    Floats, Halves, LANE_NUMBERS, LanePrime, MAX_LANES, ROUNDER, Simd, Words, half_of_word,
 };
 
 use crate::base::error::{Error, Result};

@@ -7,12 +7,12 @@ use std::ops::{Add, Div, Mul, Sub};
 use bytemuck::cast;
 use wide::{u32x8, u64x4};
 
-use super::{Floats, Halves, MAX_LANES, Modulus, ROUNDER, Simd, Words};
+use super::{Floats, Halves, LanePrime, MAX_LANES, ROUNDER, Simd, Words};
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Portable;
 #[derive(Clone, Copy)]
-pub(crate) struct F64x4([f64; 4]);
+pub(crate) struct FloatArray([f64; 4]);
 
 #[inline(always)]
 fn load<T: Copy, const N: usize>(from: &[T]) -> [T; N] {
@@ -20,7 +20,7 @@ fn load<T: Copy, const N: usize>(from: &[T]) -> [T; N] {
     from_fn(|lane| from[lane])
 }
 
-impl F64x4 {
+impl FloatArray {
     #[inline(always)]
     fn zip(self, other: Self, combine: impl Fn(f64, f64) -> f64) -> Self {
         Self(from_fn(|lane| combine(self.0[lane], other.0[lane])))
@@ -29,13 +29,13 @@ impl F64x4 {
 
 impl Simd for Portable {
     const LANES: usize = 4;
-    type Floats = F64x4;
+    type Floats = FloatArray;
     type Words = u64x4;
     type Halves = u32x8;
 
     #[inline(always)]
-    fn float(self, value: f64) -> F64x4 {
-        F64x4([value; 4])
+    fn float(self, value: f64) -> FloatArray {
+        FloatArray([value; 4])
     }
     #[inline(always)]
     fn word(self, value: u64) -> u64x4 {
@@ -46,8 +46,8 @@ impl Simd for Portable {
         u32x8::splat(value)
     }
     #[inline(always)]
-    fn floats(self, from: &[f64]) -> F64x4 {
-        F64x4(load(from))
+    fn floats(self, from: &[f64]) -> FloatArray {
+        FloatArray(load(from))
     }
     #[inline(always)]
     fn words(self, from: &[u64]) -> u64x4 {
@@ -70,9 +70,9 @@ macro_rules! lanewise {
         }
     )+};
 }
-lanewise!(F64x4: Add add f64::add, Sub sub f64::sub, Mul mul f64::mul, Div div f64::div);
+lanewise!(FloatArray: Add add f64::add, Sub sub f64::sub, Mul mul f64::mul, Div div f64::div);
 
-impl Floats for F64x4 {
+impl Floats for FloatArray {
     type Words = u64x4;
 
     #[inline(always)]
@@ -120,11 +120,11 @@ impl Floats for F64x4 {
     }
     /// The quotient is at most 8, so its product with the prime is exact without fusing.
     #[inline(always)]
-    fn reduce(self, m: Modulus<Self>) -> Self {
+    fn reduce(self, m: LanePrime<Self>) -> Self {
         self - (self * m.reciprocal + m.rounder - m.rounder) * m.prime
     }
     #[inline(always)]
-    fn mul_mod(self, other: Self, m: Modulus<Self>) -> Self {
+    fn mul_mod(self, other: Self, m: LanePrime<Self>) -> Self {
         let (prime, reciprocal) = (m.prime.0[0], m.reciprocal.0[0]);
         if cfg!(target_arch = "aarch64") {
             self.zip(other, |a, b| fused_product(a, b, prime, reciprocal))
