@@ -41,7 +41,6 @@ pub(super) fn upper_cost(n: u64, cut: u64) -> f64 {
 }
 
 /// One value on its own, if memory is no limit. It plans nothing, so it is cheap to ask.
-#[allow(dead_code)]
 pub(crate) fn value_cost(n: u64) -> f64 {
     let cuts = (0..=n.max(1).ilog2() / 2).map(|bits| (n >> bits).clamp(1, MAX_TABLE_N));
     let cost = |cut| Layout::window_cost(0..cut) + upper_cost(n.max(1), cut);

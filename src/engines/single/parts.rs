@@ -7,7 +7,7 @@
 
 use std::ops::Range;
 
-use super::costs::{SQUAREFREE_DENSITY, twins_cost, upper_cost};
+use super::costs::{SQUAREFREE_DENSITY, twins_cost};
 use super::layer::{self, RowClass};
 use super::pairs::Route;
 use super::plan::Cut;
@@ -109,33 +109,4 @@ pub(super) fn tail_cut(job: &Job, n: u64, band: u32) -> Result<Cut> {
     let cut = Cut::at(job, &[n], n >> band)?;
     debug_assert_eq!(cut.last_divisor(n), (1 << band) - 1);
     Ok(cut)
-}
-
-/// A value in a tail and equal shares: the size of the cut, and the costs below and above it.
-pub(crate) struct Split {
-    pub cut: u64,
-    pub tail_cost: f64,
-    pub upper_cost: f64,
-}
-
-pub(crate) fn split(job: &Job, n: u64, workers: u64) -> Result<Split> {
-    let alone = Cut::cheapest(job, &[n])?.size;
-    let cut = Cut::at(job, &[n], (alone / workers.max(1)).max(n.isqrt()))?;
-    let (cut, tail_cost) = (cut.size, cut.tail_cost(&[n]));
-    Ok(Split { cut, tail_cost, upper_cost: if cut < n { upper_cost(n, cut) } else { 0.0 } })
-}
-
-pub(crate) fn tail(job: &Job, n: u64, cut: u64) -> Result<U256> {
-    Ok(tail::values(job, &Cut::at(job, &[n], cut)?, &[n])?[0])
-}
-
-/// Share `index` of the layers above the cut of a [`Split`].
-pub(crate) fn upper_share(job: &Job, n: u64, cut: u64, index: u64, count: u64) -> Result<U256> {
-    let divisors =
-        (1..=n / (cut + 1)).step_by(2).map(|d| (d, mobius_at(d))).filter(|&(_, mu)| mu != 0);
-    let share = |(d, mu): (u64, i8)| {
-        let class = RowClass { index: (index + d) % count, count };
-        Ok(signed(mu.into()) * layer::share(job, n, d, class, Route::First)?)
-    };
-    divisors.map(share).sum()
 }

@@ -90,19 +90,6 @@ fn a_triangle_matches_its_columns_up_to_the_limit() {
 }
 
 #[test]
-fn the_parts_add_up_to_the_value() {
-    for (n, shares) in [(0, 1), (3, 2), (1000, 50), (123_456, 7)] {
-        let sum = Job::run(&Options::new(), |job| {
-            let cut = parts::split(job, n, 3)?.cut;
-            (0..shares).try_fold(parts::tail(job, n, cut)?, |sum, index| {
-                Ok(sum + parts::upper_share(job, n, cut, index, shares)?)
-            })
-        });
-        assert_eq!(sum.unwrap(), table(n..=n, &Options::new()).unwrap()[0]);
-    }
-}
-
-#[test]
 fn the_check_catches_one_corrupt_kernel_entry() {
     let mut options = Options::new().check(true);
     assert!(table(1..=5000, &options).is_ok());
