@@ -1,5 +1,7 @@
 //! Hooks for `benches/` and `.fuzz/`. They are not part of the library's interface.
 
+pub mod values;
+
 use std::hint::black_box;
 use std::time::Instant;
 
