@@ -129,11 +129,11 @@ impl Mobius {
         let before = tally(h, c);
         if c.iter().fold(0, |all, &c| all | c) <= self.narrow_limit {
             pairs.clear();
-            pairs.extend(h.iter().zip(&*c).map(|(&h, &c)| u64x2::new([h, c as u64])));
+            pairs.extend(h.iter().zip(&*c).map(|(&h, &c)| u64x2::from_array([h, c as u64])));
             let pairs = &mut pairs[..];
             self.for_divisors(range, |offset, d, [h, c]| {
                 // One vector, since the stores limit this loop.
-                pairs[offset] -= u64x2::new([h, c.wrapping_mul(d)]);
+                pairs[offset] -= u64x2::from_array([h, c.wrapping_mul(d)]);
             });
             for ((h, c), pair) in h.iter_mut().zip(&mut *c).zip(&*pairs) {
                 (*h, *c) = (pair.as_array()[0], pair.as_array()[1].into());

@@ -6,7 +6,6 @@ use std::ops::Range;
 use super::bank::Bank;
 use super::cells::{Cell, Cells, rings_mut, with_cells};
 use super::progressions::Progressions;
-use crate::math::simd::stride::RINGS;
 
 /// Steps `bank` over `range`, and calls `add(sums[m − range.start], y, S_y[m])` on the way.
 pub(super) fn advance<Sum>(
