@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use crate::base::engine::Engine;
-use crate::base::meter::Observer;
+use crate::base::meter::{Forecast, Observer};
 use crate::base::sequence::Sequence;
 use crate::engines::job::{Request, Tuning};
 
@@ -31,6 +31,7 @@ pub struct Options {
     pub(crate) column: Option<String>,
     pub(crate) offset: Option<u64>,
     pub(crate) observer: Option<Arc<dyn Observer>>,
+    pub(crate) forecast: Option<Arc<Forecast>>,
     pub(crate) tuning: Tuning,
 }
 
@@ -106,7 +107,14 @@ impl Options {
 impl From<&Options> for Request {
     fn from(options: &Options) -> Self {
         let &Options { engine, threads, memory, tuning, .. } = options;
-        Self { engine, threads, memory, observer: options.observer.clone(), tuning }
+        Self {
+            engine,
+            threads,
+            memory,
+            observer: options.observer.clone(),
+            forecast: options.forecast.clone(),
+            tuning,
+        }
     }
 }
 

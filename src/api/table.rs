@@ -86,11 +86,7 @@ pub(crate) fn terms(
         let check = options.check.then(|| Evaluation::by_floor_sums(job, n)).transpose()?;
         match &options.store {
             Some(folder) => store::table(job, folder, &mut emitter)?,
-            None => {
-                let plan = Plan::with_history(job, range.end)?;
-                job.meter.expect(plan.cost());
-                emitter.run(job, &plan)?;
-            }
+            None => emitter.compute(job)?,
         }
         match check.map(|check| check.run(job)).transpose()?.as_deref() {
             Some(&[recomputed]) if recomputed != emitter.last => {
@@ -147,7 +143,8 @@ pub(crate) fn stream_kernels(
         }
         let plan =
             Plan::with_history(&job.reserving(kept_bytes * (range.end - range.start)), range.end)?;
-        job.meter.expect(plan.cost());
+        plan.announce(job);
+        job.meter.begin()?;
         let mut left = range.clone();
         job.with_second_try(|| {
             let mut mobius = Mobius::new(job, range.end / 2);

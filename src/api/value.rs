@@ -60,6 +60,7 @@ pub fn values(ns: &[u64], options: &Options) -> Result<Vec<U256>> {
             }
             _ => in_memory(job, ns, stored, options.check)?,
         };
+        job.meter.begin()?;
         if options.check && !ns.is_empty() {
             let what = if let [n] = ns { format!("F({n})") } else { "values".into() };
             job.meter.notice(&format!("check passed: a second route gives the same {what}"));

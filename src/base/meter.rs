@@ -19,21 +19,50 @@ pub trait Observer: Send + Sync {
     }
 }
 
+/// What a job would need. A job that is given one only plans, and is cancelled where it would begin.
+#[derive(Debug, Default)]
+pub(crate) struct Forecast {
+    /// In the meter's unit.
+    pub cost: AtomicU64,
+    pub memory_bytes: AtomicU64,
+    pub disk_bytes: AtomicU64,
+    /// What to plan with, in place of the memory that is allowed.
+    pub assumed_memory: Option<u64>,
+}
+
 /// Counts work in estimated nanoseconds of one core, so that unlike stages add up.
 #[derive(Default)]
 pub(crate) struct Meter {
     observer: Option<Arc<dyn Observer>>,
+    pub forecast: Option<Arc<Forecast>>,
     expected: AtomicU64,
     done: AtomicU64,
 }
 
 impl Meter {
-    pub fn new(observer: Option<Arc<dyn Observer>>) -> Self {
-        Self { observer, ..Self::default() }
+    pub fn new(observer: Option<Arc<dyn Observer>>, forecast: Option<Arc<Forecast>>) -> Self {
+        Self { observer, forecast, ..Self::default() }
     }
 
     pub fn expect(&self, cost: f64) {
-        self.expected.fetch_add(cost as u64, Relaxed);
+        let expected = self.forecast.as_ref().map_or(&self.expected, |forecast| &forecast.cost);
+        expected.fetch_add(cost as u64, Relaxed);
+    }
+
+    /// The whole job will at some time hold this much.
+    pub fn expect_memory(&self, bytes: u64) {
+        self.forecast
+            .iter()
+            .for_each(|forecast| _ = forecast.memory_bytes.fetch_max(bytes, Relaxed));
+    }
+
+    pub fn expect_disk(&self, bytes: u64) {
+        self.forecast.iter().for_each(|forecast| _ = forecast.disk_bytes.fetch_add(bytes, Relaxed));
+    }
+
+    /// Stands between planning and work. A forecast ends here.
+    pub fn begin(&self) -> Result<()> {
+        if self.forecast.is_some() { Err(Error::Cancelled) } else { Ok(()) }
     }
 
     /// Reports work as done, at a point where the run cannot stop.
@@ -53,7 +82,7 @@ impl Meter {
     pub fn check(&self) -> Result<()> {
         match &self.observer {
             Some(observer) if observer.cancelled() => Err(Error::Cancelled),
-            _ => Ok(()),
+            _ => self.begin(),
         }
     }
 

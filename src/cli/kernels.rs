@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 
 use super::arguments::RowChoice;
+use super::dry_run::{self, Printed, Sample};
 use super::output::Output;
 use crate::api::options::Options;
 use crate::api::table::stream_kernels;
@@ -23,14 +24,23 @@ pub(super) struct KernelsArguments {
     /// Write to FILE, which appears only once it is complete
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
+    /// Print the time, memory and disk that this would take, as JSON, and do nothing
+    #[arg(long)]
+    dry_run: bool,
 }
 
 impl KernelsArguments {
     pub fn run(self, options: Options) -> Result<()> {
-        let range = self.rows.range(1)?;
+        let (range, options) = (self.rows.range(1)?, options.engine(self.rows.engine));
+        if self.dry_run {
+            let printed = Printed::rows(self.output.as_deref(), &range, 7.0, 12.0);
+            let job =
+                |options: &Options| stream_kernels(range.clone(), options, 0, &mut |_| Ok(()));
+            return dry_run::run(&options, Sample::Table(self.rows.engine), printed, &job);
+        }
         let mut output = Output::open(self.output.as_deref())?;
         let mut header = KERNELS_HEADER;
-        stream_kernels(range, &options.engine(self.rows.engine), 0, &mut |kernels| {
+        stream_kernels(range, &options, 0, &mut |kernels| {
             output.write(std::mem::take(&mut header).as_bytes())?;
             output.write_rows(kernels, |text, _, kernels| {
                 kernels.iter().for_each(|kernel| write_kernel(text, kernel))

@@ -3,6 +3,7 @@
 mod arguments;
 mod destination;
 mod draw;
+mod dry_run;
 mod interrupt;
 mod kernels;
 mod manuals;
@@ -63,9 +64,9 @@ struct CommandLine {
 
 #[derive(Subcommand)]
 enum Command {
-    Table(table::Arguments),
-    Value(value::Arguments),
-    Verify(verify::Arguments),
+    Table(table::TableArguments),
+    Value(value::ValueArguments),
+    Verify(verify::VerifyArguments),
     Kernels(kernels::KernelsArguments),
     Plot(plot::PlotArguments),
     Draw(draw::DrawArguments),

@@ -1,12 +1,13 @@
 //! `latrect table`.
 
-use std::ops::RangeInclusive;
 use std::path::{Path, PathBuf};
 
 use super::arguments::RowChoice;
+use super::dry_run::{self, Printed, Sample};
 use super::interrupt;
 use super::output::Output;
 use crate::api::options::Options;
+use crate::api::table::stream_table;
 use crate::base::error::Result;
 use crate::base::number;
 use crate::base::number::Modulus;
@@ -23,7 +24,7 @@ Examples:
 /// Print the exact table F(1..N)
 #[derive(clap::Args)]
 #[command(before_help = EXAMPLES)]
-pub(super) struct Arguments {
+pub(super) struct TableArguments {
     #[command(flatten)]
     rows: RowChoice,
     /// How rows are written [default: bfile]
@@ -44,6 +45,9 @@ pub(super) struct Arguments {
     /// Keep the table in DIR, and compute only what DIR lacks
     #[arg(long, value_name = "DIR")]
     store: Option<PathBuf>,
+    /// Print the time, memory and disk that this would take, as JSON, and do nothing
+    #[arg(long)]
+    dry_run: bool,
 }
 
 /// What the name of the output promises, and the file will not be.
@@ -70,20 +74,19 @@ fn modulus(text: &str) -> Result<Modulus, String> {
     Modulus::new(number::parse(text)?)
 }
 
-impl Arguments {
-    /// The range to print and where to, or else what is wrong with them.
-    pub fn prepare(&self) -> Result<(RangeInclusive<u64>, Output)> {
-        Ok((self.rows.range(self.sequence.first_index())?, Output::open(self.output.as_deref())?))
-    }
-
+impl TableArguments {
     pub fn run(self, options: Options) -> Result<()> {
-        let (range, mut output) = self.prepare()?;
-        let mut options =
-            options.sequence(self.sequence).engine(self.rows.engine).check(self.check);
-        if let Some(folder) = &self.store {
-            options = options.store(folder);
-            interrupt::wait_for_checkpoint(true);
+        let range = self.rows.range(self.sequence.first_index())?;
+        let options = options.sequence(self.sequence).engine(self.rows.engine).check(self.check);
+        let options = Options { store: self.store, ..options };
+        if self.dry_run {
+            let extra = if self.format == Some(Format::Jsonl) { 21.0 } else { 3.0 };
+            let printed = Printed::rows(self.output.as_deref(), &range, 5.0, extra);
+            let job = |options: &Options| stream_table(range.clone(), options, |_, _| Ok(()));
+            return dry_run::run(&options, Sample::Table(self.rows.engine), printed, &job);
         }
+        let mut output = Output::open(self.output.as_deref())?;
+        interrupt::wait_for_checkpoint(options.store.is_some());
         if let Some((path, observer)) = self.output.as_ref().zip(options.observer.as_ref()) {
             name_notices(path, self.format).iter().for_each(|notice| observer.notice(notice));
         }
@@ -91,7 +94,7 @@ impl Arguments {
         let (mut header, modulus) = (format.header(), self.modulus.unwrap_or_default());
         let (joint, footer) = format.joint_and_footer();
         let (start, is_empty) = (*range.start(), range.is_empty());
-        crate::api::table::stream_table(range, &options, |first_n, values| {
+        stream_table(range, &options, |first_n, values| {
             interrupt::wait_for_checkpoint(false);
             output.write(std::mem::take(&mut header).as_bytes())?;
             output.write_rows(values, |text, offset, values| {

@@ -3,9 +3,11 @@
 use std::path::PathBuf;
 
 use super::arguments::bounded;
+use super::dry_run::{self, Printed, Sample};
 use super::interrupt;
 use super::output::Output;
 use crate::api::options::Options;
+use crate::api::value::values;
 use crate::base::error::Result;
 use crate::base::limits::MAX_VALUE_N;
 use crate::base::sequence::Sequence;
@@ -21,7 +23,7 @@ Examples:
 /// Print single values F(n), one a line, with no table up to n
 #[derive(clap::Args)]
 #[command(before_help = EXAMPLES)]
-pub(super) struct Arguments {
+pub(super) struct ValueArguments {
     /// Indices up to 2^48, which share one table
     #[arg(value_name = "n", required = true, value_parser = index, allow_negative_numbers = true)]
     ns: Vec<u64>,
@@ -37,18 +39,25 @@ pub(super) struct Arguments {
     /// Compute each value again by a second route, and exit with 1 on a difference
     #[arg(long)]
     check: bool,
+    /// Print the time, memory and disk that this would take, as JSON, and do nothing
+    #[arg(long)]
+    dry_run: bool,
 }
 
 fn index(text: &str) -> Result<u64, String> {
     bounded(text, MAX_VALUE_N, "the limit of a single value is 2^48")
 }
 
-impl Arguments {
+impl ValueArguments {
     pub fn run(self, options: Options) -> Result<()> {
         let options = options.sequence(self.sequence).check(self.check);
         let options = Options { store: self.store, checkpoint: self.checkpoint, ..options };
+        if self.dry_run {
+            let job = |options: &Options| values(&self.ns, options).map(drop);
+            return dry_run::run(&options, Sample::Value, Printed::default(), &job);
+        }
         interrupt::wait_for_checkpoint(options.checkpoint.is_some());
-        let values = crate::api::value::values(&self.ns, &options)?;
+        let values = values(&self.ns, &options)?;
         interrupt::wait_for_checkpoint(false);
         let mut output = Output::open(None)?;
         output.write_rows(&values, |text, _, values| {

@@ -24,7 +24,7 @@ Examples:
 /// Recompute every value in files or stores, and exit 1 if any is wrong
 #[derive(clap::Args)]
 #[command(before_help = EXAMPLES)]
-pub(super) struct Arguments {
+pub(super) struct VerifyArguments {
     /// A b-file, table, list, JSON or .absbp.xz, perhaps compressed; a store's folder; or - for standard input
     #[arg(value_name = "FILE", required = true)]
     files: Vec<PathBuf>,
@@ -43,7 +43,7 @@ fn offset(text: &str) -> Result<u64, String> {
     bounded(text, MAX_VALUE_N, "the limit of an index is 2^48")
 }
 
-impl Arguments {
+impl VerifyArguments {
     pub fn run(self, options: Options) -> Result<Outcome> {
         let Self { files, sequence, column, offset } = self;
         if files.iter().filter(|&file| file == "-").count() > 1 {

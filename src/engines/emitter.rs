@@ -31,11 +31,8 @@ impl<'a, 'b> Emitter<'a, 'b> {
     /// Plans the table to the range's end, tells the meter what to expect, and emits the range.
     pub fn compute(&mut self, job: &Job) -> Result<()> {
         let plan = Plan::with_history(job, self.range.end)?;
-        job.meter.expect(plan.cost());
-        self.run(job, &plan)
-    }
-
-    pub fn run(&mut self, job: &Job, plan: &Plan) -> Result<()> {
+        plan.announce(job);
+        job.meter.begin()?;
         // A second try starts from `m = 0` again, and emits only what is left.
         job.with_second_try(|| {
             let mut recovery = Recovery::new(job, self.range.end);

@@ -9,7 +9,7 @@ use crate::base::engine::Engine;
 use crate::base::error::{Error, Result};
 use crate::base::limits::MAX_THREADS;
 use crate::base::memory;
-use crate::base::meter::{Meter, Observer};
+use crate::base::meter::{Forecast, Meter, Observer};
 use crate::math::simd::{Isa, allocator, environment};
 
 /// The program itself, and its buffers for input and output.
@@ -51,6 +51,7 @@ pub(crate) struct Request {
     pub threads: Option<usize>,
     pub memory: Option<u64>,
     pub observer: Option<Arc<dyn Observer>>,
+    pub forecast: Option<Arc<Forecast>>,
     pub tuning: Tuning,
 }
 
@@ -83,18 +84,21 @@ impl Job {
             )));
         }
         allocator::share_arena_if_address_space_is_limited();
+        let assumed_memory = request.forecast.as_ref().and_then(|forecast| forecast.assumed_memory);
         let job = Job {
             isa: request.tuning.isa.map_or_else(Isa::from_environment, Ok)?,
             threads,
             engine: request.engine,
             tuning: request.tuning,
-            meter: Arc::new(Meter::new(request.observer)),
-            allowed_bytes: memory::allowed(request.memory, threads),
+            meter: Arc::new(Meter::new(request.observer, request.forecast)),
+            allowed_bytes: assumed_memory
+                .unwrap_or_else(|| memory::allowed(request.memory, threads)),
             reserved_bytes: BASE_BYTES + THREAD_BYTES * threads as u64,
             has_given_up: Arc::default(),
             #[cfg(test)]
             fault_visits: Arc::default(),
         };
+        job.meter.expect_memory(job.reserved_bytes);
         let pool = rayon::ThreadPoolBuilder::new()
             .num_threads(threads)
             .start_handler(|_| environment::reset())
@@ -153,6 +157,11 @@ impl Job {
         Job { reserved_bytes: self.reserved_bytes.saturating_add(bytes), ..self.clone() }
     }
 
+    /// `bytes`, and all that is spoken for.
+    pub fn total_bytes(&self, bytes: u64) -> u64 {
+        bytes.saturating_add(self.reserved_bytes)
+    }
+
     pub fn spare_bytes(&self) -> u64 {
         self.allowed_bytes.saturating_sub(self.reserved_bytes)
     }
@@ -162,9 +171,6 @@ impl Job {
         if bytes <= self.spare_bytes() {
             return Ok(());
         }
-        Err(Error::Memory {
-            needed: bytes.saturating_add(self.reserved_bytes),
-            allowed: self.allowed_bytes,
-        })
+        Err(Error::Memory { needed: self.total_bytes(bytes), allowed: self.allowed_bytes })
     }
 }

@@ -12,14 +12,25 @@ pub(crate) struct Plan {
     end: u64,
     /// `None` stands for the staircase.
     sieve: Option<sieve::Layout>,
+    /// Of the whole job.
+    bytes: u64,
 }
 
 impl Plan {
     pub fn new(job: &Job, end: u64) -> Result<Plan> {
-        let staircase = || staircase::require(job, end).map(|()| Plan { end, sieve: None });
+        let staircase = || {
+            staircase::require(job, end).map(|bytes| Plan {
+                end,
+                sieve: None,
+                bytes: job.total_bytes(bytes),
+            })
+        };
         let sieve = || {
-            sieve::Layout::fit(job, end, |layout| layout.bytes(job, end))
-                .map(|layout| Plan { end, sieve: Some(layout) })
+            sieve::Layout::fit(job, end, |layout| layout.bytes(job, end)).map(|layout| Plan {
+                end,
+                sieve: Some(layout),
+                bytes: job.total_bytes(layout.bytes(job, end)),
+            })
         };
         match job.engine {
             Engine::Staircase => staircase(),
@@ -40,8 +51,19 @@ impl Plan {
         self.sieve.map_or_else(|| staircase::cost(self.end), |layout| layout.cost(0, 0..self.end))
     }
 
+    pub fn bytes(&self) -> u64 {
+        self.bytes
+    }
+
+    /// Tells the meter what to expect.
+    pub fn announce(&self, job: &Job) {
+        job.meter.expect(self.cost());
+        job.meter.expect_memory(self.bytes);
+    }
+
     /// Streams `h` and `c` from `m = 0` up.
     pub fn run(&self, job: &Job, mut sink: impl FnMut(Kernels) -> Result<()>) -> Result<()> {
+        job.meter.begin()?;
         #[cfg(test)]
         let mut sink = |mut kernels: Kernels| {
             if let Some(m) = job.tuning.corrupt_kernel.filter(|m| kernels.range().contains(m)) {

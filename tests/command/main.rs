@@ -2,6 +2,7 @@
 
 #[cfg(target_os = "linux")]
 mod descriptors;
+mod dry_run;
 mod failures;
 mod pictures;
 #[cfg(target_os = "linux")]

@@ -81,6 +81,7 @@ impl Evaluation {
         let layers = ns.iter().flat_map(|&n| cut.divisors(n, &mu).map(move |(d, _)| n / d));
         let upper_cost: f64 = layers.map(|size| twins_cost(size, route)).sum();
         job.meter.expect(cut.tail_cost(ns) + upper_cost);
+        job.meter.expect_memory(cut.bytes);
         Self { cut, route, ns: ns.to_vec(), mu }
     }
 
@@ -104,6 +105,7 @@ impl Evaluation {
     }
 
     pub fn run(&self, job: &Job) -> Result<Vec<U256>> {
+        job.meter.begin()?;
         let tails = tail::values(job, &self.cut, &self.ns)?;
         let value = |(&n, tail): (&u64, U256)| {
             let divisors: Vec<(u64, i8)> = self.cut.divisors(n, &self.mu).collect();

@@ -66,6 +66,15 @@ impl Part {
         }
     }
 
+    /// The memory of the whole job while this part runs.
+    pub fn bytes(&self, job: &Job, n: u64) -> Result<u64> {
+        if self.is_tail() {
+            tail_cut(job, n, self.band).map(|cut| cut.bytes)
+        } else {
+            Ok(job.total_bytes(0))
+        }
+    }
+
     /// The part's sum. A tail runs on all threads, and shares on this one.
     pub fn compute(&self, job: &Job, n: u64) -> Result<U256> {
         if self.is_tail() {

@@ -14,6 +14,8 @@ pub(crate) struct Cut {
     pub size: u64,
     /// Without a table, these layers come from floor sums too.
     pub table: Option<Plan>,
+    /// Of the whole job.
+    pub bytes: u64,
 }
 
 /// The `ns` that a table to `cut` does not reach.
@@ -33,8 +35,9 @@ fn bytes(ns: &[u64], cut: u64) -> u64 {
 
 impl Cut {
     pub fn without_table(job: &Job, n: u64) -> Result<Cut> {
-        job.require(bytes(&[n], n.isqrt().max(1)) + 96 * n.isqrt())?;
-        Ok(Cut { size: n.isqrt(), table: None })
+        let bytes = bytes(&[n], n.isqrt().max(1)) + 96 * n.isqrt();
+        job.require(bytes)?;
+        Ok(Cut { size: n.isqrt(), table: None, bytes: job.total_bytes(bytes) })
     }
 
     /// The cut at `size` for ascending `ns`.
@@ -46,7 +49,7 @@ impl Cut {
         } else {
             Plan::new(&job, size + 1)
         };
-        Ok(Cut { size, table: Some(plan?) })
+        plan.map(|plan| Cut { size, table: Some(plan), bytes: plan.bytes() })
     }
 
     /// The fastest cut for ascending `ns` that fits the memory.

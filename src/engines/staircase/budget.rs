@@ -36,9 +36,10 @@ pub(super) fn bytes(job: &Job, end: u64) -> u64 {
     end * (16 * levels + 320 + for_threads)
 }
 
-pub(crate) fn require(job: &Job, end: u64) -> Result<()> {
+/// The bytes that it needs, if it can run.
+pub(crate) fn require(job: &Job, end: u64) -> Result<u64> {
     if end > MAX_N + ALIGNMENT {
         return Err(Error::Invalid("the staircase engine stops at N = 2^30; use the sieve".into()));
     }
-    job.require(bytes(job, end))
+    job.require(bytes(job, end)).map(|()| bytes(job, end))
 }

@@ -37,6 +37,14 @@ impl Catalog {
         }
     }
 
+    /// A store, or the place for one.
+    pub(super) fn open_or_empty(folder: &Path) -> Result<Self> {
+        match folder::condition(folder)? {
+            Condition::Absent => Ok(Self { folder: folder.into(), names: Vec::new() }),
+            _ => Self::list(folder),
+        }
+    }
+
     /// A store that needs no writer to create it or to mend its marker.
     pub(super) fn open_if_sound(folder: &Path) -> Result<Option<Self>> {
         (folder::condition(folder)? == Condition::Sound).then(|| Self::list(folder)).transpose()

@@ -2,6 +2,7 @@
 
 use std::io::{self, ErrorKind};
 use std::ops::Range;
+use std::path::Path;
 
 use super::catalog::Catalog;
 use super::{checkpoint, segment};
@@ -42,7 +43,9 @@ pub(crate) fn disk_bytes(gaps: &[Gap]) -> u64 {
 /// Refuses work that the disk has no room for.
 pub(crate) fn require_disk(catalog: &Catalog, gaps: &[Gap]) -> Result<()> {
     let needed = disk_bytes(gaps);
-    match disk::free_bytes(&catalog.folder) {
+    // The folder may not be there yet.
+    let place = catalog.folder.ancestors().find(|folder| folder.exists()).unwrap_or(Path::new("."));
+    match disk::free_bytes(place) {
         Some(free) if free < needed => {
             let (needed, free) = (Size::at_least(needed), Size::at_most(free));
             let cause = format!(

@@ -1,5 +1,6 @@
 //! Filling a store's gaps on one machine.
 
+use std::path::Path;
 use std::time::Instant;
 
 use super::catalog::{Catalog, drop_checkpoints_below};
@@ -15,8 +16,16 @@ use crate::engines::planner::Plan;
 use crate::engines::sieve::{self, Layout, Strides};
 use crate::files::cadence::Cadence;
 
+/// Measured nanoseconds to pack and write one entry, and to save or load the state for each `m`.
+const WRITE_COST: f64 = 25.0;
+const CHECKPOINT_COST: f64 = 3.0;
+
+fn in_memory_bytes(job: &Job, layout: &Layout, end: u64) -> u64 {
+    layout.bytes(job, end) + FillerLimits::new(job, layout, end).bytes()
+}
+
 /// A way to fill gaps that is known to fit the memory.
-pub(super) enum Method {
+enum Method {
     Staircase(Plan, Layout),
     InMemory(Layout),
     /// With the stride state in the store.
@@ -25,16 +34,15 @@ pub(super) enum Method {
 
 impl Method {
     /// For gaps below `end`.
-    pub fn new(job: &Job, end: u64) -> Result<Self> {
-        let filler_bytes = |layout: &Layout| FillerLimits::new(job, layout, end).bytes();
+    fn new(job: &Job, end: u64) -> Result<Self> {
         if job.engine == Engine::Staircase {
             let layout = Layout::preferred(job, end);
             return Ok(Self::Staircase(
-                Plan::new(&job.reserving(filler_bytes(&layout)), end)?,
+                Plan::new(&job.reserving(FillerLimits::new(job, &layout, end).bytes()), end)?,
                 layout,
             ));
         }
-        match Layout::fit(job, end, |layout| layout.bytes(job, end) + filler_bytes(layout)) {
+        match Layout::fit(job, end, |layout| in_memory_bytes(job, layout, end)) {
             Ok(layout) if !job.tuning.strides_on_disk => Ok(Self::InMemory(layout)),
             in_memory => RoundLayout::fit(job, end).map(Self::InRounds).map_err(|refusal| {
                 in_memory.err().into_iter().fold(refusal, Error::or_lesser_need)
@@ -42,14 +50,37 @@ impl Method {
         }
     }
 
-    pub fn cost(&self, gaps: &[Gap]) -> f64 {
-        match self {
-            Self::Staircase(plan, _) => plan.cost(),
-            Self::InMemory(layout) | Self::InRounds(RoundLayout { layout, .. }) => {
-                gaps.iter().map(|gap| layout.cost(gap.resume, gap.range.clone())).sum()
-            }
-        }
+    /// Tells the meter what to expect of filling `gaps`, which end at `end`.
+    fn announce(&self, job: &Job, gaps: &[Gap], end: u64) {
+        let (layout, bytes) = match self {
+            Self::Staircase(plan, _) => return plan.announce(job),
+            Self::InMemory(layout) => (layout, in_memory_bytes(job, layout, end)),
+            Self::InRounds(rounds) => (&rounds.layout, rounds.bytes(job, end)),
+        };
+        let cost = |Gap { resume, range }: &Gap| {
+            let entries = WRITE_COST * (range.end - range.start) as f64;
+            layout.cost(*resume, range.clone())
+                + entries
+                + CHECKPOINT_COST * (resume + range.end) as f64
+        };
+        job.meter.expect(gaps.iter().map(cost).sum());
+        job.meter.expect_memory(job.total_bytes(bytes));
     }
+}
+
+/// The gaps below `end` and how to fill them, if there are any. It tells the meter what to expect.
+fn plan(job: &Job, catalog: &Catalog, end: u64) -> Result<Option<(Vec<Gap>, Method)>> {
+    let gaps = gaps::below(catalog, end);
+    let Some(end) = gaps.last().map(|last| last.range.end) else { return Ok(None) };
+    job.meter.expect_disk(gaps::disk_bytes(&gaps));
+    let method = Method::new(job, end).inspect(|method| method.announce(job, &gaps, end));
+    gaps::require_disk(catalog, &gaps)?;
+    Ok(Some((gaps, method?)))
+}
+
+/// Plans as [`fill`] would, and touches nothing.
+pub(super) fn forecast(job: &Job, folder: &Path, end: u64) -> Result<()> {
+    plan(job, &Catalog::open_or_empty(folder)?, end).map(drop)
 }
 
 /// Closes every gap below `end`.
@@ -57,11 +88,7 @@ pub(super) fn fill(job: &Job, writer: &Writer, end: u64) -> Result<Catalog> {
     // A second try goes on from what the first has committed, all of which passed its checks.
     job.with_second_try(|| {
         let catalog = writer.catalog()?;
-        let gaps = gaps::below(&catalog, end);
-        let Some(last) = gaps.last() else { return Ok(catalog) };
-        gaps::require_disk(&catalog, &gaps)?;
-        let method = Method::new(job, last.range.end)?;
-        job.meter.expect(method.cost(&gaps));
+        let Some((gaps, method)) = plan(job, &catalog, end)? else { return Ok(catalog) };
         match method {
             Method::Staircase(plan, layout) => by_staircase(job, writer, &plan, layout, &gaps),
             Method::InMemory(layout) => {
@@ -130,7 +157,10 @@ fn in_memory(job: &Job, writer: &Writer, layout: Layout, gap: &Gap) -> Result<()
     };
     let result =
         sieve::run(job, layout, &mut strides, gap.range.clone(), &mut |strides, kernels| {
-            kernels.map_or(Ok(()), |kernels| filler.push(job, kernels))?;
+            if let Some(kernels) = kernels {
+                job.meter.record(WRITE_COST * kernels.h.len() as f64);
+                filler.push(job, kernels)?;
+            }
             if cadence.is_due() {
                 let started = Instant::now();
                 save(&mut filler, strides)?;

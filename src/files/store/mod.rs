@@ -46,6 +46,10 @@ const READ_COST: f64 = 25.0;
 /// Damage that shows on the way is recomputed.
 pub(crate) fn table(job: &Job, path: &Path, emitter: &mut Emitter) -> Result<()> {
     let wanted = emitter.range.clone();
+    job.meter.expect(READ_COST * (wanted.end - wanted.start) as f64);
+    if job.meter.forecast.is_some() {
+        return grow::forecast(job, path, wanted.end).and_then(|()| job.meter.begin());
+    }
     let mut run = TableRun { job, path, wanted, writer: None, repairs: Repairs::default() };
     loop {
         match run.attempt(emitter) {
@@ -87,7 +91,6 @@ impl TableRun<'_> {
                 .filter(|name| name.position().is_some())
                 .try_for_each(|name| catalog.check(job, name))?;
         }
-        job.meter.expect(READ_COST * (end - emitter.range.start) as f64);
         catalog.read(emitter.range.clone(), |sums, block| {
             emitter.emit(sums, block)?;
             job.meter.advance(READ_COST * block.h.len() as f64)

@@ -46,7 +46,9 @@ impl Tally {
         let (cadence, path) = (Cadence::new()?, followed(path));
         let (bytes, mut ledger) = read(&path, n)?;
         let is_sound = bytes == text::encode(&ledger).as_bytes();
-        if is_sound && matches!(ledger.settle(check), Ok(Some(_))) {
+        let is_finished = is_sound && matches!(ledger.settle(check), Ok(Some(_)));
+        if is_finished || meter.forecast.is_some() {
+            meter.expect_disk(if is_finished { 0 } else { MAX_BYTES / 10 });
             return Ok(Self { ledger, check, file: None });
         }
         let _lock = WriterLock::beside(&path, meter).map_err(Error::io("write", &path))?;
@@ -110,6 +112,10 @@ impl Tally {
     pub fn complete(mut self, job: &Job) -> Result<U256> {
         let parts = self.missing(job, 1, 0.0)?;
         job.meter.expect(parts.iter().map(|&(_, cost)| cost).sum());
+        for (part, _) in &parts {
+            job.meter.expect_memory(part.bytes(job, self.ledger.n)?);
+        }
+        job.meter.begin()?;
         for parts in parts.split_inclusive(|(part, _)| part.is_tail()) {
             let tail = parts.last().filter(|(part, _)| part.is_tail());
             let mut run = || {

@@ -1,0 +1,149 @@
+//! `--dry-run`: what a job would need, with none of its work.
+
+use std::ops::RangeInclusive;
+use std::path::Path;
+use std::sync::Arc;
+use std::sync::atomic::Ordering::Relaxed;
+use std::time::Instant;
+
+use super::output::Output;
+use super::stderr::say;
+use crate::api::options::Options;
+use crate::api::table::stream_table;
+use crate::api::value::value;
+use crate::base::engine::Engine;
+use crate::base::error::{Error, Result};
+use crate::base::meter::Forecast;
+use crate::base::number::Size;
+
+/// A sample is lengthened until it takes this long, and a shorter job gets none.
+const SAMPLE_SECONDS: f64 = 0.12;
+/// What each further core adds, as a share of the first.
+const FURTHER_CORE: f64 = 0.85;
+/// Measured nanoseconds to format and write a byte.
+const BYTE_COST: f64 = 1.3;
+
+/// The work whose speed on this machine stands for the job's.
+#[derive(Clone, Copy)]
+pub(super) enum Sample {
+    Table(Engine),
+    Value,
+}
+
+/// What a job prints, and where.
+#[derive(Default)]
+pub(super) struct Printed<'a> {
+    pub path: Option<&'a Path>,
+    pub bytes: f64,
+}
+
+impl<'a> Printed<'a> {
+    /// Rows whose numbers together are near `n^degree`, with `extra` other bytes each.
+    pub fn rows(
+        path: Option<&'a Path>,
+        rows: &RangeInclusive<u64>,
+        degree: f64,
+        extra: f64,
+    ) -> Self {
+        let count = (rows.end() + 1).saturating_sub(*rows.start()) as f64;
+        Self { path, bytes: count * (degree * (*rows.end() as f64 + 1.0).log10() + extra) }
+    }
+}
+
+/// Plans `job`, and returns its needs with its refusal, if any.
+fn forecast(
+    options: &Options,
+    assumed_memory: Option<u64>,
+    job: &dyn Fn(&Options) -> Result<()>,
+) -> (Arc<Forecast>, Result<()>) {
+    let forecast = Arc::new(Forecast { assumed_memory, ..Forecast::default() });
+    let result = match job(&Options { forecast: Some(forecast.clone()), ..options.clone() }) {
+        Err(Error::Cancelled) => Ok(()),
+        result => result,
+    };
+    (forecast, result)
+}
+
+fn speed_up(threads: usize) -> f64 {
+    1.0 + FURTHER_CORE * (threads - 1) as f64
+}
+
+/// The seconds that a unit of cost takes here on `threads`, from a small job of the same kind.
+fn calibrate(sample: Sample, threads: usize) -> Result<f64> {
+    // A small job cannot keep many cores busy.
+    let sampled_threads = threads.min(2);
+    let (options, mut bits) = match sample {
+        Sample::Table(Engine::Staircase) => (Options::new().engine(Engine::Staircase), 14),
+        Sample::Table(_) => (Options::new(), 18),
+        Sample::Value => (Options::new(), 22),
+    };
+    let options = options.threads(sampled_threads);
+    loop {
+        let n = 1 << bits;
+        let job = |options: &Options| match sample {
+            Sample::Table(_) => stream_table(n..=n, options, |_, _| Ok(())),
+            Sample::Value => value(n, options).map(drop),
+        };
+        let (cost, started) = (forecast(&options, None, &job).0.cost.load(Relaxed), Instant::now());
+        job(&options)?;
+        let seconds = started.elapsed().as_secs_f64();
+        if seconds >= SAMPLE_SECONDS {
+            return Ok(seconds / cost as f64 * speed_up(sampled_threads) / speed_up(threads));
+        }
+        bits += 1;
+    }
+}
+
+fn in_words(seconds: f64) -> String {
+    let units =
+        [(365.25 * 86_400.0, "years"), (86_400.0, "days"), (3600.0, "hours"), (60.0, "minutes")];
+    let (len, unit) =
+        units.into_iter().find(|(len, _)| seconds >= 2.0 * len).unwrap_or((1.0, "seconds"));
+    format!("{:.1} {unit}", seconds / len)
+}
+
+/// Prints what `job` needs, and then fails as it would be refused.
+pub(super) fn run(
+    options: &Options,
+    sample: Sample,
+    printed: Printed,
+    job: &dyn Fn(&Options) -> Result<()>,
+) -> Result<()> {
+    let (mut needs, refusal) = forecast(options, None, job);
+    let mut least_memory = None;
+    // Each stage of planning may ask for more than the one before.
+    let mut latest = None;
+    while let Err(Error::Memory { needed, .. }) = *latest.as_ref().unwrap_or(&refusal) {
+        if least_memory.replace(needed) >= Some(needed) {
+            break;
+        }
+        let (again, result) = forecast(options, least_memory, job);
+        (needs, latest) = (again, Some(result));
+    }
+    if let Err(Error::Invalid(_)) = refusal {
+        // There is no such job, so it has no needs.
+        return refusal;
+    }
+    let cores = std::thread::available_parallelism().map_or(1, usize::from);
+    let threads = options.threads.unwrap_or(cores);
+    let cost = needs.cost.load(Relaxed) as f64 + BYTE_COST * printed.bytes;
+    let nominal = 1e-9 / speed_up(threads.min(cores));
+    // With too little memory even for a sample, the model's own speed must do.
+    let measured =
+        (cost * nominal > SAMPLE_SECONDS).then(|| calibrate(sample, threads.min(cores)).ok());
+    let seconds = cost * measured.flatten().unwrap_or(nominal);
+    let memory = needs.memory_bytes.load(Relaxed).max(least_memory.unwrap_or(0));
+    let to_file = printed.path.is_some_and(|path| path != "-");
+    let disk = needs.disk_bytes.load(Relaxed) + if to_file { printed.bytes as u64 } else { 0 };
+    let line = format!(
+        "{{\"seconds\": {seconds:.3}, \"memory_bytes\": {memory}, \"disk_bytes\": {disk}, \"threads\": {threads}}}\n"
+    );
+    Output::open(None)?.write_whole(line.as_bytes())?;
+    say(format_args!(
+        "latrect: this would take about {}, with up to {} of memory and {} of disk",
+        in_words(seconds),
+        Size::at_least(memory),
+        Size::at_least(disk)
+    ));
+    Output::check(printed.path).and(refusal)
+}

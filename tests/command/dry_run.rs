@@ -1,0 +1,58 @@
+//! `--dry-run`. How near its time comes is for the benchmarks to say.
+
+use super::{Place, Ran};
+
+/// The seconds, the memory and the disk.
+fn needs(ran: &Ran) -> [f64; 3] {
+    assert_eq!(ran.out.lines().count(), 1, "{ran:?}");
+    assert!(ran.err.contains("this would take about"), "{ran:?}");
+    let json: serde_json::Value = serde_json::from_str(&ran.out).unwrap();
+    ["seconds", "memory_bytes", "disk_bytes"].map(|key| json[key].as_f64().unwrap())
+}
+
+#[test]
+fn it_does_no_work_and_creates_nothing() {
+    let place = Place::new();
+    for job in [
+        "table 2^26 --store a/b -o rows.txt --check",
+        "table 2^20 --engine staircase -o rows.txt",
+        "kernels 2^24 -o rows.csv",
+        "value 2^45 --checkpoint file --check",
+    ] {
+        let ran = place.run(&format!("{job} --dry-run --memory 1G")).says(0, "seconds");
+        let [seconds, memory, disk] = needs(&ran);
+        assert!(seconds > 0.0 && (1e7..=1.1e9).contains(&memory) && disk > 0.0, "{ran:?}");
+        assert_eq!(place.path("").read_dir().unwrap().count(), 0);
+    }
+}
+
+#[test]
+fn it_allows_for_what_is_already_there() {
+    let place = Place::new();
+    for job in ["table 2e5 --from 2e5 --store table", "value 2^23 --checkpoint file"] {
+        let before = needs(&place.run(&format!("{job} --dry-run")));
+        place.run(job).ok();
+        let after = needs(&place.run(&format!("{job} --dry-run")));
+        assert!(before[0] > 0.0 && before[2] > 0.0 && after[1] < before[1], "{before:?}");
+        assert_eq!([after[0], after[2]], [0.0; 2]);
+    }
+}
+
+#[test]
+fn the_disk_is_near_what_is_written() {
+    let place = Place::new();
+    for job in ["table 1e5 -o file", "table 1e5 --format jsonl -o file", "kernels 1e5 -o file"] {
+        let disk = needs(&place.run(&format!("{job} --dry-run")))[2];
+        place.run(job).ok();
+        let written = place.path("file").metadata().unwrap().len() as f64;
+        assert!((written..1.5 * written).contains(&disk), "{job}: {disk} for {written}");
+    }
+}
+
+#[test]
+fn a_job_that_would_be_refused_has_its_needs_and_its_status() {
+    let place = Place::new();
+    let ran = place.run("table 2^30 --memory 100M --dry-run").says(3, "needs at least");
+    assert!(needs(&ran)[0] > 10.0 && needs(&ran)[1] > 8e9);
+    assert!(needs(&place.run("table 9 -o no/file --dry-run").says(2, "cannot write"))[2] > 0.0);
+}
