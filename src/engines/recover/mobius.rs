@@ -198,7 +198,9 @@ mod tests {
         let mut random = fastrand::Rng::with_seed(7);
         for c_bits in [20, 50, 81] {
             let draw = |m| {
-                if m == 0 { (0, 0) } else { (random.u64(..1 << 40), random.u128(..1 << c_bits)) }
+                // As true ones do, these grow with m, so that a chain's sum keeps within the bits.
+                let c = m * random.u128(..1 << (c_bits - 19));
+                if m == 0 { (0, 0) } else { (random.u64(..1 << 40), c) }
             };
             let (h, c) = (0..40_000).map(draw).unzip();
             let primitive = Kernels { start: 0, h, c };
