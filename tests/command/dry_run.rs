@@ -19,9 +19,9 @@ fn it_does_no_work_and_creates_nothing() {
         "kernels 2^24 -o rows.csv",
         "value 2^45 --checkpoint file --check",
     ] {
-        let ran = place.run(&format!("{job} --dry-run --memory 1G")).says(0, "seconds");
+        let ran = place.run(&format!("{job} --dry-run --memory 4G")).says(0, "seconds");
         let [seconds, memory, disk] = needs(&ran);
-        assert!(seconds > 0.0 && (1e7..=1.1e9).contains(&memory) && disk > 0.0, "{ran:?}");
+        assert!(seconds > 0.0 && (1e7..=4.3e9).contains(&memory) && disk > 0.0, "{ran:?}");
         assert_eq!(place.path("").read_dir().unwrap().count(), 0);
     }
 }

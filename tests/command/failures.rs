@@ -49,7 +49,7 @@ fn a_run_too_large_for_the_memory_says_what_would_do() {
         let tight = latrect(&format!("{arguments} --memory {}", needed.replace(' ', ""))).ok();
         assert_eq!(tight, latrect(arguments).ok());
     }
-    latrect("table 2^30 --engine staircase --memory 64G").says(3, "TiB");
+    latrect("table 2^30 --engine staircase --memory 64G").says(3, "GiB of memory");
 }
 
 #[cfg(target_os = "linux")]
