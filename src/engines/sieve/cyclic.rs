@@ -92,7 +92,7 @@ impl CyclicSum {
             n: 0,
             is_empty: true,
             sum: Buffer::zeroed(max_len),
-            residues: [(); 2].map(|()| Buffer::zeroed(max_len / FACTORS)),
+            residues: Default::default(),
         }
     }
 
@@ -109,6 +109,9 @@ impl CyclicSum {
     /// Starts an empty sum of `len` terms, a power of two.
     pub fn begin(&mut self, len: usize) {
         debug_assert!(len.is_power_of_two() && (MIN_LEN..=self.sum.len()).contains(&len));
+        if self.residues[0].is_empty() {
+            self.residues = [(); 2].map(|()| Buffer::zeroed(self.sum.len() / FACTORS));
+        }
         (self.n, self.is_empty) = (len / FACTORS, true);
         self.twists = self.twists(self.field.roots_of_unity()[len.ilog2() as usize]);
     }
@@ -172,6 +175,7 @@ impl CyclicSum {
         bytemuck::cast_slice_mut(&mut self.sum[..FACTORS * self.n])
     }
 
+    /// Until the next [`Self::begin`].
     pub fn free_residues(&mut self) {
         self.residues = Default::default();
     }

@@ -24,8 +24,11 @@ pub(crate) fn run(
         job.meter.advance(Layout::window_cost(window))?;
     }
     let mut squaring = layout.squaring(job, range.end);
-    for span in layout.spans(range) {
+    for span in layout.spans(range.clone()) {
         squaring.compute(job, span.clone())?;
+        if span.end == range.end {
+            squaring.shed();
+        }
         for window in layout.windows(span) {
             let strided = strides.advance(job, window.end)?;
             let kernels = window_kernels(window.start, squaring.window(job, &window)?, strided);

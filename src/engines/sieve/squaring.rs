@@ -115,7 +115,7 @@ impl Squaring {
             transform_len,
             counts: OddDivisorCounts::new(kept_divisor_counts as usize),
             cyclic: CyclicSum::new(job.isa, Field::new(PRIMES[0]), max_len),
-            operands: [(); 2].map(|()| Buffer::zeroed(max_len)),
+            operands: Default::default(),
             span: 0..0,
             offset: 0,
             window_len,
@@ -161,19 +161,10 @@ impl Squaring {
         Ok(&self.cyclic.terms()[positions])
     }
 
-    /// Frees all but the result, and gives each window with the sum that it must have.
-    pub fn into_windows(mut self) -> impl FnMut(&Range<u64>) -> (Vec<u128>, u128) {
+    /// Frees all but the result, for a span that no other follows. A second try would be slower.
+    pub fn shed(&mut self) {
         self.cyclic.free_residues();
-        let Self { mut cyclic, span, offset, window_len, window_totals, .. } = self;
-        move |window| {
-            let skipped = window.start - span.start;
-            let terms = &cyclic.terms()[offset + skipped as usize..]
-                [..(window.end - window.start) as usize];
-            (
-                terms.iter().map(|&term| term.into()).collect(),
-                window_totals[(skipped / window_len) as usize],
-            )
-        }
+        (self.operands, self.counts) = (Default::default(), OddDivisorCounts::new(0));
     }
 
     fn failure(&self) -> String {
@@ -186,6 +177,9 @@ impl Squaring {
         let Products { len, block, factors } = Products::new(self.transform_len, &self.span);
         let (len, offset, mut expected, mut is_sound) =
             (len as usize, block as usize - 1, 0_i64, true);
+        if self.operands[0].len() < len {
+            self.operands = [(); 2].map(|()| Buffer::zeroed(len));
+        }
         self.cyclic.begin(len);
         for (placed_a, placed_b) in &factors {
             let [a_buffer, b_buffer] = &mut self.operands;

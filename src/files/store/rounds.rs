@@ -136,19 +136,20 @@ impl RoundLayout {
     pub fn square_span(&self, job: &Job, span: Range<u64>) -> Result<Vec<Vec<u8>>> {
         let mut squaring = self.layout.squaring(job, span.end);
         squaring.compute(job, span.clone())?;
-        let mut squares = squaring.into_windows();
+        squaring.shed();
         let pack = |round: Range<u64>| {
             let mut packed =
                 Vec::with_capacity((SQUARE_BYTES * (round.end - round.start)) as usize);
             for window in self.layout.windows(round) {
-                let (squares, total) = squares(&window);
-                partial::push(&mut packed, &squares, total);
+                let squares: Vec<u128> =
+                    squaring.window(job, &window)?.iter().map(|&square| square.into()).collect();
+                partial::push(&mut packed, &squares, wrapping_sum(&squares));
             }
             #[cfg(test)]
             job.disturb("a task's part", &mut packed);
-            packed
+            Ok(packed)
         };
-        Ok(chunks(span, self.round_len).map(pack).collect())
+        chunks(span, self.round_len).map(pack).collect()
     }
 
     /// Writes a round's segments from all its partial sums. The store must have no gap below it.
