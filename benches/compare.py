@@ -3,13 +3,15 @@
 
     benches/compare.py table --reference PATH --baseline PATH --chart docs/times.svg
     benches/compare.py value --peer PATH
-    benches/compare.py staircase | outputs | cluster
+    benches/compare.py release --release PATH
+    benches/compare.py estimates | staircase | outputs | cluster
 
 The table peers take `K K 1` and the one-value peer takes `K`, for N = 2^K. Each must print its
 result and compute that size alone. Results are compared with ours. It needs a Unix system.
 """
 
 import argparse
+import json
 import math
 import os
 import shlex
@@ -44,9 +46,9 @@ def run(command: Sequence[object], isa: str = "") -> Run:
     return Run(time.perf_counter() - started, peak, output)
 
 
-def best(*commands: Sequence[object], repeats: int = 3) -> list[Run]:
+def best(*commands: Sequence[object], repeats: int = 3, isa: str = "") -> list[Run]:
     """The fastest run of each. They take turns, so that a drift in speed hits them alike."""
-    rounds = [[run(command) for command in commands] for _ in range(repeats)]
+    rounds = [[run(command, isa) for command in commands] for _ in range(repeats)]
     return [min(runs) for runs in zip(*rounds, strict=True)]
 
 
@@ -75,7 +77,7 @@ def work(n: int) -> float:
 
 
 def table(options: argparse.Namespace) -> None:
-    """Both engines on one and two threads, beside the peers."""
+    """Both engines on one and two threads, beside the peers, which are scaled from 2^18."""
     names = ["sieve", "sieve, 2 threads", "staircase", "staircase, 2 threads"]
     peers = {name: path for name in ("reference", "baseline") if (path := vars(options)[name])}
     times: dict[str, dict[int, float]] = {name: {} for name in [*names, *peers]}
@@ -87,14 +89,14 @@ def table(options: argparse.Namespace) -> None:
             zip(names, best(*(last_term(options.latrect, 2**k, *f) for f in flags)), strict=False)
         )
         for name, path in peers.items():
-            if k <= (20 if name == "reference" else 18):
+            if k <= (18 if name == "reference" else 16):
                 runs[name] = run([path, k, k, 1])
         agree(*runs.values())
         for name, timed in runs.items():
             times[name][2**k] = timed.seconds
         row(f"2^{k}", *(runs[name].seconds if name in runs else "" for name in times))
     if reference := times.get("reference"):
-        reference = {**reference, 2**23: reference[2**20] * work(2**23) / work(2**20)}
+        reference = {2**k: reference[2**18] * work(2**k) / work(2**18) for k in (18, 20, 23)}
         header("N", *(f"reference / {name}" for name in names))
         for k in (18, 20, 23):
             ours = (times[name].get(2**k) for name in names)
@@ -168,8 +170,45 @@ def outputs(options: argparse.Namespace) -> None:
         }
         for name, timed in zip(jobs, best(*jobs.values(), repeats=5), strict=True):
             show(name, timed)
-        show("`table 1e8 --from 1e8`", run(last_term(latrect, 10**8)))
-        show("`table 1e8 -o FILE`", run([latrect, "table", "1e8", "-o", file]))
+
+
+def release(options: argparse.Namespace) -> None:
+    """The headline jobs, in turns with an earlier build."""
+    if not options.release:
+        sys.exit("this suite needs --release PATH")
+    header("job", "seconds", "peak MiB", "release", "its peak MiB", "ratio")
+    for job, isa, repeats in [
+        ("table 2^23 --from 2^23 --threads 1", "", 5),
+        ("table 2^23 --from 2^23 --threads 1", "avx2", 3),
+        ("table 2^20 --from 2^20 --engine staircase --threads 1", "", 2),
+        ("value 2^29 --threads 2", "", 1),
+        ("table 1e8 --from 1e8 --threads 2", "", 1),
+    ]:
+        commands = ([build, *job.split()] for build in (options.latrect, options.release))
+        ours, theirs = best(*commands, repeats=repeats, isa=isa)
+        agree(ours, theirs)
+        figures = (ours.seconds, ours.peak_mib, theirs.seconds, theirs.peak_mib)
+        row(f"`{job}` {isa}".strip(), *figures, theirs.seconds / ours.seconds)
+
+
+def estimates(options: argparse.Namespace) -> None:
+    """What `--dry-run` says, beside what the job then takes."""
+    header("job", "seconds, estimated", "measured", "MiB, estimated", "measured")
+    for job in (
+        "table 2^24 --from 2^24",
+        "table 1e8 --from 1e8",
+        "table 2^20 --from 2^20 --engine staircase",
+        "value 2^28",
+    ):
+        command = [options.latrect, *job.split()]
+        needs, timed = json.loads(run([*command, "--dry-run"]).output), run(command)
+        row(
+            f"`{job}`",
+            needs["seconds"],
+            timed.seconds,
+            needs["memory_bytes"] / 2**20,
+            timed.peak_mib,
+        )
 
 
 def has_back_end(latrect: Path, isa: str) -> bool:
@@ -198,12 +237,14 @@ def cluster(options: argparse.Namespace) -> None:
 
 
 def main() -> None:
-    suites = {suite.__name__: suite for suite in (table, staircase, value, outputs, cluster)}
+    every = (table, staircase, value, release, estimates, outputs, cluster)
+    suites = {suite.__name__: suite for suite in every}
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
     parser.add_argument("suite", choices=suites)
     parser.add_argument("--latrect", type=Path, default=RELEASE_BUILD)
+    parser.add_argument("--release", type=Path, help="an earlier build of latrect")
     parser.add_argument("--reference", type=Path, help="the paper's O(N log² N) program")
     parser.add_argument("--baseline", type=Path, help="the authors' O(N^1.5) program")
     parser.add_argument("--peer", type=Path, help="the authors' one-value program")
