@@ -14,6 +14,8 @@ from distributed import Client, LocalCluster
 
 import latrect
 import latrect.cluster
+from latrect._progress import Watcher
+from latrect.cluster._tasks import TaskGroup
 
 MEMORY = 40 * 2**20
 COMMAND = [sys.executable, "-m", "latrect.cluster"]
@@ -156,6 +158,20 @@ def test_waiting_leaves_nothing_in_the_event_loop(client):
     assert max(counts) < before + 50
 
 
+def test_a_group_ends_with_a_task_whose_future_is_gone(client, wait_until):
+    bystander = client.submit(os.getpid, pure=False)
+    with TaskGroup(client, Watcher(False), 1.0) as tasks:
+        first = tasks.submit("square_span", (2**14, 2**16, 0, 2**14), (0, 2**14))
+        middle = tasks.pick(first, 0)
+        last = tasks.pick(middle, 0)
+        tasks.wait([last])
+        key = middle.key
+        del middle
+        wait_until(lambda: not client.who_has().get(key))
+    assert latrect.cluster.value(client, 5) == 130
+    assert bystander.status == "finished"
+
+
 def test_no_task_writes_after_an_interrupted_call(client, wait_until):
     def interrupt(_):
         if is_working(client):
@@ -240,6 +256,7 @@ def test_a_round_whose_sums_fail_a_check_is_run_again(client, task):
 @pytest.mark.parametrize(("task", "failures"), [("write_kernels", 2), ("square_span", 1)])
 def test_a_check_that_fails_for_good_is_status_1(client, task, failures):
     """A task with no sums to take has had its second try before it fails."""
+    latrect.table(1000, store="store")
     command = [*COMMAND, "table", "2e5", "--store=store", "--memory=40M", "-o", "b.txt"]
     with replaced(client, task, failing(failures, ArithmeticError("a self-check failed"))):
         ran = subprocess.run(

@@ -88,9 +88,11 @@ def test_a_terminal_shows_the_time_left(command):
     with subprocess.Popen(command, stderr=theirs, env=environment) as process:
         os.close(theirs)
         shown = b""
-        while b"left" not in shown:
-            shown += os.read(ours, 1000)
-        process.kill()
+        try:
+            while b"left" not in shown:
+                shown += os.read(ours, 1000)
+        finally:
+            process.kill()
     assert b"%" in shown
 
 

@@ -40,7 +40,9 @@ class TaskGroup:
     def __exit__(self, *_: object) -> None:
         # Without a scheduler, the workers end their tasks by themselves.
         if is_connected(self.client):
-            self.client.cancel(list(self._futures))
+            # `cancel` makes the scheduler drop the client if a task on the way has no future left.
+            for future in list(self._futures):
+                future.release()
             while any(
                 isinstance(running, int) and running > 0
                 for running in ask_workers(self.client, stop, self._name).values()
