@@ -79,6 +79,8 @@ class Settings(NamedTuple):
     check: bool
     store: str | None
     checkpoint: str | None
+    column: str | None
+    offset: int | None
 
 
 def settings(
@@ -90,10 +92,14 @@ def settings(
     check: bool = False,
     store: AnyPath | None = None,
     checkpoint: AnyPath | None = None,
+    column: str | SupportsIndex | None = None,
+    offset: SupportsIndex | None = None,
 ) -> Settings:
     count = None if threads is None else integer("threads", threads)
     if count is not None and not 1 <= count <= 1024:
         raise ValueError("threads must be from 1 to 1024")
+    if not (column is None or isinstance(column, str)):
+        column = str(integer("column", column))
     return Settings(
         None if sequence is None else text("sequence", sequence),
         text("engine", engine),
@@ -102,4 +108,6 @@ def settings(
         flag("check", check),
         path(store),
         path(checkpoint),
+        column,
+        None if offset is None else index("offset", offset, _native.MAX_VALUE_N),
     )

@@ -58,9 +58,9 @@ def exact(number: Any, what: str) -> int:
     return int(real)
 
 
-def entries(terms: Any) -> Iterable[Any]:
+def entries(terms: Any, has_offset: bool) -> Iterable[Any]:
     """Each term, or each pair of n and its term."""
-    if isinstance(terms, Table):
+    if isinstance(terms, Table) and not has_offset:
         return zip(terms.indices, terms, strict=True)
     if isinstance(terms, Mapping):
         return terms.items()
@@ -93,7 +93,7 @@ def lines(terms: Iterable[Any]) -> Iterator[str]:
             yield f"{exact(entry, f'entry {line}')}\n"
 
 
-def terms_reader(terms: Any) -> Callable[[], bytes]:
+def terms_reader(terms: Any, has_offset: bool) -> Callable[[], bytes]:
     """One line for each entry, so that a line's number is the entry's."""
-    unread = lines(entries(terms))
+    unread = lines(entries(terms, has_offset))
     return lambda: "".join(islice(unread, CHUNK_LINES)).encode()

@@ -55,6 +55,8 @@ def verify(
     path: AnyPath | IO[Any] | Iterable[Any],
     *,
     sequence: str | None = None,
+    column: str | SupportsIndex | None = None,
+    offset: SupportsIndex | None = None,
     threads: SupportsIndex | None = None,
     memory: Size | None = None,
     progress: Progress = None,
@@ -68,6 +70,8 @@ def verify(
         path: A path, which every ``str`` and ``bytes`` is; an open file; terms in order; or a
             mapping or pairs of n and its term. A float counts only if it cannot have been rounded.
         sequence: By default, what a label in the file or else its name says, or else "rectangles".
+        column: The column to check: its name, or its number from 1.
+        offset: The n of the first value, for values without indices.
 
     The other arguments are those of :func:`table`. Wrong values raise nothing: they are in the
     report.
@@ -78,13 +82,15 @@ def verify(
         MemoryError: The job does not fit the memory.
         ArithmeticError: A self-check of the recomputation failed twice.
     """
-    settings = _arguments.settings(sequence=sequence, threads=threads, memory=memory)
+    settings = _arguments.settings(
+        sequence=sequence, column=column, offset=offset, threads=threads, memory=memory
+    )
     with Watcher(progress) as watcher:
         if isinstance(path, str | bytes | os.PathLike):
             os.stat(path)
             fields = _native.verify_path(watcher, settings, os.fsdecode(path))
         elif not hasattr(path, "read"):
-            read = _sources.terms_reader(path)
+            read = _sources.terms_reader(path, has_offset=offset is not None)
             fields = _native.verify_bytes(watcher, settings, read)
         elif name := _sources.path_behind(path):
             fields = _native.verify_path(watcher, settings, name)

@@ -45,6 +45,9 @@ def test_indices_come_with_the_terms(published):
     table = latrect.table(60_000, start=2)
     report = latrect.verify(table)
     assert (report.ok, report.checked) == (True, 59_999)
+    assert latrect.verify(np.array(table), offset=2).ok
+    assert not latrect.verify(table, offset=3).ok
+    assert latrect.verify([30, 88], sequence="oblique", offset=5).ok
 
 
 def test_a_source_is_read_on_the_thread_of_the_call():
@@ -61,6 +64,14 @@ def test_an_open_file_is_read_from_its_position_and_its_name_counts(opener):
         file.readline()
         report = latrect.verify(file, sequence="oblique")
         assert (report.ok, report.checked, file.closed) == (True, 2, False)
+
+
+def test_a_column_is_chosen_by_name_or_number():
+    Path("terms.csv").write_text("n,mine,yours\n3,10,11\n4,44,45\n")
+    wrong = [latrect.verify("terms.csv", column=at).wrong for at in ("mine", "yours", 2, 3)]
+    assert wrong == [0, 2, 0, 2]
+    with pytest.raises(ValueError, match="column"):
+        latrect.verify("terms.csv")
 
 
 @pytest.mark.parametrize(

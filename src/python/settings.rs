@@ -16,11 +16,13 @@ pub(super) struct Settings {
     check: bool,
     store: Option<PathBuf>,
     checkpoint: Option<PathBuf>,
+    column: Option<String>,
+    offset: Option<u64>,
 }
 
 impl Settings {
     pub fn options(self) -> PyResult<Options> {
-        let Self { threads, memory, check, store, checkpoint, .. } = self;
+        let Self { threads, memory, check, store, checkpoint, column, offset, .. } = self;
         Ok(Options {
             sequence: self.sequence.map(|name| name.parse()).transpose()?,
             engine: self.engine.parse()?,
@@ -29,6 +31,8 @@ impl Settings {
             check,
             store,
             checkpoint,
+            column,
+            offset,
             ..Options::new()
         })
     }
