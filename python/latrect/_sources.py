@@ -43,9 +43,10 @@ def file_reader(file: Any) -> Callable[[], bytes]:
 
 def exact(number: Any, what: str) -> int:
     """The integer that ``number`` surely stands for."""
-    if hasattr(number, "__index__") and not isinstance(number, bool):
+    is_truth = type(number).__name__ in ("bool", "bool_")
+    if hasattr(number, "__index__") and not is_truth:
         return operator.index(number)
-    if isinstance(number, bool) or not isinstance(number, numbers.Real):
+    if is_truth or not isinstance(number, numbers.Real):
         raise TypeError(f"{what} must be an integer, not {type(number).__name__}")
     real: Any = number
     if not isinstance(number, numbers.Rational):
