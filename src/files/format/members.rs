@@ -19,7 +19,7 @@ const MAX_DEPTH: usize = 16;
 /// The most scalars in a record, and the most bytes in them.
 const MAX_CELLS: usize = 1 << 10;
 const MAX_CELL_BYTES: usize = 1 << 20;
-/// The most stretches of consecutive indices in an array of them.
+/// The most ranges of consecutive indices in an array of them.
 const MAX_STRETCHES: usize = 1 << 20;
 const SECOND_LIST: &str =
     "there is a second list; keep one in a file, or give the values' key with --column";
@@ -195,7 +195,7 @@ impl Members {
         let n: u64 = n.min(U256::from(MAX_VALUE_N + 1)).wrapping_to();
         let is_full = self.indices.len() == MAX_STRETCHES;
         match self.indices.back_mut() {
-            Some(stretch) if stretch.end == n => stretch.end += 1,
+            Some(range) if range.end == n => range.end += 1,
             _ if is_full => return Err(bad_line(line, UNEQUAL)),
             _ => self.indices.push_back(n..n + 1),
         }
@@ -234,7 +234,7 @@ impl Members {
             .front_mut()
             .and_then(Iterator::next)
             .ok_or_else(|| bad_line(line, UNEQUAL))?;
-        self.indices.pop_front_if(|stretch| stretch.is_empty());
+        self.indices.pop_front_if(|range| range.is_empty());
         ledger.push(line, Some(U256::from(n)), value)
     }
 

@@ -29,7 +29,7 @@ impl OddDivisorCounts {
 
 fn sieve(range: Range<usize>) -> Vec<u16> {
     let mut counts = vec![0; range.len()];
-    // A piece pays a division for each odd d up to the root.
+    // A chunk pays a division for each odd d up to the root.
     let len = (8 * range.end.isqrt()).max(1 << 14);
     counts.par_chunks_mut(len).enumerate().for_each(|(index, counts)| {
         let first = range.start + index * len;

@@ -4,7 +4,7 @@
 //! spill the vectors.
 #![allow(clippy::needless_range_loop)]
 
-use super::elementwise::{Passes, for_pieces};
+use super::elementwise::{Passes, for_chunks};
 use super::field::Field;
 use crate::math::simd::{Floats, MAX_LANES, Simd, dispatch};
 
@@ -26,7 +26,7 @@ impl Passes {
     /// `target = Σ weight·source`, for entries of size at most `p` and weights of at most `p/2`.
     pub(super) fn weighted_sum(self, target: &mut [f64], sources: &[(&[f64], f64)]) {
         debug_assert!(sources.len() <= MAX_SOURCES);
-        for_pieces(target, |at, piece| weighted_sum(self.isa, self.field, piece, sources, at));
+        for_chunks(target, |at, chunk| weighted_sum(self.isa, self.field, chunk, sources, at));
     }
 
     /// A [`Self::weighted_sum`] for each target, of the same sources from their entry `first` on.
@@ -49,7 +49,7 @@ impl Passes {
     /// Two such entries multiply to less than `2p²`, and their product is smaller than either.
     pub(super) fn sum_of_products(self, sum: &mut [f64], products: &[Vec<&[f64]>]) {
         debug_assert!(sum.len().is_multiple_of(ABREAST * MAX_LANES));
-        for_pieces(sum, |at, piece| sum_of_products(self.isa, self.field, piece, products, at));
+        for_chunks(sum, |at, chunk| sum_of_products(self.isa, self.field, chunk, products, at));
     }
 }
 

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::elementwise::{Passes, for_pieces};
+use super::elementwise::{Passes, for_chunks};
 use super::field::Field;
 use super::shifted::{Algebra, Poly};
 use crate::math::simd::{Buffer, ROUNDER, Simd, dispatch};
@@ -70,7 +70,7 @@ impl Algebra {
     pub fn sum_of_combs(&self, exponents: Range<usize>, combs: &[Comb]) -> Poly {
         let Passes { isa, field } = self.ntt.passes;
         let mut sum = self.zeros(exponents.start, exponents.end);
-        for_pieces(&mut sum.coefficients, |at, cells| {
+        for_chunks(&mut sum.coefficients, |at, cells| {
             let (start, cells) = (exponents.start + at, bytemuck::cast_slice_mut(cells));
             for comb in combs {
                 comb.skipped_to(field, start).drain_into(cells, start, field.prime as i64);

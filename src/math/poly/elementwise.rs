@@ -10,13 +10,13 @@ use crate::math::simd::{Floats, Isa, LANE_NUMBERS, MAX_LANES, Simd, dispatch};
 /// Slices up to this long are not worth sharing between threads.
 pub(super) const SERIAL_LEN: usize = 1 << 15;
 
-/// Calls `work(offset, piece)` on pieces of `data`, in parallel when it is long.
-pub(super) fn for_pieces(data: &mut [f64], work: impl Fn(usize, &mut [f64]) + Sync) {
+/// Calls `work(offset, chunk)` on chunks of `data`, in parallel when it is long.
+pub(super) fn for_chunks(data: &mut [f64], work: impl Fn(usize, &mut [f64]) + Sync) {
     if data.len() <= SERIAL_LEN {
         return work(0, data);
     }
-    let pieces = data.par_chunks_mut(SERIAL_LEN).enumerate();
-    pieces.for_each(|(index, piece)| work(index * SERIAL_LEN, piece));
+    let chunks = data.par_chunks_mut(SERIAL_LEN).enumerate();
+    chunks.for_each(|(index, chunk)| work(index * SERIAL_LEN, chunk));
 }
 
 /// The passes of one field on one back end.
@@ -29,30 +29,30 @@ pub(crate) struct Passes {
 impl Passes {
     /// `target += source`, over the length of `source`.
     pub fn add(self, target: &mut [f64], source: &[f64]) {
-        for_pieces(&mut target[..source.len()], |at, piece| {
-            add(self.isa, self.field, piece, &source[at..])
+        for_chunks(&mut target[..source.len()], |at, chunk| {
+            add(self.isa, self.field, chunk, &source[at..])
         });
     }
 
     /// `target = factor·source`, over the length of `target`.
     pub fn scale(self, target: &mut [f64], source: &[f64], factor: f64) {
-        for_pieces(target, |at, piece| scale(self.isa, self.field, piece, &source[at..], factor));
+        for_chunks(target, |at, chunk| scale(self.isa, self.field, chunk, &source[at..], factor));
     }
 
     /// `sum += a·b` entry by entry, for spectra: whole vectors, of size at most `1.4p`.
     pub fn add_products(self, sum: &mut [f64], a: &[f64], b: &[f64]) {
-        for_pieces(sum, |at, piece| add_products(self.isa, self.field, piece, &a[at..], &b[at..]));
+        for_chunks(sum, |at, chunk| add_products(self.isa, self.field, chunk, &a[at..], &b[at..]));
     }
 
     /// `product *= factor` entry by entry, for spectra.
     pub fn multiply(self, product: &mut [f64], factor: &[f64]) {
-        for_pieces(product, |at, piece| multiply(self.isa, self.field, piece, &factor[at..]));
+        for_chunks(product, |at, chunk| multiply(self.isa, self.field, chunk, &factor[at..]));
     }
 
     /// `target[k] += (first + k)·source[k]`, where `first + k < p`.
     pub fn add_ramp(self, target: &mut [f64], source: &[f64], first: usize) {
-        for_pieces(target, |at, piece| {
-            add_ramp(self.isa, self.field, piece, &source[at..], first + at)
+        for_chunks(target, |at, chunk| {
+            add_ramp(self.isa, self.field, chunk, &source[at..], first + at)
         });
     }
 
@@ -135,7 +135,7 @@ fn add_products_lanes<S: Simd>(simd: S, field: Field, sum: &mut [f64], a: &[f64]
 }
 
 dispatch!(fn times_binomials = times_binomials_lanes(field: Field, data: &mut [f64], a: usize, b: usize));
-/// Runs downwards, so that each entry is read before it changes. With `a ≤ b`, each stretch has
+/// Runs downwards, so that each entry is read before it changes. With `a ≤ b`, each range has
 /// one term fewer than the one above it.
 #[inline(always)]
 fn times_binomials_lanes<S: Simd>(simd: S, field: Field, data: &mut [f64], a: usize, b: usize) {
