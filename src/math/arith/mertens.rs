@@ -39,6 +39,9 @@ pub(crate) fn mobius_at(mut d: u64) -> i8 {
     if d > 1 { -mu } else { mu }
 }
 
+/// Measured nanoseconds of `M(v)`, over `√v`.
+const ROOT_COST: f64 = 80.0;
+
 /// `M` at every small `v`, which several `n` share.
 pub(crate) struct SmallMertens(Vec<(i32, i64, i128)>);
 
@@ -78,7 +81,7 @@ impl<'a> Mertens<'a> {
 
     /// Measured nanoseconds.
     pub fn cost(n: u64) -> f64 {
-        160.0 * n as f64 / (SmallMertens::last(n) as f64).sqrt()
+        2.0 * ROOT_COST * n as f64 / (SmallMertens::last(n) as f64).sqrt()
     }
 
     pub fn new(n: u64, small: &'a SmallMertens, meter: &Meter) -> Result<Self> {
@@ -87,13 +90,15 @@ impl<'a> Mertens<'a> {
         // Entry k needs only those from 2k on.
         while last > 0 {
             let level = last / 2 + 1..last + 1;
-            let entry = |k: usize| meter.check().map(|()| mertens.by_recursion(n / k as u64));
+            let entry = |k: usize| {
+                let v = n / k as u64;
+                meter.advance(ROOT_COST * (v as f64).sqrt()).map(|()| mertens.by_recursion(v))
+            };
             let entries: Vec<Triple> =
                 level.clone().into_par_iter().map(entry).collect::<Result<_>>()?;
             mertens.large[level].copy_from_slice(&entries);
             last /= 2;
         }
-        meter.record(Self::cost(n));
         Ok(mertens)
     }
 
