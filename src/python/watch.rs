@@ -12,7 +12,7 @@ use pyo3::prelude::*;
 use crate::api::options::Options;
 use crate::base::error::{Error, Result};
 use crate::base::meter::Observer;
-use crate::math::simd::allocator::release_free_memory;
+use crate::math::simd::allocator::{release_free_memory, share_arena_if_address_space_is_limited};
 
 const TICK: Duration = Duration::from_millis(50);
 /// A cancelled run with nothing to save is left to wind down by itself after this long.
@@ -85,6 +85,8 @@ impl<T: Send + 'static> BackgroundCall<T> {
         let (relay, (sender, messages)) = (Arc::new(Relay::default()), mpsc::sync_channel(BACKLOG));
         let saves = options.store.is_some() || options.checkpoint.is_some();
         let (options, outbox) = (options.observer(relay.clone()), Outbox(sender));
+        // Before the thread starts, and maps an arena.
+        share_arena_if_address_space_is_limited();
         std::thread::Builder::new().spawn(move || {
             let result = work(&options, &outbox);
             release_free_memory();
