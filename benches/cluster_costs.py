@@ -20,7 +20,7 @@ from latrect.cluster._table import FAN_IN, PARTS_A_SLOT
 T = TypeVar("T")
 
 # What the planner picks for these tables in tasks of 8 GiB: window, transform, kept τ and round.
-LAYOUT = (2**23, 2**29, 2**28, 2**26)
+LAYOUT = (2**22, 2**29, 2**28, 2**26)
 SPAN, ROUND = LAYOUT[1] // 2, LAYOUT[3]
 WORKERS = 64
 SAMPLE = (2**24, 2**24 + 2**20)

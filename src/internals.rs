@@ -46,11 +46,11 @@ pub fn step_time(end: u64) -> Result<f64> {
 pub fn sampled_step_time(position: u64, first: u64, count: u64) -> Result<f64> {
     Job::run(&Options::new().threads(1), |job| {
         let window = Layout::preferred(job, position).window;
-        let mut strides = Strides::likeness(job, first..first + count, position - 5 * window);
+        let mut strides = Strides::likeness(job, first..first + count, position - 3 * window);
         strides.advance(job, strides.position + window)?;
         let started = Instant::now();
-        (0..4).try_for_each(|_| strides.advance(job, strides.position + window).map(drop))?;
-        Ok(started.elapsed().as_secs_f64() * 1e9 / (4 * window * count * RINGS as u64) as f64)
+        (0..2).try_for_each(|_| strides.advance(job, strides.position + window).map(drop))?;
+        Ok(started.elapsed().as_secs_f64() * 1e9 / (2 * window * count * RINGS as u64) as f64)
     })
 }
 

@@ -16,8 +16,8 @@ use crate::math::simd::stride::RINGS;
 
 /// Windows start and end on multiples of this, so that vectors never straddle their ends.
 pub(crate) const ALIGNMENT: u64 = RINGS as u64;
-/// Raising a baseline costs about twenty rows of steps, and a faster width saves a tenth.
-const ROWS_PER_BASELINE: u64 = 256;
+/// Raising a baseline costs about forty rows of steps, and a faster width saves a tenth.
+const ROWS_PER_BASELINE: u64 = 512;
 
 /// What an audit finds, from the best to the worst.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]

@@ -37,7 +37,7 @@ impl Layout {
     pub fn preferred(job: &Job, end: u64) -> Layout {
         let window = (64 * end.isqrt())
             .next_power_of_two()
-            .clamp(1 << 18, 1 << 23)
+            .clamp(1 << 18, 1 << 22)
             .min(end.next_power_of_two());
         let transform_len = (end / 5)
             .next_power_of_two()

@@ -17,7 +17,7 @@ fn scattered(position: u64, y: u64, column: usize) -> u128 {
     let hash = xxh3_64_with_seed(&column.to_le_bytes(), y);
     let sum: u32 = hash.to_le_bytes().map(u32::from).iter().sum();
     // Eight bytes add up to 1020, give or take 209.
-    (f64::from(sum) / 209.0 * 0.2 * position as f64 / (y as f64).sqrt()) as u128
+    u128::from((f64::from(sum) / 209.0 * 0.2 * position as f64 / (y as f64).sqrt()) as u64)
 }
 
 impl Strides {
