@@ -18,14 +18,14 @@ use std::ops::{Add, Mul, Sub};
 
 use crate::base::number::U256;
 
-pub(super) trait Arithmetic:
+pub(crate) trait Arithmetic:
     Copy + Add<Output = Self> + Sub<Output = Self> + Mul<Output = Self>
 {
 }
 impl<W: Copy + Add<Output = W> + Sub<Output = W> + Mul<Output = W>> Arithmetic for W {}
 
 /// `3·Σ 1`, `6·Σ r`, `6·Σ a` and `18·Σ a·r`: the multiples that need no division.
-pub(super) type Scaled<W> = [W; 4];
+pub(crate) type Scaled<W> = [W; 4];
 
 /// Columns `j = last − u` from 0 to `last`, of height `slope·j + height`.
 struct Trapezoid<W> {
@@ -81,7 +81,7 @@ impl<W: Arithmetic> Walk<W> {
 }
 
 /// A word for one pair at a time.
-pub(super) trait Scalar: Arithmetic {
+pub(crate) trait Scalar: Arithmetic {
     fn new(value: u128) -> Self;
     fn widened(self) -> U256;
 }
@@ -106,10 +106,18 @@ impl Scalar for U256 {
 
 /// The sums of one pair in the layer `size`. They must fit `W`.
 pub(super) fn triangle<W: Scalar>(size: u64, y: u64, x: u64) -> Scaled<U256> {
+    weighted_triangle::<W>([x, y], size.checked_sub((y + 1) * x + y), [y + 1, 1, 0])
+}
+
+/// The sums over `p·u + q·v ≤ left`, where `a` is `weight·[1, u, v]`. They must fit `W`.
+pub(crate) fn weighted_triangle<W: Scalar>(
+    [mut p, mut q]: [u64; 2],
+    mut left: Option<u64>,
+    weight: [u64; 3],
+) -> Scaled<U256> {
     let word = |value: u64| W::new(value.into());
-    let mut walk =
-        Walk { sums: [word(0); 4], at_corner: word(y + 1), along_u: word(1), along_v: word(0) };
-    let (mut p, mut q, mut left) = (x, y, size.checked_sub((y + 1) * x + y));
+    let [at_corner, along_u, along_v] = weight.map(word);
+    let mut walk = Walk { sums: [word(0); 4], at_corner, along_u, along_v };
     while let Some(room) = left {
         let (last, slack, slope) = (room / p, room % p, p / q);
         let height = slack / q + 1;

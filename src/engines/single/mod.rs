@@ -15,7 +15,7 @@ mod bound_tests;
 mod bounds;
 pub(crate) mod costs;
 mod estimate;
-mod euclid;
+pub(crate) mod euclid;
 mod evaluation;
 mod formula;
 mod lanes;
