@@ -3,6 +3,7 @@
 pub(crate) mod emitter;
 #[cfg(test)]
 pub(crate) mod fault;
+pub(crate) mod grid;
 pub(crate) mod job;
 pub(crate) mod planner;
 pub(crate) mod recover;

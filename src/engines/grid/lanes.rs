@@ -1,0 +1,182 @@
+//! Euclid's algorithm for vectors of a grid's triangles.
+//!
+//! The steps, their invariant and the trapezoid's closed sums are those of `single::lanes`. Here the
+//! weight is the box's other side, which has no polynomial estimate. So each trapezoid is summed
+//! three times: modulo `2^64`, in doubles for the upper bits, and in absolute values, which bound
+//! the rounding of those doubles.
+
+use std::ops::Range;
+
+use crate::engines::single::pairs::Route;
+use crate::math::simd::{Floats, MAX_LANES, ROUNDER, Simd, Words, dispatch};
+
+/// Vectors side by side, since each step waits for its own division.
+const WAYS: usize = 2;
+/// A whole number of every back end's groups.
+pub(super) const GROUP_LEN: usize = WAYS * MAX_LANES;
+pub(super) const QUEUE_LEN: usize = 256;
+/// If this bounds a triangle's slacks, its weights and `d·a²`, no number in a step passes `2^51`.
+pub(super) const MAX_EXTENT: u64 = 1 << 44;
+/// Reciprocals are this much too small, so that a tie rounds towards zero and a done lane stays so.
+const NEARLY_ONE: f64 = 1.0 - 4.0 * f64::EPSILON;
+
+/// The columns `a`, `b`, slack and weight. A triangle is the `u, v ≥ 0` at which
+/// `r = slack − d·(a·u + b·v)` is positive, and there it has the weight `w = weight + b·u + a·v`.
+pub(super) type TriangleColumns = [[f64; QUEUE_LEN]; 4];
+
+/// `24·Σ r` and `96·Σ w·r`.
+pub(super) struct ShadowedSums {
+    /// Modulo `2^64`.
+    pub low: [u64; 2],
+    /// Within `magnitude/2^46`, since no term is rounded more than 127 times.
+    pub rounded: [f64; 2],
+    pub magnitude: f64,
+}
+
+#[derive(Clone, Copy)]
+struct LaneTotals<S: Simd> {
+    low: [S::Words; 2],
+    rounded: [S::Floats; 2],
+    magnitude: S::Floats,
+}
+
+#[derive(Clone, Copy)]
+struct LaneWalk<S: Simd> {
+    room: S::Floats,
+    p: S::Floats,
+    q: S::Floats,
+    twice_corner: S::Floats,
+    along_u: S::Floats,
+    along_v: S::Floats,
+    columns: S::Floats,
+    slope: S::Floats,
+    over_q: S::Floats,
+}
+
+#[inline(always)]
+fn nearest_product<S: Simd>(simd: S, a: S::Floats, b: S::Floats) -> S::Floats {
+    simd.float(ROUNDER).plus_product(a, b) - simd.float(ROUNDER)
+}
+
+#[inline(always)]
+fn to_word<S: Simd>(simd: S, integer: S::Floats) -> S::Words {
+    debug_assert!((integer.abs() - simd.float((MAX_EXTENT << 7) as f64)).all_negative());
+    (integer + simd.float(ROUNDER)).to_bits() - simd.word(ROUNDER.to_bits())
+}
+
+impl<S: Simd> LaneWalk<S> {
+    #[inline(always)]
+    fn new(simd: S, from: &TriangleColumns, at: usize, d: f64, route: Route) -> Self {
+        let (a, b) = (simd.floats(&from[0][at..]), simd.floats(&from[1][at..]));
+        let (slack, weight) = (simd.floats(&from[2][at..]), simd.floats(&from[3][at..]));
+        let (a, b) = if route == Route::First { (a, b) } else { (b, a) };
+        let (p, q) = (a * simd.float(d), b * simd.float(d));
+        // The axes lie half a step before the first point.
+        let room = slack.plus_product(p + q, simd.float(0.5));
+        let over_q = simd.float(NEARLY_ONE) / q;
+        Self {
+            room,
+            p,
+            q,
+            twice_corner: weight + weight - a - b,
+            along_u: b,
+            along_v: a,
+            columns: nearest_product(simd, room, simd.float(NEARLY_ONE) / p),
+            slope: nearest_product(simd, p, over_q),
+            over_q,
+        }
+    }
+
+    /// Cuts off a trapezoid, and adds its sums to `totals`.
+    #[inline(always)]
+    fn cut(&mut self, simd: S, totals: &mut LaneTotals<S>) {
+        let Self { room, p, q, twice_corner, along_u, along_v, columns: m, slope: k, over_q } =
+            *self;
+        // 1. Place the cut, and shear what is left back into a corner.
+        let rounder = simd.float(ROUNDER);
+        let (foot, half_slope) = (room.minus_product(m, p), k * simd.float(0.5));
+        let low_end = half_slope.plus_product(foot, over_q) + rounder - rounder - half_slope;
+        let high_end = low_end.plus_product(k, m);
+        let (next_p, next_along) = (p.minus_product(k, q), along_u.minus_product(k, along_v));
+        let next_room = room.minus_product(high_end, q);
+        let over_next = next_p.where_nonzero(simd.float(NEARLY_ONE) / next_p);
+        *self = Self {
+            room: next_room,
+            p: q,
+            q: next_p,
+            twice_corner: twice_corner.plus_product(along_v, high_end + high_end),
+            along_u: along_v,
+            along_v: next_along,
+            columns: nearest_product(simd, next_room, over_q),
+            slope: nearest_product(simd, q, over_next),
+            over_q: over_next,
+        };
+
+        // 2. The factors of the closed sums, all exact integers.
+        let (e, rooms) = (low_end + high_end, room + foot);
+        let s = (rooms + rooms).minus_product(q, e);
+        let z = twice_corner.plus_product(along_u, m);
+        let z = (z + z).plus_product(along_v, e);
+        let (kp, g, vq) = (k * (p + next_p), along_u + next_along, along_v * q);
+        let y = (along_u * p).plus_product(next_along, next_p);
+        let y = y + y;
+
+        // 3. The sums in doubles, and in absolute values. The weight |z| + 1 covers both sums.
+        let (w, es) = (simd.float(-1.0).plus_product(m, m), e * s * simd.float(3.0));
+        let (ey, skg) = (e * y, s * k * g);
+        let spread = vq * e * simd.float(-4.0).plus_product(e, e);
+        let slack = es.plus_product(w, kp);
+        let weighted = (z * slack).minus_product(w, ey + skg) - spread;
+        totals.rounded[0] = totals.rounded[0].plus_product(m, slack);
+        totals.rounded[1] = totals.rounded[1].plus_product(m, weighted);
+        let size = spread.abs().plus_product(w, ey.abs() + skg.abs());
+        let size = size.plus_product(z.abs() + simd.float(1.0), es.abs().plus_product(w, kp.abs()));
+        totals.magnitude = totals.magnitude.plus_product(m.abs(), size);
+
+        // 4. The same sums modulo 2^64.
+        let (m, e, s, z) = (to_word(simd, m), to_word(simd, e), to_word(simd, s), to_word(simd, z));
+        let (w, es) = (m * m - simd.word(1), e * s);
+        let slack = es + es + es + w * to_word(simd, kp);
+        let tilt = e * to_word(simd, y) + s * to_word(simd, k) * to_word(simd, g);
+        let weighted = z * slack - w * tilt - to_word(simd, vq) * e * (e * e - simd.word(4));
+        totals.low = [totals.low[0] + m * slack, totals.low[1] + m * weighted];
+    }
+}
+
+dispatch!(
+    /// The sums over the triangles in `places`, which are whole groups.
+    pub(super) fn triangles = triangles_lanes(from: &TriangleColumns, places: Range<usize>, d: f64, route: Route) -> ShadowedSums
+);
+
+#[inline(always)]
+fn triangles_lanes<S: Simd>(
+    simd: S,
+    from: &TriangleColumns,
+    places: Range<usize>,
+    d: f64,
+    route: Route,
+) -> ShadowedSums {
+    let zero = simd.float(0.0);
+    let mut totals =
+        LaneTotals::<S> { low: [simd.word(0); 2], rounded: [zero; 2], magnitude: zero };
+    for at in places.step_by(WAYS * S::LANES) {
+        let mut first = LaneWalk::new(simd, from, at, d, route);
+        let mut second = LaneWalk::new(simd, from, at + S::LANES, d, route);
+        // A group is summed apart, so that its terms pass through fewer roundings.
+        let before = std::mem::replace(&mut totals.rounded, [zero; 2]);
+        while !(first.columns.abs() + second.columns.abs()).all_zero() {
+            first.cut(simd, &mut totals);
+            second.cut(simd, &mut totals);
+        }
+        totals.rounded = [before[0] + totals.rounded[0], before[1] + totals.rounded[1]];
+    }
+    let (mut words, mut floats) = ([[0; MAX_LANES]; 2], [[0.0; MAX_LANES]; 3]);
+    for which in 0..2 {
+        totals.low[which].store(&mut words[which]);
+        totals.rounded[which].store(&mut floats[which]);
+    }
+    totals.magnitude.store(&mut floats[2]);
+    let [slack, weighted, magnitude] = floats.map(|lanes| lanes.iter().sum());
+    let low = words.map(|lanes| lanes.into_iter().fold(0, u64::wrapping_add));
+    ShadowedSums { low, rounded: [slack, weighted], magnitude }
+}

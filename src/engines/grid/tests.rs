@@ -1,0 +1,207 @@
+//! The three engines against the geometry, the plain sum and each other.
+
+use std::ops::Range;
+
+use fastrand::Rng;
+
+use super::row::GridRow;
+use super::sheet::GridSheet;
+use super::sides::GridSides;
+use super::{triangle, value};
+use crate::base::error::{Error, Result};
+use crate::base::number::U256;
+use crate::engines::fault::Fault;
+use crate::engines::job::{Job, Request};
+use crate::engines::single::pairs::Route;
+use crate::math::simd::Isa;
+
+/// Settings that may not change a result.
+fn random_request(random: &mut Rng) -> Request {
+    let mut request = Request { threads: Some(random.usize(1..=3)), ..Request::default() };
+    request.tuning.isa = random.choice(Isa::available());
+    request.tuning.window = random.bool().then(|| random.u64(1..40));
+    request.tuning.lost_bits = random.u32(..2) * random.u32(25..56);
+    request
+}
+
+fn tilted(job: &Job, n: u64, k: u64) -> U256 {
+    value::tilted(job, GridSides::new(n, k), Route::First).unwrap()
+}
+
+fn row(job: &Job, ns: Range<u64>, height: u64) -> Result<Vec<U256>> {
+    let (start, mut all) = (ns.start, Vec::new());
+    GridRow { ns, height }.run(job, &mut |first, terms| {
+        assert_eq!(first, start + all.len() as u64);
+        all.extend_from_slice(terms);
+        Ok(())
+    })?;
+    Ok(all)
+}
+
+fn sheet(job: &Job, ns: Range<u64>, height: u64) -> Result<Vec<Vec<U256>>> {
+    let mut lines = Vec::new();
+    GridSheet { ns, height }.run(job, &mut |_, line| {
+        lines.push(line.iter().map(|&count| U256::from(count)).collect());
+        Ok(())
+    })?;
+    Ok(lines)
+}
+
+fn on_one_job(test: impl FnOnce(&Job) + Send) {
+    with_request(Request::default(), test);
+}
+
+fn with_request(request: Request, test: impl FnOnce(&Job) + Send) {
+    let run = |job: &Job| {
+        test(job);
+        Ok(())
+    };
+    Job::run(request, run).unwrap();
+}
+
+/// A rectangle is two segments with the same middle and the same length.
+fn by_diagonals(n: u64, k: u64) -> u64 {
+    let points: Vec<[i64; 2]> = (0..n * k).map(|at| [(at / k) as i64, (at % k) as i64]).collect();
+    let mut seen = std::collections::HashMap::new();
+    let mut count = 0;
+    for (at, [x, y]) in points.iter().enumerate() {
+        for [u, v] in &points[..at] {
+            let alike = seen.entry([x + u, y + v, (x - u).pow(2) + (y - v).pow(2)]).or_insert(0);
+            count += *alike;
+            *alike += 1;
+        }
+    }
+    count
+}
+
+/// The sum over primitive directions and the multiples of each side.
+fn by_directions(n: u64, k: u64) -> U256 {
+    fn gcd(a: u64, b: u64) -> u64 {
+        if b == 0 { a } else { gcd(b, a % b) }
+    }
+    let (shorter, mut sum) = (n.min(k), 0_u128);
+    for (a, b) in (1..shorter).flat_map(|a| (1..shorter - a).map(move |b| (a, b))) {
+        let fits = |x: u64, y: u64| a * x + b * y < n && b * x + a * y < k;
+        for x in (1..).take_while(|&x| gcd(a, b) == 1 && fits(x, 1)) {
+            for y in (1..).take_while(|&y| fits(x, y)) {
+                sum += u128::from(n - a * x - b * y) * u128::from(k - b * x - a * y);
+            }
+        }
+    }
+    U256::from(sum)
+}
+
+#[test]
+fn small_grids_match_the_geometry() {
+    on_one_job(|job| {
+        let lines = sheet(job, 0..14, 13).unwrap();
+        for (n, k) in (0..14).flat_map(|n| (0..14).map(move |k| (n, k))) {
+            let expected = U256::from(by_diagonals(n, k)) - GridSides::new(n, k).aligned();
+            assert_eq!(tilted(job, n, k), expected, "{n} {k}");
+            assert_eq!(lines[n as usize][k as usize], expected, "{n} {k}");
+            assert_eq!(row(job, 0..n + 1, k).unwrap()[n as usize], expected, "{n} {k}");
+            assert_eq!(sheet(job, n..n + 1, k).unwrap()[0][k as usize], expected, "{n} {k}");
+        }
+    });
+}
+
+#[test]
+fn random_grids_match_the_plain_sum_either_way_up() {
+    let mut random = Rng::with_seed(1);
+    for round in 0..90 {
+        let k = random.u64(2..260);
+        let n = k + random.u64(..=[3, 3 * k, k * k / 3, (1 << 48) - k][round % 4]);
+        let expected = by_directions(n, k);
+        with_request(random_request(&mut random), |job| {
+            assert_eq!(tilted(job, n, k), expected, "{n} {k} {:?}", job.tuning);
+            let second = value::tilted(job, GridSides::new(k, n), Route::Second);
+            assert_eq!(second.unwrap(), expected, "{n} {k} {:?}", job.tuning);
+            assert_eq!(row(job, k..k + 1, n).unwrap(), [expected], "{n} {k}");
+            assert_eq!(row(job, n..n + 1, k).unwrap(), [expected], "{n} {k}");
+        });
+    }
+}
+
+#[test]
+fn the_general_path_gives_the_published_squares() {
+    on_one_job(|job| {
+        let expected = "35182910663019639384".parse::<U256>().unwrap();
+        assert_eq!(
+            tilted(job, 1 << 16, 1 << 16) + GridSides::new(1 << 16, 1 << 16).aligned(),
+            expected
+        );
+    });
+}
+
+#[test]
+fn values_rows_and_sheets_agree() {
+    let mut random = Rng::with_seed(2);
+    for round in 0..24 {
+        let [n, k] = [[150, 150], [900, 30], [30, 900]][round % 3].map(|most| random.u64(1..most));
+        let (first, column) = (random.u64(..=n) * random.u64(..2), random.u64(..=k));
+        with_request(random_request(&mut random), |job| {
+            let lines = sheet(job, first..n + 1, k).unwrap();
+            let down: Vec<U256> = lines.iter().map(|line| line[column as usize]).collect();
+            assert_eq!(row(job, first..n + 1, column).unwrap(), down, "{first} {n} {column}");
+            assert_eq!(row(job, 0..k + 1, n).unwrap(), lines[lines.len() - 1], "{n} {k}");
+            assert_eq!(down[0], tilted(job, first, column));
+        });
+    }
+}
+
+#[test]
+fn rows_are_exact_on_both_sides_of_the_narrow_words_limit() {
+    on_one_job(|job| {
+        let heights = (40..=48).map(|bits| 1_u64 << bits);
+        let is_narrow = |&height: &u64| GridRow { ns: 0..3000, height }.is_narrow(job);
+        let highest_narrow = heights.clone().rfind(is_narrow).unwrap_or(1 << 39);
+        for height in [highest_narrow, 2 * highest_narrow, 1 << 48] {
+            assert_eq!(row(job, 0..3000, height).unwrap()[2500], tilted(job, 2500, height));
+        }
+        // Here the weights do pass 64 bits.
+        let wide = row(job, 5038..5042, 1 << 48).unwrap();
+        assert!((wide[3] + wide[1] - wide[2] - wide[2]).bit_len() > 64);
+        assert_eq!(wide[0], tilted(job, 5038, 1 << 48));
+    });
+}
+
+#[test]
+fn the_triangle_is_read_by_rows_from_any_index() {
+    let grids =
+        (1..=60).flat_map(|n| (1 + u64::from(n > 1)..=n).map(move |k| GridSides::new(n, k)));
+    let grids: Vec<GridSides> = grids.collect();
+    assert!((0..).zip(&grids).all(|(index, &sides)| triangle::grid_at(index) == sides));
+    let row = 23_726_565;
+    assert_eq!(triangle::grid_at(row * (row + 1) / 2), GridSides::new(row + 1, row + 1));
+    assert_eq!(triangle::grid_at(row * (row + 1) / 2 + 1), GridSides::new(row + 2, 2));
+    on_one_job(|job| {
+        let count = |sides: &GridSides| tilted(job, sides.n, sides.k) + sides.aligned();
+        let expected: Vec<U256> = grids.iter().map(count).collect();
+        let short = (0..17).flat_map(|start| (start + 1..18).map(move |end| start..end));
+        for indices in short.chain([0..1700, 1000..1003, 1200..1500]) {
+            let mut found = Vec::new();
+            let mut keep = |first: u64, terms: &[U256]| {
+                assert_eq!(first, indices.start + found.len() as u64);
+                found.extend_from_slice(terms);
+                Ok(())
+            };
+            triangle::run(job, indices.clone(), &mut keep).unwrap();
+            assert_eq!(found, expected[indices.start as usize..indices.end as usize]);
+        }
+    });
+}
+
+#[test]
+fn a_passing_fault_is_mended_and_a_lasting_one_refused() {
+    let results = |fault| {
+        let mut request = Request::default();
+        request.tuning.fault = fault;
+        Job::run(request, |job| Ok((row(job, 0..90, 40)?, sheet(job, 0..50, 40)?)))
+    };
+    let expected = results(None).unwrap();
+    for site in ["weights", "boxes"] {
+        let fault = |persists| Some(Fault { site, spared_visits: 0, persists, seed: 5 });
+        assert!(results(fault(false)).unwrap() == expected);
+        assert!(matches!(results(fault(true)), Err(Error::Inconsistent(_))), "{site}");
+    }
+}
