@@ -10,10 +10,12 @@
 //! The engines here give the second term, the *tilted* rectangles.
 
 mod lanes;
+pub(crate) mod needs;
 mod polygon;
 mod progressions;
 mod queue;
 pub(crate) mod row;
+pub(crate) mod series;
 pub(crate) mod sheet;
 pub(crate) mod sides;
 #[cfg(test)]

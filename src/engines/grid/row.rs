@@ -9,6 +9,7 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
+use super::needs::GridNeeds;
 use super::progressions::{BoxLayer, BoxProgression};
 use super::sides::GridSides;
 use super::value;
@@ -57,8 +58,20 @@ impl GridRow {
         GridSides::new(self.ns.end - 1, self.height)
     }
 
-    /// Nanoseconds on one core, with the self-check.
-    pub fn cost(&self) -> f64 {
+    pub fn needs(&self, job: &Job) -> GridNeeds {
+        let (least_bytes, more) =
+            (self.bytes(job), (self.workers(job) - 1) * self.worker_bytes(job));
+        GridNeeds { cost: self.cost(), least_bytes, peak_bytes: least_bytes + more }
+    }
+
+    /// As many threads as fit the memory share out the strides.
+    fn workers(&self, job: &Job) -> u64 {
+        let more = job.spare_bytes().saturating_sub(self.bytes(job)) / self.worker_bytes(job);
+        (1 + more).min(job.threads as u64)
+    }
+
+    /// With the self-check.
+    fn cost(&self) -> f64 {
         let of_layer = |d: u64| {
             let layer = BoxLayer::new(self.last(), d);
             layer.strides().map(|stride| stride_cost(layer, stride).0).sum::<f64>()
@@ -70,7 +83,7 @@ impl GridRow {
     }
 
     /// The least memory, with which one thread works.
-    pub fn bytes(&self, job: &Job) -> u64 {
+    fn bytes(&self, job: &Job) -> u64 {
         let terms = size_of::<U256>() as u64 * HANDED_LEN;
         self.worker_bytes(job) + self.last().last_divisor() + terms + value::bytes(job, self.last())
     }
@@ -122,11 +135,9 @@ impl GridRow {
         Ok(())
     }
 
-    /// The weight of each width. As many threads as fit the memory share out the strides.
+    /// The weight of each width.
     fn weights<W: Scalar + Send + Sync>(&self, job: &Job) -> Result<Vec<W>> {
-        let more = job.spare_bytes().saturating_sub(self.bytes(job)) / self.worker_bytes(job);
-        let (workers, mu) =
-            ((1 + more).min(job.threads as u64), mobius(self.last().last_divisor()));
+        let (workers, mu) = (self.workers(job), mobius(self.last().last_divisor()));
         let work = |worker: u64| {
             let mut sums = WidthSums::<W>::new(self.widths() as usize, self.height);
             for (d, &mu) in (0..).zip(&mu).filter(|&(_, &mu)| mu != 0) {

@@ -7,6 +7,7 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
+use super::needs::GridNeeds;
 use super::progressions::{BoxLayer, BoxProgression};
 use super::row::{BOX_COST, GridRow, PROGRESSION_COST, TERM_COST};
 use super::sides::GridSides;
@@ -67,18 +68,25 @@ impl GridSheet {
         belts + (len * self.line_len()) as f64 * (TERM_COST + 0.5 * shorter.ln() * BOX_COST)
     }
 
-    /// Nanoseconds on one core, with the self-checks.
-    pub fn cost(&self, job: &Job) -> f64 {
+    pub fn needs(&self, job: &Job) -> GridNeeds {
         let (widths, len) = (self.ns.end - self.ns.start - 1, self.round_len(job));
         let checks = widths.div_ceil(len) as f64 * value::cost(self.last());
-        let rounds = widths as f64 / len as f64 * self.round_cost(job, len);
-        rounds + checks + self.seeds().map(|row| row.cost()).sum::<f64>()
+        let (state, least_bytes) = (self.state_bytes(), self.bytes(job));
+        let own = GridNeeds {
+            cost: checks + widths as f64 / len as f64 * self.round_cost(job, len),
+            least_bytes,
+            peak_bytes: least_bytes + 4 * (len - 1) * self.line_len(),
+        };
+        let seed = |row: GridRow| {
+            let GridNeeds { cost, least_bytes, peak_bytes } = row.needs(&job.reserving(state));
+            GridNeeds { cost, least_bytes: state + least_bytes, peak_bytes: state + peak_bytes }
+        };
+        self.seeds().map(seed).fold(own, GridNeeds::then)
     }
 
-    /// The least memory, with belts of one width.
-    pub fn bytes(&self, job: &Job) -> u64 {
-        let seeds = self.seeds().map(|row| row.bytes(job)).max().unwrap_or(0);
-        self.state_bytes() + seeds.max(value::bytes(job, self.last()) + 4 * self.line_len())
+    /// The least memory after the seeds, with belts of one width.
+    fn bytes(&self, job: &Job) -> u64 {
+        self.state_bytes() + value::bytes(job, self.last()) + 4 * self.line_len()
     }
 
     fn state_bytes(&self) -> u64 {

@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
+use super::needs::GridNeeds;
 use super::polygon::{layer, layer_cost};
 use super::sides::GridSides;
 use crate::base::error::{Error, Result};
@@ -25,8 +26,16 @@ fn most_apart(route: Route) -> usize {
     if route == Route::First { 4 } else { 16 }
 }
 
-/// The first route's nanoseconds on one core. The second takes about a quarter more.
-pub(crate) fn cost(sides: GridSides) -> f64 {
+/// Those of [`tilted`] on each of `routes`.
+pub(crate) fn needs(job: &Job, sides: GridSides, routes: &[Route]) -> GridNeeds {
+    let times: f64 =
+        routes.iter().map(|&route| if route == Route::First { 1.0 } else { 1.25 }).sum();
+    let bytes = bytes(job, sides);
+    GridNeeds { cost: times * cost(sides), least_bytes: bytes, peak_bytes: bytes }
+}
+
+/// The first route's nanoseconds on one core.
+pub(super) fn cost(sides: GridSides) -> f64 {
     let (sides, mut first) = (sides.lying(), 1);
     let mut cost = 5000.0 + SIEVE_COST * sides.last_divisor() as f64;
     while first <= sides.last_divisor() {
@@ -43,7 +52,7 @@ pub(crate) fn cost(sides: GridSides) -> f64 {
 }
 
 /// The sieve of the primes, and each thread's chunks of `μ`.
-pub(crate) fn bytes(job: &Job, sides: GridSides) -> u64 {
+pub(super) fn bytes(job: &Job, sides: GridSides) -> u64 {
     let last = sides.last_divisor();
     3 * last.isqrt() + 48 * last.min(CHUNK_LEN) * job.threads as u64
 }
