@@ -10,7 +10,8 @@
 //! # Ok::<(), latrect::Error>(())
 //! ```
 //!
-//! Every function takes [`Options`], and runs on threads of its own.
+//! Every function takes [`Options`], and runs on threads of its own. For `n×k` grids see
+//! [`Options::height`] and [`grid`].
 // Some internals serve only the command or the cluster. The `python` feature builds them all.
 #![cfg_attr(not(feature = "python"), allow(dead_code, unused_imports))]
 
@@ -38,6 +39,7 @@ mod python;
 #[cfg(test)]
 mod testing;
 
+pub use api::grid::grid;
 pub use api::options::Options;
 pub use api::staircase;
 pub use api::table::{kernels, stream_table, table};

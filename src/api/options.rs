@@ -22,6 +22,7 @@ use crate::engines::job::{Request, Tuning};
 #[must_use]
 pub struct Options {
     pub(crate) sequence: Option<Sequence>,
+    pub(crate) height: Option<u64>,
     pub(crate) engine: Engine,
     pub(crate) threads: Option<usize>,
     pub(crate) memory: Option<u64>,
@@ -44,6 +45,20 @@ impl Options {
     /// The sequence whose terms are computed or verified.
     pub fn sequence(self, sequence: Sequence) -> Self {
         Self { sequence: Some(sequence), ..self }
+    }
+
+    /// Makes term `n` of a table or a value count on the `n×height` grid, and not on the square one.
+    /// Stores, checkpoints, engines and the sequences A122225 and A289832 are then refused, but
+    /// for values whose grids are all square.
+    ///
+    /// ```
+    /// let options = latrect::Options::new().height(1080);
+    /// assert_eq!(latrect::value(1920, &options)?, 4_734_736_753_128_u64);
+    /// assert_eq!(latrect::table(1..=4, &options.height(3))?, [0, 3, 10, 20]);
+    /// # Ok::<(), latrect::Error>(())
+    /// ```
+    pub fn height(self, height: u64) -> Self {
+        Self { height: Some(height), ..self }
     }
 
     /// The algorithm for tables and kernels. Every engine gives the same result.
@@ -123,6 +138,7 @@ impl fmt::Debug for Options {
         formatter
             .debug_struct("Options")
             .field("sequence", &self.sequence)
+            .field("height", &self.height)
             .field("engine", &self.engine)
             .field("threads", &self.threads)
             .field("memory", &self.memory)

@@ -2,6 +2,7 @@
 
 use std::ops::{Range, RangeInclusive};
 
+use crate::api::grid;
 use crate::api::options::Options;
 use crate::base::error::{Error, Result};
 use crate::base::limits::MAX_TABLE_N;
@@ -76,6 +77,9 @@ pub(crate) fn terms(
     sink: &mut TermSink,
 ) -> Result<()> {
     let range = checked(range)?;
+    if let Some(series) = grid::series(options.height, options)? {
+        return grid::terms(series, range, options, kept_bytes, sink);
+    }
     Job::run(options, |job| {
         if range.is_empty() {
             return Ok(());

@@ -1,8 +1,10 @@
 //! Single terms.
 
+use crate::api::grid;
 use crate::api::options::Options;
 use crate::base::error::{Error, Result};
 use crate::base::number::U256;
+use crate::engines::grid::sides::GridSides;
 use crate::engines::job::Job;
 use crate::engines::single::{checked_rectangles, require_agreement, require_within_limit};
 use crate::files::store;
@@ -37,7 +39,24 @@ pub fn value(n: u64, options: &Options) -> Result<U256> {
 ///
 /// As for [`value`], and if one checkpoint is to serve different `n`.
 pub fn values(ns: &[u64], options: &Options) -> Result<Vec<U256>> {
-    ns.iter().copied().try_for_each(require_within_limit)?;
+    on_grids(&ns.iter().map(|&n| (n, options.height)).collect::<Vec<_>>(), options)
+}
+
+/// The term for each index, which may have a height of its own.
+pub(crate) fn on_grids(asked: &[(u64, Option<u64>)], options: &Options) -> Result<Vec<U256>> {
+    let sides = |&(n, height): &(u64, Option<u64>)| {
+        require_within_limit(n)?;
+        let series = grid::series(height, options)?;
+        Ok(series.map_or(GridSides::new(n, n), |series| series.grid_at(n)))
+    };
+    let grids: Vec<GridSides> = asked.iter().map(sides).collect::<Result<_>>()?;
+    if grids.iter().all(|sides| sides.is_square()) {
+        return on_squares(&grids.iter().map(|sides| sides.n).collect::<Vec<_>>(), options);
+    }
+    grid::values(&grids, options)
+}
+
+fn on_squares(ns: &[u64], options: &Options) -> Result<Vec<U256>> {
     if options.checkpoint.is_some() && ns.iter().any(|&n| n != ns[0]) {
         return Err(Error::Invalid(
             "a checkpoint holds one value; ask for one n at a time, each with its own file".into(),

@@ -1,4 +1,4 @@
-//! The three OEIS sequences that follow from `F`.
+//! The OEIS sequences that count rectangles on grids.
 
 use std::fmt;
 use std::str::FromStr;
@@ -17,10 +17,14 @@ pub enum Sequence {
     Oblique,
     /// `nonsquare-quarter`, A122225: `(F(n) − n²(n²−1)/12)/4`.
     NonsquareQuarter,
+    /// `triangle`, A289832: `R(r + 1, c + 1)` for `1 ≤ c ≤ r`, read by rows, where `R(n, k)` counts
+    /// the rectangles on an `n×k` grid of points.
+    Triangle,
 }
 
 impl Sequence {
-    pub(crate) const ALL: [Sequence; 3] = [Self::Rectangles, Self::Oblique, Self::NonsquareQuarter];
+    pub(crate) const ALL: [Sequence; 4] =
+        [Self::Rectangles, Self::Oblique, Self::NonsquareQuarter, Self::Triangle];
 
     /// The index of the first term in the OEIS. The terms below it are zero.
     pub fn first_index(self) -> u64 {
@@ -33,6 +37,7 @@ impl Sequence {
             Self::Rectangles => "A085582",
             Self::Oblique => "A113751",
             Self::NonsquareQuarter => "A122225",
+            Self::Triangle => "A289832",
         }
     }
 
@@ -41,14 +46,25 @@ impl Sequence {
             Self::Rectangles => "rectangles",
             Self::Oblique => "oblique",
             Self::NonsquareQuarter => "nonsquare-quarter",
+            Self::Triangle => "triangle",
         }
     }
 
-    /// Term `n`, given `F(n)`.
+    /// Itself if its terms follow from `F`, or else the refusal of `user`, which has only that.
+    pub(crate) fn on_squares(self, user: &str) -> Result<Self, Error> {
+        if self == Self::Triangle {
+            return Err(Error::Invalid(format!(
+                "{user} is for square grids only, and cannot be used with A289832"
+            )));
+        }
+        Ok(self)
+    }
+
+    /// Term `n`, given the rectangles on its grid. For all but the triangle that is `F(n)`.
     pub(crate) fn term(self, n: u64, rectangles: U256) -> U256 {
         let square = u128::from(n) * u128::from(n);
         match self {
-            Self::Rectangles => rectangles,
+            Self::Rectangles | Self::Triangle => rectangles,
             Self::Oblique => {
                 let pairs = U256::from((square - u128::from(n)) / 2);
                 rectangles - pairs * pairs

@@ -29,6 +29,8 @@ pub(crate) fn estimate(sequence: Sequence, n: f64) -> f64 {
         Sequence::Rectangles => rectangles,
         Sequence::Oblique => rectangles - (n * (n - 1.0) / 2.0).powi(2),
         Sequence::NonsquareQuarter => (rectangles - n.powi(4) / 12.0) / 4.0,
+        // Its terms rise and fall.
+        Sequence::Triangle => f64::NAN,
     }
 }
 

@@ -7,7 +7,7 @@ use super::naming::FileName;
 use super::report::Report;
 use super::spool::Entry;
 use super::start::{self, Start};
-use super::{census, diagnose};
+use super::{census, diagnose, triangle};
 use crate::api::options::Options;
 use crate::base::error::{Error, Result};
 use crate::base::number::U256;
@@ -36,6 +36,7 @@ impl ReadFile {
         name: &FileName,
         options: &Options,
     ) -> Result<Self> {
+        require_no_height(options)?;
         job.require(collect::BYTES + (4 << 20))?;
         let read_options = ReadOptions {
             buffer_bytes: (job.spare_bytes() - collect::BYTES) / 4,
@@ -77,9 +78,21 @@ impl ReadFile {
     }
 }
 
+pub(super) fn require_no_height(options: &Options) -> Result<()> {
+    match options.height {
+        Some(_) => Err(Error::Invalid("verify checks sequences, and takes no height".into())),
+        None => Ok(()),
+    }
+}
+
 /// Holds the files' values to one table, and the sparse ones above it to single values.
 pub(super) fn compare(job: &Job, files: &mut [ReadFile]) -> Result<()> {
     let job = &job.reserving(collect::BYTES.max(files.iter().map(ReadFile::bytes).sum()));
+    let (triangles, mut files): (Vec<_>, Vec<_>) =
+        files.iter_mut().partition(|file| file.report.sequence == Sequence::Triangle);
+    for ReadFile { entries, report, .. } in triangles {
+        triangle::compare(job, entries, report)?;
+    }
     let table_end = census::table_end(files.iter().map(|file| &file.entries.census));
     if table_end > 0 {
         let mut sink = |first_n: u64, counts: &[U256]| {

@@ -5,6 +5,9 @@ use crate::base::error::Result;
 use crate::base::limits::MAX_VALUE_N;
 use crate::base::number::U256;
 use crate::base::sequence::Sequence;
+use crate::engines::grid::series;
+use crate::engines::grid::sides::GridSides;
+use crate::engines::grid::triangle::grid_at;
 use crate::engines::job::Job;
 use crate::engines::single;
 
@@ -56,9 +59,13 @@ pub(super) fn diagnosis(
             } else {
                 "start the list at the sequence's first term"
             };
+            let hint = match report.sequence {
+                Sequence::Triangle => "the triangle starts at index 1",
+                _ => "n counts points, not cells",
+            };
             return Ok(Some(format!(
                 "line {line}: the indices are shifted by one: the value given for n is the term for {term} \
-                 (n counts points, not cells); {remedy}"
+                 ({hint}); {remedy}"
             )));
         }
     }
@@ -82,6 +89,9 @@ fn went_through_a_double(&Mismatch { found, expected, .. }: &Mismatch) -> bool {
 
 /// Whether each listed wrong value is term `n + shift` of `sequence`.
 fn explains(job: &Job, report: &Report, sequence: Sequence, shift: i64) -> Result<bool> {
+    if [sequence, report.sequence].contains(&Sequence::Triangle) {
+        return explains_with_triangle(job, report, sequence, shift);
+    }
     for (place, &Mismatch { n, found, rectangles, .. }) in report.first_wrong.iter().enumerate() {
         let Some(shifted) = n.checked_add_signed(shift).filter(|&n| n <= MAX_VALUE_N) else {
             return Ok(false);
@@ -101,4 +111,24 @@ fn explains(job: &Job, report: &Report, sequence: Sequence, shift: i64) -> Resul
         }
     }
     Ok(true)
+}
+
+/// Here a term says nothing of the one that is guessed, so small ones are computed afresh. The
+/// triangle holds every `F(n)`, so it takes a few values to point to it.
+fn explains_with_triangle(
+    job: &Job,
+    report: &Report,
+    sequence: Sequence,
+    shift: i64,
+) -> Result<bool> {
+    for &Mismatch { n, found, .. } in &report.first_wrong {
+        let Some(n) = n.checked_add_signed(shift) else { return Ok(false) };
+        let sides = if sequence == Sequence::Triangle { grid_at(n) } else { GridSides::new(n, n) };
+        if sides.n > SMALL_N
+            || found != sequence.term(n, series::rectangles(job, &[sides], false)?[0])
+        {
+            return Ok(false);
+        }
+    }
+    Ok(report.sequence == Sequence::Triangle || report.first_wrong.len() >= 3)
 }

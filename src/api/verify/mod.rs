@@ -10,6 +10,7 @@ mod report;
 mod spool;
 mod start;
 mod stored;
+mod triangle;
 
 use std::fs::File;
 use std::io::Read;

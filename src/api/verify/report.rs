@@ -65,7 +65,7 @@ impl Report {
         self.wrong == 0 && self.damage.is_empty()
     }
 
-    /// Holds an entry to `F(n)`. Entries come by rising `n`.
+    /// Holds an entry to the rectangles on its grid. Entries come by rising `n`.
     #[inline]
     pub(super) fn record(&mut self, Entry { line, n, value: found }: Entry, rectangles: U256) {
         let expected = self.sequence.term(n, rectangles);

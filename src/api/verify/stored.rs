@@ -4,6 +4,7 @@ use std::path::Path;
 
 use rayon::prelude::*;
 
+use super::compare::require_no_height;
 use super::report::Report;
 use super::spool::Entry;
 use crate::api::options::Options;
@@ -15,13 +16,14 @@ use crate::engines::job::Job;
 use crate::files::store::{Catalog, MARKER};
 
 pub(super) fn verify(job: &Job, folder: &Path, options: &Options) -> Result<Report> {
+    require_no_height(options)?;
     if options.column.is_some() || options.offset.is_some() {
         let folder = folder.display();
         return Err(Error::Invalid(format!(
             "{folder} is a folder; --column and --offset are for files"
         )));
     }
-    let sequence = options.sequence.unwrap_or_default();
+    let sequence = options.sequence.unwrap_or_default().on_squares("a store")?;
     let catalog = Catalog::open(folder)?;
     let mut report = Report::new(sequence, Vec::new());
     report.damage = damage(job, &catalog)?;
