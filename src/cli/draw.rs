@@ -2,29 +2,30 @@
 
 use std::path::PathBuf;
 
-use super::arguments::bounded;
+use super::arguments::{bounded, one_or_two_sides};
 use super::output::Output;
 use super::pictures::shapes;
 use crate::base::error::{Error, Result};
 
 const EXAMPLES: &str = "\
 Examples:
-  latrect draw 5 -o shapes.svg";
+  latrect draw 5 -o shapes.svg
+  latrect draw 7x4 -o shapes.svg";
 
-/// Draw each shape of rectangle on the n×n grid, with its number of placements
+/// Draw each shape of rectangle on a small grid, with its number of placements
 #[derive(clap::Args)]
 #[command(before_help = EXAMPLES)]
 pub(super) struct DrawArguments {
-    /// Points on a side, up to 30
-    #[arg(value_name = "n", value_parser = side, allow_negative_numbers = true)]
-    n: u64,
+    /// Points on a side, up to 30; or two sides, as in 7x4
+    #[arg(value_name = "n", value_parser = sides, allow_negative_numbers = true)]
+    sides: (u64, Option<u64>),
     /// The picture to write, ending in .svg
     #[arg(short, long, value_name = "FILE")]
     output: PathBuf,
 }
 
-fn side(text: &str) -> Result<u64, String> {
-    bounded(text, shapes::MAX_N, shapes::LIMIT)
+fn sides(text: &str) -> Result<(u64, Option<u64>), String> {
+    one_or_two_sides(text, |side| bounded(side, shapes::MAX_N, shapes::LIMIT))
 }
 
 impl DrawArguments {
@@ -32,6 +33,7 @@ impl DrawArguments {
         if !self.output.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("svg")) {
             return Err(Error::Invalid(format!("{} must end in .svg", self.output.display())));
         }
-        Output::open(Some(&self.output))?.write_whole(shapes::svg(self.n)?.as_bytes())
+        let (n, k) = self.sides;
+        Output::open(Some(&self.output))?.write_whole(shapes::svg(n, k.unwrap_or(n))?.as_bytes())
     }
 }

@@ -35,12 +35,14 @@ use self::stderr::say;
 use self::terminal::Terminal;
 use crate::api::options::Options;
 use crate::base::error::{Error, Result};
+use crate::base::sequence::Sequence;
 
 const EXAMPLES: &str = "\
 Examples:
   latrect table 20                     print F(1) to F(20)
   latrect table 1e4 -o b085582.txt     write an OEIS b-file
   latrect value 2^24                   one term, with no table
+  latrect value 1920x1080              a grid that is not square
   latrect verify b085582.txt           recompute every value in a file
   latrect table 1e7 --store DIR        keep a table that resumes and grows
   latrect plot 1e6 -o law.png          plot F against its asymptotic law";
@@ -115,13 +117,15 @@ fn print_answer(answer: clap::Error) -> u8 {
     .map_or_else(report, |()| 0)
 }
 
-/// Refuses the arguments that `table` would refuse, with no work, and returns the exit status.
+/// Refuses the arguments that `table --store` would refuse, with no work, and returns the exit status.
 pub(crate) fn check(arguments: impl IntoIterator<Item = OsString>) -> u8 {
     plug_closed_descriptors();
     let check = |matches: clap::ArgMatches| {
         let Some(table) = matches.subcommand_matches("table") else { return Ok(0) };
         let output = table.get_one::<PathBuf>("output").map(PathBuf::as_path);
         let checked = RowChoice::from_arg_matches(table)?.range(0);
+        let sequence = table.get_one::<Sequence>("sequence").copied().unwrap_or_default();
+        let checked = checked.and_then(|_| sequence.on_squares("a store"));
         Ok(checked.and_then(|_| Output::check(output)).map_or_else(report, |()| 0))
     };
     CommandLine::command()

@@ -2,13 +2,14 @@
 
 use std::path::{Path, PathBuf};
 
-use super::arguments::RowChoice;
+use super::arguments::{RowChoice, bounded};
 use super::dry_run::{self, Printed, Sample};
 use super::interrupt;
 use super::output::Output;
 use crate::api::options::Options;
 use crate::api::table::stream_table;
 use crate::base::error::Result;
+use crate::base::limits::MAX_VALUE_N;
 use crate::base::number;
 use crate::base::number::Modulus;
 use crate::base::sequence::Sequence;
@@ -18,6 +19,7 @@ const EXAMPLES: &str = "\
 Examples:
   latrect table 20
   latrect table 1e4 --sequence oblique --check -o b113751.txt
+  latrect table 1920 --height 1080
   latrect table 2^20 --mod 10^9+7 --format csv
   latrect table 2^30 --from 2^30 --store DIR";
 
@@ -27,6 +29,9 @@ Examples:
 pub(super) struct TableArguments {
     #[command(flatten)]
     rows: RowChoice,
+    /// Count on the n×K grids, for K up to 2^48 [default: square grids]
+    #[arg(long, value_name = "K", value_parser = height, allow_hyphen_values = true)]
+    height: Option<u64>,
     /// How rows are written [default: bfile]
     #[arg(long, value_enum)]
     format: Option<Format>,
@@ -36,7 +41,7 @@ pub(super) struct TableArguments {
     /// Print remainders modulo M, any number from 2 up
     #[arg(long = "mod", value_name = "M", value_parser = modulus, allow_hyphen_values = true)]
     modulus: Option<Modulus>,
-    /// rectangles (A085582), oblique (A113751) or nonsquare-quarter (A122225)
+    /// rectangles (A085582), oblique (A113751), nonsquare-quarter (A122225) or triangle (A289832)
     #[arg(long, value_name = "NAME", default_value_t)]
     sequence: Sequence,
     /// Recompute the last value by floor sums, and exit 1 on a difference
@@ -70,6 +75,10 @@ fn name_notices(path: &Path, format: Option<Format>) -> Vec<String> {
     b_file.into_iter().chain(unpacked).collect()
 }
 
+fn height(text: &str) -> Result<u64, String> {
+    bounded(text, MAX_VALUE_N, "the limit of a height is 2^48")
+}
+
 fn modulus(text: &str) -> Result<Modulus, String> {
     Modulus::new(number::parse(text)?)
 }
@@ -78,12 +87,18 @@ impl TableArguments {
     pub fn run(self, options: Options) -> Result<()> {
         let range = self.rows.range(self.sequence.first_index())?;
         let options = options.sequence(self.sequence).engine(self.rows.engine).check(self.check);
-        let options = Options { store: self.store, ..options };
+        let options = Options { store: self.store, height: self.height, ..options };
         if self.dry_run {
             let extra = if self.format == Some(Format::Jsonl) { 21.0 } else { 3.0 };
-            let printed = Printed::rows(self.output.as_deref(), &range, 5.0, extra);
+            // A term is near the square of its grid's points.
+            let (sample, degree, digits) = match (self.height, self.sequence) {
+                (Some(height), _) => (Sample::Value, 3.0, 2.0 * (height as f64 + 1.0).log10()),
+                (None, Sequence::Triangle) => (Sample::Value, 3.0, 0.0),
+                _ => (Sample::Table(self.rows.engine), 5.0, 0.0),
+            };
+            let printed = Printed::rows(self.output.as_deref(), &range, degree, extra + digits);
             let job = |options: &Options| stream_table(range.clone(), options, |_, _| Ok(()));
-            return dry_run::run(&options, Sample::Table(self.rows.engine), printed, &job);
+            return dry_run::run(&options, sample, printed, &job);
         }
         let mut output = Output::open(self.output.as_deref())?;
         interrupt::wait_for_checkpoint(options.store.is_some());

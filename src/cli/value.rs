@@ -2,12 +2,12 @@
 
 use std::path::PathBuf;
 
-use super::arguments::bounded;
+use super::arguments::{bounded, one_or_two_sides};
 use super::dry_run::{self, Printed, Sample};
 use super::interrupt;
 use super::output::Output;
 use crate::api::options::Options;
-use crate::api::value::values;
+use crate::api::value::on_grids;
 use crate::base::error::Result;
 use crate::base::limits::MAX_VALUE_N;
 use crate::base::sequence::Sequence;
@@ -16,18 +16,19 @@ use crate::files::format::Format;
 const EXAMPLES: &str = "\
 Examples:
   latrect value 2^24
+  latrect value 1920x1080
   latrect value 1e6 1e7 1e8 --sequence oblique
   latrect value 123456789 --store DIR
   latrect value 2^36 --checkpoint FILE --check";
 
-/// Print single values F(n), one a line, with no table up to n
+/// Print single values F(n) or R(n, k), one a line, with no table up to n
 #[derive(clap::Args)]
 #[command(before_help = EXAMPLES)]
 pub(super) struct ValueArguments {
-    /// Indices up to 2^48, which share one table
+    /// Indices up to 2^48, which share one table; or grids such as 1920x1080
     #[arg(value_name = "n", required = true, value_parser = index, allow_negative_numbers = true)]
-    ns: Vec<u64>,
-    /// rectangles (A085582), oblique (A113751) or nonsquare-quarter (A122225)
+    ns: Vec<(u64, Option<u64>)>,
+    /// rectangles (A085582), oblique (A113751), nonsquare-quarter (A122225) or triangle (A289832)
     #[arg(long, value_name = "NAME", default_value_t)]
     sequence: Sequence,
     /// Read the values that the store DIR has, and compute the others
@@ -44,8 +45,8 @@ pub(super) struct ValueArguments {
     dry_run: bool,
 }
 
-fn index(text: &str) -> Result<u64, String> {
-    bounded(text, MAX_VALUE_N, "the limit of a single value is 2^48")
+fn index(text: &str) -> Result<(u64, Option<u64>), String> {
+    one_or_two_sides(text, |side| bounded(side, MAX_VALUE_N, "the limit of a single value is 2^48"))
 }
 
 impl ValueArguments {
@@ -53,11 +54,11 @@ impl ValueArguments {
         let options = options.sequence(self.sequence).check(self.check);
         let options = Options { store: self.store, checkpoint: self.checkpoint, ..options };
         if self.dry_run {
-            let job = |options: &Options| values(&self.ns, options).map(drop);
+            let job = |options: &Options| on_grids(&self.ns, options).map(drop);
             return dry_run::run(&options, Sample::Value, Printed::default(), &job);
         }
         interrupt::wait_for_checkpoint(options.checkpoint.is_some());
-        let values = values(&self.ns, &options)?;
+        let values = on_grids(&self.ns, &options)?;
         interrupt::wait_for_checkpoint(false);
         let mut output = Output::open(None)?;
         output.write_rows(&values, |text, _, values| {

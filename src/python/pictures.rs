@@ -23,6 +23,6 @@ pub(super) fn plot(
 }
 
 #[pyfunction]
-pub(super) fn draw(py: Python, n: u64) -> PyResult<String> {
-    Ok(py.detach(|| shapes::svg(n))?)
+pub(super) fn draw(py: Python, n: u64, k: u64) -> PyResult<String> {
+    Ok(py.detach(|| shapes::svg(n, k))?)
 }

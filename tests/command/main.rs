@@ -4,6 +4,7 @@
 mod descriptors;
 mod dry_run;
 mod failures;
+mod grids;
 mod pictures;
 #[cfg(target_os = "linux")]
 mod refusals;

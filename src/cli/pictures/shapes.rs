@@ -1,6 +1,7 @@
 //! A drawing of every shape of rectangle on a small grid.
 
 use crate::base::error::{Error, Result};
+use crate::engines::grid::sides::GridSides;
 
 /// Beyond this, the shapes are too many to look at.
 pub(crate) const MAX_N: u64 = 30;
@@ -22,7 +23,8 @@ struct Rectangle {
 }
 
 impl Rectangle {
-    fn all(n: u64) -> Vec<Rectangle> {
+    fn all(sides: GridSides) -> Vec<Rectangle> {
+        let n = sides.lying().n;
         let is_coprime =
             |a: u64, b: u64| (2..=a).all(|d| !a.is_multiple_of(d) || !b.is_multiple_of(d));
         let directions =
@@ -30,7 +32,7 @@ impl Rectangle {
         let shapes = directions.flat_map(|(a, b)| {
             (1..n).flat_map(move |x| (1..=x).map(move |y| Rectangle { a, b, x, y }))
         });
-        shapes.filter(|shape| shape.extent().0 < n).collect()
+        shapes.filter(|shape| shape.placements(sides) > 0).collect()
     }
 
     fn extent(self) -> (u64, u64) {
@@ -38,16 +40,20 @@ impl Rectangle {
     }
 
     /// Counts the shape's turned and mirrored copies too.
-    fn placements(self, n: u64) -> u64 {
+    fn placements(self, GridSides { n, k }: GridSides) -> u64 {
         let (width, height) = self.extent();
         let copies =
             (1 + u64::from(self.x > self.y)) * (1 + u64::from(0 < self.b && self.b < self.a));
-        copies * (n - width) * (n - height)
+        let places = |across: u64, up: u64| n.saturating_sub(across) * k.saturating_sub(up);
+        // Half of the copies lie and half stand.
+        copies * (places(width, height) + places(height, width)) / 2
     }
 
-    fn corners(self) -> [(u64, u64); 4] {
+    /// With the box's longer side along the grid's.
+    fn corners(self, sides: GridSides) -> [(u64, u64); 4] {
         let (Rectangle { a, b, x, y }, (width, height)) = (self, self.extent());
-        [(b * y, 0), (width, b * x), (a * x, height), (0, a * y)]
+        let lying = [(b * y, 0), (width, b * x), (a * x, height), (0, a * y)];
+        if sides.n < sides.k { lying.map(|(x, y)| (y, x)) } else { lying }
     }
 }
 
@@ -55,28 +61,31 @@ impl Rectangle {
 struct Tile {
     /// From point to point. A whole number keeps the right angles exact.
     step: u64,
-    /// From the first point of a row to the last.
-    grid: u64,
+    sides: GridSides,
+    /// From the first point of a row to the last, and of a column.
+    across: u64,
+    up: u64,
     padding: u64,
     /// From one tile's left edge to the next one's.
     pitch: u64,
 }
 
 impl Tile {
-    fn new(n: u64) -> Self {
-        let steps = n.max(2) - 1;
-        let step = (144 / steps).clamp(7, 32);
-        let (grid, padding) = (steps * step, (step / 2).max(10));
-        Self { step, grid, padding, pitch: grid + 2 * padding + (2 * step).max(36) }
+    fn new(sides: GridSides) -> Self {
+        let step = (144 / (sides.lying().n.max(2) - 1)).clamp(7, 32);
+        let [across, up] = [sides.n, sides.k].map(|side| (side.max(2) - 1) * step);
+        let padding = (step / 2).max(10);
+        Self { step, sides, across, up, padding, pitch: across + 2 * padding + (2 * step).max(36) }
     }
 
-    fn side(&self) -> u64 {
-        self.grid + 2 * self.padding
+    fn size(&self) -> [u64; 2] {
+        [self.across, self.up].map(|length| length + 2 * self.padding)
     }
 
     /// The tile and its points, with the first point at the origin.
-    fn blank(&self, n: u64) -> String {
-        let (Self { step, padding, .. }, side) = (self, self.side());
+    fn blank(&self) -> String {
+        let (Self { step, padding, sides: GridSides { n, k }, .. }, [width, height]) =
+            (self, self.size());
         let radius = (*step as f64 / 7.0).min(2.6);
         let dot = |index: u64| {
             format!(
@@ -85,50 +94,52 @@ impl Tile {
                 index / n * step
             )
         };
-        let dots: String = (0..n * n).map(dot).collect();
+        let dots: String = (0..n * k).map(dot).collect();
         format!(
-            r##"<rect x="-{padding}" y="-{padding}" width="{side}" height="{side}" rx="6" fill="#f4f5f7" stroke="#c9ced6"/>{dots}"##
+            r##"<rect x="-{padding}" y="-{padding}" width="{width}" height="{height}" rx="6" fill="#f4f5f7" stroke="#c9ced6"/>{dots}"##
         )
     }
 
-    fn with_shape(&self, (left, top): (u64, u64), shape: Rectangle, n: u64) -> String {
-        let &Self { step, grid, padding, .. } = self;
-        let corners = shape.corners().map(|(x, y)| format!("{},{}", x * step, grid - y * step));
+    fn with_shape(&self, (left, top): (u64, u64), shape: Rectangle) -> String {
+        let &Self { step, sides, across, up, padding, .. } = self;
+        let corners = shape.corners(sides).map(|(x, y)| format!("{},{}", x * step, up - y * step));
         let colour = if shape.b == 0 { "#1f5fa8" } else { "#c84628" };
         format!(
             r##"<g transform="translate({} {})"><use href="#grid"/><polygon points="{}" fill="{colour}" fill-opacity="0.2" stroke="{colour}" stroke-width="2" stroke-linejoin="round"/><text class="placements" x="{}" y="{}" text-anchor="middle">{}</text></g>"##,
             left + padding,
             top + padding,
             corners.join(" "),
-            grid / 2,
-            grid + padding + 20,
-            shape.placements(n)
+            across / 2,
+            up + padding + 20,
+            shape.placements(sides)
         ) + "\n"
     }
 }
 
-/// Each shape on the `n×n` grid, above its number of placements.
-pub(crate) fn svg(n: u64) -> Result<String> {
-    if n > MAX_N {
-        return Err(Error::Invalid(format!("{n} is too large; {LIMIT}")));
+/// Each shape on the `n×k` grid, above its number of placements.
+pub(crate) fn svg(n: u64, k: u64) -> Result<String> {
+    if n.max(k) > MAX_N {
+        return Err(Error::Invalid(format!("{} is too large; {LIMIT}", n.max(k))));
     }
-    let (shapes, tile) = (Rectangle::all(n), Tile::new(n));
-    let total: u64 = shapes.iter().map(|shape| shape.placements(n)).sum();
+    let sides = GridSides::new(n, k);
+    let (shapes, tile) = (Rectangle::all(sides), Tile::new(sides));
+    let total: u64 = shapes.iter().map(|shape| shape.placements(sides)).sum();
+    let name = if n == k { format!("F({n})") } else { sides.to_string() };
     let count = shapes.len() as u64;
-    let (columns, row_height) = ((2 * count).isqrt().max(4), tile.side() + CAPTION);
-    let width = ((columns - 1) * tile.pitch + tile.side() + 2 * MARGIN).max(MIN_WIDTH);
+    let (columns, row_height) = ((2 * count).isqrt().max(4), tile.size()[1] + CAPTION);
+    let width = ((columns - 1) * tile.pitch + tile.size()[0] + 2 * MARGIN).max(MIN_WIDTH);
     let height = HEADING + count.div_ceil(columns) * row_height;
     let place = |index: u64| {
         (MARGIN + index % columns * tile.pitch, HEADING + index / columns * row_height)
     };
     let tiles: String =
-        (0..).zip(shapes).map(|(index, shape)| tile.with_shape(place(index), shape, n)).collect();
-    let blank = tile.blank(n);
+        (0..).zip(shapes).map(|(index, shape)| tile.with_shape(place(index), shape)).collect();
+    let blank = tile.blank();
     Ok(format!(
         r##"<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}" viewBox="0 0 {width} {height}" font-family="sans-serif" font-size="16">
 <rect width="100%" height="100%" fill="white"/>
 <defs><g id="grid" fill="#777">{blank}</g></defs>
-<text x="{MARGIN}" y="34" font-size="22">The rectangles on a {n}×{n} grid of points: F({n}) = {total}</text>
+<text x="{MARGIN}" y="34" font-size="22">The rectangles on a {n}×{k} grid of points: {name} = {total}</text>
 <text x="{MARGIN}" y="58" font-size="14" fill="#555">Under each shape: its placements, turned and mirrored copies included.</text>
 {tiles}</svg>
 "##
@@ -144,10 +155,19 @@ mod tests {
         for (n, expected) in (0..)
             .zip(crate::api::table::table(0..=MAX_N, &crate::api::options::Options::new()).unwrap())
         {
-            assert_eq!(
-                expected,
-                Rectangle::all(n).iter().map(|shape| shape.placements(n)).sum::<u64>()
-            );
+            assert_eq!(expected, total(GridSides::new(n, n)));
         }
+    }
+
+    #[test]
+    fn the_placements_sum_to_the_grid() {
+        let counts = crate::api::grid::grid(13, 13, &crate::api::options::Options::new()).unwrap();
+        for (at, expected) in (0..).zip(counts) {
+            assert_eq!(expected, u128::from(total(GridSides::new(at / 13 + 1, at % 13 + 1))));
+        }
+    }
+
+    fn total(sides: GridSides) -> u64 {
+        Rectangle::all(sides).iter().map(|shape| shape.placements(sides)).sum()
     }
 }
