@@ -8,6 +8,7 @@
 """
 
 from ._errors import DamagedStoreError, TooLargeError
+from ._grid import grid
 from ._kernels import Kernels, kernels
 from ._native import VERSION as __version__
 from ._pictures import Picture, draw, plot
@@ -25,6 +26,7 @@ __all__ = [
     "TooLargeError",
     "__version__",
     "draw",
+    "grid",
     "iter_table",
     "kernels",
     "plot",

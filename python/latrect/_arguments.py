@@ -38,6 +38,16 @@ def rows(n: SupportsIndex, start: SupportsIndex | None, first: int) -> tuple[int
     return first, last
 
 
+def row_height(height: SupportsIndex | None, last: int) -> int | None:
+    """The height of a table that ends at ``last``, whose terms must fit 160 bits."""
+    if height is None:
+        return None
+    number = index("height", height, _native.MAX_VALUE_N)
+    if number * last > 2**76:
+        raise TooLargeError("n * height must be at most 2**76 in a table; single values go further")
+    return number
+
+
 def text(name: str, value: str) -> str:
     if not isinstance(value, str):
         raise TypeError(f"{name} must be a string, not {type(value).__name__}")
@@ -73,6 +83,7 @@ class Settings(NamedTuple):
     """What the native functions read their options from."""
 
     sequence: str | None
+    height: int | None
     engine: str
     threads: int | None
     memory: int | None
@@ -86,6 +97,7 @@ class Settings(NamedTuple):
 def settings(
     *,
     sequence: str | None = None,
+    height: int | None = None,
     engine: str = "auto",
     threads: SupportsIndex | None = None,
     memory: Size | None = None,
@@ -102,6 +114,7 @@ def settings(
         column = str(integer("column", column))
     return Settings(
         None if sequence is None else text("sequence", sequence),
+        height,
         text("engine", engine),
         count,
         size("memory", memory),

@@ -66,8 +66,11 @@ def plot(
     return Picture(svg.decode(), png)
 
 
-def draw(n: SupportsIndex) -> Picture:
-    """Each shape of rectangle on the n×n grid, up to n = 30, with its number of placements."""
-    if _arguments.integer("n", n) > _native.MAX_DRAWING_N:
-        raise TooLargeError(f"n must be at most {_native.MAX_DRAWING_N} in a drawing")
-    return Picture(_native.draw(_arguments.index("n", n, _native.MAX_TABLE_N)))
+def draw(n: SupportsIndex, k: SupportsIndex | None = None) -> Picture:
+    """Each shape of rectangle on the n×n or n×k grid, up to 30 a side, with its placements."""
+    sides = {"n": n, "k": n if k is None else k}
+    for name, side in sides.items():
+        if _arguments.integer(name, side) > _native.MAX_DRAWING_N:
+            raise TooLargeError(f"{name} must be at most {_native.MAX_DRAWING_N} in a drawing")
+    width, height = (_arguments.index(*side, _native.MAX_TABLE_N) for side in sides.items())
+    return Picture(_native.draw(width, height))

@@ -20,6 +20,7 @@ def iter_table(
     n: SupportsIndex,
     *,
     start: SupportsIndex | None = None,
+    height: SupportsIndex | None = None,
     sequence: str = "rectangles",
     mod: SupportsIndex | None = None,
     engine: str = "auto",
@@ -43,7 +44,13 @@ def iter_table(
     # The working directory may change between two terms.
     folder = store and os.path.abspath(os.fsdecode(store))
     settings = _arguments.settings(
-        sequence=sequence, engine=engine, threads=threads, memory=memory, check=check, store=folder
+        sequence=sequence,
+        height=_arguments.row_height(height, last),
+        engine=engine,
+        threads=threads,
+        memory=memory,
+        check=check,
+        store=folder,
     )
     modulus = _arguments.modulus(mod)
     _native.TermStream.vet(settings, last, modulus)

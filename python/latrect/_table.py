@@ -21,7 +21,7 @@ class Table(Sequence[int]):
     """The terms for consecutive n, read-only and otherwise like a list.
 
     Positions count from 0, so ``table(5)[0]`` is F(1), and :meth:`at` goes by n. A term takes 16
-    bytes, or 20 beyond n = 2**31, and becomes an ``int`` only when it is asked for.
+    bytes, or 20 beyond 2**62 points, and becomes an ``int`` only when it is asked for.
     """
 
     __slots__ = ("_first", "_terms")
@@ -129,6 +129,7 @@ def table(
     n: SupportsIndex,
     *,
     start: SupportsIndex | None = None,
+    height: SupportsIndex | None = None,
     sequence: str = "rectangles",
     mod: SupportsIndex | None = None,
     engine: str = "auto",
@@ -146,7 +147,8 @@ def table(
     Args:
         n: The last index, up to 2**35.
         start: The first index. By default it is the sequence's first.
-        sequence: "rectangles", "oblique" or "nonsquare-quarter", or its A-number.
+        height: Counts on the n×height grids, and not on square ones. It may reach 2**48.
+        sequence: "rectangles", "oblique", "nonsquare-quarter" or "triangle", or its A-number.
         mod: Gives remainders modulo this number, which is at least 2.
         engine: "auto", "staircase" or "sieve".
         threads: By default, every core.
@@ -168,7 +170,13 @@ def table(
     first_index = _native.first_index(_arguments.text("sequence", sequence))
     first, last = _arguments.rows(n, start, first_index)
     settings = _arguments.settings(
-        sequence=sequence, engine=engine, threads=threads, memory=memory, check=check, store=store
+        sequence=sequence,
+        height=_arguments.row_height(height, last),
+        engine=engine,
+        threads=threads,
+        memory=memory,
+        check=check,
+        store=store,
     )
     modulus = _arguments.modulus(mod)
     with Watcher(progress) as watcher:
@@ -177,6 +185,7 @@ def table(
 
 def value(
     n: SupportsIndex,
+    k: SupportsIndex | None = None,
     *,
     sequence: str = "rectangles",
     threads: SupportsIndex | None = None,
@@ -190,8 +199,11 @@ def value(
 
     >>> value(2**16)
     35182910663019639384
+    >>> value(1920, 1080)
+    4734736753128
 
     Args:
+        k: Counts on the n×k grid, in time that follows the shorter side. It may reach 2**48.
         check: Computes the term again, by a second route.
         store: Is read if it has the term, and is never changed.
         checkpoint: A file that keeps the finished parts, so that the same call goes on after any
@@ -199,16 +211,18 @@ def value(
 
     The other arguments and the exceptions are those of :func:`table`.
     """
-    return values(
-        [n],
-        sequence=sequence,
+    settings = _arguments.settings(
+        sequence=_arguments.text("sequence", sequence),
+        height=None if k is None else _arguments.index("k", k, _native.MAX_VALUE_N),
         threads=threads,
         memory=memory,
         check=check,
         store=store,
         checkpoint=checkpoint,
-        progress=progress,
-    )[0]
+    )
+    index = _arguments.index("n", n, _native.MAX_VALUE_N)
+    with Watcher(progress) as watcher:
+        return _native.values(watcher, settings, [index])[0]
 
 
 def values(

@@ -4,6 +4,7 @@ use pyo3::exceptions::{
     PyArithmeticError, PyKeyboardInterrupt, PyMemoryError, PyOSError, PyValueError,
 };
 use pyo3::prelude::*;
+use pyo3::types::PyByteArray;
 
 use crate::base::error::Error;
 use crate::base::number::{Modulus, Typed, U256};
@@ -22,6 +23,37 @@ impl<'py> IntoPyObject<'py> for Int {
         let (high, low): (u128, u128) = ((self.0 >> 128_usize).wrapping_to(), self.0.wrapping_to());
         let low = low.into_pyobject(py)?.into_any();
         if high == 0 { Ok(low) } else { high.into_pyobject(py)?.lshift(128)?.bitor(low) }
+    }
+}
+
+/// Entries below `2^126` for NumPy: the low 63 bits of each, and the rest up to the last wide one.
+#[derive(Default)]
+pub(super) struct SplitArray {
+    low: Vec<u8>,
+    high: Vec<u8>,
+}
+
+impl SplitArray {
+    pub fn reserve_in_all(&mut self, len: usize) {
+        self.low.reserve_exact(8 * len - self.low.len());
+    }
+
+    pub fn push(&mut self, entry: u128) {
+        if entry >> 63 != 0 {
+            self.high.resize(self.low.len(), 0);
+            self.high.extend(((entry >> 63) as i64).to_ne_bytes());
+        }
+        self.low.extend((entry as i64 & i64::MAX).to_ne_bytes());
+    }
+
+    pub fn into_bytes(self, py: Python<'_>) -> PyResult<[Bound<'_, PyByteArray>; 2]> {
+        let copied = |bytes: Vec<u8>| {
+            PyByteArray::new_with(py, bytes.len(), |room| {
+                room.copy_from_slice(&bytes);
+                Ok(())
+            })
+        };
+        Ok([copied(self.low)?, copied(self.high)?])
     }
 }
 

@@ -17,11 +17,12 @@ use std::ffi::OsString;
 use pyo3::prelude::*;
 use pyo3::types::PyByteArray;
 
-use self::convert::{Int, parse_modulus};
+use self::convert::{Int, SplitArray, parse_modulus};
 use self::settings::Settings;
 use self::terms::TermArray;
 use self::watch::Watcher;
 use crate::base::number;
+use crate::engines::grid::sides::GridSides;
 use crate::engines::recover::Kernel;
 
 #[pyfunction]
@@ -35,10 +36,10 @@ fn table(
     let modulus = parse_modulus(modulus)?;
     watcher.run(settings.options()?, move |options| {
         let len = last.saturating_add(1).saturating_sub(first) as usize;
-        let (mut terms, term_bytes) = (TermArray::default(), TermArray::term_bytes(last));
+        let (mut terms, term_bytes) = (TermArray::default(), TermArray::term_bytes(last, options));
         crate::api::table::terms(first..=last, options, term_bytes, &mut |_, values| {
             // Only now is the memory known to be there.
-            terms.extend(last, len, values.iter().map(|&value| modulus.reduce(value)));
+            terms.extend(term_bytes, len, values.iter().map(|&value| modulus.reduce(value)));
             Ok(())
         })?;
         Ok(terms)
@@ -62,30 +63,48 @@ fn kernels<'py>(
     last: u64,
 ) -> PyResult<Vec<[Bound<'py, PyByteArray>; 2]>> {
     let columns = watcher.run(settings.options()?, move |options| {
-        let mut columns: [[Vec<u8>; 2]; 4] = Default::default();
+        let mut columns: [SplitArray; 4] = Default::default();
         // Past 2^28 two columns may turn into Python integers.
         let kept_bytes = if last > 1 << 28 { 200 } else { 72 };
         crate::api::table::stream_kernels(first..=last, options, kept_bytes, &mut |kernels| {
             for &Kernel { h, c, x, y, .. } in kernels {
-                for ([low, high], entry) in columns.iter_mut().zip([h.into(), c, x.into(), y]) {
-                    if entry >> 63 != 0 {
-                        high.resize(low.len(), 0);
-                        high.extend(((entry >> 63) as i64).to_ne_bytes());
-                    }
-                    low.extend((entry as i64 & i64::MAX).to_ne_bytes());
+                for (column, entry) in columns.iter_mut().zip([h.into(), c, x.into(), y]) {
+                    column.push(entry);
                 }
             }
             Ok(())
         })?;
         Ok(columns)
     })?;
-    let copied = |bytes: Vec<u8>| {
-        PyByteArray::new_with(py, bytes.len(), |room| {
-            room.copy_from_slice(&bytes);
-            Ok(())
-        })
-    };
-    columns.into_iter().map(|[low, high]| Ok([copied(low)?, copied(high)?])).collect()
+    columns.into_iter().map(|column| column.into_bytes(py)).collect()
+}
+
+/// The entries of the `n×k` array, split as a column of kernels is.
+#[pyfunction]
+fn grid<'py>(
+    py: Python<'py>,
+    watcher: Watcher,
+    settings: Settings,
+    n: u64,
+    k: u64,
+) -> PyResult<[Bound<'py, PyByteArray>; 2]> {
+    let entries = watcher.run(settings.options()?, move |options| {
+        let mut entries = SplitArray::default();
+        // Up to 2^30 points every count fits 63 bits. Past that they may turn into Python integers.
+        let kept_bytes = if n.saturating_mul(k) > 1 << 30 { 160 } else { 16 };
+        crate::api::grid::stream_grid(GridSides::new(n, k), options, kept_bytes, &mut |line| {
+            entries.reserve_in_all((n * k) as usize);
+            line.iter().for_each(|&entry| entries.push(entry));
+        })?;
+        Ok(entries)
+    })?;
+    entries.into_bytes(py)
+}
+
+/// Refuses a sequence that a cluster cannot compute.
+#[pyfunction]
+fn require_squares(sequence: &str) -> PyResult<()> {
+    Ok(sequence.parse::<crate::base::sequence::Sequence>()?.on_squares("a cluster").map(drop)?)
 }
 
 #[pyfunction]
@@ -130,6 +149,8 @@ fn _native(module: &Bound<PyModule>) -> PyResult<()> {
         wrap_pyfunction!(table, module),
         wrap_pyfunction!(values, module),
         wrap_pyfunction!(kernels, module),
+        wrap_pyfunction!(grid, module),
+        wrap_pyfunction!(require_squares, module),
         wrap_pyfunction!(verify::verify_path, module),
         wrap_pyfunction!(verify::verify_bytes, module),
         wrap_pyfunction!(pictures::plot, module),

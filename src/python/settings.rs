@@ -10,6 +10,7 @@ use crate::api::options::Options;
 #[derive(FromPyObject)]
 pub(super) struct Settings {
     sequence: Option<String>,
+    height: Option<u64>,
     engine: String,
     threads: Option<usize>,
     memory: Option<u64>,
@@ -25,6 +26,7 @@ impl Settings {
         let Self { threads, memory, check, store, checkpoint, column, offset, .. } = self;
         Ok(Options {
             sequence: self.sequence.map(|name| name.parse()).transpose()?,
+            height: self.height,
             engine: self.engine.parse()?,
             threads,
             memory,

@@ -8,6 +8,7 @@ use super::convert::parse_modulus;
 use super::settings::Settings;
 use super::terms::TermArray;
 use super::watch::{BackgroundCall, Watcher};
+use crate::api::grid;
 use crate::api::table::stream_table;
 use crate::engines::job::Job;
 use crate::engines::planner::Plan;
@@ -31,9 +32,14 @@ impl TermStream {
     fn new(settings: Settings, first: u64, last: u64, modulus: Option<&str>) -> PyResult<Self> {
         let modulus = parse_modulus(modulus)?;
         let source = BlockSource::start(settings.options()?, move |options, outbox| {
+            let term_bytes = TermArray::term_bytes(last, options);
             stream_table(first..=last, options, |_, values| {
                 let mut block = TermArray::default();
-                block.extend(last, values.len(), values.iter().map(|&value| modulus.reduce(value)));
+                block.extend(
+                    term_bytes,
+                    values.len(),
+                    values.iter().map(|&value| modulus.reduce(value)),
+                );
                 outbox.send(Some(block))
             })?;
             Ok(None)
@@ -46,7 +52,9 @@ impl TermStream {
     #[staticmethod]
     fn vet(py: Python, settings: Settings, last: u64, modulus: Option<&str>) -> PyResult<()> {
         let (options, _) = (settings.options()?, parse_modulus(modulus)?);
-        if options.store.is_none() {
+        if grid::series(options.height, &options)?.is_some() {
+            grid::require_support(&options, "a height")?;
+        } else if options.store.is_none() {
             py.detach(|| Job::run(&options, |job| Plan::with_history(job, last + 1).map(drop)))?;
         }
         Ok(())

@@ -82,7 +82,8 @@ impl ValueTally {
 
     /// The sequence's term, once no part is missing.
     fn finish(&mut self, py: Python, sequence: &str) -> PyResult<Int> {
-        let (sequence, n, tally) = (sequence.parse::<Sequence>()?, self.n, self.tally()?);
+        let (sequence, n, tally) =
+            (sequence.parse::<Sequence>()?.on_squares("a cluster")?, self.n, self.tally()?);
         Ok(Int(sequence.term(n, py.detach(|| tally.finish())?)))
     }
 

@@ -4,7 +4,9 @@ use pyo3::prelude::*;
 use pyo3::types::PyType;
 
 use super::convert::Int;
+use crate::api::options::Options;
 use crate::base::number::U256;
+use crate::base::sequence::Sequence;
 
 /// Terms in 16 bytes each, or 20 once any passes 128 bits. `F(2^35)` has 143.
 // Pickles hold its name in Python.
@@ -16,17 +18,20 @@ pub(super) struct TermArray {
 }
 
 impl TermArray {
-    /// The bytes of each term in a table that ends at `last`.
-    pub fn term_bytes(last: u64) -> u64 {
-        if last > 1 << 31 { 20 } else { 16 }
+    /// The bytes of each term in a table that ends at `last`. A count on `p` points is below
+    /// `16·p²` up to `p = 2^76`, which is as far as the package goes.
+    pub fn term_bytes(last: u64, options: &Options) -> u64 {
+        let points = u128::from(last) * u128::from(options.height.unwrap_or(last));
+        if points > 1 << 62 && options.sequence != Some(Sequence::Triangle) { 20 } else { 16 }
     }
 
-    /// Makes room for `len` terms in all, of a table that ends at `last`, and appends `terms`.
-    pub fn extend(&mut self, last: u64, len: usize, terms: impl Iterator<Item = U256>) {
-        let may_be_wide = Self::term_bytes(last) > 16;
+    /// Makes room for `len` terms in all, of `term_bytes` each, and appends `terms`.
+    pub fn extend(&mut self, term_bytes: u64, len: usize, terms: impl Iterator<Item = U256>) {
+        let may_be_wide = term_bytes > 16;
         self.low.reserve_exact(len - self.low.len());
         self.high.reserve_exact(if may_be_wide { len - self.high.len() } else { 0 });
         for term in terms {
+            debug_assert!(term.byte_len() as u64 <= term_bytes);
             self.low.push(term.wrapping_to());
             self.high.extend(may_be_wide.then(|| term.as_limbs()[2] as u32));
         }

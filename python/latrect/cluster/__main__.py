@@ -120,7 +120,7 @@ def connected(scheduler: str | None, workers: int | None) -> Iterator[Client]:
 
 
 def run_value(options: argparse.Namespace) -> int:
-    _native.first_index(options.sequence)
+    _native.require_squares(options.sequence)
     for n in options.n:
         _arguments.index("n", n, _native.MAX_VALUE_N)
     progress = False if options.quiet else None

@@ -55,7 +55,7 @@ def value_on(
 ) -> int:
     """A checkpoint that is finished, or refused, needs no cluster."""
     n = _arguments.index("n", n, _native.MAX_VALUE_N)
-    _native.first_index(_arguments.text("sequence", sequence))
+    _native.require_squares(_arguments.text("sequence", sequence))
     memory, check = _arguments.size("memory", memory), _arguments.flag("check", check)
     with (
         Watcher(progress) as watcher,
