@@ -36,6 +36,8 @@ pub(crate) use bank::{ALIGNMENT, Bank};
 pub(crate) use baseline::Baseline;
 pub(crate) use edges::window_kernels;
 pub(crate) use laws::Inflow;
-pub(crate) use layout::{Layout, steps};
+pub(crate) use layout::Layout;
+#[cfg(feature = "internals")]
+pub(crate) use layout::steps;
 pub(crate) use run::run;
 pub(crate) use strides::{Strides, wrapping_sum};
