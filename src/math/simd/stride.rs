@@ -327,12 +327,15 @@ mod tests {
     #[test]
     fn a_column_refuses_to_leave_its_rings() {
         let steps = |len: usize, pitch: usize, count: usize| {
-            catch_unwind(|| {
+            let outcome = catch_unwind(|| {
                 let mut room = vec![0_u32; 4096];
                 let mut column = Column::new::<Portable>(&mut room[..len], pitch);
                 column.steps(Portable, count, Portable.half(1));
-            })
-            .is_ok()
+            });
+            // An overflow check is no guard, since a release build has none.
+            let message = outcome.as_ref().err().and_then(|cause| cause.downcast_ref::<&str>());
+            assert!(!message.is_some_and(|message| message.contains("overflow")), "{message:?}");
+            outcome.is_ok()
         };
         assert!(steps(15 * 32 + 8, 32, RINGS));
         assert!(!steps(15 * 32 + 7, 32, RINGS));
