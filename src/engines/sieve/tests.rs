@@ -1,3 +1,5 @@
+mod audits;
+
 use fastrand::Rng;
 
 use super::bank::Verdict;
