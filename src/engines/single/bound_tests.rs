@@ -9,8 +9,10 @@ use super::pairs::{PairRow, Route, SCALE_BITS, SlackSums};
 use super::{bounds, estimate, euclid, lanes, layer};
 use crate::Options;
 use crate::base::number::U256;
+use crate::engines::fault::Fault;
 use crate::engines::job::Job;
 use crate::math::simd::Isa;
+use crate::testing::Notices;
 
 /// By the plain walk, in 256 bits.
 fn plain(row: PairRow, places: Range<u64>) -> SlackSums {
@@ -182,4 +184,120 @@ fn the_longest_triangles_match_their_closed_form() {
         let weighted = U256::from(half) * slack - (j1 * j1 + j1 * j1 - j2);
         assert_eq!(layer::plain_triangle(PairRow::new(2 * half, 1, 1), 2, 0), [slack, weighted]);
     }
+}
+
+/// Rows with every kind of `d` and step, whose `n/(dy)` is no round number.
+const UNEVEN_ROWS: [PairRow; 3] = [
+    PairRow { n: 1 << 48, d: 1, y: 3001, step: 1 },
+    PairRow { n: (1 << 45) + 77, d: 15, y: 70_002, step: 2 },
+    PairRow { n: 1 << 39, d: 1001, y: 9998, step: 2 },
+];
+
+fn is_near(found: f64, expected: f64) -> bool {
+    (found / expected - 1.0).abs() < 1e-12
+}
+
+/// Some terms have room to spare in every case that a test can find, but the proof needs them whole.
+#[test]
+fn the_error_bounds_are_those_that_are_proved() {
+    for row in UNEVEN_ROWS {
+        let [n, d, y] = [row.n, row.d, row.y].map(|value| value as f64);
+        let (last_a, rho) = (n / d / (y + 5.0), n / d / y.powi(3));
+        let proved = [last_a, 20.0 * d * y, 3.0 * (last_a + 16.0 * y).powi(2) / d / y];
+        let weights = bounds::roughness_weights(row, row.y + 5);
+        assert!((0..3).all(|k| is_near(weights[k], proved[k])), "{row:?}");
+        let series = n * rho * rho * (4.0 * rho + 1.0) / if row.step == 2 { 0.25 } else { 16.0 };
+        assert!(is_near(bounds::series_error(row), series), "{row:?}");
+    }
+    assert_eq!(bounds::roughness_budget(10) * 1024.0, bounds::roughness_budget(0));
+}
+
+#[test]
+fn wider_words_begin_where_the_proofs_end() {
+    for lost_bits in [0, 5] {
+        // Here n⁴/(dy)³ is 2^90.
+        let row = PairRow::new(1 << 45, 1 << 12, 1 << 18);
+        let suffice = |len| bounds::doubles_suffice(row, len, lost_bits);
+        assert!(suffice(2048 >> lost_bits) && !suffice((2048 >> lost_bits) + 1));
+        for size in [1_u64 << 40, (1 << 48) - 12_345] {
+            // The last y for which 18·L⁴/y³ is not below the limit.
+            let cube = (U256::from(18) * U256::from(size).pow(U256::from(4)))
+                >> (127 - 2 * lost_bits as usize);
+            let y = f64::from(cube).cbrt() as u64;
+            let fits = |y| bounds::fits_128_bits(size, y, lost_bits);
+            assert!(!fits(y) && fits(y + 1), "{size} {lost_bits}");
+        }
+    }
+}
+
+/// These triangles are so large that their steps go on to the gcd.
+#[test]
+fn the_lanes_measure_every_step_of_euclids_algorithm() {
+    let mut random = Rng::with_seed(24);
+    for _ in 0..200 {
+        let row = PairRow::new(1 << 48, random.u64(1..9), random.u64(1..300));
+        let x = random.u64(row.places());
+        let (p, q) = ((row.d * x) as i64, (row.d * row.y) as i64);
+        // The second route allows for a first quotient of zero.
+        for (route, (mut p, mut q), mut measures) in
+            [(Route::First, (p, q), [0; 3]), (Route::Second, (q, p), [4 * q, 4, 0])]
+        {
+            while q != 0 {
+                // The nearest quotient, with ties towards zero.
+                let k = (2 * p.abs() + q.abs() - 1) / (2 * q.abs()) * (p * q).signum();
+                measures = [measures[0] + (k * p).abs(), measures[1] + k * k, q * q];
+                (p, q) = (q, p - k * q);
+            }
+            let weights = bounds::roughness_weights(row, x);
+            let expected: f64 = (0..3).map(|k| weights[k] * measures[k] as f64).sum();
+            for isa in Isa::available() {
+                let batch = lanes::triangles(isa, row, x..x + 1, route, f64::INFINITY);
+                assert!(
+                    is_near(batch.roughness / (2 * isa.lanes()) as f64, expected),
+                    "{row:?} {x} {route:?}"
+                );
+            }
+        }
+    }
+}
+
+/// Sums at both ends of a signed word come back only from the very estimate that they surround.
+#[test]
+fn widening_takes_the_estimate_that_is_proved_and_a_whole_signed_word() {
+    let (row, reach) = (PairRow::new(1 << 45, 1 << 16, 1 << 14), U256::from((1_u64 << 63) - 32));
+    let [short, long] = [2048, 2049].map(|len| 20_000..20_000 + len);
+    for (centre, places) in [
+        (estimate::scaled_sums::<f64>(row, short.clone()), short),
+        (estimate::scaled_sums::<U256>(row, long.clone()), long),
+    ] {
+        let centre = centre.map(|sum| sum & !U256::from(31));
+        for sums in [centre.map(|sum| sum - reach), centre.map(|sum| sum + reach)] {
+            let low = sums.map(|sum| sum.as_limbs()[0]);
+            assert_eq!(scaled(estimate::widen(row, places.clone(), low, 0)), sums, "{places:?}");
+        }
+    }
+}
+
+/// The errors of a batch mostly cancel, so its sums seldom show that it was too long. A lasting
+/// fault strikes each batch once, and so counts them.
+#[test]
+fn a_row_is_cut_where_an_allowance_ends() {
+    let (mut options, notices) = Notices::hear(Options::new().threads(1));
+    options.tuning.fault =
+        Some(Fault { site: "triangle", spared_visits: 0, persists: true, seed: 0 });
+    Job::run(&options, |job| {
+        // The roughness ends the first row's batch, and the series the second's.
+        let group = 2 * job.isa.lanes() as u64;
+        for (y, first, more) in [(300_007, 411_111, group), (32_771, 45_001, 1)] {
+            let (row, budget) = (PairRow::new(1 << 48, 1, y), bounds::roughness_budget(0));
+            let places = first..first + bounds::batch_len(row);
+            let end = lanes::triangles(job.isa, row, places, Route::First, budget).end;
+            for (end, batches) in [(end, 1), (end + more, 2)] {
+                layer::triangles(job, row, first..end, Route::First);
+                assert_eq!(notices.take().len(), batches, "{y}");
+            }
+        }
+        Ok(())
+    })
+    .unwrap();
 }
