@@ -254,3 +254,30 @@ fn remainders_rebuild_both_ends_of_their_range() {
     }
     assert_eq!((crt.modulus(), [0, 1, 2, 3, 4].map(|index| crt.get(index))), (modulus, values));
 }
+
+/// The first digit can pass a later prime, and the residue modulo that prime too.
+#[test]
+fn remainders_take_the_largest_digit_from_the_least_residue() {
+    let [first, second] = [PRIMES[0], PRIMES[2]].map(Field::new);
+    let mut crt = Crt::new();
+    crt.add(first, vec![first.prime - 1]);
+    crt.add(second, vec![0]);
+    let multiple = first.prime - first.inverse(second.prime);
+    assert_eq!(crt.get(0), U256::from(multiple) * U256::from(second.prime));
+}
+
+/// A double holds a sum near `2^63` only to within 512, which can put its quotient one off.
+#[test]
+fn the_largest_sums_of_quotients_reduce_on_both_sides_of_half_the_prime() {
+    for Passes { isa, field } in all_passes() {
+        let constant = |weight| Comb::new(field, weight, 0, 64, 1);
+        let quotient = |combs| CombQuotient { combs, step: 1, power: 1 };
+        let mut quotients =
+            Vec::from_iter((1..MAX_QUOTIENTS).map(|_| quotient(vec![constant(-1)])));
+        let lowest = i128::from(field.prime / 2) - 320;
+        let start = constant(lowest + MAX_QUOTIENTS as i128 - 1);
+        quotients.push(quotient(vec![start, Comb::new(field, 10, 1, 1, 1)]));
+        let sum = Algebra::new(isa, field, 64).sum_of_quotients(0..64, quotients);
+        assert_within(field, &sum.coefficients, 0.5, |at| lowest + 10 * at as i128);
+    }
+}

@@ -188,3 +188,18 @@ fn combs_and_their_quotients_match_division_by_binomials() {
         assert!(found.coefficients.iter().all(|coefficient| coefficient.abs() <= largest));
     }
 }
+
+/// The plan's roots of unity end just past three times this precision.
+#[test]
+fn a_product_of_many_full_factors_stays_within_the_plan() {
+    let mut random = Rng::with_seed(8);
+    for algebra in algebras(341) {
+        for (shift, count) in [(0, 4), (0, 9), (7, 9)] {
+            let factor = random_poly(&mut random, &algebra, shift, 341);
+            let expected =
+                (1..count).fold(factor.clone(), |power, _| algebra.product(&[&power, &factor]));
+            let found = algebra.product(&vec![&factor; count]);
+            assert!(algebra.residues(&found) == algebra.residues(&expected), "{shift} {count}");
+        }
+    }
+}
