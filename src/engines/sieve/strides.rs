@@ -85,6 +85,7 @@ impl Strides {
         let window = std::mem::replace(&mut self.position, end)..end;
         self.begin(Bank::count(end));
         let inflow = Inflow::new(end, self.begun());
+        let yields: Vec<u128> = self.banks.iter().map(|bank| bank.yielded).collect();
         let (totals, verdict) = self.checked(job, &window, &inflow, false);
         let failure =
             || format!("the strided sum for m = {}..{} breaks its laws", window.start, end - 1);
@@ -93,7 +94,7 @@ impl Strides {
             Verdict::TooNarrow => drop(totals),
             Verdict::Broken => job.announce_second_try(&failure()),
         }
-        self.go_back(job, &window)?;
+        self.go_back(job, &window, &yields)?;
         match self.checked(job, &window, &inflow, true) {
             (totals, Verdict::Sound) => Ok(totals),
             _ => Err(job.give_up(Error::Inconsistent(failure()))),
@@ -144,15 +145,17 @@ impl Strides {
         self.banks.par_iter_mut().map_init(Worker::default, run).max().unwrap_or(Verdict::Sound)
     }
 
-    /// Rewinds every bank to the start of `window`. Those that are not sound there are replayed.
-    fn go_back(&mut self, job: &Job, window: &Range<u64>) -> Result<()> {
+    /// Rewinds every bank to the start of `window`. Those that are not sound there, or do not have
+    /// the `yields` that they had, are replayed.
+    fn go_back(&mut self, job: &Job, window: &Range<u64>, yields: &[u128]) -> Result<()> {
         let inflow = Inflow::new(window.start, self.begun());
-        let rewind = |worker: &mut Worker, bank: &mut Bank| {
+        let rewind = |worker: &mut Worker, (bank, &yielded): (&mut Bank, &u128)| {
             worker.rewind(bank, window);
-            (bank.audit(job.isa, &inflow, Width::Huge) != Verdict::Sound).then_some(bank.index)
+            let verdict = bank.audit(job.isa, &inflow, Width::Huge);
+            (verdict != Verdict::Sound || bank.yielded != yielded).then_some(bank.index)
         };
-        let broken: Vec<u64> =
-            self.banks.par_iter_mut().map_init(Worker::default, rewind).flatten().collect();
+        let banks = self.banks.par_iter_mut().zip(yields);
+        let broken: Vec<u64> = banks.map_init(Worker::default, rewind).flatten().collect();
         for run in broken.chunk_by(|a, b| a + 1 == *b) {
             let first = (run[0] - self.indices.start) as usize;
             let indices = run[0]..run[0] + run.len() as u64;

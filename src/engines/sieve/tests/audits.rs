@@ -109,3 +109,22 @@ fn lanes_weigh_the_longest_ring_as_the_plain_sums_do() {
         assert!(Isa::available().into_iter().all(|isa| weigh_narrow(isa, &cells) == expected));
     }
 }
+
+/// They keep the mass, so a second try must not take them for sound.
+#[test]
+fn cells_that_trade_places_are_replayed() {
+    let [sound, traded] = [0, 1].map(|distance| {
+        Job::run(&Options::new().threads(1), |job| {
+            let mut strides = Strides::all();
+            strides.advance(job, 4096)?;
+            let bank = strides.banks[1].clone();
+            strides.banks[1].cells = Cells::filled(Width::Full, 32, &mut |ring, cells| {
+                bank.copy_ring(ring, cells);
+                cells.swap(20, 20 + distance);
+            });
+            strides.advance(job, 8192)
+        })
+        .unwrap()
+    });
+    assert!(sound == traded);
+}
