@@ -26,14 +26,18 @@ fn steps() -> latrect::Result<()> {
     for bits in [20, 23, 26] {
         beside_limit(&format!("0 to 2^{bits}"), || internals::step_time(1 << bits))?;
     }
-    for bits in [30, 33, 35] {
-        // Every y takes as many steps, so the sample is from the middles of four equal parts.
-        let banks = (1_u64 << bits).isqrt() / 16;
-        let sample =
-            |part: u64| internals::sampled_step_time(1 << bits, banks * (2 * part + 1) / 8, 48);
-        beside_limit(&format!("near 2^{bits}"), || {
-            (0..4).map(|part| Ok(sample(part)? / 4.0)).sum()
-        })?;
+    // Every y takes as many steps, so the sample is from the middles of four equal parts. The sizes
+    // take turns, so that a drift in speed hits them alike.
+    let mut sizes = [30, 33, 35].map(|bits| (bits, 0.0));
+    for part in 0..4 {
+        for (bits, mean) in &mut sizes {
+            let first = (1_u64 << *bits).isqrt() / 16 * (2 * part + 1) / 8;
+            *mean += internals::sampled_step_time(1 << *bits, first, 48)? / 4.0;
+        }
+    }
+    println!("\n| m | ns a step | over 2^30 |\n|---|---|---|");
+    for (bits, mean) in sizes {
+        println!("| near 2^{bits} | {mean:.3} | {:.2} |", mean / sizes[0].1);
     }
     Ok(())
 }
