@@ -7,8 +7,8 @@ use super::bank::{ALIGNMENT, Bank};
 /// Measured nanoseconds that bank `index` spends on each `m`: its steps, and its patches.
 fn bank_cost(index: u64, is_narrow: bool) -> f64 {
     match index {
-        0 => 14.0,
-        _ => (if is_narrow { 0.95 } else { 1.9 }) + 5.0 / index as f64,
+        0 => 18.0,
+        _ => (if is_narrow { 0.95 } else { 1.9 }) + 8.0 / index as f64,
     }
 }
 
@@ -64,8 +64,12 @@ fn parts_of(shares: &[f64], parts: usize) -> Vec<f64> {
 pub(super) fn tasks(mut banks: &mut [Bank], threads: usize) -> Vec<&mut [Bank]> {
     let costs: Vec<f64> =
         banks.iter().map(|bank| bank_cost(bank.index, bank.is_narrow())).collect();
-    let rounds: &[f64] =
-        if threads > 1 && banks.len() >= 128 * threads { &[0.75, 0.19, 0.06] } else { &[1.0] };
+    let rounds: &[f64] = match banks.len() / threads {
+        _ if threads == 1 => &[1.0],
+        0..32 => &[1.0],
+        32..128 => &[0.86, 0.14],
+        _ => &[0.8, 0.16, 0.04],
+    };
     balanced(&costs, parts_of(rounds, threads))
         .into_iter()
         .filter_map(|run| banks.split_off_mut(..run.len()))

@@ -58,10 +58,13 @@ impl Series {
                 Series::Odd | Series::TwiceOdd => {
                     let (factor, counts) =
                         (1 + i16::from(self == Series::TwiceOdd), counts.get(indices));
-                    terms
-                        .iter_mut()
-                        .zip(counts.iter())
-                        .for_each(|(term, &count)| *term = factor.wrapping_mul(count as i16));
+                    terms.par_chunks_mut(CHUNK_LEN).zip(counts.par_chunks(CHUNK_LEN)).for_each(
+                        |(terms, counts)| {
+                            terms.iter_mut().zip(counts).for_each(|(term, &count)| {
+                                *term = factor.wrapping_mul(count as i16)
+                            });
+                        },
+                    );
                 }
                 Series::Left | Series::Right => self.spread(counts, indices, terms),
             }

@@ -227,8 +227,9 @@ fn place<'a>(
 ) -> (&'a mut [i16], bool) {
     let filled = placed.positions();
     let operand = &mut buffer[..if filled.end <= len / 2 { len / 2 } else { len }];
-    operand[..filled.start].fill(0);
-    operand[filled.end..].fill(0);
+    for empty in [0..filled.start, filled.end..operand.len()] {
+        operand[empty].par_chunks_mut(1 << 18).for_each(|chunk| chunk.fill(0));
+    }
     series.fill(counts, indices.start, &mut operand[filled]);
     #[cfg(test)]
     job.disturb("squaring's operand", operand);

@@ -53,8 +53,9 @@ impl<T: Cell> Shared<T> {
     }
 }
 
-/// A thread's buffers, which it keeps from window to window.
+/// A thread's buffers, which it keeps from window to window. No two share a cache line.
 #[derive(Default)]
+#[repr(align(128))]
 pub(super) struct Worker {
     narrow: Shared<u32>,
     wide: Shared<u64>,
