@@ -188,20 +188,30 @@ dispatch!(fn fold = fold_in_lanes(twist: &Twist, half: &[i16], start: usize, out
 fn fold_in_lanes<S: Simd>(simd: S, twist: &Twist, half: &[i16], start: usize, out: &mut [f64]) {
     let (m, n) = (twist.field.in_lanes(simd), half.len() / 4);
     let [w1, w2, w3] = twist.eighths;
-    let (w1, w2, w3) = (simd.float(w1), simd.float(w2), simd.float(w3));
     let mut base = simd.float(twist.field.element(twist.at(start)));
     let mut terms = [[0.0; TABLE_LEN]; 4];
     for (index, out) in out.chunks_mut(TABLE_LEN).enumerate() {
-        for (t, terms) in terms.iter_mut().enumerate() {
-            let half = &half[t * n + start + index * TABLE_LEN..][..out.len()];
-            terms.iter_mut().zip(half).for_each(|(term, &small)| *term = small.into());
+        let small = |t: usize| &half[t * n + start + index * TABLE_LEN..][..out.len()];
+        let count = if w2.abs() == 1.0 { 2 } else { 4 };
+        for (t, terms) in terms.iter_mut().enumerate().take(count) {
+            terms.iter_mut().zip(small(t)).for_each(|(term, &small)| *term = small.into());
+            // For an even j, w^(2j) is ±1, and the later terms join the earlier as they are.
+            if count == 2 {
+                terms
+                    .iter_mut()
+                    .zip(small(t + 2))
+                    .for_each(|(term, &small)| *term += w2 * f64::from(small));
+            }
         }
         for at in (0..out.len()).step_by(S::LANES) {
             // The sum is below 1.6, the power below 0.6, and their product below 0.8.
-            let sum = simd.floats(&terms[0][at..])
-                + simd.floats(&terms[1][at..]).mul_mod(w1, m)
-                + simd.floats(&terms[2][at..]).mul_mod(w2, m)
-                + simd.floats(&terms[3][at..]).mul_mod(w3, m);
+            let mut sum = simd.floats(&terms[0][at..])
+                + simd.floats(&terms[1][at..]).mul_mod(simd.float(w1), m);
+            if count == 4 {
+                sum = sum
+                    + simd.floats(&terms[2][at..]).mul_mod(simd.float(w2), m)
+                    + simd.floats(&terms[3][at..]).mul_mod(simd.float(w3), m);
+            }
             sum.mul_mod(simd.floats(&twist.table[at..]).mul_mod(base, m), m).store(&mut out[at..]);
         }
         base = base.mul_mod(simd.float(twist.step), m);
