@@ -17,7 +17,7 @@ use crate::base::meter::Forecast;
 use crate::base::number::Size;
 
 /// A sample is lengthened until it takes this long, and a shorter job gets none.
-const SAMPLE_SECONDS: f64 = 0.12;
+const SAMPLE_SECONDS: f64 = 0.2;
 /// What each further core adds, as a share of the first.
 const FURTHER_CORE: f64 = 0.85;
 /// Measured nanoseconds to format and write a byte.
@@ -64,20 +64,15 @@ fn forecast(
     (forecast, result)
 }
 
-fn speed_up(threads: usize) -> f64 {
-    1.0 + FURTHER_CORE * (threads - 1) as f64
-}
-
-/// The seconds that a unit of cost takes here on `threads`, from a small job of the same kind.
-fn calibrate(sample: Sample, threads: usize) -> Result<f64> {
-    // A small job cannot keep many cores busy.
-    let sampled_threads = threads.min(2);
+/// The seconds that a unit of cost takes on one core here, from a small job of the same kind. It runs
+/// on one thread, since it could not keep more of them busy.
+fn calibrate(sample: Sample) -> Result<f64> {
     let (options, mut bits) = match sample {
         Sample::Table(Engine::Staircase) => (Options::new().engine(Engine::Staircase), 14),
         Sample::Table(_) => (Options::new(), 18),
         Sample::Value => (Options::new(), 22),
     };
-    let options = options.threads(sampled_threads);
+    let options = options.threads(1);
     loop {
         let n = 1 << bits;
         let job = |options: &Options| match sample {
@@ -88,7 +83,7 @@ fn calibrate(sample: Sample, threads: usize) -> Result<f64> {
         job(&options)?;
         let seconds = started.elapsed().as_secs_f64();
         if seconds >= SAMPLE_SECONDS {
-            return Ok(seconds / cost as f64 * speed_up(sampled_threads) / speed_up(threads));
+            return Ok(seconds / cost as f64);
         }
         bits += 1;
     }
@@ -127,11 +122,10 @@ pub(super) fn run(
     let cores = std::thread::available_parallelism().map_or(1, usize::from);
     let threads = options.threads.unwrap_or(cores);
     let cost = needs.cost.load(Relaxed) as f64 + BYTE_COST * printed.bytes;
-    let nominal = 1e-9 / speed_up(threads.min(cores));
-    // With too little memory even for a sample, the model's own speed must do.
-    let measured =
-        (cost * nominal > SAMPLE_SECONDS).then(|| calibrate(sample, threads.min(cores)).ok());
-    let seconds = cost * measured.flatten().unwrap_or(nominal);
+    // With too little memory even for a sample, the model's own nanosecond must do.
+    let measured = (cost * 1e-9 > SAMPLE_SECONDS).then(|| calibrate(sample).ok());
+    let speed_up = 1.0 + FURTHER_CORE * (threads.min(cores) - 1) as f64;
+    let seconds = cost * measured.flatten().unwrap_or(1e-9) / speed_up;
     let memory = needs.memory_bytes.load(Relaxed).max(least_memory.unwrap_or(0));
     let to_file = printed.path.is_some_and(|path| path != "-");
     let disk = needs.disk_bytes.load(Relaxed) + if to_file { printed.bytes as u64 } else { 0 };
