@@ -54,5 +54,8 @@ fn a_job_that_would_be_refused_has_its_needs_and_its_status() {
     let place = Place::new();
     let ran = place.run("table 2^30 --memory 100M --dry-run").says(3, "needs at least");
     assert!(needs(&ran)[0] > 10.0 && needs(&ran)[1] > 8e9);
+    // A disk that is too small as well must not hide the memory.
+    let ran = place.run("table 2^35 --from 2^35 --store s --memory 1M --dry-run");
+    assert!(needs(&ran.says(3, "needs at least"))[1] > 2e8);
     assert!(needs(&place.run("table 9 -o no/file --dry-run").says(2, "cannot write"))[2] > 0.0);
 }

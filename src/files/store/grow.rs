@@ -73,9 +73,10 @@ fn plan(job: &Job, catalog: &Catalog, end: u64) -> Result<Option<(Vec<Gap>, Meth
     let gaps = gaps::below(catalog, end);
     let Some(end) = gaps.last().map(|last| last.range.end) else { return Ok(None) };
     job.meter.expect_disk(gaps::disk_bytes(&gaps));
-    let method = Method::new(job, end).inspect(|method| method.announce(job, &gaps, end));
+    let method = Method::new(job, end)?;
+    method.announce(job, &gaps, end);
     gaps::require_disk(catalog, &gaps)?;
-    Ok(Some((gaps, method?)))
+    Ok(Some((gaps, method)))
 }
 
 /// Plans as [`fill`] would, and touches nothing.
