@@ -25,7 +25,7 @@ const BYTE_COST: f64 = 1.3;
 
 /// The work whose speed on this machine stands for the job's.
 #[derive(Clone, Copy)]
-pub(super) enum Sample {
+pub(super) enum Yardstick {
     Table(Engine),
     Value,
 }
@@ -66,18 +66,18 @@ fn forecast(
 
 /// The seconds that a unit of cost takes on one core here, from a small job of the same kind. It runs
 /// on one thread, since it could not keep more of them busy.
-fn calibrate(sample: Sample) -> Result<f64> {
+fn calibrate(sample: Yardstick) -> Result<f64> {
     let (options, mut bits) = match sample {
-        Sample::Table(Engine::Staircase) => (Options::new().engine(Engine::Staircase), 14),
-        Sample::Table(_) => (Options::new(), 18),
-        Sample::Value => (Options::new(), 22),
+        Yardstick::Table(Engine::Staircase) => (Options::new().engine(Engine::Staircase), 14),
+        Yardstick::Table(_) => (Options::new(), 18),
+        Yardstick::Value => (Options::new(), 22),
     };
     let options = options.threads(1);
     loop {
         let n = 1 << bits;
         let job = |options: &Options| match sample {
-            Sample::Table(_) => stream_table(n..=n, options, |_, _| Ok(())),
-            Sample::Value => value(n, options).map(drop),
+            Yardstick::Table(_) => stream_table(n..=n, options, |_, _| Ok(())),
+            Yardstick::Value => value(n, options).map(drop),
         };
         let (cost, started) = (forecast(&options, None, &job).0.cost.load(Relaxed), Instant::now());
         job(&options)?;
@@ -100,7 +100,7 @@ fn in_words(seconds: f64) -> String {
 /// Prints what `job` needs, and then fails as it would be refused.
 pub(super) fn run(
     options: &Options,
-    sample: Sample,
+    sample: Yardstick,
     printed: Printed,
     job: &dyn Fn(&Options) -> Result<()>,
 ) -> Result<()> {

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use super::arguments::RowChoice;
-use super::dry_run::{self, Printed, Sample};
+use super::dry_run::{self, Printed, Yardstick};
 use super::output::Output;
 use crate::api::options::Options;
 use crate::api::table::stream_kernels;
@@ -36,7 +36,7 @@ impl KernelsArguments {
             let printed = Printed::rows(self.output.as_deref(), &range, 7.0, 12.0);
             let job =
                 |options: &Options| stream_kernels(range.clone(), options, 0, &mut |_| Ok(()));
-            return dry_run::run(&options, Sample::Table(self.rows.engine), printed, &job);
+            return dry_run::run(&options, Yardstick::Table(self.rows.engine), printed, &job);
         }
         let mut output = Output::open(self.output.as_deref())?;
         let mut header = KERNELS_HEADER;

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use super::arguments::{RowChoice, bounded};
-use super::dry_run::{self, Printed, Sample};
+use super::dry_run::{self, Printed, Yardstick};
 use super::interrupt;
 use super::output::Output;
 use crate::api::options::Options;
@@ -92,9 +92,9 @@ impl TableArguments {
             let extra = if self.format == Some(Format::Jsonl) { 21.0 } else { 3.0 };
             // A term is near the square of its grid's points.
             let (sample, degree, digits) = match (self.height, self.sequence) {
-                (Some(height), _) => (Sample::Value, 3.0, 2.0 * (height as f64 + 1.0).log10()),
-                (None, Sequence::Triangle) => (Sample::Value, 3.0, 0.0),
-                _ => (Sample::Table(self.rows.engine), 5.0, 0.0),
+                (Some(height), _) => (Yardstick::Value, 3.0, 2.0 * (height as f64 + 1.0).log10()),
+                (None, Sequence::Triangle) => (Yardstick::Value, 3.0, 0.0),
+                _ => (Yardstick::Table(self.rows.engine), 5.0, 0.0),
             };
             let printed = Printed::rows(self.output.as_deref(), &range, degree, extra + digits);
             let job = |options: &Options| stream_table(range.clone(), options, |_, _| Ok(()));

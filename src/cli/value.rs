@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use super::arguments::{bounded, one_or_two_sides};
-use super::dry_run::{self, Printed, Sample};
+use super::dry_run::{self, Printed, Yardstick};
 use super::interrupt;
 use super::output::Output;
 use crate::api::options::Options;
@@ -55,7 +55,7 @@ impl ValueArguments {
         let options = Options { store: self.store, checkpoint: self.checkpoint, ..options };
         if self.dry_run {
             let job = |options: &Options| on_grids(&self.ns, options).map(drop);
-            return dry_run::run(&options, Sample::Value, Printed::default(), &job);
+            return dry_run::run(&options, Yardstick::Value, Printed::default(), &job);
         }
         interrupt::wait_for_checkpoint(options.checkpoint.is_some());
         let values = on_grids(&self.ns, &options)?;
