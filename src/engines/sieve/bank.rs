@@ -9,7 +9,7 @@ use std::ops::Range;
 use super::baseline::Baseline;
 use super::cells::{Cell, Cells, RingSource, peak, rings, rings_mut, with_cells};
 use super::laws::{Inflow, Load, weigh_narrow};
-use super::width::{Growth, Peaks, Width, weighted};
+use super::width::{Growth, Peaks, Width, weighted, with_patches};
 use crate::engines::job::Tuning;
 use crate::math::simd::Isa;
 use crate::math::simd::stride::RINGS;
@@ -128,7 +128,8 @@ impl Bank {
         let (first_y, growth) = (self.first_y(), self.growth.clone());
         let likely = |peaks: &Peaks| {
             let grown = if tuning.ignores_growth { *peaks } else { growth.after(peaks, window) };
-            (Width::fastest(first_y, &grown, tuning.lost_bits), weighted(first_y, &grown))
+            let seen = with_patches(&grown, first_y, window.end);
+            (Width::fastest(first_y, &seen, tuning.lost_bits), weighted(first_y, &grown))
         };
         let (now, raised) = (likely(&self.peaks).0, likely(&growth.above_baseline(window.start)).0);
         let rows = window.start.saturating_sub(self.raised_at) / self.period() as u64;
@@ -201,7 +202,8 @@ impl Bank {
             });
             (self.peaks[ring], self.yielded) = (peak, self.yielded.wrapping_add(surplus.moment));
         }
-        verdict.max(if width.holds(&self.peaks) { Verdict::Sound } else { Verdict::TooNarrow })
+        let seen = with_patches(&self.peaks, self.first_y(), position);
+        verdict.max(if width.holds(&seen) { Verdict::Sound } else { Verdict::TooNarrow })
     }
 }
 

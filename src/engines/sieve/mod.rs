@@ -17,6 +17,7 @@ mod laws;
 mod layout;
 #[cfg(any(test, feature = "internals"))]
 mod likeness;
+mod pass;
 mod patches;
 mod plain;
 mod progressions;

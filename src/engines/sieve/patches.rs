@@ -3,80 +3,185 @@
 //! All sixteen rings step with the `G` of the ring [`CENTRE`]. A term of `G_{y+1} − G_y` between
 //! two rings is then owed to every ring beyond it, as seen from the centre.
 
+use std::ops::Range;
+
 use super::cells::Cell;
-use super::progressions::Changes;
-use crate::math::simd::stride::{RINGS, update_column};
+use crate::math::simd::half_of_word;
+use crate::math::simd::stride::{Cellwise, RINGS};
 
 pub(super) const CENTRE: usize = RINGS / 2;
 
-/// A change to one column of the rings beyond a boundary.
-#[derive(Clone, Copy, Default)]
-pub(super) struct Patch<T> {
-    column: u32,
-    /// It lies between this ring and the next.
-    boundary: u32,
-    change: T,
+/// A bound on `|G_y[m] − G_centre[m]|` in a bank, for `m < end`. Between two rings, a loss is at most
+/// `m/y` or `3y + 1`, and a gain is smaller and of the other sign.
+pub(super) fn stray(first_y: u64, end: u64) -> u64 {
+    CENTRE as u64 * (end / first_y).max(3 * (first_y + RINGS as u64))
 }
 
-impl<T: Cell> Patch<T> {
+/// A change to one column of the rings beyond a boundary.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Patch {
+    pub column: u32,
+    place: u32,
+    /// It lies between this ring and the next.
+    boundary: u32,
+    change: i32,
+}
+
+impl Patch {
     #[inline(always)]
-    pub fn new(column: u64, boundary: usize, change: i64) -> Self {
-        Self { column: column as u32, boundary: boundary as u32, change: T::wrapped(change.into()) }
+    fn beyond(self) -> Range<usize> {
+        let boundary = self.boundary as usize;
+        if boundary < CENTRE { 0..boundary + 1 } else { boundary + 1..RINGS }
     }
 
     #[inline(always)]
-    pub fn apply(self, rings: &mut [T], pitch: usize) {
-        let boundary = self.boundary as usize;
-        let beyond = if boundary < CENTRE { 0..boundary + 1 } else { boundary + 1..RINGS };
-        update_column(rings, pitch, beyond, self.column as usize, |cell| cell.plus(self.change));
+    pub fn apply<T: Cell>(self, rings: &mut Cellwise<T>) {
+        let change = T::wrapped(self.change.into());
+        rings.update(self.beyond(), self.column as usize, |cell| cell.plus(change));
+    }
+
+    /// Takes the patch, times each of its rings' `y`, off the `sums` of its row.
+    #[inline(always)]
+    pub fn discount(self, first_y: u64, sums: &mut [u64]) {
+        let Range { start, end } = self.beyond();
+        let all_y = (end - start) as u64 * first_y + ((end - start) * (start + end - 1) / 2) as u64;
+        let sum = &mut sums[self.place as usize];
+        *sum = sum.wrapping_sub(all_y.wrapping_mul(self.change as u64));
+    }
+}
+
+/// Where a row's sums have that of `column`, if a vector has 16 cells: its low halves come first.
+#[inline(always)]
+fn place(column: u32) -> u32 {
+    column / 16 * 16 + 8 * half_of_word(0, column as usize % 2) as u32 + column % 16 / 2
+}
+
+/// A number for each boundary, and one to spare, so that loops over them run in vectors.
+type ByBoundary = [u32; RINGS];
+
+/// A walk along the multiples of one number for each boundary.
+#[repr(align(64))]
+struct Walk {
+    strides: ByBoundary,
+    /// How far ahead the next multiple is.
+    distances: ByBoundary,
+    /// Below `2^31`, as a stride is at least 18 and `m < 18·2^31`.
+    quotients: ByBoundary,
+    /// The columns and the changes of the latest stretch. Where it had no multiple, both are zero.
+    columns: ByBoundary,
+    places: ByBoundary,
+    changes: ByBoundary,
+}
+
+impl Walk {
+    #[inline(always)]
+    fn new(start: u64, stride: impl Fn(u32) -> u32) -> Self {
+        let strides: ByBoundary = std::array::from_fn(|boundary| stride(boundary as u32));
+        let quotients = strides.map(|stride| start.div_ceil(stride.into()) as u32);
+        let distances = std::array::from_fn(|at| {
+            quotients[at].wrapping_mul(strides[at]).wrapping_sub(start as u32)
+        });
+        Self {
+            strides,
+            distances,
+            quotients,
+            columns: [0; RINGS],
+            places: [0; RINGS],
+            changes: [0; RINGS],
+        }
+    }
+
+    /// `change(stride, quotient)` is the term of `G_{y+1} − G_y` at a multiple.
+    #[inline(always)]
+    fn advance(&mut self, stretch: Stretch, change: impl Fn(u32, u32) -> u32) {
+        for at in 0..RINGS {
+            let (stride, distance, quotient) =
+                (self.strides[at], self.distances[at], self.quotients[at]);
+            let if_due = |value: u32| if distance < stretch.len { value } else { 0 };
+            let column = stretch.first_column + distance;
+            self.columns[at] = if_due(column.min(column.wrapping_sub(stretch.period)));
+            self.places[at] = place(self.columns[at]);
+            let change = if_due(change(stride, quotient));
+            self.changes[at] = if at < CENTRE { change.wrapping_neg() } else { change };
+            self.distances[at] = distance + if_due(stride) - stretch.len;
+            self.quotients[at] = quotient + if_due(1);
+        }
+    }
+}
+
+/// The next `len` values of `m`. That is at most `first_y`, so no progression has two patches there.
+#[derive(Clone, Copy)]
+pub(super) struct Stretch {
+    first_column: u32,
+    len: u32,
+    period: u32,
+}
+
+impl Stretch {
+    #[inline(always)]
+    pub fn new(first_column: usize, len: usize, period: usize) -> Self {
+        Self { first_column: first_column as u32, len: len as u32, period: period as u32 }
     }
 }
 
 /// A walk along a bank's patches, from small `m` to large.
 pub(super) struct Patches {
-    first_y: u64,
-    boundaries: [Changes; RINGS - 1],
+    losses: Walk,
+    gains: Walk,
 }
 
 impl Patches {
     #[inline(always)]
     pub fn new(first_y: u64, start: u64) -> Self {
+        let first_y = first_y as u32;
         Self {
-            first_y,
-            boundaries: std::array::from_fn(|ring| Changes::new(first_y + ring as u64, start)),
+            losses: Walk::new(start, |boundary| first_y + boundary + 1),
+            gains: Walk::new(start, |boundary| 2 * (first_y + boundary) + 1),
         }
     }
 
-    /// Calls `visit(m, boundary, change)` on the next patches below `end`. That must be at most
-    /// `first_y` past the last call's, so that no progression has two of them.
+    /// Calls `visit` on the patches of `stretch`.
     #[inline(always)]
-    pub fn until(&mut self, end: u64, mut visit: impl FnMut(u64, usize, i64)) {
-        // Spelt out, so that each has its own branches, and a constant number of rings to change.
+    pub fn next(&mut self, stretch: Stretch, mut visit: impl FnMut(Patch)) {
+        // The terms of `progressions::Changes`, without branches.
+        self.losses.advance(stretch, |x, q| {
+            let late = if q % 2 == 0 { q / 2 } else { q };
+            let early = if q > x && q < 2 * x - 1 { q + x } else { q };
+            (if q > 2 * x {
+                late
+            } else if q >= x {
+                early
+            } else {
+                0
+            })
+            .wrapping_neg()
+        });
+        self.gains.advance(stretch, |x, a| if a > x / 2 + 1 { a } else { 0 });
+        // In memory, the walks stay whole vectors.
+        std::hint::black_box(&mut *self);
+        let Self { losses, gains } = self;
+        // Spelt out, so that each has its own branch, and a constant number of rings to change.
         macro_rules! boundaries {
-            ($($boundary:literal)+) => {$(
-                let (changes, y) = (&mut self.boundaries[$boundary], self.first_y + $boundary);
-                let sign = if $boundary < CENTRE { -1 } else { 1 };
-                if let Some((m, loss)) = changes.next_loss(y, end) {
-                    visit(m, $boundary, sign * loss);
-                }
-                if let Some((m, gain)) = changes.next_gain(y, end) {
-                    visit(m, $boundary, sign * gain);
+            ($walk:ident: $($at:literal)+) => {$(
+                if $walk.changes[$at] != 0 {
+                    visit(Patch { column: $walk.columns[$at], place: $walk.places[$at], boundary: $at, change: $walk.changes[$at] as i32 });
                 }
             )+};
         }
-        boundaries!(0 1 2 3 4 5 6 7 8 9 10 11 12 13 14);
+        boundaries!(losses: 0 1 2 3 4 5 6 7 8 9 10 11 12 13 14);
+        boundaries!(gains: 0 1 2 3 4 5 6 7 8 9 10 11 12 13 14);
     }
 }
 
 /// The patches of one tile, sorted into a list for each run.
 #[derive(Default)]
-pub(super) struct PatchLists<T> {
+pub(super) struct PatchLists {
     /// Each with the index of the one before it in its list.
-    patches: Vec<(Patch<T>, u32)>,
+    patches: Vec<(Patch, u32)>,
     last: Vec<u32>,
 }
 
-impl<T: Cell> PatchLists<T> {
+impl PatchLists {
     const NONE: u32 = u32::MAX;
 
     #[inline(always)]
@@ -87,16 +192,16 @@ impl<T: Cell> PatchLists<T> {
     }
 
     #[inline(always)]
-    pub fn push(&mut self, run: usize, patch: Patch<T>) {
+    pub fn push(&mut self, run: usize, patch: Patch) {
         let previous = std::mem::replace(&mut self.last[run], self.patches.len() as u32);
         self.patches.push((patch, previous));
     }
 
     #[inline(always)]
-    pub fn apply(&self, run: usize, rings: &mut [T], pitch: usize) {
+    pub fn for_each(&self, run: usize, mut visit: impl FnMut(Patch)) {
         let mut index = self.last[run];
         while let Some(&(patch, previous)) = self.patches.get(index as usize) {
-            patch.apply(rings, pitch);
+            visit(patch);
             index = previous;
         }
     }

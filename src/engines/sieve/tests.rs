@@ -106,19 +106,31 @@ fn vector_passes_match_the_plain_twin_near_overflow() {
     let widths =
         [(Width::Grouped16, 25), (Width::Grouped8, 27), (Width::Full, 32), (Width::Wide, 40)];
     for isa in Isa::available() {
-        for (index, bits) in
-            [(0, 20), (1, 20), (30, 23), (128, 24), (255, 25), (256, 25), (2047, 31), (11_580, 35)]
-        {
+        for (index, bits) in [
+            (0, 20),
+            (1, 20),
+            (15, 22),
+            (30, 23),
+            (128, 24),
+            (255, 25),
+            (256, 25),
+            (384, 26),
+            (2047, 31),
+            (11_580, 35),
+        ] {
             for (width, cell_bits) in
                 widths.into_iter().filter(|width| index > 0 || !width.0.is_narrow())
             {
                 let (start, mut bank) = ((1 << bits) + 16 * random.u64(..500), Bank::new(index));
-                let rows = if index > 256 { 1 } else { 24 };
+                let rows = if index > 384 { 3 } else { 24 };
                 let window =
                     start..start + 16 * random.u64(rows * index + 1..2 * rows * (index + 1));
                 let top = (1 << cell_bits) - (1 << cell_bits.min(24));
                 bank.cells = Cells::filled(width, bank.period(), &mut |_, cells| {
-                    cells.fill_with(|| top * random.u128(..2))
+                    // Among empty cells, a patch that comes early takes the sums below zero.
+                    let filled = cells.len() / 2;
+                    cells.fill(0);
+                    cells[..filled].fill_with(|| top * random.u128(..2))
                 });
                 let [fast, slow] = both_ways(isa, &bank, width, &window);
                 assert!(fast == slow, "{isa:?} {index} {width:?}");
@@ -164,6 +176,21 @@ fn a_width_holds_exactly_as_far_as_its_words_do() {
     // The y of the first bank add up to 136.
     assert_eq!(Width::fastest(1, &at(u64::MAX / 137), 0), Width::Wide);
     assert_eq!(Width::fastest(1, &at(u64::MAX / 135), 0), Width::Huge);
+}
+
+#[test]
+fn no_ring_strays_further_from_its_centre_than_the_bound() {
+    for (first_y, end) in [(17, 700), (17, 1 << 35), (65, 9000), (65, 720_721), (321, 300_000)] {
+        let range = end - end.min(200_000)..end;
+        let g = |y: u64| Progressions::<u64>::default().at(y, &range).to_vec();
+        let centre = g(first_y + patches::CENTRE as u64);
+        let strays = (first_y..first_y + 16).flat_map(|y| g(y).into_iter().zip(&centre));
+        let furthest = strays.map(|(own, &shared)| own.abs_diff(shared)).max().unwrap();
+        assert!(
+            (furthest..8 * furthest).contains(&patches::stray(first_y, end)),
+            "{first_y} {end}"
+        );
+    }
 }
 
 /// The true state of a bank, from the sums that define it.

@@ -10,7 +10,8 @@
 
 use std::ops::Range;
 
-use crate::math::simd::stride::{GROUP_BIAS, RINGS};
+use super::patches::stray;
+use crate::math::simd::stride::RINGS;
 
 /// The largest cell of each ring.
 pub(super) type Peaks = [f64; RINGS];
@@ -35,6 +36,12 @@ pub(super) fn weighted(first_y: u64, peaks: &Peaks) -> f64 {
     (first_y..).zip(peaks).map(|(y, peak)| y as f64 * peak).sum()
 }
 
+/// Peaks that allow for the patches of a double run, while `m < end`. Its sums see each cell up to
+/// [`stray`] too large or too small, and either side of a group has over a third of all its weights.
+pub(super) fn with_patches(peaks: &Peaks, first_y: u64, end: u64) -> Peaks {
+    peaks.map(|peak| peak + 3.0 * stray(first_y, end) as f64)
+}
+
 impl Width {
     pub fn is_narrow(self) -> bool {
         self <= Width::Full
@@ -57,12 +64,9 @@ impl Width {
         let word = f64::from(u32::MAX);
         let group_holds = |peaks: &[f64]| {
             let (below, above) = peaks.split_at(peaks.len() / 2);
-            let lowest: f64 =
-                below.iter().rev().zip(1..).map(|(peak, i)| peak * f64::from(i)).sum();
-            let highest: f64 = above.iter().zip(0..).map(|(peak, i)| peak * f64::from(i)).sum();
-            peaks.iter().sum::<f64>() <= word
-                && lowest <= f64::from(GROUP_BIAS)
-                && f64::from(GROUP_BIAS) + highest <= word
+            let below: f64 = below.iter().rev().zip(1..).map(|(peak, i)| peak * f64::from(i)).sum();
+            let above: f64 = above.iter().zip(0..).map(|(peak, i)| peak * f64::from(i)).sum();
+            [peaks.iter().sum(), below, above - 1.0].iter().all(|&sum| sum <= f64::from(i32::MAX))
         };
         match self {
             Width::Grouped16 => group_holds(peaks),

@@ -80,6 +80,17 @@ fn through_register(mut vector: __m256i) -> __m256i {
     vector
 }
 
+/// `value` in every lane. If the compiler knew it, it would make several operations of one product.
+#[inline]
+#[target_feature(enable = "avx")]
+fn unknown(value: u32) -> __m256i {
+    let mut vector = _mm256_set1_epi32(value as i32);
+    unsafe {
+        std::arch::asm!("/* {0} */", inout(ymm_reg) vector, options(pure, nomem, nostack, preserves_flags));
+    }
+    vector
+}
+
 operators!(F64x4: Add add _mm256_add_pd, Sub sub _mm256_sub_pd);
 operators!(F64x4: Mul mul _mm256_mul_pd, Div div _mm256_div_pd);
 operators!(U64x4: Add add _mm256_add_epi64, Sub sub _mm256_sub_epi64);
@@ -178,7 +189,14 @@ impl Halves for U32x8 {
         U64x4(unsafe { _mm256_srli_epi64::<32>(self.0) })
     }
     #[inline(always)]
-    fn low_times(words: U64x4, factor: Self) -> U64x4 {
-        U64x4(unsafe { _mm256_mul_epu32(words.0, factor.0) })
+    fn times_minus(self, factor: u32, other: Self) -> [U64x4; 2] {
+        unsafe {
+            let (factor, one) = (unknown(factor), unknown(1));
+            [
+                U64x4(_mm256_mul_epi32(self.0, factor)) - U64x4(_mm256_mul_epi32(other.0, one)),
+                U64x4(_mm256_mul_epi32(self.high().0, factor))
+                    - U64x4(_mm256_mul_epi32(other.high().0, one)),
+            ]
+        }
     }
 }

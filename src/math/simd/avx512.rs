@@ -59,6 +59,18 @@ impl Simd for Avx512 {
         U32x16(unsafe { _mm512_loadu_si512(from[..16].as_ptr().cast()) })
     }
     #[inline(always)]
+    fn halves_across(self, first: U32x16, second: U32x16, skipped: usize) -> U32x16 {
+        macro_rules! shuffles {
+            ($($skipped:literal)+) => {
+                match skipped {
+                    $($skipped => U32x16(unsafe { _mm512_alignr_epi32::<$skipped>(second.0, first.0) }),)+
+                    _ => second,
+                }
+            };
+        }
+        shuffles!(0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15)
+    }
+    #[inline(always)]
     fn prefetch<T>(self, address: *const T) {
         unsafe { _mm_prefetch::<_MM_HINT_T1>(address.cast()) }
     }
@@ -78,6 +90,17 @@ impl Simd for Avx512 {
 fn through_register(mut vector: __m512i) -> __m512i {
     unsafe {
         std::arch::asm!("/* {0} */", inout(zmm_reg) vector, options(nomem, nostack, preserves_flags));
+    }
+    vector
+}
+
+/// `value` in every lane. If the compiler knew it, it would make several operations of one product.
+#[inline]
+#[target_feature(enable = "avx512f")]
+fn unknown(value: u32) -> __m512i {
+    let mut vector = _mm512_set1_epi32(value as i32);
+    unsafe {
+        std::arch::asm!("/* {0} */", inout(zmm_reg) vector, options(pure, nomem, nostack, preserves_flags));
     }
     vector
 }
@@ -167,7 +190,14 @@ impl Halves for U32x16 {
         U64x8(unsafe { _mm512_srli_epi64::<32>(self.0) })
     }
     #[inline(always)]
-    fn low_times(words: U64x8, factor: Self) -> U64x8 {
-        U64x8(unsafe { _mm512_mul_epu32(words.0, factor.0) })
+    fn times_minus(self, factor: u32, other: Self) -> [U64x8; 2] {
+        unsafe {
+            let (factor, one) = (unknown(factor), unknown(1));
+            [
+                U64x8(_mm512_mul_epi32(self.0, factor)) - U64x8(_mm512_mul_epi32(other.0, one)),
+                U64x8(_mm512_mul_epi32(self.high().0, factor))
+                    - U64x8(_mm512_srai_epi64::<32>(other.0)),
+            ]
+        }
     }
 }

@@ -26,6 +26,19 @@ pub(crate) trait Simd: Copy {
     fn words(self, from: &[u64]) -> Self::Words;
     /// Loads the first `2·LANES` entries.
     fn halves(self, from: &[u32]) -> Self::Halves;
+    /// The vector that starts `skipped` lanes into `first`, and goes on in `second`.
+    #[inline(always)]
+    fn halves_across(
+        self,
+        first: Self::Halves,
+        second: Self::Halves,
+        skipped: usize,
+    ) -> Self::Halves {
+        let mut both = [0; 4 * MAX_LANES];
+        first.store(&mut both);
+        second.store(&mut both[2 * Self::LANES..]);
+        self.halves(&both[skipped..])
+    }
     /// Hints that the cache line at `address`, which need not be valid, is wanted soon.
     #[inline(always)]
     fn prefetch<T>(self, _address: *const T) {}
@@ -99,8 +112,9 @@ pub(crate) trait Halves: Copy + Add<Output = Self> + Sub<Output = Self> {
     fn low(self) -> Self::Words;
     /// The high half of each pair.
     fn high(self) -> Self::Words;
-    /// `factor` times the low half of each word.
-    fn low_times(words: Self::Words, factor: Self) -> Self::Words;
+    /// `self·factor − other` for the low halves and for the high, both taken as signed. The
+    /// factor is below `2^31`.
+    fn times_minus(self, factor: u32, other: Self) -> [Self::Words; 2];
 }
 
 /// Which 32-bit lane is the low (0) or the high (1) half of 64-bit lane `word`.

@@ -178,8 +178,15 @@ impl Halves for u32x8 {
         self.pairs() >> 32
     }
     #[inline(always)]
-    fn low_times(words: u64x4, factor: Self) -> u64x4 {
-        cast::<_, Self>(words).low() * factor.low()
+    fn times_minus(self, factor: u32, other: Self) -> [u64x4; 2] {
+        // SSE2 has only unsigned products, so both are raised by 2^31.
+        let [raised, other] = [self, other].map(|signed| signed ^ Self::splat(1 << 31));
+        let excess = u64x4::splat(u64::from(factor).wrapping_sub(1) << 31);
+        let factor = Self::splat(factor).low();
+        [
+            raised.low() * factor - other.low() - excess,
+            raised.high() * factor - other.high() - excess,
+        ]
     }
 }
 
