@@ -77,9 +77,9 @@ fn zeroed<T: Cell>(period: usize) -> Buffer<T> {
 impl Cells {
     pub fn zeroed(width: Width, period: usize) -> Self {
         match width {
-            Width::Grouped16 | Width::Grouped8 | Width::Full => Cells::Narrow(zeroed(period)),
             Width::Wide => Cells::Wide(zeroed(period)),
             Width::Huge => Cells::Huge(zeroed(period)),
+            _ => Cells::Narrow(zeroed(period)),
         }
     }
 

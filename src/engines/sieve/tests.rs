@@ -103,8 +103,13 @@ fn both_ways(isa: Isa, bank: &Bank, width: Width, window: &std::ops::Range<u64>)
 #[test]
 fn vector_passes_match_the_plain_twin_near_overflow() {
     let mut random = Rng::with_seed(11);
-    let widths =
-        [(Width::Grouped16, 25), (Width::Grouped8, 27), (Width::Full, 32), (Width::Wide, 40)];
+    let widths = [
+        (Width::Grouped16, 25),
+        (Width::Grouped8, 27),
+        (Width::Grouped4, 28),
+        (Width::Full, 32),
+        (Width::Wide, 40),
+    ];
     for isa in Isa::available() {
         for (index, bits) in [
             (0, 20),
@@ -144,7 +149,7 @@ fn vector_passes_match_the_plain_twin_near_overflow() {
 #[test]
 fn a_width_holds_exactly_as_far_as_its_words_do() {
     let mut random = Rng::with_seed(12);
-    for width in [Width::Grouped16, Width::Grouped8].repeat(30) {
+    for width in [Width::Grouped16, Width::Grouped8, Width::Grouped4].repeat(30) {
         // Some shapes load the centre alone, where the plain sum is the first to wrap.
         let mut shape: Peaks =
             std::array::from_fn(|_| random.f64().powi(8) * f64::from(random.u8(..3) / 2) / 50.0);
@@ -157,14 +162,14 @@ fn a_width_holds_exactly_as_far_as_its_words_do() {
         for isa in Isa::available() {
             let agree = |peaks: Peaks| {
                 // The first row reads the cells as they are: all rings, or those on one side.
-                let sides = [0xffff_u16, 0x00ff, 0xff00, 0x0f0f, 0xf0f0];
+                let sides = [0xffff_u16, 0x00ff, 0xff00, 0x0f0f, 0xf0f0, 0x3333, 0xcccc];
                 let mut bank = Bank::new(20);
                 bank.cells = Cells::filled(width, bank.period(), &mut |ring, cells| {
                     for (cells, side) in cells.chunks_mut(32).zip(sides) {
                         cells.fill(peaks[ring] as u128 * u128::from(side >> ring & 1));
                     }
                 });
-                let [fast, slow] = both_ways(isa, &bank, width, &(336 * 400..336 * 400 + 160));
+                let [fast, slow] = both_ways(isa, &bank, width, &(336 * 400..336 * 400 + 224));
                 fast == slow
             };
             assert!(agree(peaks(edge)), "{width:?} {shape:?}");

@@ -179,5 +179,6 @@ fn advance<S: Simd, T: Cell, W: Step<Cell = T>>(
 
 dispatch!(pub(super) fn grouped_16 = advance(step: Grouped<16>, pass: Pass<u32>, memory: &mut TileMemory<u32>));
 dispatch!(pub(super) fn grouped_8 = advance(step: Grouped<8>, pass: Pass<u32>, memory: &mut TileMemory<u32>));
+dispatch!(pub(super) fn grouped_4 = advance(step: Grouped<4>, pass: Pass<u32>, memory: &mut TileMemory<u32>));
 dispatch!(pub(super) fn full = advance(step: Full, pass: Pass<u32>, memory: &mut TileMemory<u32>));
 dispatch!(pub(super) fn wide = advance(step: Wide, pass: Pass<u64>, memory: &mut TileMemory<u64>));

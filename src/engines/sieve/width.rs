@@ -23,6 +23,8 @@ pub(super) enum Width {
     Grouped16,
     /// 32 bits hold the sums over eight rings.
     Grouped8,
+    /// 32 bits hold the sums over four rings.
+    Grouped4,
     /// 32 bits hold a cell.
     Full,
     /// 64 bits hold the bank's whole `Σ y·S_y`.
@@ -37,9 +39,9 @@ pub(super) fn weighted(first_y: u64, peaks: &Peaks) -> f64 {
 }
 
 /// Peaks that allow for the patches of a double run, while `m < end`. Its sums see each cell up to
-/// [`stray`] too large or too small, and either side of a group has over a third of all its weights.
+/// [`stray`] too large or too small, and either side of a group has at least a quarter of its weights.
 pub(super) fn with_patches(peaks: &Peaks, first_y: u64, end: u64) -> Peaks {
-    peaks.map(|peak| peak + 3.0 * stray(first_y, end) as f64)
+    peaks.map(|peak| peak + 4.0 * stray(first_y, end) as f64)
 }
 
 impl Width {
@@ -50,7 +52,7 @@ impl Width {
     /// The fastest width for cells up to `peaks`. The first bank's period is too short for vectors.
     pub fn fastest(first_y: u64, peaks: &Peaks, lost_bits: u32) -> Width {
         let peaks = peaks.map(|peak| peak * (1_u64 << lost_bits) as f64);
-        let narrow = [Width::Grouped16, Width::Grouped8, Width::Full];
+        let narrow = [Width::Grouped16, Width::Grouped8, Width::Grouped4, Width::Full];
         let fits_a_word = weighted(first_y, &peaks) < u64::MAX as f64;
         narrow
             .into_iter()
@@ -71,6 +73,7 @@ impl Width {
         match self {
             Width::Grouped16 => group_holds(peaks),
             Width::Grouped8 => peaks.chunks(8).all(group_holds),
+            Width::Grouped4 => peaks.chunks(4).all(group_holds),
             Width::Full => peaks.iter().all(|&peak| peak <= word),
             Width::Wide | Width::Huge => true,
         }

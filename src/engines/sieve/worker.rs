@@ -168,6 +168,7 @@ impl Worker {
                 match width {
                     Width::Grouped16 => tiling::grouped_16(isa, Grouped { first_y }, pass, tiles),
                     Width::Grouped8 => tiling::grouped_8(isa, Grouped { first_y }, pass, tiles),
+                    Width::Grouped4 => tiling::grouped_4(isa, Grouped { first_y }, pass, tiles),
                     _ => tiling::full(isa, Full { first_y }, pass, tiles),
                 }
             }
