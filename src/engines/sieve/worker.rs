@@ -173,7 +173,7 @@ impl Worker {
                 }
             }
             Cells::Wide(rings) if y == 1 => {
-                first_bank::advance(rings, range, &mut self.wide.g, sums)
+                first_bank::advance(isa, rings, range, &mut self.wide.g, sums)
             }
             Cells::Wide(rings) => {
                 let (pass, tiles) = self.wide.pass(rings, y, range, sums);
