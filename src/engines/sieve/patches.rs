@@ -143,7 +143,7 @@ impl Patches {
     /// Calls `visit` on the patches of `stretch`.
     #[inline(always)]
     pub fn next(&mut self, stretch: Stretch, mut visit: impl FnMut(Patch)) {
-        // The terms of `progressions::Changes`, without branches.
+        // The losses and the gains of `progressions.rs`, without branches.
         self.losses.advance(stretch, |x, q| {
             let late = if q % 2 == 0 { q / 2 } else { q };
             let early = if q > x && q < 2 * x - 1 { q + x } else { q };
