@@ -71,28 +71,61 @@ impl Series {
         }
     }
 
-    /// Each `τ(2j + 1)` goes to every `k = 2^e·(2j + 1)`.
+    /// Each `τ(2j + 1)` goes to every `k = 2^e·(2j + 1)`. From the largest `e` down, the multiples of
+    /// `2^e` are those of `2^(e+1)` in turns with these counts.
     fn spread(self, counts: &OddDivisorCounts, indices: Range<usize>, terms: &mut [i16]) {
         let first_j = |k: usize, e: u32| k.div_ceil(1 << e) / 2;
         let fetch = |e| counts.get(first_j(indices.start, e)..first_j(indices.end, e));
         let fetched: Vec<_> = (0..=indices.end.ilog2()).map(fetch).collect();
-        if indices.start == 0 {
-            terms[0] = 0;
-        }
-        terms.par_chunks_mut(CHUNK_LEN).enumerate().for_each(|(index, terms)| {
-            let start = indices.start + index * CHUNK_LEN;
-            for (e, counts) in (0..).zip(&fetched) {
-                let (j, factor) =
-                    (first_j(start, e), if self == Series::Left { 1 } else { 1 - 2 * e as i16 });
-                let terms = terms.get_mut(((2 * j + 1) << e) - start..).unwrap_or_default();
-                for (terms, &count) in
-                    terms.chunks_mut(2 << e).zip(&counts[j - first_j(indices.start, e)..])
-                {
-                    terms[0] = factor.wrapping_mul(count as i16);
+        let chunks = terms.par_chunks_mut(CHUNK_LEN).enumerate();
+        chunks.for_each_init(
+            || vec![0; CHUNK_LEN],
+            |spare, (index, terms)| {
+                let start = indices.start + index * CHUNK_LEN;
+                let end = start + terms.len();
+                // The two take turns, and e = 0 writes the terms. Only k = 0 is a multiple of every 2^e.
+                let (mut finer, mut coarser) = (terms, &mut spare[..]);
+                if fetched.len().is_multiple_of(2) {
+                    std::mem::swap(&mut finer, &mut coarser);
                 }
-            }
-        });
+                coarser[0] = 0;
+                for (e, counts) in (0..fetched.len() as u32).zip(&fetched).rev() {
+                    let multiples = start.div_ceil(1 << e)..end.div_ceil(1 << e);
+                    let counts = &counts[first_j(start, e) - first_j(indices.start, e)..];
+                    let factor = if self == Series::Left { 1 } else { 1 - 2 * e as i16 };
+                    interleave(
+                        &mut finer[..multiples.len()],
+                        multiples.start % 2 == 1,
+                        coarser,
+                        counts,
+                        factor,
+                    );
+                    std::mem::swap(&mut finer, &mut coarser);
+                }
+            },
+        );
     }
+}
+
+/// Writes `evens` and `factor·odds` in turns.
+fn interleave(
+    mut terms: &mut [i16],
+    starts_odd: bool,
+    evens: &[i16],
+    mut odds: &[u16],
+    factor: i16,
+) {
+    let scaled = |count: u16| factor.wrapping_mul(count as i16);
+    if starts_odd
+        && let Some((term, &count)) = terms.split_off_first_mut().zip(odds.split_off_first())
+    {
+        *term = scaled(count);
+    }
+    let (pairs, last) = terms.as_chunks_mut::<2>();
+    for (pair, (&even, &count)) in pairs.iter_mut().zip(evens.iter().zip(odds)) {
+        *pair = [even, scaled(count)];
+    }
+    last.copy_from_slice(&evens[pairs.len()..][..last.len()]);
 }
 
 pub(super) fn sum(terms: &[i16]) -> i64 {
