@@ -13,6 +13,7 @@ mod cells;
 mod cyclic;
 mod edges;
 mod first_bank;
+mod folding;
 mod laws;
 mod layout;
 #[cfg(any(test, feature = "internals"))]

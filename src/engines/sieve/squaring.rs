@@ -200,7 +200,7 @@ impl Squaring {
             self.cyclic.add_product(&a, b.as_ref(), |spectrum| {
                 #[cfg(test)]
                 job.disturb("squaring's spectrum", spectrum);
-                job.meter.advance(POINT_COST * spectrum.len() as f64)
+                job.meter.advance(POINT_COST * (spectrum.len() << usize::from(b.is_some())) as f64)
             })?;
         }
         self.cyclic.finish();

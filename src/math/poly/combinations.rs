@@ -6,7 +6,7 @@
 
 use super::elementwise::{Passes, for_chunks};
 use super::field::Field;
-use crate::math::simd::{Floats, MAX_LANES, Simd, dispatch};
+use crate::math::simd::{Floats, MAX_LANES, Simd, dispatch, prefetch};
 
 /// An entry of size `p` times a weight of size `p/2` leaves at most `5p/8`. Eleven of those and
 /// one entry that is not multiplied add up exactly, to less than the `8p` that a reduction takes.
@@ -58,7 +58,7 @@ fn load<S: Simd>(simd: S, from: &[f64], at: usize) -> [S::Floats; ABREAST] {
     let from = &from[at..at + ABREAST * S::LANES];
     // The processor's own prefetching falls behind with this many streams.
     for line in 0..ABREAST * S::LANES / CACHE_LINE_LEN {
-        simd.prefetch(from.as_ptr().wrapping_add(AHEAD + line * CACHE_LINE_LEN));
+        prefetch(from, AHEAD + line * CACHE_LINE_LEN);
     }
     let mut vectors = [simd.float(0.0); ABREAST];
     for index in 0..ABREAST {

@@ -46,7 +46,8 @@ impl Field {
     /// The residue in `0..p` of an element of size at most `8p`.
     #[inline(always)]
     pub fn residue(self, element: f64) -> u64 {
-        let signed = self.reduce(element) as i64;
+        // By the bits, since a cast saturates and so does not run in vectors.
+        let signed = (self.reduce(element) + ROUNDER).to_bits() as i64 - ROUNDER.to_bits() as i64;
         (signed + (signed >> 63 & self.prime as i64)) as u64
     }
 

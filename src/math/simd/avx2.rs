@@ -49,16 +49,18 @@ impl Simd for Avx2 {
         F64x4(unsafe { _mm256_loadu_pd(from[..4].as_ptr()) })
     }
     #[inline(always)]
+    fn floats_of(self, from: &[i16]) -> F64x4 {
+        F64x4(unsafe {
+            _mm256_cvtepi32_pd(_mm_cvtepi16_epi32(_mm_loadu_si64(from[..4].as_ptr().cast())))
+        })
+    }
+    #[inline(always)]
     fn words(self, from: &[u64]) -> U64x4 {
         U64x4(unsafe { _mm256_loadu_si256(from[..4].as_ptr().cast()) })
     }
     #[inline(always)]
     fn halves(self, from: &[u32]) -> U32x8 {
         U32x8(unsafe { _mm256_loadu_si256(from[..8].as_ptr().cast()) })
-    }
-    #[inline(always)]
-    fn prefetch<T>(self, address: *const T) {
-        unsafe { _mm_prefetch::<_MM_HINT_T1>(address.cast()) }
     }
     #[inline(always)]
     fn pin(self, words: U64x4) -> U64x4 {

@@ -51,6 +51,12 @@ impl Simd for Avx512 {
         F64x8(unsafe { _mm512_loadu_pd(from[..8].as_ptr()) })
     }
     #[inline(always)]
+    fn floats_of(self, from: &[i16]) -> F64x8 {
+        F64x8(unsafe {
+            _mm512_cvtepi32_pd(_mm256_cvtepi16_epi32(_mm_loadu_si128(from[..8].as_ptr().cast())))
+        })
+    }
+    #[inline(always)]
     fn words(self, from: &[u64]) -> U64x8 {
         U64x8(unsafe { _mm512_loadu_si512(from[..8].as_ptr().cast()) })
     }
@@ -69,10 +75,6 @@ impl Simd for Avx512 {
             };
         }
         shuffles!(0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15)
-    }
-    #[inline(always)]
-    fn prefetch<T>(self, address: *const T) {
-        unsafe { _mm_prefetch::<_MM_HINT_T1>(address.cast()) }
     }
     #[inline(always)]
     fn pin(self, words: U64x8) -> U64x8 {

@@ -22,6 +22,8 @@ pub(crate) trait Simd: Copy {
     fn half(self, value: u32) -> Self::Halves;
     /// Loads the first `LANES` entries.
     fn floats(self, from: &[f64]) -> Self::Floats;
+    /// Loads and converts the first `LANES` entries.
+    fn floats_of(self, from: &[i16]) -> Self::Floats;
     /// Loads the first `LANES` entries.
     fn words(self, from: &[u64]) -> Self::Words;
     /// Loads the first `2·LANES` entries.
@@ -39,9 +41,6 @@ pub(crate) trait Simd: Copy {
         second.store(&mut both[2 * Self::LANES..]);
         self.halves(&both[skipped..])
     }
-    /// Hints that the cache line at `address`, which need not be valid, is wanted soon.
-    #[inline(always)]
-    fn prefetch<T>(self, _address: *const T) {}
     /// Returns `words`, and hints that they should be computed here and not later.
     #[inline(always)]
     fn pin(self, words: Self::Words) -> Self::Words {

@@ -82,6 +82,18 @@ impl Isa {
     }
 }
 
+/// Hints that `values[index]`, which need not exist, is wanted soon.
+#[inline(always)]
+#[cfg_attr(not(target_arch = "x86_64"), expect(unused_variables))]
+pub(crate) fn prefetch<T>(values: &[T], index: usize) {
+    // SAFETY: every x86-64 has the instruction, and it takes any address.
+    #[cfg(target_arch = "x86_64")]
+    unsafe {
+        use std::arch::x86_64::{_MM_HINT_T1, _mm_prefetch};
+        _mm_prefetch::<_MM_HINT_T1>(values.as_ptr().wrapping_add(index).cast());
+    }
+}
+
 /// `dispatch!(fn name = generic(args) -> R)` defines `name(isa, args)`, which calls
 /// `generic(simd, args)` on the back end `isa`.
 macro_rules! dispatch {

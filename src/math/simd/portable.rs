@@ -50,6 +50,10 @@ impl Simd for Portable {
         FloatArray(load(from))
     }
     #[inline(always)]
+    fn floats_of(self, from: &[i16]) -> FloatArray {
+        FloatArray(load(from).map(f64::from))
+    }
+    #[inline(always)]
     fn words(self, from: &[u64]) -> u64x4 {
         u64x4::from_array(load(from))
     }

@@ -7,7 +7,7 @@
 
 use super::column::{Column, RINGS};
 use super::run::{DoubleRun, Run, Step, add_halves};
-use crate::math::simd::{Halves, Simd};
+use crate::math::simd::{Halves, Simd, prefetch};
 
 /// 32-bit cells, summed in 32 bits over each `GROUP` rings. For each group, `Σ s` and
 /// `Σ (GROUP/2 − i)·s` must each fit a signed word.
@@ -100,9 +100,9 @@ impl<const GROUP: usize> Step for Grouped<GROUP> {
         }
         for at in 0..count {
             if let Some(later) = later {
-                later.fetch_row(simd, &g[0][at], &upper_sums[at]);
-                later.fetch_row(simd, &g[1][at], &lower_sums[at]);
-                later.fetch_rings(simd, rings);
+                later.fetch_row(&g[0][at], &upper_sums[at]);
+                later.fetch_row(&g[1][at], &lower_sums[at]);
+                prefetch(rings, later.in_rings);
             }
             let g = [simd.halves(&g[0][at]), simd.halves(&g[1][at])];
             let mut column = Column::<_, 2>::new::<S>(rings, pitch);

@@ -1,7 +1,7 @@
 //! The parts of the rings that are stepped at once.
 
 use super::column::{Column, Lane, RINGS};
-use crate::math::simd::{Simd, Words};
+use crate::math::simd::{Simd, Words, prefetch};
 
 /// Where a pass works. The rings start `pitch` apart, and `g` and `sums` have one length.
 pub(crate) struct Run<'a, T> {
@@ -34,16 +34,11 @@ pub(crate) struct Later {
 
 impl Later {
     #[inline(always)]
-    pub(super) fn fetch_row<S: Simd, T: Lane<S>>(self, simd: S, g: &[T], sums: &[u64]) {
-        simd.prefetch(g.as_ptr().wrapping_add(self.in_g_and_sums));
-        for line in 0..T::COUNT.div_ceil(8) {
-            simd.prefetch(sums.as_ptr().wrapping_add(8 * line + self.in_g_and_sums));
+    pub(super) fn fetch_row<T>(self, g: &[T], sums: &[u64]) {
+        prefetch(g, self.in_g_and_sums);
+        for line in 0..sums.len().div_ceil(8) {
+            prefetch(sums, 8 * line + self.in_g_and_sums);
         }
-    }
-
-    #[inline(always)]
-    pub(super) fn fetch_rings<T>(self, simd: impl Simd, rings: &[T]) {
-        simd.prefetch(rings.as_ptr().wrapping_add(self.in_rings));
     }
 }
 
@@ -60,8 +55,8 @@ impl<T> Run<'_, T> {
         let Run { mut rings, pitch, g, sums, later } = self;
         for (g, sums) in g.chunks_exact(T::COUNT).zip(sums.chunks_exact_mut(T::COUNT)) {
             if let Some(later) = later {
-                later.fetch_row(simd, g, sums);
-                later.fetch_rings(simd, rings);
+                later.fetch_row(g, sums);
+                prefetch(rings, later.in_rings);
             }
             step(Column::new::<S>(rings, pitch), T::load(simd, g), sums);
             rings = &mut rings[T::COUNT..];
