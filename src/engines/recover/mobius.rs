@@ -131,10 +131,14 @@ impl Mobius {
             pairs.clear();
             pairs.extend(h.iter().zip(&*c).map(|(&h, &c)| u64x2::from_array([h, c as u64])));
             let pairs = &mut pairs[..];
-            self.for_divisors(range, |offset, d, [h, c]| {
-                // One vector, since the stores limit this loop.
-                pairs[offset] -= u64x2::from_array([h, c.wrapping_mul(d)]);
-            });
+            self.for_divisors(
+                range,
+                #[inline(always)]
+                |offset, d, [h, c]| {
+                    // One vector, since the stores limit this loop.
+                    pairs[offset] -= u64x2::from_array([h, c.wrapping_mul(d)]);
+                },
+            );
             for ((h, c), pair) in h.iter_mut().zip(&mut *c).zip(&*pairs) {
                 (*h, *c) = (pair.as_array()[0], pair.as_array()[1].into());
             }
@@ -155,7 +159,9 @@ impl Mobius {
         let (root, history) = ((range.end - 1).isqrt().max(2), self.history.entries());
         let (origin, known, chain_ends) =
             (range.start, history.len() as u64, self.history.chain_ends());
-        let mut by_smaller = |Range { start, end }: Range<u64>, smaller: Range<u64>| {
+        let small = 1..SMALL_FACTOR.min(root + 1);
+        let slices = chunks(range.clone(), SLICE_LEN as u64).map(|slice| (slice, small.clone()));
+        for (Range { start, end }, smaller) in slices.chain([(range, small.end..root + 1)]) {
             for d in smaller.start.max(2)..smaller.end {
                 let least = if d % 2 == 1 || d == 2 { 0 } else { chain_ends };
                 if least * d >= end {
@@ -181,10 +187,7 @@ impl Mobius {
                     (d, m) = (d + 1 + odd_only, m + (k << odd_only));
                 }
             }
-        };
-        let small = 1..SMALL_FACTOR.min(root + 1);
-        chunks(range.clone(), SLICE_LEN as u64).for_each(|slice| by_smaller(slice, small.clone()));
-        by_smaller(range, small.end..root + 1);
+        }
     }
 }
 
