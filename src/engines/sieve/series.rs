@@ -6,6 +6,7 @@ use rayon::prelude::*;
 
 use crate::base::ranges::chunks;
 use crate::math::arith::OddDivisorCounts;
+use crate::math::simd::{Isa, Simd, dispatch};
 
 /// How many terms are fetched at a time, which bounds the memory of sieving them.
 const FETCH_LEN: u64 = 1 << 22;
@@ -135,31 +136,81 @@ pub(super) fn sum(terms: &[i16]) -> i64 {
 }
 
 /// `Σ a[i]·b[j]` over `i + j < end`, modulo `2^64`, in one pass.
-pub(super) fn triangle_sum(a: &[i16], b: &[i16], end: usize) -> i64 {
+pub(super) fn triangle_sum(isa: Isa, a: &[i16], b: &[i16], end: usize) -> i64 {
     // With `i` falling from its largest, each `a[i]` meets one more of `b` than the one before.
     let (a, b) = (&a[..end.min(a.len())], &b[..end.min(b.len())]);
     let (met_by_all, b) = b.split_at((end - a.len()).min(b.len()));
     let (meeting_all, a) = a.split_at(a.len() - b.len());
-    // The sums of both sides, and the part of the triangle that lies between them.
-    let part = |(a, b): (&[i16], &[i16])| {
-        let (mut all_a, mut met, mut inside) = (0, 0, 0);
-        for (&a, &b) in a.iter().rev().zip(b) {
-            (all_a, met) = (all_a + i64::from(a), met + i64::from(b));
-            inside += i64::from(a) * met;
-        }
-        [all_a, met, inside]
-    };
-    let join = |[a0, b0, inside0]: [i64; 3], [a1, b1, inside1]: [i64; 3]| {
-        [a0 + a1, b0 + b1, inside0.wrapping_add(inside1).wrapping_add(a1.wrapping_mul(b0))]
-    };
-    let middle =
-        a.par_rchunks(CHUNK_LEN).zip(b.par_chunks(CHUNK_LEN)).map(part).reduce(|| [0; 3], join);
+    let middle = a
+        .par_rchunks(CHUNK_LEN)
+        .zip(b.par_chunks(CHUNK_LEN))
+        .map(|(a, b)| triangle_part(isa, a, b))
+        .reduce(|| [0; 3], join);
     join(join([0, sum(met_by_all), 0], middle), [sum(meeting_all), 0, 0])[2]
+}
+
+/// `Σ a`, `Σ b`, and the part of a triangle that lies between them.
+type TrianglePart = [i64; 3];
+
+#[inline(always)]
+fn join([a0, b0, inside0]: TrianglePart, [a1, b1, inside1]: TrianglePart) -> TrianglePart {
+    [a0 + a1, b0 + b1, inside0.wrapping_add(inside1).wrapping_add(a1.wrapping_mul(b0))]
+}
+
+dispatch!(fn triangle_part = triangle_in_lanes(a: &[i16], b: &[i16]) -> TrianglePart);
+
+/// The running sums of `b` come by doubling up to 16 terms, so that each loop runs in vectors. Within
+/// a slice they are below `2^10·2^15`.
+#[inline(always)]
+fn triangle_in_lanes(_: impl Simd, a: &[i16], b: &[i16]) -> TrianglePart {
+    const SLICE_LEN: usize = 1 << 10;
+    let (mut part, mut rooms) = ([0; 3], [[0_i32; 16 + SLICE_LEN]; 2]);
+    for (a, b) in a.rchunks(SLICE_LEN).zip(b.chunks(SLICE_LEN)) {
+        let [mut sums, mut longer] = rooms.each_mut().map(|room| &mut room[..16 + b.len()]);
+        sums[16..].iter_mut().zip(b).for_each(|(sum, &b)| *sum = b.into());
+        for width in [1, 2, 4, 8] {
+            let halves = sums[16..].iter().zip(&sums[16 - width..]);
+            longer[16..]
+                .iter_mut()
+                .zip(halves)
+                .for_each(|(sum, (late, early))| *sum = late + early);
+            std::mem::swap(&mut sums, &mut longer);
+        }
+        (16..sums.len()).for_each(|at| sums[at] += sums[at - 16]);
+        let (mut all_a, mut inside) = (0, 0);
+        for (&a, &met) in a.iter().rev().zip(&sums[16..]) {
+            (all_a, inside) = (all_a + i32::from(a), inside + i64::from(a) * i64::from(met));
+        }
+        part = join(part, [all_a.into(), sums[sums.len() - 1].into(), inside]);
+    }
+    part
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_triangle_has_the_sum_of_its_rows() {
+        let mut random = fastrand::Rng::with_seed(23);
+        for (a_len, b_len) in [(1, 1), (17, 900), (1025, 1024), (40_000, 35_001)] {
+            let [a, b] = [a_len, b_len]
+                .map(|len| (0..len).map(|_| random.i16(..-20_000)).collect::<Vec<_>>());
+            let mut below = vec![0];
+            b.iter().for_each(|&b| below.push(below[below.len() - 1] + i64::from(b)));
+            for end in [0, 1, b_len, random.usize(..a_len + b_len), a_len + b_len] {
+                let rows = (0..)
+                    .zip(&a)
+                    .map(|(i, &a)| i64::from(a) * below[end.saturating_sub(i).min(b_len)]);
+                let expected: i64 = rows.sum();
+                assert!(
+                    Isa::available()
+                        .into_iter()
+                        .all(|isa| triangle_sum(isa, &a, &b, end) == expected)
+                );
+            }
+        }
+    }
 
     #[test]
     fn terms_and_totals_agree_with_the_divisor_function() {

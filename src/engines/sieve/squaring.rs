@@ -193,7 +193,12 @@ impl Squaring {
                 (placed_a.positions(), placed_b.as_ref().unwrap_or(placed_a).positions());
             let below = |end: usize| {
                 let end = end.saturating_sub(in_a.start + in_b.start);
-                triangle_sum(&a[in_a.clone()], &b.as_deref().unwrap_or(a)[in_b.clone()], end)
+                triangle_sum(
+                    job.isa,
+                    &a[in_a.clone()],
+                    &b.as_deref().unwrap_or(a)[in_b.clone()],
+                    end,
+                )
             };
             expected = expected.wrapping_add(below(len - 1)).wrapping_sub(below(offset));
             let (a, b) = (SplitOperand::new(a, len), b.map(|b| SplitOperand::new(b, len)));
