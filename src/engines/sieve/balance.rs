@@ -3,13 +3,19 @@
 use std::ops::Range;
 
 use super::bank::{ALIGNMENT, Bank};
+use super::width::Width;
 
 /// Measured nanoseconds that bank `index` spends on each `m`: its steps, and its patches.
-fn bank_cost(index: u64, is_narrow: bool) -> f64 {
-    match index {
-        0 => 18.0,
-        _ => (if is_narrow { 0.95 } else { 1.9 }) + 8.0 / index as f64,
-    }
+fn bank_cost(index: u64, width: Width) -> f64 {
+    let steps = match width {
+        Width::Grouped16 => 0.8,
+        Width::Grouped8 => 0.9,
+        Width::Grouped4 => 1.1,
+        Width::Full => 1.5,
+        Width::Wide => 1.8,
+        Width::Huge => 30.0,
+    };
+    steps + 7.0 / index.max(1) as f64
 }
 
 /// Cuts `costs` into consecutive runs that have the given shares of the total.
@@ -34,7 +40,7 @@ fn balanced(costs: &[f64], shares: Vec<f64>) -> Vec<Range<usize>> {
 pub(crate) fn split_banks(span: Range<u64>, parts: usize, max_bytes: u64) -> Vec<Range<u64>> {
     let cost = |index: u64| {
         let begins = (ALIGNMENT * index).pow(2).clamp(span.start, span.end);
-        bank_cost(index, true) * (span.end - begins) as f64
+        bank_cost(index, Width::Grouped16) * (span.end - begins) as f64
     };
     let costs: Vec<f64> = (0..Bank::count(span.end)).map(cost).collect();
     let mut ranges: Vec<Range<u64>> = Vec::new();
@@ -62,8 +68,7 @@ fn parts_of(shares: &[f64], parts: usize) -> Vec<f64> {
 /// One task for each thread. With banks enough to pay for more, rounds of smaller tasks follow,
 /// to even out what the estimate missed.
 pub(super) fn tasks(mut banks: &mut [Bank], threads: usize) -> Vec<&mut [Bank]> {
-    let costs: Vec<f64> =
-        banks.iter().map(|bank| bank_cost(bank.index, bank.is_narrow())).collect();
+    let costs: Vec<f64> = banks.iter().map(|bank| bank_cost(bank.index, bank.width)).collect();
     let rounds: &[f64] = match banks.len() / threads {
         _ if threads == 1 => &[1.0],
         0..32 => &[1.0],

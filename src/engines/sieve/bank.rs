@@ -36,6 +36,8 @@ pub(crate) struct Bank {
     /// One for each ring, or none at all.
     pub baselines: Vec<Baseline>,
     raised_at: u64,
+    /// That of the latest window.
+    pub(super) width: Width,
     growth: Growth,
     /// As of the latest audit.
     peaks: Peaks,
@@ -51,6 +53,7 @@ impl Bank {
             cells: Cells::zeroed(Width::Full, RINGS * (index as usize + 1)),
             baselines: Vec::new(),
             raised_at: 0,
+            width: Width::Grouped16,
             growth: Growth::new(ALIGNMENT * index + 1),
             peaks: [0.0; RINGS],
             yielded: 0,
@@ -74,7 +77,7 @@ impl Bank {
         } else {
             Width::Full
         };
-        bank.cells = Cells::filled(width, bank.period(), source);
+        (bank.cells, bank.width) = (Cells::filled(width, bank.period(), source), width);
         (bank.audit(isa, inflow, Width::Huge) == Verdict::Sound).then_some(bank)
     }
 
@@ -104,10 +107,6 @@ impl Bank {
 
     pub fn first_y(&self) -> u64 {
         ALIGNMENT * self.index + 1
-    }
-
-    pub(super) fn is_narrow(&self) -> bool {
-        self.cells.are_of(Width::Full)
     }
 
     pub fn copy_ring(&self, ring: usize, out: &mut [u128]) {
@@ -145,6 +144,7 @@ impl Bank {
             let source = &mut |ring, out: &mut [u128]| self.copy_ring(ring, out);
             self.cells = Cells::filled(width, self.period(), source);
         }
+        self.width = width;
         (width, load)
     }
 
