@@ -10,8 +10,8 @@ use crate::base::ranges::chunks;
 use crate::engines::job::Job;
 
 /// Measured nanoseconds of one AVX-512 core: a step, and all that is done once for each `m`.
-const STEP_COST: f64 = 0.065;
-const ENTRY_COST: f64 = 70.0;
+const STEP_COST: f64 = 0.052;
+const ENTRY_COST: f64 = 95.0;
 
 const MIN_WINDOW: u64 = 1 << 14;
 

@@ -30,7 +30,7 @@ use crate::math::poly::{Field, PRIMES};
 use crate::math::simd::{Buffer, Isa};
 
 /// Measured nanoseconds for one point of one transform, with the filling and multiplying.
-const POINT_COST: f64 = 4.0;
+const POINT_COST: f64 = 4.4;
 
 /// The terms of a series at `indices`, from `position` on in an operand that is otherwise zero.
 struct Placed {
