@@ -54,11 +54,6 @@ struct LaneWalk<S: Simd> {
 }
 
 #[inline(always)]
-fn nearest_product<S: Simd>(simd: S, a: S::Floats, b: S::Floats) -> S::Floats {
-    simd.float(ROUNDER).plus_product(a, b) - simd.float(ROUNDER)
-}
-
-#[inline(always)]
 fn to_word<S: Simd>(simd: S, integer: S::Floats) -> S::Words {
     debug_assert!((integer.abs() - simd.float((MAX_EXTENT << 7) as f64)).all_negative());
     (integer + simd.float(ROUNDER)).to_bits() - simd.word(ROUNDER.to_bits())
@@ -81,8 +76,8 @@ impl<S: Simd> LaneWalk<S> {
             twice_corner: weight + weight - a - b,
             along_u: b,
             along_v: a,
-            columns: nearest_product(simd, room, simd.float(NEARLY_ONE) / p),
-            slope: nearest_product(simd, p, over_q),
+            columns: simd.nearest_product(room, simd.float(NEARLY_ONE) / p),
+            slope: simd.nearest_product(p, over_q),
             over_q,
         }
     }
@@ -107,8 +102,8 @@ impl<S: Simd> LaneWalk<S> {
             twice_corner: twice_corner.plus_product(along_v, high_end + high_end),
             along_u: along_v,
             along_v: next_along,
-            columns: nearest_product(simd, next_room, over_q),
-            slope: nearest_product(simd, q, over_next),
+            columns: simd.nearest_product(next_room, over_q),
+            slope: simd.nearest_product(q, over_next),
             over_q: over_next,
         };
 

@@ -60,11 +60,6 @@ struct Quotients<S: Simd> {
     over_q: S::Floats,
 }
 
-#[inline(always)]
-fn nearest_product<S: Simd>(simd: S, a: S::Floats, b: S::Floats) -> S::Floats {
-    simd.float(ROUNDER).plus_product(a, b) - simd.float(ROUNDER)
-}
-
 /// The integer `x`, from `x + ROUNDER`.
 #[inline(always)]
 fn to_word<S: Simd>(simd: S, shifted: S::Floats) -> S::Words {
@@ -100,8 +95,8 @@ impl<S: Simd> LaneTriangles<S> {
     #[inline(always)]
     fn quotients(&self, simd: S) -> Quotients<S> {
         let over_q = self.q.where_nonzero(simd.float(NEARLY_ONE) / self.q);
-        let columns = nearest_product(simd, self.room, self.over_p);
-        Quotients { columns, slope: nearest_product(simd, self.p, over_q), over_q }
+        let columns = simd.nearest_product(self.room, self.over_p);
+        Quotients { columns, slope: simd.nearest_product(self.p, over_q), over_q }
     }
 
     /// Cuts off a trapezoid, renews the quotients, and returns its `24·Σ r` and `96·Σ a·r`.

@@ -41,6 +41,11 @@ pub(crate) trait Simd: Copy {
         second.store(&mut both[2 * Self::LANES..]);
         self.halves(&both[skipped..])
     }
+    /// `a·b`, rounded to an integer, if it is below `2^51` in size.
+    #[inline(always)]
+    fn nearest_product(self, a: Self::Floats, b: Self::Floats) -> Self::Floats {
+        self.float(ROUNDER).plus_product(a, b) - self.float(ROUNDER)
+    }
     /// Returns `words`, and hints that they should be computed here and not later.
     #[inline(always)]
     fn pin(self, words: Self::Words) -> Self::Words {
