@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 
 #[cfg(unix)]
 use crate::base::unix::{inherited_for_writing, require_write_access};
+use crate::files::disk::links;
 #[cfg(unix)]
 use crate::files::disk::{folder_of, is_at};
 
@@ -17,12 +18,6 @@ pub(super) enum Destination {
     Stream,
     /// A file to create or replace, at the end of any symbolic links.
     Regular(PathBuf),
-}
-
-/// `path`, and each path that its chain of symbolic links passes, whether or not a file is there.
-fn links(path: &Path) -> impl Iterator<Item = PathBuf> {
-    let follow = |path: &PathBuf| Some(path.parent()?.join(fs::read_link(path).ok()?));
-    std::iter::successors(Some(path.to_owned()), follow).take(40)
 }
 
 impl Destination {

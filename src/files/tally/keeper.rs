@@ -14,7 +14,7 @@ use crate::engines::job::Job;
 use crate::engines::single::ledger::Ledger;
 use crate::engines::single::parts::Part;
 use crate::files::cadence::Cadence;
-use crate::files::disk::folder_of;
+use crate::files::disk::{folder_of, links};
 use crate::files::lock::WriterLock;
 use crate::files::staged::{PARTIAL_SUFFIX, StagedFile};
 
@@ -149,8 +149,7 @@ impl Tally {
 
 /// The file that `path` leads to, so that a link stays a link and all names share one lock.
 fn followed(path: &Path) -> PathBuf {
-    let target = |link: &PathBuf| Some(folder_of(link).join(fs::read_link(link).ok()?));
-    std::iter::successors(Some(path.to_owned()), target).take(40).last().unwrap_or_default()
+    links(path).last().unwrap_or_default()
 }
 
 /// The file's bytes and what they say. An absent or empty file says nothing.
