@@ -83,13 +83,15 @@ fn draw_spectrum<Backend: DrawingBackend<ErrorType: 'static>>(
         .label("zeros of ζ: the t with ζ(½ + it) = 0")
         .legend(move |(x, y)| PathElement::new([(x + 10, y - 8), (x + 10, y + 8)], mark));
     chart.draw_series(LineSeries::new(points.iter().copied(), CURVE.stroke_width(2)))?;
-    chart
-        .configure_series_labels()
-        .position(SeriesLabelPosition::UpperRight)
-        .label_font((FONT, 17))
-        .background_style(WHITE)
-        .draw()?;
-    Ok(())
+    draw_legend(&mut chart)
+}
+
+fn draw_legend<'a, Backend: DrawingBackend<ErrorType: 'static> + 'a>(
+    chart: &mut ChartContext<'a, Backend, impl CoordTranslate>,
+) -> Drawn<()> {
+    let mut legend = chart.configure_series_labels();
+    legend.position(SeriesLabelPosition::UpperRight).label_font((FONT, 17));
+    Ok(legend.background_style(WHITE).draw()?)
 }
 
 fn draw_law<Backend: DrawingBackend<ErrorType: 'static>>(
@@ -152,12 +154,7 @@ fn panel<Backend: DrawingBackend<ErrorType: 'static>>(
     let line = chart.draw_series(LineSeries::new([(1.0, level), (last as f64, level)], LIMIT))?;
     if let Some(label) = label {
         line.label(label).legend(|(x, y)| PathElement::new([(x, y), (x + 20, y)], LIMIT));
-        chart
-            .configure_series_labels()
-            .position(SeriesLabelPosition::UpperRight)
-            .label_font((FONT, 17))
-            .background_style(WHITE)
-            .draw()?;
+        draw_legend(&mut chart)?;
     }
     // Dots show where the points are still far enough apart to tell.
     let is_apart = |point: &&Point| {
