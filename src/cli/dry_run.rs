@@ -105,15 +105,15 @@ pub(super) fn run(
     job: &dyn Fn(&Options) -> Result<()>,
 ) -> Result<()> {
     let (mut needs, refusal) = forecast(options, None, job);
-    let mut least_memory = None;
+    let lack = |result: &Result<()>| match result {
+        Err(Error::Memory { needed, .. }) => *needed,
+        _ => 0,
+    };
     // Each stage of planning may ask for more than the one before.
-    let mut latest = None;
-    while let Err(Error::Memory { needed, .. }) = *latest.as_ref().unwrap_or(&refusal) {
-        if least_memory.replace(needed) >= Some(needed) {
-            break;
-        }
-        let (again, result) = forecast(options, least_memory, job);
-        (needs, latest) = (again, Some(result));
+    let (mut least_memory, mut asked) = (0, lack(&refusal));
+    while asked > least_memory {
+        let (again, result) = forecast(options, Some(asked), job);
+        (needs, least_memory, asked) = (again, asked, lack(&result));
     }
     if let Err(Error::Invalid(_)) = refusal {
         // There is no such job, so it has no needs.
@@ -126,7 +126,7 @@ pub(super) fn run(
     let measured = (cost * 1e-9 > SAMPLE_SECONDS).then(|| calibrate(sample).ok());
     let speed_up = 1.0 + FURTHER_CORE * (threads.min(cores) - 1) as f64;
     let seconds = cost * measured.flatten().unwrap_or(1e-9) / speed_up;
-    let memory = needs.memory_bytes.load(Relaxed).max(least_memory.unwrap_or(0));
+    let memory = needs.memory_bytes.load(Relaxed).max(least_memory);
     let to_file = printed.path.is_some_and(|path| path != "-");
     let disk = needs.disk_bytes.load(Relaxed) + if to_file { printed.bytes as u64 } else { 0 };
     let line = format!(
