@@ -112,11 +112,14 @@ impl Strides {
         let (mut values, before) = (vec![0; (window.end - window.start) as usize], self.yielded());
         let work =
             WindowWork { job, window, inflow, totals: &Totals::new(window.start, &mut values) };
-        let verdict = if is_careful { self.carefully(work) } else { self.fast(work) };
-        if !is_careful {
+        let verdict = if is_careful {
+            self.carefully(work)
+        } else {
+            let verdict = self.fast(work);
             let baselines = self.banks.iter().flat_map(|bank| &bank.baselines);
             baseline::add_to_totals(baselines, window.start, &mut values);
-        }
+            verdict
+        };
         let balances = || wrapping_sum(&values) == self.yielded().wrapping_sub(before);
         let verdict =
             if verdict == Verdict::Sound && !balances() { Verdict::Broken } else { verdict };
