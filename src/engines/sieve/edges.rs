@@ -53,6 +53,7 @@ pub(crate) fn window_kernels(start: u64, squares: &[u64], mut strided: Vec<u128>
     Kernels { start, h: counts, c: strided }
 }
 
+/// Inlined, its loop would run out of registers.
 #[inline(never)]
 fn complete(start: u64, squares: &[u64], sums: &[DivisorSums], h: &mut [u64], c: &mut [u128]) {
     let (squares, sums, c) = (&squares[..h.len()], &sums[..h.len()], &mut c[..h.len()]);
@@ -64,7 +65,7 @@ fn complete(start: u64, squares: &[u64], sums: &[DivisorSums], h: &mut [u64], c:
             (m.trailing_zeros(), TO_ODD_PART[m.trailing_zeros() as usize % 64]);
         // σ(m) − σ(m/2) and τ(m/2).
         let (sigma_rise, half_tau) =
-            (sigma.wrapping_mul(for_sigma) << twos, tau - (tau * for_tau >> 32));
+            (sigma.wrapping_mul(for_sigma) << twos, tau - ((tau * for_tau) >> 32));
         *h = (square + 2 * tau - 3 * sigma) / 2;
         let four_times =
             u128::from(m) * u128::from(4 * *h + sigma - 2 * half_tau) - u128::from(sigma_rise);
@@ -118,8 +119,8 @@ mod tests {
         // 21 621 600 has 576 divisors, and 2^35 the most factors of two.
         for start in [1_400_000, 21_621_600 - 1900, (1 << 35) - 1999] {
             let kernels = window_kernels(start, &[1 << 48; 2000], vec![5; 2000]);
-            let entries = kernels.block(kernels.range()).entries();
-            for (m, h, c) in entries.filter(|(m, ..)| m % 100 == 0 || m.is_power_of_two()) {
+            let block = kernels.block(kernels.range());
+            for (m, h, c) in block.entries().filter(|(m, ..)| m % 100 == 0 || m.is_power_of_two()) {
                 let small = (1..=m.isqrt()).filter(|&d| m.is_multiple_of(d));
                 let divisors: std::collections::BTreeSet<_> =
                     small.flat_map(|d| [d, m / d]).collect();

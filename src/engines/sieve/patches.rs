@@ -21,6 +21,7 @@ pub(super) fn stray(first_y: u64, end: u64) -> u64 {
 #[derive(Clone, Copy, Default)]
 pub(super) struct Patch {
     pub column: u32,
+    /// Where its row's sums have that column.
     place: u32,
     /// It lies between this ring and the next.
     boundary: u32,
@@ -67,7 +68,7 @@ struct Walk {
     distances: ByBoundary,
     /// Below `2^31`, as a stride is at least 18 and `m < 18·2^31`.
     quotients: ByBoundary,
-    /// The columns and the changes of the latest stretch. Where it had no multiple, both are zero.
+    /// The patches of the latest stretch, or zero where it had no multiple.
     columns: ByBoundary,
     places: ByBoundary,
     changes: ByBoundary,

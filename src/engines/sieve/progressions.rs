@@ -51,7 +51,6 @@ pub(super) struct Progressions<T> {
 }
 
 impl<T: Cell> Progressions<T> {
-    #[inline(never)]
     pub fn at(&mut self, y: u64, range: &Range<u64>) -> &[T] {
         let len = (range.end - range.start) as usize;
         if self.values.len() < len {

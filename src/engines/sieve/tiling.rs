@@ -40,11 +40,13 @@ fn by_rows<S: Simd, T: Cell, W: Step<Cell = T>>(mut pass: Pass<T>, step: (S, W))
     pass.append_own_head();
     while at < len {
         let mut count = longest.min(len - at);
+        // The pass must have all of the upper row, whose sums its patches go by.
         if doubles && column == RINGS && (RINGS..=len.saturating_sub(2 * longest)).contains(&at) {
             patches.next(Stretch::new(column, count, period), pass.before(at - RINGS));
             pass.step_double(step, at, RINGS..period, None);
             (at, column) = (at + count, 0);
         } else {
+            // Stop where a double run can start.
             if doubles && column != RINGS {
                 count = count.min(if column == 0 { RINGS } else { period + RINGS - column });
             }
@@ -63,8 +65,8 @@ fn by_rows<S: Simd, T: Cell, W: Step<Cell = T>>(mut pass: Pass<T>, step: (S, W))
     }
 }
 
-/// Long rings, in tiles of rows. A tile goes strip by strip, so that a strip's cells stay in the
-/// first-level cache for all its rows:
+/// Long rings, in tiles of rows. A tile goes strip by strip, so that a strip's cells stay in a
+/// near cache for all its rows:
 ///
 /// ```text
 ///          column 0                          P

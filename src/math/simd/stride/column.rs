@@ -155,6 +155,23 @@ fn opaque<T>(#[allow(unused_mut)] mut pointer: *mut T) -> *mut T {
     pointer
 }
 
+#[cfg(feature = "internals")]
+crate::math::simd::dispatch!(
+    /// Nothing but steps: the limit that the sieve is measured against.
+    pub(crate) fn bare_steps = bare_steps_lanes(rings: &mut [u32], pitch: usize, g: &[u32])
+);
+
+#[cfg(feature = "internals")]
+#[inline(always)]
+fn bare_steps_lanes<S: Simd>(simd: S, rings: &mut [u32], pitch: usize, g: &[u32]) {
+    let mut total = simd.half(0);
+    for (vector, g) in g.chunks_exact(2 * S::LANES).enumerate() {
+        let mut column = Column::new::<S>(&mut rings[vector * 2 * S::LANES..], pitch);
+        total = total + column.steps(simd, simd.halves(g))[1];
+    }
+    std::hint::black_box(total);
+}
+
 #[cfg(test)]
 mod tests {
     use std::panic::catch_unwind;

@@ -16,9 +16,9 @@ mod grouped;
 mod run;
 mod wide;
 
+#[cfg(feature = "internals")]
+pub(crate) use column::bare_steps;
 pub(crate) use column::{Cellwise, RINGS};
 pub(crate) use grouped::Grouped;
-#[cfg(feature = "internals")]
-pub(crate) use run::bare_steps;
 pub(crate) use run::{DoubleRun, Later, Run, Step};
 pub(crate) use wide::{Full, Wide};

@@ -1,6 +1,6 @@
 //! The parts of the rings that are stepped at once.
 
-use super::column::{Column, Lane, RINGS};
+use super::column::{Column, Lane};
 use crate::math::simd::{Simd, Words, prefetch};
 
 /// Where a pass works. The rings start `pitch` apart, and `g` and `sums` have one length.
@@ -86,21 +86,4 @@ pub(super) fn add_halves<S: Simd>(simd: S, sums: &mut [u64], [low, high]: [S::Wo
     let (first, second) = sums[..2 * S::LANES].split_at_mut(S::LANES);
     (simd.words(first) + low).store(first);
     (simd.words(second) + high).store(second);
-}
-
-#[cfg(feature = "internals")]
-crate::math::simd::dispatch!(
-    /// Nothing but steps: the limit that the sieve is measured against.
-    pub(crate) fn bare_steps = bare_steps_lanes(rings: &mut [u32], pitch: usize, g: &[u32])
-);
-
-#[cfg(feature = "internals")]
-#[inline(always)]
-fn bare_steps_lanes<S: Simd>(simd: S, rings: &mut [u32], pitch: usize, g: &[u32]) {
-    let mut total = simd.half(0);
-    for (vector, g) in g.chunks_exact(2 * S::LANES).enumerate() {
-        let mut column = Column::new::<S>(&mut rings[vector * 2 * S::LANES..], pitch);
-        total = total + column.steps(simd, simd.halves(g))[1];
-    }
-    std::hint::black_box(total);
 }
