@@ -47,8 +47,9 @@ impl Field {
     #[inline(always)]
     pub fn residue(self, element: f64) -> u64 {
         // By the bits, since a cast saturates and so does not run in vectors.
-        let signed = (self.reduce(element) + ROUNDER).to_bits() as i64 - ROUNDER.to_bits() as i64;
-        (signed + (signed >> 63 & self.prime as i64)) as u64
+        let bits = (self.reduce(element) + ROUNDER).to_bits();
+        let signed = bits.wrapping_sub(ROUNDER.to_bits()) as i64;
+        signed.wrapping_add(signed >> 63 & self.prime as i64) as u64
     }
 
     /// The scalar twin of [`Floats::reduce`](crate::math::simd::Floats::reduce).
