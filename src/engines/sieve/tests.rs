@@ -6,7 +6,7 @@ use super::bank::Verdict;
 use super::cells::Cells;
 use super::progressions::Progressions;
 use super::totals::Totals;
-use super::width::{Growth, Peaks, Width};
+use super::width::{Growth, Peaks, Width, with_patches};
 use super::worker::Worker;
 use super::*;
 use crate::engines::job::Job;
@@ -181,6 +181,32 @@ fn a_width_holds_exactly_as_far_as_its_words_do() {
     // The y of the first bank add up to 136.
     assert_eq!(Width::fastest(1, &at(u64::MAX / 137), 0), Width::Wide);
     assert_eq!(Width::fastest(1, &at(u64::MAX / 135), 0), Width::Huge);
+}
+
+/// A double run sees a cell anywhere from `−stray` to `peak + stray`.
+#[test]
+fn a_width_that_holds_with_patches_holds_the_worst_of_them() {
+    let (first_y, end) = (4097, 1 << 32);
+    let stray = patches::stray(first_y, end) as i64;
+    for (width, group) in [(Width::Grouped16, 16), (Width::Grouped8, 8), (Width::Grouped4, 4)] {
+        // The bounds are linear, so they are tightest with the whole load on one ring.
+        for loaded in 0..group {
+            let peaks =
+                |top: i64| std::array::from_fn(|ring| (top * i64::from(ring == loaded)) as f64);
+            let holds = |top: i64| width.holds(&with_patches(&peaks(top), first_y, end));
+            let top =
+                (0..32).rev().fold(0, |top, bit| top + (i64::from(holds(top + (1 << bit))) << bit));
+            let moment = (0..group).map(|ring| (group / 2) as i64 - ring as i64);
+            for weights in [vec![1; group], moment.collect()] {
+                let slack = stray * weights.iter().map(|weight| weight.abs()).sum::<i64>();
+                let sums = [-slack, slack].map(|slack| slack + top * weights[loaded]);
+                assert!(
+                    top > 0 && sums.iter().all(|&sum| i32::try_from(sum).is_ok()),
+                    "{width:?} {loaded}"
+                );
+            }
+        }
+    }
 }
 
 #[test]
