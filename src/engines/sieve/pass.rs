@@ -40,7 +40,7 @@ impl<T: Cell> Pass<'_, T> {
     }
 
     #[inline(always)]
-    pub fn patches(&self) -> Patches {
+    pub fn patches<S: Simd>(&self) -> Patches<S> {
         Patches::new(self.first_y(), self.range.start)
     }
 
@@ -79,7 +79,7 @@ impl<T: Cell> Pass<'_, T> {
         let run = DoubleRun {
             rings: &mut self.rings[columns.start - RINGS..],
             pitch,
-            g: [&self.g[at..][..columns.len()], &self.g[lower..]],
+            g: [&self.g[at - RINGS..at + columns.len()], &self.g[lower..][..columns.len()]],
             sums: [&mut upper_sums[at..], lower_sums],
             later,
         };

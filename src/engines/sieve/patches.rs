@@ -3,11 +3,12 @@
 //! All sixteen rings step with the `G` of the ring [`CENTRE`]. A term of `G_{y+1} − G_y` between
 //! two rings is then owed to every ring beyond it, as seen from the centre.
 
+use std::marker::PhantomData;
 use std::ops::Range;
 
 use super::cells::Cell;
-use crate::math::simd::half_of_word;
 use crate::math::simd::stride::{Cellwise, RINGS};
+use crate::math::simd::{Simd, half_of_word};
 
 pub(super) const CENTRE: usize = RINGS / 2;
 
@@ -51,10 +52,11 @@ impl Patch {
     }
 }
 
-/// Where a row's sums have that of `column`, if a vector has 16 cells: its low halves come first.
+/// Where a row's sums have that of `column`: a vector's low halves come first.
 #[inline(always)]
-fn place(column: u32) -> u32 {
-    column / 16 * 16 + 8 * half_of_word(0, column as usize % 2) as u32 + column % 16 / 2
+fn place<S: Simd>(column: u32) -> u32 {
+    let (words, half) = (S::LANES as u32, half_of_word(0, column as usize % 2) as u32);
+    column / (2 * words) * (2 * words) + words * half + column / 2 % words
 }
 
 /// A number for each boundary, and one to spare, so that loops over them run in vectors.
@@ -94,14 +96,14 @@ impl Walk {
 
     /// `change(stride, quotient)` is the term of `G_{y+1} − G_y` at a multiple.
     #[inline(always)]
-    fn advance(&mut self, stretch: Stretch, change: impl Fn(u32, u32) -> u32) {
+    fn advance<S: Simd>(&mut self, stretch: Stretch, change: impl Fn(u32, u32) -> u32) {
         for at in 0..RINGS {
             let (stride, distance, quotient) =
                 (self.strides[at], self.distances[at], self.quotients[at]);
             let if_due = |value: u32| if distance < stretch.len { value } else { 0 };
             let column = stretch.first_column + distance;
             self.columns[at] = if_due(column.min(column.wrapping_sub(stretch.period)));
-            self.places[at] = place(self.columns[at]);
+            self.places[at] = place::<S>(self.columns[at]);
             let change = if_due(change(stride, quotient));
             self.changes[at] = if at < CENTRE { change.wrapping_neg() } else { change };
             self.distances[at] = distance + if_due(stride) - stretch.len;
@@ -126,18 +128,20 @@ impl Stretch {
 }
 
 /// A walk along a bank's patches, from small `m` to large.
-pub(super) struct Patches {
+pub(super) struct Patches<S> {
     losses: Walk,
     gains: Walk,
+    back_end: PhantomData<S>,
 }
 
-impl Patches {
+impl<S: Simd> Patches<S> {
     #[inline(always)]
     pub fn new(first_y: u64, start: u64) -> Self {
         let first_y = first_y as u32;
         Self {
             losses: Walk::new(start, |boundary| first_y + boundary + 1),
             gains: Walk::new(start, |boundary| 2 * (first_y + boundary) + 1),
+            back_end: PhantomData,
         }
     }
 
@@ -145,7 +149,7 @@ impl Patches {
     #[inline(always)]
     pub fn next(&mut self, stretch: Stretch, mut visit: impl FnMut(Patch)) {
         // The losses and the gains of `progressions.rs`, without branches.
-        self.losses.advance(stretch, |x, q| {
+        self.losses.advance::<S>(stretch, |x, q| {
             let late = if q % 2 == 0 { q / 2 } else { q };
             let early = if q > x && q < 2 * x - 1 { q + x } else { q };
             (if q > 2 * x {
@@ -157,10 +161,10 @@ impl Patches {
             })
             .wrapping_neg()
         });
-        self.gains.advance(stretch, |x, a| if a > x / 2 + 1 { a } else { 0 });
+        self.gains.advance::<S>(stretch, |x, a| if a > x / 2 + 1 { a } else { 0 });
         // In memory, the walks stay whole vectors.
         std::hint::black_box(&mut *self);
-        let Self { losses, gains } = self;
+        let Self { losses, gains, .. } = self;
         // Spelt out, so that each has its own branch, and a constant number of rings to change.
         macro_rules! boundaries {
             ($walk:ident: $($at:literal)+) => {$(

@@ -119,7 +119,9 @@ fn vector_passes_match_the_plain_twin_near_overflow() {
             (128, 24),
             (255, 25),
             (256, 25),
-            (384, 26),
+            (511, 26),
+            (512, 27),
+            (640, 27),
             (2047, 31),
             (11_580, 35),
         ] {
@@ -127,7 +129,7 @@ fn vector_passes_match_the_plain_twin_near_overflow() {
                 widths.into_iter().filter(|width| index > 0 || !width.0.is_narrow())
             {
                 let (start, mut bank) = ((1 << bits) + 16 * random.u64(..500), Bank::new(index));
-                let rows = if index > 384 { 3 } else { 24 };
+                let rows = if index > 640 { 3 } else { 24 };
                 let window =
                     start..start + 16 * random.u64(rows * index + 1..2 * rows * (index + 1));
                 let top = (1 << cell_bits) - (1 << cell_bits.min(24));

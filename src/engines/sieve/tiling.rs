@@ -7,7 +7,7 @@ use super::pass::{Head, Pass};
 use super::patches::{PatchLists, Stretch};
 use crate::base::ranges::chunks;
 use crate::math::simd::stride::{Full, Grouped, Later, RINGS, Step, Wide};
-use crate::math::simd::{Simd, dispatch};
+use crate::math::simd::{MAX_LANES, Simd, dispatch};
 
 /// Rings up to this long go row by row. Sixteen of them fit the second-level cache, and listing
 /// their patches would cost more than streaming from it does.
@@ -34,9 +34,9 @@ pub(super) struct TileMemory<T> {
 /// stretch of `P − 16` steps can go before its patches. From column 16, two stretches make a double run.
 #[inline(always)]
 fn by_rows<S: Simd, T: Cell, W: Step<Cell = T>>(mut pass: Pass<T>, step: (S, W)) {
-    let (period, len, mut patches) = (pass.period, pass.g.len(), pass.patches());
+    let (period, len, mut patches) = (pass.period, pass.g.len(), pass.patches::<S>());
     let (mut at, mut column) = (0, (pass.range.start % period as u64) as usize);
-    let (longest, doubles) = (period - RINGS, W::doubles::<S>() && period >= LEAST_DOUBLE_PERIOD);
+    let (longest, doubles) = (period - RINGS, W::DOUBLES && period >= LEAST_DOUBLE_PERIOD);
     pass.append_own_head();
     while at < len {
         let mut count = longest.min(len - at);
@@ -84,9 +84,9 @@ fn by_tiles<S: Simd, T: Cell, W: Step<Cell = T>>(
     step: (S, W),
     memory: &mut TileMemory<T>,
 ) {
-    let (period, pitch, mut patches) = (pass.period, pass.pitch(), pass.patches());
+    let (period, pitch, mut patches) = (pass.period, pass.pitch(), pass.patches::<S>());
     let (TileMemory { lists, heads }, range) = (memory, pass.range.clone());
-    let width = if W::doubles::<S>() { DOUBLE_STRIP_BYTES } else { STRIP_BYTES } / size_of::<T>();
+    let width = if W::DOUBLES { DOUBLE_STRIP_BYTES } else { STRIP_BYTES } / size_of::<T>();
     let strips = (period + RINGS * (TILE_ROWS - 1)).div_ceil(width);
     heads.resize(TILE_ROWS, Default::default());
     // An earlier pass may have done the head of the first row.
@@ -118,7 +118,7 @@ fn by_tiles<S: Simd, T: Cell, W: Step<Cell = T>>(
         let whole =
             usize::from(in_pass(0).start > 0)..rows - usize::from(in_pass(rows - 1).end < period);
         let is_upper = |row: usize| {
-            W::doubles::<S>()
+            W::DOUBLES
                 && row >= whole.start
                 && (row - whole.start).is_multiple_of(2)
                 && row + 1 < whole.end
@@ -172,7 +172,9 @@ fn advance<S: Simd, T: Cell, W: Step<Cell = T>>(
     pass: Pass<T>,
     memory: &mut TileMemory<T>,
 ) {
-    if pass.period * size_of::<T>() <= UNTILED_BYTES {
+    // Double runs in short vectors ask less of the caches, so tiles start to pay later.
+    let is_slow = W::DOUBLES && S::LANES < MAX_LANES;
+    if pass.period * size_of::<T>() <= UNTILED_BYTES << usize::from(is_slow) {
         by_rows(pass, (simd, step));
     } else {
         by_tiles(pass, (simd, step), memory);

@@ -50,23 +50,24 @@ impl<S: Simd> Lane<S> for u64 {
     }
 }
 
-/// `WIDTH` vectors of columns, taken through the rings. Neighbours are the cheapest to reach.
-pub(super) struct Column<'a, T, const WIDTH: usize = 1> {
-    /// Ring `ring`'s cells. The `(RINGS − 1)·pitch + WIDTH·COUNT` cells from ring 0's are borrowed.
+/// A vector of columns and `MORE` columns after it, taken through the rings. Neighbours are the
+/// cheapest to reach.
+pub(super) struct Column<'a, T, const MORE: usize = 0> {
+    /// Ring `ring`'s cells. The `(RINGS − 1)·pitch + COUNT + MORE` cells from ring 0's are borrowed.
     cells: *mut T,
     ring: usize,
     pitch: usize,
     borrow: PhantomData<&'a mut [T]>,
 }
 
-impl<'a, T, const WIDTH: usize> Column<'a, T, WIDTH> {
+impl<'a, T, const MORE: usize> Column<'a, T, MORE> {
     #[inline(always)]
     pub fn new<S: Simd>(rings: &'a mut [T], pitch: usize) -> Self
     where
         T: Lane<S>,
     {
         assert!((1..isize::MAX as usize / (2 * RINGS)).contains(&pitch));
-        let cells = rings[..(RINGS - 1) * pitch + WIDTH * T::COUNT].as_mut_ptr();
+        let cells = rings[..(RINGS - 1) * pitch + T::COUNT + MORE].as_mut_ptr();
         Self { cells, ring: 0, pitch, borrow: PhantomData }
     }
 
@@ -80,7 +81,7 @@ impl<'a, T, const WIDTH: usize> Column<'a, T, WIDTH> {
         let distance = (ring as isize - self.ring as isize) * self.pitch as isize;
         (self.cells, self.ring) = (opaque(self.cells.wrapping_offset(distance)), ring);
         // SAFETY: `ring·pitch + (RINGS − 1 − ring) ≤ (RINGS − 1)·pitch`, so this is within the borrow.
-        unsafe { slice::from_raw_parts_mut(self.cells, WIDTH * T::COUNT + RINGS - 1 - ring) }
+        unsafe { slice::from_raw_parts_mut(self.cells, T::COUNT + MORE + RINGS - 1 - ring) }
     }
 }
 

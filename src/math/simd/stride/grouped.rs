@@ -1,7 +1,8 @@
 //! The steps whose sums over the rings are in 32 bits.
 //!
-//! Where a vector has 16 cells, they take two rows at a time. The upper row's cells stay in a register
-//! for each ring, and a shuffle gives the lower row its `s`. That halves the loads and the stores.
+//! They take two rows at a time, which halves the stores. Where a vector has 16 cells, it halves the
+//! loads too: the upper row's cells stay in a register for each ring, and a shuffle gives the lower
+//! row its `s`.
 // The loops go by index, since iterators are not inlined in every build.
 #![allow(clippy::needless_range_loop)]
 
@@ -59,37 +60,12 @@ impl<const GROUP: usize> Grouped<GROUP> {
             add_halves(simd, sums[row], totals[row]);
         }
     }
-}
-
-impl<const GROUP: usize> Step for Grouped<GROUP> {
-    type Cell = u32;
 
     #[inline(always)]
-    fn run<S: Simd>(self, simd: S, run: Run<u32>) {
-        run.for_columns(
-            simd,
-            #[inline(always)]
-            |mut column, g, sums| {
-                self.weigh(
-                    simd,
-                    [sums],
-                    #[inline(always)]
-                    |ring| [column.step(simd, ring, g)],
-                );
-            },
-        );
-    }
-
-    #[inline(always)]
-    fn doubles<S: Simd>() -> bool {
-        2 * S::LANES == RINGS
-    }
-
-    #[inline(always)]
-    fn run_double<S: Simd>(self, simd: S, run: DoubleRun<u32>) {
+    fn run_double_in_registers<S: Simd>(self, simd: S, run: DoubleRun<u32>) {
         let DoubleRun { mut rings, pitch, g, sums, later } = run;
-        let count = g[0].len() / RINGS;
-        let g = [&g[0].as_chunks::<RINGS>().0[..count], &g[1].as_chunks().0[..count]];
+        let count = g[1].len() / RINGS;
+        let g = [&g[0].as_chunks::<RINGS>().0[1..=count], &g[1].as_chunks().0[..count]];
         let [upper_sums, lower_sums] = sums;
         let upper_sums = &mut upper_sums.as_chunks_mut::<RINGS>().0[..count];
         let lower_sums = &mut lower_sums.as_chunks_mut::<RINGS>().0[..count];
@@ -105,7 +81,7 @@ impl<const GROUP: usize> Step for Grouped<GROUP> {
                 prefetch(rings, later.in_rings);
             }
             let g = [simd.halves(&g[0][at]), simd.halves(&g[1][at])];
-            let mut column = Column::<_, 2>::new::<S>(rings, pitch);
+            let mut column = Column::<_, RINGS>::new::<S>(rings, pitch);
             self.weigh(
                 simd,
                 [&mut upper_sums[at], &mut lower_sums[at]],
@@ -125,5 +101,45 @@ impl<const GROUP: usize> Step for Grouped<GROUP> {
         for ring in 0..RINGS {
             held[ring].store(column.ring::<S>(ring));
         }
+    }
+}
+
+impl<const GROUP: usize> Step for Grouped<GROUP> {
+    type Cell = u32;
+    const DOUBLES: bool = true;
+
+    #[inline(always)]
+    fn run<S: Simd>(self, simd: S, run: Run<u32>) {
+        run.for_columns(
+            simd,
+            #[inline(always)]
+            |mut column, g, sums| {
+                self.weigh(
+                    simd,
+                    [sums],
+                    #[inline(always)]
+                    |ring| [column.step(simd, ring, g)],
+                );
+            },
+        );
+    }
+
+    #[inline(always)]
+    fn run_double<S: Simd>(self, simd: S, run: DoubleRun<u32>) {
+        if 2 * S::LANES == RINGS {
+            return self.run_double_in_registers(simd, run);
+        }
+        run.for_columns(
+            simd,
+            #[inline(always)]
+            |mut column, g, sums| {
+                self.weigh(
+                    simd,
+                    sums,
+                    #[inline(always)]
+                    |ring| column.step(simd, ring, g),
+                );
+            },
+        );
     }
 }

@@ -1,6 +1,6 @@
 //! The parts of the rings that are stepped at once.
 
-use super::column::{Column, Lane};
+use super::column::{Column, Lane, RINGS};
 use crate::math::simd::{Simd, Words, prefetch};
 
 /// Where a pass works. The rings start `pitch` apart, and `g` and `sums` have one length.
@@ -19,7 +19,7 @@ pub(crate) struct DoubleRun<'a, T> {
     /// Starts at the lower run's first column.
     pub rings: &'a mut [T],
     pub pitch: usize,
-    /// The upper run's comes first, and has the length of both.
+    /// The upper row's and the lower's, from that column to the end of each one's run.
     pub g: [&'a [T]; 2],
     pub sums: [&'a mut [u64]; 2],
     pub later: Option<Later>,
@@ -64,16 +64,83 @@ impl<T> Run<'_, T> {
     }
 }
 
+/// One vector of a double run's columns, on its way through the rings.
+pub(super) struct DoubleColumn<'a, T> {
+    column: Column<'a, T, RINGS>,
+    upper_g: &'a [T],
+}
+
+impl<T> DoubleColumn<'_, T> {
+    /// Both steps of one ring, with the lower row's `g`. Returns each row's `s`.
+    #[inline(always)]
+    pub fn step<S: Simd>(&mut self, simd: S, ring: usize, g: T::Vector) -> [T::Vector; 2]
+    where
+        T: Lane<S>,
+    {
+        let (cells, ahead) = (self.column.ring::<S>(ring), RINGS - 1 - ring);
+        let upper = T::load(simd, &cells[RINGS + ahead..]);
+        let lower = T::load(simd, &cells[2 * ahead..]) + T::load(simd, &self.upper_g[ahead..]);
+        T::store(lower + g, cells);
+        [upper, lower]
+    }
+}
+
+impl<T> DoubleRun<'_, T> {
+    /// Calls `step` with each vector of columns, the lower row's `g` and both rows' sums. The upper
+    /// row's cells are never stored: the lower row makes each from the row above both.
+    #[inline(always)]
+    pub(super) fn for_columns<S: Simd>(
+        self,
+        simd: S,
+        mut step: impl FnMut(DoubleColumn<T>, T::Vector, [&mut [u64]; 2]),
+    ) where
+        T: Lane<S>,
+    {
+        let DoubleRun { mut rings, pitch, g: [mut upper_g, lower_g], sums, later } = self;
+        // The upper row has stepped its 16 columns before the run. Take that back, to make them alike.
+        let mut column = Column::<_, RINGS>::new::<S>(rings, pitch);
+        for ring in 0..RINGS {
+            let (cells, ahead) = (column.ring::<S>(ring), RINGS - 1 - ring);
+            for at in (0..RINGS / T::COUNT).rev().map(|vector| vector * T::COUNT) {
+                let above = T::load(simd, &cells[at..]) - T::load(simd, &upper_g[at..]);
+                T::store(above, &mut cells[at + ahead..]);
+            }
+        }
+        let len = lower_g.len() / T::COUNT * T::COUNT;
+        let [upper_sums, lower_sums] = sums.map(|sums| &mut sums[..len]);
+        for at in (0..len / T::COUNT).map(|vector| vector * T::COUNT) {
+            let g = &lower_g[at..at + T::COUNT];
+            let sums = [&mut upper_sums[at..at + T::COUNT], &mut lower_sums[at..at + T::COUNT]];
+            if let Some(later) = later {
+                later.fetch_row(upper_g, sums[0]);
+                later.fetch_row(g, sums[1]);
+                prefetch(rings, later.in_rings);
+            }
+            let column = DoubleColumn {
+                column: Column::new::<S>(rings, pitch),
+                upper_g: &upper_g[..T::COUNT + RINGS],
+            };
+            step(column, T::load(simd, g), sums);
+            (rings, upper_g) = (&mut rings[T::COUNT..], &upper_g[T::COUNT..]);
+        }
+        // Its last 16 columns have no lower row yet, so they are stored.
+        for at in (0..RINGS / T::COUNT).map(|vector| vector * T::COUNT) {
+            let (mut column, g) =
+                (Column::new::<S>(&mut rings[at..], pitch), T::load(simd, &upper_g[at..]));
+            for ring in 0..RINGS {
+                column.step(simd, ring, g);
+            }
+        }
+    }
+}
+
 /// One width of the inner loop.
 pub(crate) trait Step: Copy {
     type Cell;
+    /// Whether [`Self::run_double`] is to be used.
+    const DOUBLES: bool = false;
 
     fn run<S: Simd>(self, simd: S, run: Run<Self::Cell>);
-
-    /// Whether [`Self::run_double`] is to be used.
-    fn doubles<S: Simd>() -> bool {
-        false
-    }
 
     fn run_double<S: Simd>(self, _simd: S, _run: DoubleRun<Self::Cell>) {
         debug_assert!(false, "this step goes row by row");
