@@ -173,8 +173,8 @@ fn advance<S: Simd, T: Cell, W: Step<Cell = T>>(
     memory: &mut TileMemory<T>,
 ) {
     // Double runs in short vectors ask less of the caches, so tiles start to pay later.
-    let is_slow = W::DOUBLES && S::LANES < MAX_LANES;
-    if pass.period * size_of::<T>() <= UNTILED_BYTES << usize::from(is_slow) {
+    let pays_later = W::DOUBLES && S::LANES < MAX_LANES;
+    if pass.period * size_of::<T>() <= UNTILED_BYTES << usize::from(pays_later) {
         by_rows(pass, (simd, step));
     } else {
         by_tiles(pass, (simd, step), memory);
