@@ -6,6 +6,8 @@
 
 use std::ops::{Add, Sub};
 
+use rayon::prelude::*;
+
 use super::kernels::Block;
 use crate::math::simd::Buffer;
 
@@ -13,6 +15,7 @@ use crate::math::simd::Buffer;
 /// is a part of those, so it fits two words.
 const H_BITS: u32 = 47;
 const MARK_EVERY: usize = 64;
+const PAGE_LEN: usize = 4096 / size_of::<Packed>();
 
 /// `[h + 2^47·(c div 2^64), c mod 2^64]`.
 pub(super) type Packed = [u64; 2];
@@ -89,8 +92,12 @@ impl History {
 
     /// Takes in as much of `block`, which follows the entries so far, as there is room for.
     pub fn extend(&mut self, block: Block) {
+        let count = block.h.len().min(self.capacity() - self.len);
+        // Faulting in the fresh pages takes far longer than the loop, so all threads do it first.
+        let fresh = self.room[self.len..][..count].par_chunks_mut(PAGE_LEN);
+        fresh.with_min_len(256).for_each(|page| page[0] = [0; 2]);
         let mut tally = self.marks.pop().unwrap_or_default();
-        for (_, mut h, mut c) in block.entries().take(self.capacity() - self.len) {
+        for (_, mut h, mut c) in block.entries().take(count) {
             if self.len.is_multiple_of(2) {
                 let half = unpack(self.room[self.len / 2]);
                 (h, c) = (h + half.0, c + 2 * half.1);
