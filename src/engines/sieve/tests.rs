@@ -121,6 +121,7 @@ fn vector_passes_match_the_plain_twin_near_overflow() {
             (256, 25),
             (511, 26),
             (512, 27),
+            (639, 27),
             (640, 27),
             (2047, 31),
             (11_580, 35),

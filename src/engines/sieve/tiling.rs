@@ -12,6 +12,9 @@ use crate::math::simd::{MAX_LANES, Simd, dispatch};
 /// Rings up to this long go row by row. Sixteen of them fit the second-level cache, and listing
 /// their patches would cost more than streaming from it does.
 const UNTILED_BYTES: usize = 16 << 10;
+/// The same for double runs, which ask half as much of the cache: in short vectors, and in the
+/// longest, whose processors have about twice the cache.
+const DOUBLE_UNTILED_BYTES: [usize; 2] = [32 << 10, 40 << 10];
 /// The bytes of one ring in a strip. Sixteen of these fill half the first-level cache.
 const STRIP_BYTES: usize = 1024;
 /// The same for double runs, which the second-level cache feeds fast enough. A row's first run must
@@ -172,9 +175,8 @@ fn advance<S: Simd, T: Cell, W: Step<Cell = T>>(
     pass: Pass<T>,
     memory: &mut TileMemory<T>,
 ) {
-    // Double runs in short vectors ask less of the caches, so tiles start to pay later.
-    let pays_later = W::DOUBLES && S::LANES < MAX_LANES;
-    if pass.period * size_of::<T>() <= UNTILED_BYTES << usize::from(pays_later) {
+    let for_doubles = DOUBLE_UNTILED_BYTES[usize::from(S::LANES == MAX_LANES)];
+    if pass.period * size_of::<T>() <= if W::DOUBLES { for_doubles } else { UNTILED_BYTES } {
         by_rows(pass, (simd, step));
     } else {
         by_tiles(pass, (simd, step), memory);
