@@ -35,8 +35,10 @@ pub fn step_limit() -> Result<f64> {
 pub fn step_time(end: u64) -> Result<f64> {
     Job::run(&Options::new().threads(1), |job| {
         let (layout, mut strides) = (Layout::preferred(job, end), Strides::all());
-        let started = Instant::now();
-        layout.windows(0..end).try_for_each(|window| strides.advance(job, window.end).map(drop))?;
+        let (started, mut values) = (Instant::now(), Vec::new());
+        for window in layout.windows(0..end) {
+            strides.advance_into(job, window.end, &mut values)?;
+        }
         Ok(started.elapsed().as_secs_f64() * 1e9 / steps(0..end))
     })
 }
@@ -47,9 +49,11 @@ pub fn sampled_step_time(position: u64, first: u64, count: u64) -> Result<f64> {
     Job::run(&Options::new().threads(1), |job| {
         let window = Layout::preferred(job, position).window;
         let mut strides = Strides::likeness(job, first..first + count, position - 3 * window);
-        strides.advance(job, strides.position + window)?;
+        let mut values = Vec::new();
+        let mut advance = || strides.advance_into(job, strides.position + window, &mut values);
+        advance()?;
         let started = Instant::now();
-        (0..2).try_for_each(|_| strides.advance(job, strides.position + window).map(drop))?;
+        advance().and_then(|()| advance())?;
         Ok(started.elapsed().as_secs_f64() * 1e9 / (2 * window * count * RINGS as u64) as f64)
     })
 }

@@ -36,8 +36,8 @@ impl<'a, 'b> Emitter<'a, 'b> {
         // A second try starts from `m = 0` again, and emits only what is left.
         job.with_second_try(|| {
             let mut recovery = Recovery::new(job, self.range.end);
-            plan.run(job, |mut kernels| {
-                let blocks = recovery.push(job, &mut kernels, BLOCK_LEN)?;
+            plan.run(job, |kernels| {
+                let blocks = recovery.push(job, kernels, BLOCK_LEN)?;
                 blocks.into_iter().try_for_each(|(sums, block)| self.emit(&sums, block))
             })
         })

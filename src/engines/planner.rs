@@ -62,10 +62,10 @@ impl Plan {
     }
 
     /// Streams `h` and `c` from `m = 0` up.
-    pub fn run(&self, job: &Job, mut sink: impl FnMut(Kernels) -> Result<()>) -> Result<()> {
+    pub fn run(&self, job: &Job, mut sink: impl FnMut(&mut Kernels) -> Result<()>) -> Result<()> {
         job.meter.begin()?;
         #[cfg(test)]
-        let mut sink = |mut kernels: Kernels| {
+        let mut sink = |kernels: &mut Kernels| {
             if let Some(m) = job.tuning.corrupt_kernel.filter(|m| kernels.range().contains(m)) {
                 kernels.c[(m - kernels.start) as usize] += 1;
             }
@@ -75,13 +75,13 @@ impl Plan {
             Some(layout) => {
                 let range = 0..self.end.next_multiple_of(sieve::ALIGNMENT);
                 sieve::run(job, layout, &mut sieve::Strides::all(), range, &mut |_, kernels| {
-                    kernels.map_or(Ok(()), |mut kernels| {
+                    kernels.map_or(Ok(()), |kernels| {
                         kernels.truncate(self.end);
                         sink(kernels)
                     })
                 })
             }
-            None => staircase::run(job, self.end, &mut sink),
+            None => staircase::run(job, self.end, &mut |mut kernels| sink(&mut kernels)),
         }
     }
 }

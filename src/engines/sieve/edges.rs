@@ -38,9 +38,13 @@ const TO_ODD_PART: [(u64, u64); 64] = {
     factors
 };
 
-/// The kernels of a window, from its coefficients of the squaring and its `V`, which turns into `c`.
-pub(crate) fn window_kernels(start: u64, squares: &[u64], mut strided: Vec<u128>) -> Kernels {
-    let mut counts = vec![0; strided.len()];
+/// Makes the kernels of a window from its coefficients of the squaring, and from its `V`, which
+/// comes in the place of `c`.
+pub(crate) fn complete_kernels(squares: &[u64], kernels: &mut Kernels) {
+    let Kernels { start, h: ref mut counts, c: ref mut strided } = *kernels;
+    counts.clear();
+    counts.reserve_exact(strided.len());
+    counts.par_extend(rayon::iter::repeat_n(0, strided.len()));
     // A chunk pays for √m divisions, and should still fit a cache.
     let len = (4 * (start as usize + strided.len()).isqrt()).clamp(1 << 13, 1 << 17);
     let chunks = (counts.par_chunks_mut(len), strided.par_chunks_mut(len), squares.par_chunks(len));
@@ -50,7 +54,6 @@ pub(crate) fn window_kernels(start: u64, squares: &[u64], mut strided: Vec<u128>
         sieve(start, sums);
         complete(start, squares, sums, h, c);
     });
-    Kernels { start, h: counts, c: strided }
 }
 
 /// Inlined, its loop would run out of registers.
@@ -118,7 +121,8 @@ mod tests {
     fn the_kernels_follow_from_the_sums_over_each_divisor() {
         // 21 621 600 has 576 divisors, and 2^35 the most factors of two.
         for start in [1_400_000, 21_621_600 - 1900, (1 << 35) - 1999] {
-            let kernels = window_kernels(start, &[1 << 48; 2000], vec![5; 2000]);
+            let mut kernels = Kernels { start, h: vec![7; 2000], c: vec![5; 2000] };
+            complete_kernels(&[1 << 48; 2000], &mut kernels);
             let block = kernels.block(kernels.range());
             for (m, h, c) in block.entries().filter(|(m, ..)| m % 100 == 0 || m.is_power_of_two()) {
                 let small = (1..=m.isqrt()).filter(|&d| m.is_multiple_of(d));

@@ -36,7 +36,7 @@ mod worker;
 pub(crate) use balance::split_banks;
 pub(crate) use bank::{ALIGNMENT, Bank};
 pub(crate) use baseline::Baseline;
-pub(crate) use edges::window_kernels;
+pub(crate) use edges::complete_kernels;
 pub(crate) use laws::Inflow;
 pub(crate) use layout::Layout;
 #[cfg(feature = "internals")]

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::edges::window_kernels;
+use super::edges::complete_kernels;
 use super::layout::Layout;
 use super::strides::Strides;
 use crate::base::error::Result;
@@ -16,10 +16,12 @@ pub(crate) fn run(
     layout: Layout,
     strides: &mut Strides,
     range: Range<u64>,
-    after_window: &mut dyn FnMut(&Strides, Option<Kernels>) -> Result<()>,
+    after_window: &mut dyn FnMut(&Strides, Option<&mut Kernels>) -> Result<()>,
 ) -> Result<()> {
+    // One for all windows: the allocator would map a long one afresh each time.
+    let mut kernels = Kernels::default();
     for window in layout.windows(strides.position..range.start) {
-        strides.advance(job, window.end)?;
+        strides.advance_into(job, window.end, &mut kernels.c)?;
         after_window(strides, None)?;
         job.meter.advance(Layout::window_cost(window))?;
     }
@@ -30,9 +32,10 @@ pub(crate) fn run(
             squaring.shed();
         }
         for window in layout.windows(span) {
-            let strided = strides.advance(job, window.end)?;
-            let kernels = window_kernels(window.start, squaring.window(job, &window)?, strided);
-            after_window(strides, Some(kernels))?;
+            kernels.start = window.start;
+            strides.advance_into(job, window.end, &mut kernels.c)?;
+            complete_kernels(squaring.window(job, &window)?, &mut kernels);
+            after_window(strides, Some(&mut kernels))?;
             job.meter.advance(Layout::window_cost(window))?;
         }
     }

@@ -54,8 +54,9 @@ impl Strides {
         // Before its first term a bank is all zero.
         let start = position.min((ALIGNMENT * indices.start).pow(2));
         let mut strides = Self::new(indices.clone(), start, Vec::new());
+        let mut values = Vec::new();
         for window in chunks(start..position, job.tuning.window.unwrap_or(1 << 18)) {
-            strides.advance(job, window.end)?;
+            strides.advance_into(job, window.end, &mut values)?;
             job.meter.check()?;
         }
         strides.begin(indices.end);
@@ -74,29 +75,35 @@ impl Strides {
         self.banks.iter().fold(0, |sum, bank| sum.wrapping_add(bank.yielded))
     }
 
-    /// Moves on to `end`, a multiple of [`ALIGNMENT`], and returns these banks' `V` on the way.
-    pub fn advance(&mut self, job: &Job, end: u64) -> Result<Vec<u128>> {
+    /// Moves on to `end`, a multiple of [`ALIGNMENT`]. `values` becomes these banks' `V` on the way.
+    pub fn advance_into(&mut self, job: &Job, end: u64, values: &mut Vec<u128>) -> Result<()> {
         self.is_whole = false;
-        self.try_twice(job, end).inspect(|_| self.is_whole = true)
+        self.try_twice(job, end, values).inspect(|()| self.is_whole = true)
     }
 
-    fn try_twice(&mut self, job: &Job, end: u64) -> Result<Vec<u128>> {
+    #[cfg(test)]
+    pub fn advance(&mut self, job: &Job, end: u64) -> Result<Vec<u128>> {
+        // What an earlier window left must not show.
+        let mut values = vec![u128::MAX; 100];
+        self.advance_into(job, end, &mut values).map(|()| values)
+    }
+
+    fn try_twice(&mut self, job: &Job, end: u64, values: &mut Vec<u128>) -> Result<()> {
         debug_assert!(end.is_multiple_of(ALIGNMENT) && end > self.position);
         let window = std::mem::replace(&mut self.position, end)..end;
         self.begin(Bank::count(end));
         let inflow = Inflow::new(end, self.begun());
         let yields: Vec<u128> = self.banks.iter().map(|bank| bank.yielded).collect();
-        let (totals, verdict) = self.checked(job, &window, &inflow, false);
         let failure =
             || format!("the strided sum for m = {}..{} breaks its laws", window.start, end - 1);
-        match verdict {
-            Verdict::Sound => return Ok(totals),
-            Verdict::TooNarrow => drop(totals),
+        match self.checked(job, &window, &inflow, values, false) {
+            Verdict::Sound => return Ok(()),
+            Verdict::TooNarrow => {}
             Verdict::Broken => job.announce_second_try(&failure()),
         }
         self.go_back(job, &window, &yields)?;
-        match self.checked(job, &window, &inflow, true) {
-            (totals, Verdict::Sound) => Ok(totals),
+        match self.checked(job, &window, &inflow, values, true) {
+            Verdict::Sound => Ok(()),
             _ => Err(job.give_up(Error::Inconsistent(failure()))),
         }
     }
@@ -107,23 +114,24 @@ impl Strides {
         job: &Job,
         window: &Range<u64>,
         inflow: &Inflow,
+        values: &mut Vec<u128>,
         is_careful: bool,
-    ) -> (Vec<u128>, Verdict) {
-        let (mut values, before) = (vec![0; (window.end - window.start) as usize], self.yielded());
-        let work =
-            WindowWork { job, window, inflow, totals: &Totals::new(window.start, &mut values) };
+    ) -> Verdict {
+        let (len, before) = ((window.end - window.start) as usize, self.yielded());
+        values.clear();
+        values.reserve_exact(len);
+        values.par_extend(rayon::iter::repeat_n(0, len));
+        let work = WindowWork { job, window, inflow, totals: &Totals::new(window.start, values) };
         let verdict = if is_careful {
             self.carefully(work)
         } else {
             let verdict = self.fast(work);
             let baselines = self.banks.iter().flat_map(|bank| &bank.baselines);
-            baseline::add_to_totals(baselines, window.start, &mut values);
+            baseline::add_to_totals(baselines, window.start, values);
             verdict
         };
-        let balances = || wrapping_sum(&values) == self.yielded().wrapping_sub(before);
-        let verdict =
-            if verdict == Verdict::Sound && !balances() { Verdict::Broken } else { verdict };
-        (values, verdict)
+        let balances = || wrapping_sum(values) == self.yielded().wrapping_sub(before);
+        if verdict == Verdict::Sound && !balances() { Verdict::Broken } else { verdict }
     }
 
     fn fast(&mut self, work: WindowWork) -> Verdict {

@@ -93,7 +93,7 @@ fn from_table(
     let mut recovery = Recovery::new(job, ns.last().copied().unwrap_or(0));
     let (mut values, mut block_values) = (Vec::new(), Vec::new());
     let mut moments = vec![Triple::default()];
-    plan.run(job, |mut kernels| {
+    plan.run(job, |kernels| {
         for block in kernels.blocks(BLOCK_LEN / 4).filter(|_| !tails.is_empty()).collect::<Vec<_>>()
         {
             accumulate(&mut moments, block);
@@ -101,7 +101,7 @@ fn from_table(
         }
         let Some(&last) = ns.last() else { return Ok(()) };
         kernels.truncate(last + 1);
-        for (sums, block) in recovery.push(job, &mut kernels, BLOCK_LEN)? {
+        for (sums, block) in recovery.push(job, kernels, BLOCK_LEN)? {
             if let Some(here @ [_, ..]) = ns.split_off(..ns.partition_point(|&n| n < block.end())) {
                 block_values.clear();
                 sums.push_values(block, &mut block_values);

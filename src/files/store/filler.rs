@@ -66,9 +66,9 @@ impl Filler {
         })
     }
 
-    pub fn push(&mut self, job: &Job, mut kernels: Kernels) -> Result<()> {
-        self.subtract_stored_multiples(&mut kernels)?;
-        let seeded = self.recovery.push(job, &mut kernels, BLOCK_ENTRIES)?;
+    pub fn push(&mut self, job: &Job, kernels: &mut Kernels) -> Result<()> {
+        self.subtract_stored_multiples(kernels)?;
+        let seeded = self.recovery.push(job, kernels, BLOCK_ENTRIES)?;
         self.blocks.par_extend(seeded.par_iter().map(|(sums, block)| {
             let bytes = segment::encode(sums, *block);
             (xxh3_64(&bytes), bytes)

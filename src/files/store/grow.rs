@@ -121,7 +121,7 @@ fn by_staircase(
                 let mut current = filler
                     .take()
                     .map_or_else(|| Filler::new(job, &writer.folder, limits, range.start), Ok)?;
-                current.push(job, kernels.block(span.clone()).into())?;
+                current.push(job, &mut kernels.block(span.clone()).into())?;
                 if span.end == range.end {
                     current.finish()?;
                 } else {

@@ -16,6 +16,7 @@ use super::{checkpoint, partial};
 use crate::base::error::Result;
 use crate::base::ranges::chunks;
 use crate::engines::job::Job;
+use crate::engines::recover::Kernels;
 use crate::engines::sieve::{self, Bank, Layout, wrapping_sum};
 
 /// The most bytes of one entry of a partial `V`, and of the squaring, with room for the totals.
@@ -120,8 +121,9 @@ impl RoundLayout {
     ) -> Result<Vec<u8>> {
         let mut strides = checkpoint::load(job, &Catalog::list(folder)?, range.start, banks)?;
         let mut packed = Vec::with_capacity((STRIDED_BYTES * (range.end - range.start)) as usize);
+        let mut strided = Vec::new();
         for window in self.layout.windows(range) {
-            let strided = strides.advance(job, window.end)?;
+            strides.advance_into(job, window.end, &mut strided)?;
             partial::push(&mut packed, &strided, wrapping_sum(&strided));
             job.meter.check()?;
         }
@@ -167,7 +169,9 @@ impl RoundLayout {
             let (squares, _) = partial::take_sum(&mut square, &window)?;
             let squares: Vec<u64> = squares.into_iter().map(|square| square as u64).collect();
             let (strided, _) = partial::take_sum(&mut strided, &window)?;
-            filler.push(job, sieve::window_kernels(window.start, &squares, strided))?;
+            let mut kernels = Kernels { start: window.start, h: Vec::new(), c: strided };
+            sieve::complete_kernels(&squares, &mut kernels);
+            filler.push(job, &mut kernels)?;
             job.meter.check()?;
         }
         filler.finish()
