@@ -57,9 +57,17 @@ impl Place {
         self.0.path().join(name)
     }
 
+    fn program(&self, name: &str) -> Command {
+        let mut command = Command::new(name);
+        command.current_dir(self.0.path());
+        #[cfg(unix)]
+        restore_signals(&mut command);
+        command
+    }
+
     fn command(&self, arguments: &str) -> Command {
-        let mut command = Command::new(PROGRAM);
-        command.current_dir(self.0.path()).args(arguments.split_whitespace());
+        let mut command = self.program(PROGRAM);
+        command.args(arguments.split_whitespace());
         command
     }
 
@@ -70,9 +78,7 @@ impl Place {
     /// Runs a shell line in which `$0` is the program.
     #[cfg(unix)]
     fn shell(&self, line: &str) -> Ran {
-        ran(Command::new("bash")
-            .current_dir(self.0.path())
-            .args(["-o", "pipefail", "-c", line, PROGRAM]))
+        ran(self.program("bash").args(["-o", "pipefail", "-c", line, PROGRAM]))
     }
 
     fn write(&self, name: &str, contents: impl AsRef<[u8]>) {
@@ -90,6 +96,21 @@ impl Place {
         names.sort();
         names
     }
+}
+
+/// Under `nohup` or as a background job, the tests would hand down signals that are ignored.
+#[cfg(unix)]
+#[allow(unsafe_code)]
+fn restore_signals(command: &mut Command) {
+    let restore = || {
+        for signal in [libc::SIGHUP, libc::SIGINT] {
+            // SAFETY: the default action needs no handler.
+            unsafe { libc::signal(signal, libc::SIG_DFL) };
+        }
+        Ok(())
+    };
+    // SAFETY: `signal` may be called between a fork and an exec.
+    unsafe { std::os::unix::process::CommandExt::pre_exec(command, restore) };
 }
 
 fn ran(command: &mut Command) -> Ran {
