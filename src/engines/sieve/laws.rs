@@ -76,14 +76,16 @@ dispatch!(
 /// A ring has fewer than `2^14` vectors, so a sum of running sums stays below `2^27·2^32`.
 #[inline(always)]
 fn weigh_in_lanes<S: Simd>(simd: S, cells: &[u32]) -> (Load, u32) {
-    use crate::math::simd::{Halves, MAX_LANES, Words, half_of_word};
+    use crate::math::simd::{Halves, MAX_LANES, Words, half_of_word, prefetch};
     debug_assert!(cells.len().is_multiple_of(RINGS) && cells.len() < 1 << 18);
     let (mut sums, mut running) = ([simd.word(0); 2], [simd.word(0); 2]);
-    // Backwards, so that vector `i` enters the running sums `i` times.
-    for vector in cells.chunks_exact(2 * S::LANES).rev() {
+    // A cell enters the running sums once for each vector from its own to the end.
+    for vector in cells.chunks_exact(2 * S::LANES) {
+        // The longest banks have left the caches.
+        prefetch(vector, 1024);
         let vector = simd.halves(vector);
-        running = [running[0] + sums[0], running[1] + sums[1]];
         sums = [sums[0] + vector.low(), sums[1] + vector.high()];
+        running = [running[0] + sums[0], running[1] + sums[1]];
     }
     let mut load = Load::default();
     for (half, (sums, running)) in sums.into_iter().zip(running).enumerate() {
@@ -91,8 +93,9 @@ fn weigh_in_lanes<S: Simd>(simd: S, cells: &[u32]) -> (Load, u32) {
         sums.store(&mut lanes[0]);
         running.store(&mut lanes[1]);
         for (word, (&sum, &running)) in lanes[0].iter().zip(&lanes[1]).take(S::LANES).enumerate() {
-            let lane =
-                Load { mass: sum.into(), moment: 2 * S::LANES as u128 * u128::from(running) };
+            let to_the_end = 2 * S::LANES as u128 * u128::from(running);
+            let moment = cells.len() as u128 * u128::from(sum) - to_the_end;
+            let lane = Load { mass: sum.into(), moment };
             load = load + lane.moved(half_of_word(word, half) as i64);
         }
     }
