@@ -6,11 +6,11 @@
 
 use std::ops::Range;
 
-use super::baseline::Baseline;
+use super::baseline::{Baseline, raise_narrow};
 use super::cells::{Cell, Cells, RingSource, peak, rings, rings_mut, with_cells};
 use super::laws::{Inflow, Load, weigh_narrow};
 use super::width::{Growth, Peaks, Width, weighted, with_patches};
-use crate::engines::job::Tuning;
+use crate::engines::job::Job;
 use crate::math::simd::Isa;
 use crate::math::simd::stride::RINGS;
 
@@ -123,8 +123,8 @@ impl Bank {
 
     /// Brings the cells into the fastest form that is likely to last through `window`. Returns its
     /// width, and the most that the cells are likely to add to one `V[m]`.
-    pub(super) fn prepare(&mut self, window: &Range<u64>, tuning: &Tuning) -> (Width, f64) {
-        let (first_y, growth) = (self.first_y(), self.growth.clone());
+    pub(super) fn prepare(&mut self, window: &Range<u64>, job: &Job) -> (Width, f64) {
+        let (first_y, growth, tuning) = (self.first_y(), self.growth.clone(), &job.tuning);
         let likely = |peaks: &Peaks| {
             let grown = if tuning.ignores_growth { *peaks } else { growth.after(peaks, window) };
             let seen = with_patches(&grown, first_y, window.end);
@@ -134,7 +134,7 @@ impl Bank {
         let rows = window.start.saturating_sub(self.raised_at) / self.period() as u64;
         let pays = !now.is_narrow() || rows >= ROWS_PER_BASELINE >> tuning.lost_bits;
         if raised.is_narrow() && raised < now && pays {
-            self.raise_baselines(window.start);
+            self.raise_baselines(job.isa, window.start);
         }
         if !likely(&self.peaks).0.is_narrow() && !self.baselines.is_empty() {
             self.widen(window.start);
@@ -148,16 +148,21 @@ impl Bank {
         (width, load)
     }
 
-    fn raise_baselines(&mut self, position: u64) {
+    fn raise_baselines(&mut self, isa: Isa, position: u64) {
         if self.baselines.is_empty() {
             self.baselines = (self.first_y()..).take(RINGS).map(Baseline::zero).collect();
         }
         let period = self.period();
         let each = self.baselines.iter_mut().zip(&mut self.peaks);
-        with_cells!(&mut self.cells, cells => for (ring, (baseline, top)) in rings_mut(cells, period).zip(each) {
-            baseline.raise(position, ring);
-            *top = peak(ring);
-        });
+        if let Cells::Narrow(cells) = &mut self.cells {
+            for (ring, (baseline, top)) in rings_mut(cells, period).zip(each) {
+                *top = raise_narrow(isa, baseline, position, ring);
+            }
+        } else {
+            with_cells!(&mut self.cells, cells => for (ring, (baseline, top)) in rings_mut(cells, period).zip(each) {
+                *top = baseline.raise(position, ring);
+            });
+        }
         self.raised_at = position;
     }
 

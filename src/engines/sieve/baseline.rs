@@ -8,8 +8,9 @@
 
 use rayon::prelude::*;
 
-use super::cells::Cell;
+use super::cells::{Cell, peak};
 use super::laws::Load;
+use crate::math::simd::{Simd, dispatch};
 
 /// Each divisor `d` of one `y`, ascending, with its `C_d`.
 #[derive(Clone, Debug)]
@@ -61,14 +62,16 @@ impl Baseline {
     }
 
     /// Moves all that it can from a ring at `position` into the baseline. Each `d` in turn takes the
-    /// least of the cells at its multiples, so no cell goes below zero.
-    pub(super) fn raise<T: Cell>(&mut self, position: u64, ring: &mut [T]) {
+    /// least of the cells at its multiples, so no cell goes below zero. Returns the ring's new peak.
+    #[inline(always)]
+    pub(super) fn raise<T: Cell>(&mut self, position: u64, ring: &mut [T]) -> f64 {
         for (d, coefficient) in &mut self.0 {
             let mut least = T::wrapped(-1);
             for_multiples(ring, position, *d, |cell| least = least.min(*cell));
             for_multiples(ring, position, *d, |cell| *cell = *cell - least);
             *coefficient = coefficient.wrapping_add_unsigned(least.into());
         }
+        peak(ring)
     }
 
     /// Puts the baseline back on the cells of a ring at `position`.
@@ -86,6 +89,16 @@ impl Baseline {
             load + Load::spread(term as u128, first, d as u64, y as u64 / d as u64)
         })
     }
+}
+
+dispatch!(
+    /// [`Baseline::raise`], which the compiler puts in vectors once they have an unsigned minimum.
+    pub(super) fn raise_narrow = raise_in_lanes(baseline: &mut Baseline, position: u64, ring: &mut [u32]) -> f64
+);
+
+#[inline(always)]
+fn raise_in_lanes<S: Simd>(_: S, baseline: &mut Baseline, position: u64, ring: &mut [u32]) -> f64 {
+    baseline.raise(position, ring)
 }
 
 /// The smallest `d` have most of the multiples. Their sum has this period, and is tabulated.

@@ -66,6 +66,7 @@ pub(super) fn rings_mut<T>(cells: &mut [T], period: usize) -> impl Iterator<Item
     cells.chunks_exact_mut(cells.len() / RINGS).map(move |ring| &mut ring[..period])
 }
 
+#[inline(always)]
 pub(super) fn peak<T: Cell>(cells: &[T]) -> f64 {
     cells.iter().fold(T::default(), |peak, &cell| cell.max(peak)).into() as f64
 }

@@ -150,7 +150,7 @@ impl Strides {
         let run = |worker: &mut Worker, bank: &mut Bank| {
             bank.widen(start);
             let verdict = worker.run_huge(work, bank);
-            bank.prepare(&(end..end), &work.job.tuning);
+            bank.prepare(&(end..end), work.job);
             verdict
         };
         self.banks.par_iter_mut().map_init(Worker::default, run).max().unwrap_or(Verdict::Sound)

@@ -303,7 +303,7 @@ fn words_that_wrap_are_noticed_and_their_window_is_done_again() {
         let (options, notices) = Notices::hear(options.clone());
         Job::run(&options, |job| {
             let mut bank = Bank::new(1);
-            let width = bank.prepare(&(0..end), &job.tuning).0;
+            let width = bank.prepare(&(0..end), job).0;
             Worker::default().step(
                 job.isa,
                 &mut bank,

@@ -80,7 +80,7 @@ impl Worker {
     pub fn run(&mut self, work: WindowWork, banks: &mut [Bank]) -> Verdict {
         let (mut narrow, mut wide, mut verdict) = (Vec::new(), Vec::new(), Verdict::Sound);
         for bank in banks {
-            match bank.prepare(work.window, &work.job.tuning) {
+            match bank.prepare(work.window, work.job) {
                 (Width::Huge, _) => verdict = verdict.max(self.run_huge(work, bank)),
                 (Width::Wide, load) => wide.push((bank, Width::Wide, load)),
                 (width, load) => narrow.push((bank, width, load)),

@@ -47,7 +47,7 @@ fn a_bank_is_restored_only_with_its_baselines() {
     Job::run(&Options::new().threads(1), |job| {
         let position = 1 << 28;
         let (mut bank, inflow) = (true_bank(job, 20, position), Inflow::new(position, 20..21));
-        assert!(bank.prepare(&(position..position + 16), &job.tuning).0.is_narrow());
+        assert!(bank.prepare(&(position..position + 16), job).0.is_narrow());
         let restored = |baselines| {
             let source = &mut |ring, cells: &mut [u128]| bank.copy_ring(ring, cells);
             Bank::restored(job.isa, 20, &inflow, baselines, source).map(|bank| bank.yielded)
