@@ -125,15 +125,19 @@ impl Bank {
     /// width, and the most that the cells are likely to add to one `V[m]`.
     pub(super) fn prepare(&mut self, window: &Range<u64>, job: &Job) -> (Width, f64) {
         let (first_y, growth, tuning) = (self.first_y(), self.growth.clone(), &job.tuning);
-        let likely = |peaks: &Peaks| {
-            let grown = if tuning.ignores_growth { *peaks } else { growth.after(peaks, window) };
-            let seen = with_patches(&grown, first_y, window.end);
+        let likely_over = |peaks: &Peaks, range: &Range<u64>| {
+            let grown = if tuning.ignores_growth { *peaks } else { growth.after(peaks, range) };
+            let seen = with_patches(&grown, first_y, range.end);
             (Width::fastest(first_y, &seen, tuning.lost_bits), weighted(first_y, &grown))
         };
-        let (now, raised) = (likely(&self.peaks).0, likely(&growth.above_baseline(window.start)).0);
-        let rows = window.start.saturating_sub(self.raised_at) / self.period() as u64;
-        let pays = !now.is_narrow() || rows >= ROWS_PER_BASELINE >> tuning.lost_bits;
-        if raised.is_narrow() && raised < now && pays {
+        let likely = |peaks: &Peaks| likely_over(peaks, window);
+        let now = likely(&self.peaks).0;
+        // Among narrow widths, a baseline pays only if it is rare and its faster width lasts.
+        let rows = if now.is_narrow() { ROWS_PER_BASELINE >> tuning.lost_bits } else { 0 };
+        let payback = rows * self.period() as u64;
+        let lasting = window.start..window.end.max(window.start + payback);
+        let raised = likely_over(&growth.above_baseline(window.start), &lasting).0;
+        if raised.is_narrow() && raised < now && window.start >= self.raised_at + payback {
             self.raise_baselines(job.isa, window.start);
         }
         if !likely(&self.peaks).0.is_narrow() && !self.baselines.is_empty() {
