@@ -12,12 +12,6 @@ use crate::math::simd::{Simd, half_of_word};
 
 pub(super) const CENTRE: usize = RINGS / 2;
 
-/// A bound on `|G_y[m] − G_centre[m]|` in a bank, for `m < end`. Between two rings, a loss is at most
-/// `m/y` or `3y + 1`, and a gain is smaller and of the other sign.
-pub(super) fn stray(first_y: u64, end: u64) -> u64 {
-    CENTRE as u64 * (end / first_y).max(3 * (first_y + RINGS as u64))
-}
-
 /// A change to one column of the rings beyond a boundary.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Patch {

@@ -190,7 +190,7 @@ fn a_width_holds_exactly_as_far_as_its_words_do() {
 #[test]
 fn a_width_that_holds_with_patches_holds_the_worst_of_them() {
     let (first_y, end) = (4097, 1 << 32);
-    let stray = patches::stray(first_y, end) as i64;
+    let stray = width::stray(first_y, end) as i64;
     for (width, group) in [(Width::Grouped16, 16), (Width::Grouped8, 8), (Width::Grouped4, 4)] {
         // The bounds are linear, so they are tightest with the whole load on one ring.
         for loaded in 0..group {
@@ -220,10 +220,7 @@ fn no_ring_strays_further_from_its_centre_than_the_bound() {
         let centre = g(first_y + patches::CENTRE as u64);
         let strays = (first_y..first_y + 16).flat_map(|y| g(y).into_iter().zip(&centre));
         let furthest = strays.map(|(own, &shared)| own.abs_diff(shared)).max().unwrap();
-        assert!(
-            (furthest..8 * furthest).contains(&patches::stray(first_y, end)),
-            "{first_y} {end}"
-        );
+        assert!((furthest..8 * furthest).contains(&width::stray(first_y, end)), "{first_y} {end}");
     }
 }
 

@@ -10,7 +10,6 @@
 
 use std::ops::Range;
 
-use super::patches::stray;
 use crate::math::simd::stride::RINGS;
 
 /// The largest cell of each ring.
@@ -36,6 +35,13 @@ pub(super) enum Width {
 /// `Σ y·peak`, which bounds what a bank adds to one `V[m]`.
 pub(super) fn weighted(first_y: u64, peaks: &Peaks) -> f64 {
     (first_y..).zip(peaks).map(|(y, peak)| y as f64 * peak).sum()
+}
+
+/// A bound on `|G_y[m] − G_centre[m]|` in a bank, for `m < end`. Between two rings, a loss is at most
+/// `m/y` or `3y + 1`, and a gain is smaller and of the other sign. The centre is at most eight
+/// rings away.
+pub(super) fn stray(first_y: u64, end: u64) -> u64 {
+    (RINGS / 2) as u64 * (end / first_y).max(3 * (first_y + RINGS as u64))
 }
 
 /// Peaks that allow for the patches of a double run, while `m < end`. Its sums see each cell up to
