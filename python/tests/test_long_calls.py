@@ -97,7 +97,11 @@ def test_a_terminal_shows_the_time_left(command):
 
 
 def test_the_installed_command_exits_130_without_a_partial_file(wait_until):
-    with subprocess.Popen(["latrect", "table", "2^26", "-o", "b.txt"]) as process:
+    # A shell's background job would hand SIGINT down ignored. A handler is not handed down.
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    process = subprocess.Popen(["latrect", "table", "2^26", "-o", "b.txt"])
+    signal.signal(signal.SIGINT, before)
+    with process:
         wait_until(lambda: any(path.stat().st_size for path in Path().iterdir()))
         process.send_signal(signal.SIGINT)
         assert process.wait() == 130
