@@ -2,7 +2,7 @@
 """Times each kind of cluster task on one thread, and prints the estimates of docs/cluster.md.
 
 It needs the installed package, half a minute and 2 GiB of memory. A step's time near 2^33 comes
-from `cargo bench --features internals --bench kernels`.
+from `cargo bench -p latrect-benches --bench kernels`.
 """
 
 import argparse

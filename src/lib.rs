@@ -11,48 +11,39 @@
 //! ```
 //!
 //! Every function takes [`Options`], and runs on threads of its own. For `n×k` grids see
-//! [`Options::height`] and [`grid`].
-// Some internals serve only the command or the cluster. The `python` feature builds them all.
-#![cfg_attr(not(feature = "python"), allow(dead_code, unused_imports))]
-
-// The floors, from the ground up. Each uses only those before it.
-mod base;
-
-mod math;
-
-mod engines;
-
-mod files;
-
-mod api;
+//! [`Options::height`] and [`grid`]. A [`Plan`] tells what a call would need. A program that wants
+//! only the engines, with no files and no system calls, can use the crate `latrect-core`.
 
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli;
-#[cfg(test)]
-mod fault_tests;
-#[cfg(feature = "internals")]
-#[doc(hidden)]
-pub mod internals;
-#[cfg(feature = "python")]
-mod python;
-#[cfg(test)]
-mod testing;
+mod options;
+mod plan;
+pub mod staircase;
+mod system;
+mod table;
+mod value;
+mod verify;
 
-pub use api::grid::grid;
-pub use api::options::Options;
-pub use api::staircase;
-pub use api::table::{kernels, stream_table, table};
-pub use api::value::{value, values};
-pub use api::verify::{Mismatch, Report, verify, verify_reader};
-pub use base::damage::Damage;
-pub use base::engine::Engine;
-pub use base::error::{Error, Result};
-pub use base::limits::{MAX_TABLE_N, MAX_VALUE_N};
-pub use base::meter::Observer;
-pub use base::number::U256;
-pub use base::sequence::Sequence;
-pub use engines::recover::Kernel;
+pub use latrect_core::{
+    Damage, Engine, Error, Kernel, MAX_TABLE_N, MAX_VALUE_N, Notice, NoticeKind, Observer, Result,
+    Sequence, U256,
+};
+pub use latrect_formats::{Mismatch, Report};
+pub use options::Options;
+pub use plan::Plan;
+pub use table::{grid, kernels, stream_table, table};
+pub use value::{value, values};
+pub use verify::{verify, verify_reader};
+
+/// Public only for the command and the Python extension. It may change with any version.
+#[doc(hidden)]
+pub mod unstable {
+    pub use crate::options::{in_dialect, on_this_machine};
+    pub use crate::plan::plan_call;
+    pub use crate::system::allocator;
+    pub use crate::verify::verify_each;
+}
 
 #[cfg(doctest)]
 #[doc = include_str!("../README.md")]

@@ -2,7 +2,7 @@
 #![no_main]
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
-    if let Err(error) = latrect::internals::count_rows(bytes) {
-        assert!(matches!(error, latrect::Error::Invalid(_)));
+    if let Err(error) = latrect_formats::count_values(bytes) {
+        assert!(matches!(error, latrect_core::Error::Invalid(_)));
     }
 });

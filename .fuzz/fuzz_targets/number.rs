@@ -1,10 +1,11 @@
 //! The parser of typed numbers and sizes.
 #![no_main]
 
-use latrect::internals::parse_number;
+use latrect_core::unstable::number;
 
 libfuzzer_sys::fuzz_target!(|text: &str| {
-    if let Some(digits) = parse_number(text) {
-        assert_eq!(parse_number(&digits), Some(digits));
+    let _ = number::parse_size(text);
+    if let Ok(parsed) = number::parse(text) {
+        assert_eq!(number::parse(&parsed.to_string()), Ok(parsed));
     }
 });

@@ -12,6 +12,7 @@ from ._grid import grid
 from ._kernels import Kernels, kernels
 from ._native import VERSION as __version__
 from ._pictures import Picture, draw, plot
+from ._plan import Plan, plan
 from ._stream import iter_table
 from ._table import Table, table, value, values
 from ._verify import Mismatch, Report, verify
@@ -21,6 +22,7 @@ __all__ = [
     "Kernels",
     "Mismatch",
     "Picture",
+    "Plan",
     "Report",
     "Table",
     "TooLargeError",
@@ -29,6 +31,7 @@ __all__ = [
     "grid",
     "iter_table",
     "kernels",
+    "plan",
     "plot",
     "table",
     "value",

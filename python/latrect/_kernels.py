@@ -52,6 +52,7 @@ def kernels(
     engine: str = "auto",
     threads: SupportsIndex | None = None,
     memory: Size | None = None,
+    check: bool = False,
     progress: Progress = None,
 ) -> Kernels:
     """The exact kernels for m from ``start``, by default 1, to ``n``.
@@ -59,13 +60,14 @@ def kernels(
     >>> kernels(8).h.tolist()
     [0, 0, 0, 0, 1, 0, 2, 2]
 
+    ``check`` holds the kernels up to ``n`` to the F(n + 1) that floor sums give.
     The other arguments and the exceptions are those of :func:`table`.
     """
     # NumPy takes longer to import than the command takes to print a small table.
     import numpy as np
 
     first, last = _arguments.rows(n, start, 1)
-    settings = _arguments.settings(engine=engine, threads=threads, memory=memory)
+    settings = _arguments.settings(engine=engine, threads=threads, memory=memory, check=check)
     with Watcher(progress) as watcher:
         columns = _native.kernels(watcher, settings, first, last)
     thresholds = np.arange(first, last + 1, dtype=np.int64)

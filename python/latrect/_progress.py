@@ -15,6 +15,10 @@ Progress = bool | Callable[[float], object] | None
 DELAY = 0.4
 
 
+class CheckPassed(str):
+    """The message of a notice that the check has passed. Other notices are plain strings."""
+
+
 def is_watched() -> bool:
     """Whether a person is likely to be looking at standard error."""
     in_notebook = type(sys.stderr).__module__.startswith("ipykernel")
@@ -56,5 +60,5 @@ class Watcher:
 
     def notice(self, message: str) -> None:
         # A call that returns has passed its check, which is nothing to warn of.
-        if not message.startswith("check passed"):
-            warnings.warn(message, RuntimeWarning, stacklevel=3)
+        if not isinstance(message, CheckPassed):
+            warnings.warn(str(message), RuntimeWarning, stacklevel=3)

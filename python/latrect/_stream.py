@@ -53,7 +53,7 @@ def iter_table(
         store=folder,
     )
     modulus = _arguments.modulus(mod)
-    _native.TermStream.vet(settings, last, modulus)
+    _native.TermStream.vet(settings, first, last, modulus)
     return terms(settings, first, last, modulus, Watcher(progress))
 
 

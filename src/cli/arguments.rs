@@ -4,11 +4,11 @@ use std::ops::RangeInclusive;
 
 use clap::Args;
 
-use crate::api::options::Options;
-use crate::base::engine::Engine;
-use crate::base::error::{Error, Result};
-use crate::base::limits::MAX_TABLE_N;
-use crate::base::number;
+use crate::Options;
+use latrect_core::Engine;
+use latrect_core::MAX_TABLE_N;
+use latrect_core::unstable::{Dialect, MAX_THREADS, number};
+use latrect_core::{Error, Result};
 
 #[derive(Args)]
 #[command(next_help_heading = "Options for every command")]
@@ -32,7 +32,12 @@ pub(super) struct Common {
 
 impl Common {
     pub fn options(&self) -> Options {
-        Options { threads: self.threads, memory: self.memory, ..Options::new() }
+        Options {
+            threads: self.threads,
+            memory: self.memory,
+            dialect: Dialect::Command,
+            ..Options::new()
+        }
     }
 }
 
@@ -96,7 +101,7 @@ pub(super) fn table_index(text: &str) -> Result<u64, String> {
 }
 
 fn thread_count(text: &str) -> Result<usize, String> {
-    match bounded(text, crate::base::limits::MAX_THREADS as u64, "the limit is 1024 threads")? {
+    match bounded(text, MAX_THREADS as u64, "the limit is 1024 threads")? {
         0 => Err("at least 1 thread is needed".into()),
         threads => Ok(threads as usize),
     }

@@ -5,10 +5,10 @@ use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
 
 #[cfg(unix)]
-use crate::base::unix::{inherited_for_writing, require_write_access};
-use crate::files::disk::links;
+use super::unix::inherited_for_writing;
+use latrect_store::files::links;
 #[cfg(unix)]
-use crate::files::disk::{folder_of, is_at};
+use latrect_store::files::{folder_of, is_at};
 
 pub(super) enum Destination {
     /// One of the process's own descriptors. Opened anew, it would have a position of its own.
@@ -34,7 +34,7 @@ impl Destination {
             }
             Ok(_) => {
                 #[cfg(unix)]
-                require_write_access(path)?;
+                rustix::fs::access(path, rustix::fs::Access::WRITE_OK)?;
                 return Ok(Self::Stream);
             }
             Err(error) if error.kind() == ErrorKind::NotFound => {}

@@ -4,8 +4,8 @@ use std::path::PathBuf;
 
 use super::arguments::{bounded, one_or_two_sides};
 use super::output::Output;
-use super::pictures::shapes;
-use crate::base::error::{Error, Result};
+use latrect_core::{Error, Result};
+use latrect_pictures::shapes;
 
 const EXAMPLES: &str = "\
 Examples:

@@ -6,7 +6,7 @@ use std::sync::{Mutex, MutexGuard, Once, OnceLock, PoisonError, mpsc};
 use std::time::{Duration, Instant};
 
 use super::{progress, stderr};
-use crate::base::error::Error;
+use latrect_core::Error;
 
 pub(super) const STATUS: u8 = 130;
 /// A signal this soon after the first is the same request: `timeout` signals its child and then
@@ -44,7 +44,7 @@ fn install() -> std::io::Result<()> {
     // Python's handlers must go, or they would be called too and raise an exception afterwards.
     [SIGINT, SIGTERM, SIGHUP]
         .into_iter()
-        .filter(|&signal| crate::base::unix::reset_unless_ignored(signal))
+        .filter(|&signal| super::unix::reset_unless_ignored(signal))
         .try_for_each(|signal| handle.add_signal(signal))
 }
 

@@ -3,12 +3,13 @@
 use std::path::PathBuf;
 
 use super::arguments::RowChoice;
-use super::dry_run::{self, Printed, Yardstick};
+use super::dry_run::{self, Printed};
 use super::output::Output;
-use crate::api::options::Options;
-use crate::api::table::stream_kernels;
-use crate::base::error::Result;
-use crate::files::format::{KERNELS_HEADER, write_kernel};
+use crate::options::{Options, on_this_machine};
+use latrect_core::Result;
+use latrect_core::unstable::Call;
+use latrect_core::unstable::stream_kernels;
+use latrect_formats::{KERNELS_HEADER, write_kernel};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -24,6 +25,9 @@ pub(super) struct KernelsArguments {
     /// Write to FILE, which appears only once it is complete
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
+    /// Hold the kernels to F(N + 1) by floor sums, and exit 1 on a difference
+    #[arg(long)]
+    check: bool,
     /// Print the time, memory and disk that this would take, as JSON, and do nothing
     #[arg(long)]
     dry_run: bool,
@@ -31,16 +35,15 @@ pub(super) struct KernelsArguments {
 
 impl KernelsArguments {
     pub fn run(self, options: Options) -> Result<()> {
-        let (range, options) = (self.rows.range(1)?, options.engine(self.rows.engine));
+        let (range, options) =
+            (self.rows.range(1)?, options.engine(self.rows.engine).check(self.check));
         if self.dry_run {
             let printed = Printed::rows(self.output.as_deref(), &range, 7.0, 12.0);
-            let job =
-                |options: &Options| stream_kernels(range.clone(), options, 0, &mut |_| Ok(()));
-            return dry_run::run(&options, Yardstick::Table(self.rows.engine), printed, &job);
+            return dry_run::run(&Call::Kernels { range, kept_bytes: 0 }, &options, printed);
         }
         let mut output = Output::open(self.output.as_deref())?;
         let mut header = KERNELS_HEADER;
-        stream_kernels(range, &options, 0, &mut |kernels| {
+        stream_kernels(range, &on_this_machine(&options)?, 0, &mut |kernels| {
             output.write(std::mem::take(&mut header).as_bytes())?;
             output.write_rows(kernels, |text, _, kernels| {
                 kernels.iter().for_each(|kernel| write_kernel(text, kernel))

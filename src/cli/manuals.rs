@@ -6,7 +6,7 @@ use clap_complete::Shell;
 use clap_mangen::Man;
 
 use super::output::Output;
-use crate::base::error::{Error, Result};
+use latrect_core::{Error, Result};
 
 fn print(text: &[u8]) -> Result<()> {
     Output::open(None)?.write_whole(text)

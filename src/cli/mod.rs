@@ -9,13 +9,14 @@ mod kernels;
 mod manuals;
 mod outcome;
 mod output;
-pub(crate) mod pictures;
 mod plot;
 mod progress;
 mod status;
 mod stderr;
 mod table;
 mod terminal;
+#[cfg(unix)]
+mod unix;
 mod value;
 mod verify;
 
@@ -33,9 +34,9 @@ use self::output::Output;
 use self::status::StatusLog;
 use self::stderr::say;
 use self::terminal::Terminal;
-use crate::api::options::Options;
-use crate::base::error::{Error, Result};
-use crate::base::sequence::Sequence;
+use crate::Options;
+use latrect_core::Sequence;
+use latrect_core::{Error, Result};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -118,7 +119,7 @@ fn print_answer(answer: clap::Error) -> u8 {
 }
 
 /// Refuses the arguments that `table --store` would refuse, with no work, and returns the exit status.
-pub(crate) fn check(arguments: impl IntoIterator<Item = OsString>) -> u8 {
+pub fn check(arguments: impl IntoIterator<Item = OsString>) -> u8 {
     plug_closed_descriptors();
     let check = |matches: clap::ArgMatches| {
         let Some(table) = matches.subcommand_matches("table") else { return Ok(0) };
@@ -140,15 +141,15 @@ fn report(error: Error) -> u8 {
     match error {
         Error::CheckFailed { .. } | Error::Inconsistent(_) => 1,
         Error::Invalid(_) => 2,
-        Error::Memory { .. } | Error::Io { .. } | Error::Damaged(_) => 3,
         Error::Cancelled => interrupt::STATUS,
+        _ => 3,
     }
 }
 
 /// Keeps files that are opened later from taking the place of a closed standard descriptor.
 pub extern "C" fn plug_closed_descriptors() {
     #[cfg(unix)]
-    crate::base::unix::plug_closed_descriptors();
+    unix::plug_closed_descriptors();
 }
 
 /// Runs the command and returns its exit status.
@@ -160,7 +161,7 @@ pub fn run(arguments: impl IntoIterator<Item = OsString>) -> u8 {
         Err(answer) => return print_answer(answer),
     };
     // Before the first thread starts, and maps an arena.
-    crate::math::simd::allocator::share_arena_if_address_space_is_limited();
+    crate::system::allocator::prepare();
     interrupt::listen();
     let log = common.status.then(StatusLog::start);
     let terminal = Terminal::new(common.quiet, log.as_ref().map(|log| log.gauge.clone()));

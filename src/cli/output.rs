@@ -8,8 +8,8 @@ use rayon::prelude::*;
 
 use super::destination::Destination;
 use super::{interrupt, progress};
-use crate::base::error::{Error, Result};
-use crate::files::staged::StagedFile;
+use latrect_core::{Error, Result};
+use latrect_store::files::StagedFile;
 
 /// How many rows one thread formats at a time.
 const CHUNK_ROWS: usize = 2048;
@@ -33,7 +33,7 @@ impl Target {
     fn standard() -> io::Result<Self> {
         // `io::stdout` takes a write to an unusable descriptor for a success.
         #[cfg(unix)]
-        return crate::base::unix::inherited_for_writing(1).map(Self::stream);
+        return super::unix::inherited_for_writing(1).map(Self::stream);
         #[cfg(not(unix))]
         Ok(Self::stream(io::stdout()))
     }

@@ -5,10 +5,10 @@ use std::path::PathBuf;
 use super::arguments::table_index;
 use super::interrupt;
 use super::output::Output;
-use super::pictures::plots::{PictureFormat, Plot};
-use crate::api::options::Options;
-use crate::base::engine::Engine;
-use crate::base::error::Result;
+use crate::options::{Options, on_this_machine};
+use latrect_core::Engine;
+use latrect_core::Result;
+use latrect_pictures::{PictureFormat, Plot};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -44,6 +44,6 @@ impl PlotArguments {
         interrupt::wait_for_checkpoint(self.store.is_some());
         let options = Options { store: self.store, ..options.engine(self.engine) };
         let compute = if self.spectrum { Plot::spectrum } else { Plot::law };
-        output.write_whole(&compute(self.last, &options)?.render(format)?)
+        output.write_whole(&compute(self.last, &on_this_machine(&options)?)?.render(format)?)
     }
 }

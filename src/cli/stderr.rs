@@ -14,12 +14,12 @@ pub(super) fn hurry() {
 pub(super) fn say(line: impl std::fmt::Display) {
     #[cfg(unix)]
     {
-        use crate::base::unix;
+        use super::unix;
         // A descriptor that cannot be written may never report room.
-        if !unix::is_open_for_writing(2) {
+        if !unix::is_open_for_writing(std::io::stderr()) {
             return;
         }
-        while unix::stays_full(2, std::time::Duration::from_millis(200)) {
+        while unix::stays_full(std::io::stderr(), std::time::Duration::from_millis(200)) {
             if IS_HURRIED.load(SeqCst) {
                 return;
             }

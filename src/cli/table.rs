@@ -2,18 +2,20 @@
 
 use std::path::{Path, PathBuf};
 
+use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
+
 use super::arguments::{RowChoice, bounded};
-use super::dry_run::{self, Printed, Yardstick};
+use super::dry_run::{self, Printed};
 use super::interrupt;
 use super::output::Output;
-use crate::api::options::Options;
-use crate::api::table::stream_table;
-use crate::base::error::Result;
-use crate::base::limits::MAX_VALUE_N;
-use crate::base::number;
-use crate::base::number::Modulus;
-use crate::base::sequence::Sequence;
-use crate::files::format::Format;
+use crate::Options;
+use crate::stream_table;
+use latrect_core::MAX_VALUE_N;
+use latrect_core::Result;
+use latrect_core::Sequence;
+use latrect_core::unstable::Modulus;
+use latrect_core::unstable::{Call, Terms, number};
+use latrect_formats::Format;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -33,7 +35,7 @@ pub(super) struct TableArguments {
     #[arg(long, value_name = "K", value_parser = height, allow_hyphen_values = true)]
     height: Option<u64>,
     /// How rows are written [default: bfile]
-    #[arg(long, value_enum)]
+    #[arg(long, value_parser = formats())]
     format: Option<Format>,
     /// Write to FILE, which appears only once it is complete
     #[arg(short, long, value_name = "FILE")]
@@ -75,6 +77,11 @@ fn name_notices(path: &Path, format: Option<Format>) -> Vec<String> {
     b_file.into_iter().chain(unpacked).collect()
 }
 
+fn formats() -> impl TypedValueParser<Value = Format> {
+    let names = Format::ALL.map(|(_, name, help)| PossibleValue::new(name).help(help));
+    PossibleValuesParser::new(names).map(|name| Format::named(&name).unwrap_or_default())
+}
+
 fn height(text: &str) -> Result<u64, String> {
     bounded(text, MAX_VALUE_N, "the limit of a height is 2^48")
 }
@@ -91,14 +98,13 @@ impl TableArguments {
         if self.dry_run {
             let extra = if self.format == Some(Format::Jsonl) { 21.0 } else { 3.0 };
             // A term is near the square of its grid's points.
-            let (sample, degree, digits) = match (self.height, self.sequence) {
-                (Some(height), _) => (Yardstick::Value, 3.0, 2.0 * (height as f64 + 1.0).log10()),
-                (None, Sequence::Triangle) => (Yardstick::Value, 3.0, 0.0),
-                _ => (Yardstick::Table(self.rows.engine), 5.0, 0.0),
+            let (degree, digits) = match (self.height, self.sequence.terms()) {
+                (Some(height), _) => (3.0, 2.0 * (height as f64 + 1.0).log10()),
+                (None, Terms::TriangleOfGrids) => (3.0, 0.0),
+                (None, Terms::OnAnyGrid { .. } | Terms::OnSquares(_)) => (5.0, 0.0),
             };
             let printed = Printed::rows(self.output.as_deref(), &range, degree, extra + digits);
-            let job = |options: &Options| stream_table(range.clone(), options, |_, _| Ok(()));
-            return dry_run::run(&options, sample, printed, &job);
+            return dry_run::run(&Call::Table { range, kept_bytes: 0 }, &options, printed);
         }
         let mut output = Output::open(self.output.as_deref())?;
         interrupt::wait_for_checkpoint(options.store.is_some());

@@ -7,7 +7,7 @@ use std::time::Instant;
 use super::status::Gauge;
 use super::stderr::say;
 use super::{interrupt, progress};
-use crate::base::meter::Observer;
+use latrect_core::Observer;
 
 pub(super) struct Terminal {
     quiet: bool,

@@ -3,15 +3,15 @@
 use std::path::PathBuf;
 
 use super::arguments::{bounded, one_or_two_sides};
-use super::dry_run::{self, Printed, Yardstick};
+use super::dry_run::{self, Printed};
 use super::interrupt;
 use super::output::Output;
-use crate::api::options::Options;
-use crate::api::value::on_grids;
-use crate::base::error::Result;
-use crate::base::limits::MAX_VALUE_N;
-use crate::base::sequence::Sequence;
-use crate::files::format::Format;
+use crate::options::{Options, on_this_machine};
+use latrect_core::MAX_VALUE_N;
+use latrect_core::Result;
+use latrect_core::Sequence;
+use latrect_core::unstable::{Call, values_on_grids};
+use latrect_formats::Format;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -54,11 +54,10 @@ impl ValueArguments {
         let options = options.sequence(self.sequence).check(self.check);
         let options = Options { store: self.store, checkpoint: self.checkpoint, ..options };
         if self.dry_run {
-            let job = |options: &Options| on_grids(&self.ns, options).map(drop);
-            return dry_run::run(&options, Yardstick::Value, Printed::default(), &job);
+            return dry_run::run(&Call::Values(self.ns), &options, Printed::default());
         }
         interrupt::wait_for_checkpoint(options.checkpoint.is_some());
-        let values = on_grids(&self.ns, &options)?;
+        let values = values_on_grids(&self.ns, &on_this_machine(&options)?)?;
         interrupt::wait_for_checkpoint(false);
         let mut output = Output::open(None)?;
         output.write_rows(&values, |text, _, values| {

@@ -7,11 +7,11 @@ use super::outcome::Outcome;
 use super::output::Output;
 use super::progress;
 use super::stderr::say;
-use crate::api::options::Options;
-use crate::api::verify::verify_each;
-use crate::base::error::{Error, Result};
-use crate::base::limits::MAX_VALUE_N;
-use crate::base::sequence::Sequence;
+use crate::Options;
+use crate::verify::verify_each;
+use latrect_core::MAX_VALUE_N;
+use latrect_core::Sequence;
+use latrect_core::{Error, Result};
 
 const EXAMPLES: &str = "\
 Examples:

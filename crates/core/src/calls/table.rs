@@ -1,0 +1,170 @@
+//! Tables of a sequence.
+
+use std::ops::{Range, RangeInclusive};
+
+use super::grid::{self, GridTermsPlan};
+use super::options::Options;
+use super::storage::TableStore;
+use crate::base::error::{Error, Result};
+use crate::base::limits::MAX_TABLE_N;
+use crate::base::needs::Needs;
+use crate::base::notice::NoticeKind;
+use crate::base::number::U256;
+use crate::engines::emitter::{Emitter, TermSink};
+use crate::engines::job::Job;
+use crate::engines::planner::KernelPlan;
+use crate::engines::single::Evaluation;
+
+/// The terms of the options' sequence for each `n` in `range`.
+///
+/// # Errors
+///
+/// If the range passes [`MAX_TABLE_N`], the run does not fit the memory or is cancelled, or a check
+/// fails.
+pub fn table(range: RangeInclusive<u64>, options: &Options) -> Result<Vec<U256>> {
+    let (mut table, last) = (Vec::new(), *range.end());
+    terms(range, options, size_of::<U256>() as u64, &mut |first, values| {
+        // Only now is the memory known to be there.
+        table.reserve_exact((last + 1 - first) as usize);
+        table.extend_from_slice(values);
+        Ok(())
+    })?;
+    Ok(table)
+}
+
+/// Like [`table`], but hands the terms to `sink` as they come: in order, in blocks, each with the
+/// `n` of its first term. An error from `sink` ends the run.
+///
+/// # Errors
+///
+/// As for [`table`].
+pub fn stream_table(
+    range: RangeInclusive<u64>,
+    options: &Options,
+    mut sink: impl FnMut(u64, &[U256]) -> Result<()> + Send,
+) -> Result<()> {
+    terms(range, options, 0, &mut sink)
+}
+
+/// The range as a half-open one, if it is within the limit of a table.
+pub fn table_range(range: RangeInclusive<u64>) -> Result<Range<u64>> {
+    match range.into_inner() {
+        (_, last) if last > MAX_TABLE_N => Err(Error::Invalid(format!(
+            "a table ends at n = 2^35 at most, not {last}; single values go further"
+        ))),
+        (first, last) => Ok(first.min(last + 1)..last + 1),
+    }
+}
+
+/// Streams a table to a sink that keeps `kept_bytes` of each term.
+pub fn terms(
+    range: RangeInclusive<u64>,
+    options: &Options,
+    kept_bytes: u64,
+    sink: &mut TermSink,
+) -> Result<()> {
+    Job::run(options, |job| TablePlan::new(job, range, options, kept_bytes)?.run(sink))
+}
+
+/// A table that is known to fit the memory, but for the part that a store plans itself.
+pub(super) struct TablePlan<'a> {
+    job: Job,
+    range: Range<u64>,
+    options: &'a Options,
+    source: Source<'a>,
+    check: Option<TableCheck>,
+}
+
+/// Where a table's terms come from.
+enum Source<'a> {
+    Empty,
+    Engine(KernelPlan),
+    Store(&'a dyn TableStore),
+    /// Grids that are not square, with a check of their own.
+    Grids(GridTermsPlan),
+}
+
+impl<'a> TablePlan<'a> {
+    pub fn new(
+        job: &Job,
+        range: RangeInclusive<u64>,
+        options: &'a Options,
+        kept_bytes: u64,
+    ) -> Result<Self> {
+        let (range, series) = (table_range(range)?, grid::series(options.height, options)?);
+        if series.is_some() {
+            grid::require_support(options, "a height")?;
+        }
+        let job = job.reserving(kept_bytes * (range.end - range.start));
+        let source = match (series, &options.store) {
+            _ if range.is_empty() => Source::Empty,
+            (Some(series), _) => {
+                Source::Grids(GridTermsPlan::new(&job, series, range.clone(), options)?)
+            }
+            (None, Some(store)) => Source::Store(&**store),
+            (None, None) => Source::Engine(KernelPlan::with_history(&job, range.end)?),
+        };
+        let is_checked = options.check && matches!(source, Source::Engine(_) | Source::Store(_));
+        let check = is_checked.then(|| TableCheck::new(&job, range.end - 1)).transpose()?;
+        Ok(Self { job, range, options, source, check })
+    }
+
+    pub fn needs(&self) -> Result<Needs> {
+        let terms = match &self.source {
+            Source::Empty => Needs::default(),
+            Source::Engine(plan) => plan.needs(),
+            Source::Store(store) => store.needs(&self.job, self.range.clone())?,
+            Source::Grids(plan) => plan.needs,
+        };
+        Ok(terms.then(self.check.iter().map(TableCheck::needs).sum()))
+    }
+
+    fn run(self, sink: &mut TermSink) -> Result<()> {
+        let Self { ref job, range, options, source, check } = self;
+        options.warn_of_idle_checkpoint(job, "tables");
+        job.meter.expect(check.as_ref().map_or(0.0, |check| check.needs().cost));
+        let mut emitter = Emitter::new(range, options.sequence, sink);
+        match source {
+            Source::Empty => return Ok(()),
+            Source::Grids(plan) => return plan.run(job, sink),
+            Source::Engine(plan) => emitter.run(job, &plan)?,
+            Source::Store(store) => store.emit(job, &mut emitter)?,
+        }
+        let outcome = check.map_or(Ok(()), |check| check.run(job, emitter.last));
+        if let (Err(Error::CheckFailed { n, .. }), Some(store)) = (&outcome, &options.store) {
+            let truth = |n| Ok(Evaluation::by_floor_sums(job, n)?.run(job)?[0]);
+            if let Err(error) = store.withdraw(job, *n, &truth) {
+                let advice = format!("check the store with {}", job.dialect.call("verify"));
+                job.meter.notice(NoticeKind::Damage, format!("{error}; {advice}"));
+            }
+        }
+        outcome
+    }
+}
+
+/// `F(n)` by floor sums alone, which checks every kernel entry below `n`.
+pub(super) struct TableCheck {
+    n: u64,
+    evaluation: Evaluation,
+}
+
+impl TableCheck {
+    pub fn new(job: &Job, n: u64) -> Result<Self> {
+        Ok(Self { n, evaluation: Evaluation::by_floor_sums(job, n)? })
+    }
+
+    pub fn needs(&self) -> Needs {
+        self.evaluation.needs()
+    }
+
+    /// Fails unless floor sums give the `F(n)` that the `table` has.
+    pub fn run(&self, job: &Job, table: U256) -> Result<()> {
+        let (n, recomputed) = (self.n, self.evaluation.run(job)?[0]);
+        if recomputed != table {
+            return Err(Error::CheckFailed { n, table, recomputed });
+        }
+        let message = format!("check passed: floor sums give the same F({n})");
+        job.meter.notice(NoticeKind::CheckPassed, message);
+        Ok(())
+    }
+}

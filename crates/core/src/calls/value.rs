@@ -1,0 +1,138 @@
+//! Single terms.
+
+use super::grid;
+use super::options::Options;
+use super::storage::ValueCheckpoint;
+use crate::base::error::{Error, Result};
+use crate::base::needs::Needs;
+use crate::base::notice::NoticeKind;
+use crate::base::number::U256;
+use crate::engines::grid::series::GridValues;
+use crate::engines::grid::sides::GridSides;
+use crate::engines::job::Job;
+use crate::engines::single::{SquareValues, require_agreement, require_within_limit};
+
+/// Term `n` of the options' sequence, without the table up to `n`.
+///
+/// # Errors
+///
+/// If `n` passes [`MAX_VALUE_N`](crate::MAX_VALUE_N), the run does not fit the memory or is
+/// cancelled, or a check fails.
+pub fn value(n: u64, options: &Options) -> Result<U256> {
+    Ok(values(&[n], options)?[0])
+}
+
+/// The term for each of `ns`, in their order. They share one table.
+///
+/// # Errors
+///
+/// As for [`value`].
+pub fn values(ns: &[u64], options: &Options) -> Result<Vec<U256>> {
+    values_on_grids(&ns.iter().map(|&n| (n, options.height)).collect::<Vec<_>>(), options)
+}
+
+/// The term for each index, which may have a height of its own.
+pub fn values_on_grids(asked: &[(u64, Option<u64>)], options: &Options) -> Result<Vec<U256>> {
+    Job::run(options, |job| ValuesPlan::new(job, asked, options)?.run(job))
+}
+
+/// Single terms that are known to fit the memory, but for the part that a checkpoint plans itself.
+pub(super) struct ValuesPlan<'a> {
+    grids: Vec<GridSides>,
+    options: &'a Options,
+    method: Method<'a>,
+}
+
+enum Method<'a> {
+    /// Some of the grids are not square.
+    Grids(GridValues),
+    /// The values that the store has, and the work for the others.
+    Squares {
+        stored: Vec<Option<U256>>,
+        missing: SquareValues,
+    },
+    Checkpointed {
+        checkpoint: &'a dyn ValueCheckpoint,
+        n: u64,
+        stored: Option<U256>,
+    },
+}
+
+impl<'a> ValuesPlan<'a> {
+    pub fn new(job: &Job, asked: &[(u64, Option<u64>)], options: &'a Options) -> Result<Self> {
+        let sides = |&(n, height): &(u64, Option<u64>)| {
+            require_within_limit(n)?;
+            let series = grid::series(height, options)?;
+            Ok(series.map_or(GridSides::new(n, n), |series| series.grid_at(n)))
+        };
+        let grids: Vec<GridSides> = asked.iter().map(sides).collect::<Result<_>>()?;
+        let method = if grids.iter().all(|sides| sides.is_square()) {
+            Self::on_squares(job, &grids.iter().map(|sides| sides.n).collect::<Vec<_>>(), options)?
+        } else {
+            grid::require_support(options, "a width and a height that differ")?;
+            Method::Grids(GridValues::new(job, &grids, options.check)?)
+        };
+        Ok(Self { grids, options, method })
+    }
+
+    fn on_squares(job: &Job, ns: &[u64], options: &'a Options) -> Result<Method<'a>> {
+        if options.checkpoint.is_some() && ns.iter().any(|&n| n != ns[0]) {
+            return Err(Error::Invalid(
+                "a checkpoint holds one value; ask for one n at a time, each with its own file"
+                    .into(),
+            ));
+        }
+        let stored = match &options.store {
+            Some(store) => store.values(job, ns)?,
+            None => vec![None; ns.len()],
+        };
+        if let (Some(checkpoint), Some(&n)) = (&options.checkpoint, ns.first()) {
+            return Ok(Method::Checkpointed { checkpoint: &**checkpoint, n, stored: stored[0] });
+        }
+        let both = || ns.iter().copied().zip(stored.iter().copied());
+        let missing = both().filter(|(_, count)| count.is_none()).map(|(n, _)| n).collect();
+        let known = both().filter_map(|(n, count)| Some((n, count?))).collect();
+        Ok(Method::Squares {
+            missing: SquareValues::new(job, missing, known, options.check)?,
+            stored,
+        })
+    }
+
+    pub fn needs(&self, job: &Job) -> Result<Needs> {
+        match self.method {
+            Method::Grids(ref grids) => Ok(grids.needs()),
+            Method::Squares { ref missing, .. } => Ok(missing.needs()),
+            Method::Checkpointed { checkpoint, n, stored } => {
+                checkpoint.needs(job, n, self.options.check, stored)
+            }
+        }
+    }
+
+    fn run(self, job: &Job) -> Result<Vec<U256>> {
+        let Self { grids, options, method } = self;
+        let counts = match method {
+            Method::Grids(work) => work.run(job)?,
+            Method::Squares { stored, missing } => {
+                let mut computed = missing.run(job)?.into_iter();
+                stored.into_iter().filter_map(|count| count.or_else(|| computed.next())).collect()
+            }
+            Method::Checkpointed { checkpoint, n, stored } => {
+                let count = checkpoint.value(job, n, options.check, stored)?;
+                require_agreement(n, stored.unwrap_or(count), count)?;
+                vec![count; grids.len()]
+            }
+        };
+        if options.check && !grids.is_empty() {
+            let what = match grids[..] {
+                [sides] if sides.is_square() => format!("F({})", sides.n),
+                [sides] => sides.to_string(),
+                _ => "values".into(),
+            };
+            let message = format!("check passed: a second route gives the same {what}");
+            job.meter.notice(NoticeKind::CheckPassed, message);
+        }
+        let term =
+            |(sides, count): (&GridSides, _)| options.sequence.term_on(sides.n, sides.k, count);
+        Ok(grids.iter().zip(counts).map(term).collect())
+    }
+}

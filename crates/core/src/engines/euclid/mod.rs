@@ -1,0 +1,5 @@
+//! Sums over the lattice points of a right triangle, by Euclid's algorithm. Single values and grids
+//! both come down to these.
+
+pub(crate) mod lanes;
+pub(crate) mod plain;

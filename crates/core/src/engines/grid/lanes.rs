@@ -1,0 +1,140 @@
+//! Euclid's algorithm for vectors of a grid's triangles.
+//!
+//! The steps, their invariant and the trapezoid's closed sums are those of `euclid::lanes`. Here the
+//! weight is the box's other side, which has no polynomial estimate. So each trapezoid is summed
+//! three times: modulo `2^64`, in doubles for the upper bits, and in absolute values, which bound
+//! the rounding of those doubles.
+
+use std::ops::Range;
+
+use crate::engines::euclid::lanes::{LaneTriangles, Trapezoids, all_done};
+use crate::engines::single::pairs::Route;
+use crate::math::simd::{Floats, MAX_LANES, ROUNDER, Simd, Words, dispatch};
+
+/// Vectors side by side, since each step waits for its own division.
+const WAYS: usize = 2;
+/// A whole number of every back end's groups.
+pub(super) const GROUP_LEN: usize = WAYS * MAX_LANES;
+pub(super) const QUEUE_LEN: usize = 256;
+/// If this bounds a triangle's slacks, its weights and `d·a²`, no number in a step passes `2^51`.
+pub(super) const MAX_EXTENT: u64 = 1 << 44;
+
+/// The columns `a`, `b`, slack and weight. A triangle is the `u, v ≥ 0` at which
+/// `r = slack − d·(a·u + b·v)` is positive, and there it has the weight `w = weight + b·u + a·v`.
+pub(super) type TriangleColumns = [[f64; QUEUE_LEN]; 4];
+
+/// `24·Σ r` and `96·Σ w·r`.
+pub(super) struct ShadowedSums {
+    /// Modulo `2^64`.
+    pub low: [u64; 2],
+    /// Within `magnitude/2^46`, since no term is rounded more than 127 times.
+    pub rounded: [f64; 2],
+    pub magnitude: f64,
+}
+
+#[derive(Clone, Copy)]
+struct LaneTotals<S: Simd> {
+    low: [S::Words; 2],
+    rounded: [S::Floats; 2],
+    magnitude: S::Floats,
+}
+
+#[inline(always)]
+fn to_word<S: Simd>(simd: S, integer: S::Floats) -> S::Words {
+    debug_assert!((integer.abs() - simd.float((MAX_EXTENT << 7) as f64)).all_negative());
+    (integer + simd.float(ROUNDER)).to_bits() - simd.word(ROUNDER.to_bits())
+}
+
+/// The triangles in the places from `at` on.
+#[inline(always)]
+fn load<S: Simd>(
+    simd: S,
+    from: &TriangleColumns,
+    at: usize,
+    d: f64,
+    route: Route,
+) -> LaneTriangles<S> {
+    let (a, b) = (simd.floats(&from[0][at..]), simd.floats(&from[1][at..]));
+    let (slack, weight) = (simd.floats(&from[2][at..]), simd.floats(&from[3][at..]));
+    let (a, b) = if route == Route::First { (a, b) } else { (b, a) };
+    let (p, q) = (a * simd.float(d), b * simd.float(d));
+    // The axes lie half a step before the first point.
+    let room = slack.plus_product(p + q, simd.float(0.5));
+    LaneTriangles::new(simd, [room, p, q], [weight + weight - a - b, b, a])
+}
+
+impl<S: Simd> LaneTotals<S> {
+    #[inline(always)]
+    fn add(&mut self, simd: S, trapezoids: Trapezoids<S>) {
+        let Trapezoids { of, foot, height, sheared_p, sheared_along_u } = trapezoids;
+        let LaneTriangles {
+            room, p, q, twice_corner, along_u, along_v, columns: m, slope: k, ..
+        } = of;
+        // 1. The factors of the closed sums, all exact integers.
+        let (e, rooms) = (height + height, room + foot);
+        let s = (rooms + rooms).minus_product(q, e);
+        let z = twice_corner.plus_product(along_u, m);
+        let z = (z + z).plus_product(along_v, e);
+        let (kp, g, vq) = (k * (p + sheared_p), along_u + sheared_along_u, along_v * q);
+        let y = (along_u * p).plus_product(sheared_along_u, sheared_p);
+        let y = y + y;
+
+        // 2. The sums in doubles, and in absolute values. The weight |z| + 1 covers both sums.
+        let (w, es) = (simd.float(-1.0).plus_product(m, m), e * s * simd.float(3.0));
+        let (ey, skg) = (e * y, s * k * g);
+        let spread = vq * e * simd.float(-4.0).plus_product(e, e);
+        let slack = es.plus_product(w, kp);
+        let weighted = (z * slack).minus_product(w, ey + skg) - spread;
+        self.rounded[0] = self.rounded[0].plus_product(m, slack);
+        self.rounded[1] = self.rounded[1].plus_product(m, weighted);
+        let size = spread.abs().plus_product(w, ey.abs() + skg.abs());
+        let size = size.plus_product(z.abs() + simd.float(1.0), es.abs().plus_product(w, kp.abs()));
+        self.magnitude = self.magnitude.plus_product(m.abs(), size);
+
+        // 3. The same sums modulo 2^64.
+        let (m, e, s, z) = (to_word(simd, m), to_word(simd, e), to_word(simd, s), to_word(simd, z));
+        let (w, es) = (m * m - simd.word(1), e * s);
+        let slack = es + es + es + w * to_word(simd, kp);
+        let tilt = e * to_word(simd, y) + s * to_word(simd, k) * to_word(simd, g);
+        let weighted = z * slack - w * tilt - to_word(simd, vq) * e * (e * e - simd.word(4));
+        self.low = [self.low[0] + m * slack, self.low[1] + m * weighted];
+    }
+}
+
+dispatch!(
+    /// The sums over the triangles in `places`, which are whole groups.
+    pub(super) fn triangles = triangles_lanes(from: &TriangleColumns, places: Range<usize>, d: f64, route: Route) -> ShadowedSums
+);
+
+#[inline(always)]
+fn triangles_lanes<S: Simd>(
+    simd: S,
+    from: &TriangleColumns,
+    places: Range<usize>,
+    d: f64,
+    route: Route,
+) -> ShadowedSums {
+    let zero = simd.float(0.0);
+    let mut totals =
+        LaneTotals::<S> { low: [simd.word(0); 2], rounded: [zero; 2], magnitude: zero };
+    for at in places.step_by(WAYS * S::LANES) {
+        let mut first = load(simd, from, at, d, route);
+        let mut second = load(simd, from, at + S::LANES, d, route);
+        // A group is summed apart, so that its terms pass through fewer roundings.
+        let before = std::mem::replace(&mut totals.rounded, [zero; 2]);
+        while !all_done(&[first, second]) {
+            totals.add(simd, first.cut(simd));
+            totals.add(simd, second.cut(simd));
+        }
+        totals.rounded = [before[0] + totals.rounded[0], before[1] + totals.rounded[1]];
+    }
+    let (mut words, mut floats) = ([[0; MAX_LANES]; 2], [[0.0; MAX_LANES]; 3]);
+    for which in 0..2 {
+        totals.low[which].store(&mut words[which]);
+        totals.rounded[which].store(&mut floats[which]);
+    }
+    totals.magnitude.store(&mut floats[2]);
+    let [slack, weighted, magnitude] = floats.map(|lanes| lanes.iter().sum());
+    let low = words.map(|lanes| lanes.into_iter().fold(0, u64::wrapping_add));
+    ShadowedSums { low, rounded: [slack, weighted], magnitude }
+}

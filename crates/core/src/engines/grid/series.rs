@@ -1,0 +1,153 @@
+//! Terms that each count one grid: together if they lie close, and else one by one.
+
+use std::ops::Range;
+
+use rayon::prelude::*;
+
+use super::needs::GridNeeds;
+use super::row::GridRow;
+use super::sides::GridSides;
+use super::{triangle, value};
+use crate::base::error::Result;
+use crate::base::limits::MAX_TABLE_N;
+use crate::base::needs::Needs;
+use crate::base::number::U256;
+use crate::base::ranges::chunks;
+use crate::engines::emitter::TermSink;
+use crate::engines::job::Job;
+use crate::engines::single::SquareValues;
+use crate::engines::single::pairs::Route;
+
+/// Which grid each index stands for.
+#[derive(Clone, Copy)]
+pub enum GridSeries {
+    OfHeight(u64),
+    Triangle,
+}
+
+impl GridSeries {
+    pub fn grid_at(self, index: u64) -> GridSides {
+        match self {
+            Self::OfHeight(height) => GridSides::new(index, height),
+            Self::Triangle => triangle::grid_at(index),
+        }
+    }
+
+    /// The cheaper way to the rectangles of the grids `indices`, which must not be empty.
+    pub(crate) fn plan(self, job: &Job, indices: Range<u64>) -> Result<SeriesPlan> {
+        let count = indices.end - indices.start;
+        if self.is_better_together(job, &indices, count) {
+            return self.together(job, indices);
+        }
+        let needs = value::needs(job, self.grid_at(indices.end - 1), &[]);
+        let needs = GridNeeds { cost: self.cost_apart(&indices, count), ..needs }.fit(job)?;
+        Ok(SeriesPlan { series: self, indices, is_together: false, needs })
+    }
+
+    /// Whether `count` terms that reach across `indices` are best had with all those between. A
+    /// lack of memory makes up for a good deal of time.
+    pub fn is_better_together(self, job: &Job, indices: &Range<u64>, count: u64) -> bool {
+        indices.end <= MAX_TABLE_N + 1 && {
+            let GridNeeds { cost, least_bytes: bytes, .. } = self.needs(job, indices);
+            self.cost_apart(indices, count)
+                > cost * if bytes <= job.spare_bytes() { 1.0 } else { 16.0 }
+        }
+    }
+
+    /// The way to the grids `indices` by one row or one sheet.
+    pub fn together(self, job: &Job, indices: Range<u64>) -> Result<SeriesPlan> {
+        let needs = self.needs(job, &indices).fit(job)?;
+        Ok(SeriesPlan { series: self, indices, is_together: true, needs })
+    }
+
+    /// The needs of the row or the sheet that holds `indices`.
+    fn needs(self, job: &Job, indices: &Range<u64>) -> GridNeeds {
+        match self {
+            Self::OfHeight(height) => GridRow { ns: indices.clone(), height }.needs(job),
+            Self::Triangle => triangle::sheet(indices).needs(job),
+        }
+    }
+
+    /// The cost of `count` terms by floor sums, from a sample.
+    fn cost_apart(self, indices: &Range<u64>, count: u64) -> f64 {
+        let sample =
+            |part: u64| indices.start + (indices.end - indices.start) * (2 * part + 1) / 14;
+        let costs = (0..7).map(|part| value::cost(self.grid_at(sample(part))));
+        count as f64 * costs.sum::<f64>() / 7.0
+    }
+}
+
+/// Consecutive terms of a series, by a way that is known to fit the memory.
+pub struct SeriesPlan {
+    series: GridSeries,
+    indices: Range<u64>,
+    is_together: bool,
+    pub(crate) needs: Needs,
+}
+
+impl SeriesPlan {
+    /// Hands on the rectangles of each grid.
+    pub fn run(&self, job: &Job, sink: &mut TermSink) -> Result<()> {
+        job.meter.expect(self.needs.cost);
+        let indices = self.indices.clone();
+        match self.series {
+            series if !self.is_together => {
+                chunks(indices, job.threads as u64).try_for_each(|next| {
+                    let count = |index| count_by(job, series.grid_at(index), &[Route::First]);
+                    sink(next.start, &next.into_par_iter().map(count).collect::<Result<Vec<_>>>()?)
+                })
+            }
+            GridSeries::OfHeight(height) => {
+                GridRow { ns: indices, height }.run(job, &mut |first, tilted| {
+                    let whole =
+                        |(n, &tilted): (u64, &U256)| tilted + GridSides::new(n, height).aligned();
+                    sink(first, &(first..).zip(tilted).map(whole).collect::<Vec<_>>())
+                })
+            }
+            GridSeries::Triangle => triangle::run(job, indices, sink),
+        }
+    }
+}
+
+/// The work for several single grids, which is known to fit the memory. Squares go the square way.
+pub struct GridValues {
+    grids: Vec<GridSides>,
+    routes: &'static [Route],
+    squares: SquareValues,
+    /// Of the grids that are not square.
+    other_needs: Needs,
+}
+
+impl GridValues {
+    /// With `check`, two routes must agree.
+    pub fn new(job: &Job, grids: &[GridSides], check: bool) -> Result<Self> {
+        let (routes, others) = (Route::all(check), grids.iter().filter(|sides| !sides.is_square()));
+        let needs = others.map(|&sides| value::needs(job, sides, routes));
+        let other_needs = needs.fold(GridNeeds::default(), GridNeeds::then).fit(job)?;
+        let ns = grids.iter().filter(|sides| sides.is_square()).map(|sides| sides.n).collect();
+        let squares = SquareValues::new(job, ns, Vec::new(), check)?;
+        Ok(Self { grids: grids.to_vec(), routes, squares, other_needs })
+    }
+
+    pub(crate) fn needs(&self) -> Needs {
+        self.other_needs.then(self.squares.needs())
+    }
+
+    /// The rectangles of each grid.
+    pub fn run(self, job: &Job) -> Result<Vec<U256>> {
+        job.meter.expect(self.other_needs.cost);
+        let mut squares = self.squares.run(job)?.into_iter();
+        let others = self.grids.par_iter().filter(|sides| !sides.is_square());
+        let others = others.map(|&sides| count_by(job, sides, self.routes));
+        let mut others = others.collect::<Result<Vec<_>>>()?.into_iter();
+        let next =
+            |sides: &GridSides| if sides.is_square() { squares.next() } else { others.next() };
+        Ok(self.grids.iter().filter_map(next).collect())
+    }
+}
+
+fn count_by(job: &Job, sides: GridSides, routes: &[Route]) -> Result<U256> {
+    let tilted = value::tilted(job, sides, routes[0])?;
+    routes[1..].iter().try_for_each(|&route| value::confirm(job, sides, tilted, route))?;
+    Ok(tilted + sides.aligned())
+}

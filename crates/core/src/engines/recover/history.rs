@@ -1,0 +1,148 @@
+//! What later kernels need of earlier ones, with marks by which any change to it shows.
+//!
+//! Entry `k` sums what `k, k/2, k/4, …` give to `k`, so one visit takes off a whole chain, and half
+//! the visits are saved. Of the `d ≥ 2` with `d·k = m`, those that *count* for `k` are the odd ones
+//! and 2. If `2k` is past the last entry, `k` ends its chain, and all count.
+
+use std::ops::{Add, Sub};
+
+use rayon::prelude::*;
+
+use super::kernels::Block;
+use crate::math::buffer::Buffer;
+
+/// Only `m` up to about `2^34` are kept. There `h ≤ m(1 + ln m)³/2 < 2^47` and `c < 2^81`. An entry
+/// is a part of those, so it fits two words.
+const H_BITS: u32 = 47;
+const MARK_EVERY: usize = 64;
+const PAGE_LEN: usize = 4096 / size_of::<Packed>();
+
+/// `[h + 2^47·(c div 2^64), c mod 2^64]`.
+pub(super) type Packed = [u64; 2];
+
+#[inline(always)]
+pub(super) fn unpack([high, low]: Packed) -> (u64, u128) {
+    (high & ((1 << H_BITS) - 1), u128::from(high >> H_BITS) << 64 | u128::from(low))
+}
+
+/// `Σ h` and `Σ c`, each modulo its word.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[repr(Rust, packed(8))]
+pub struct KernelSum(u64, u128);
+
+impl KernelSum {
+    #[inline(always)]
+    pub(super) fn of(entries: impl Iterator<Item = (u64, u128)>) -> Self {
+        entries.fold(Self::default(), |tally, (h, c)| tally + Self(h, c))
+    }
+}
+
+impl Add for KernelSum {
+    type Output = Self;
+    #[inline(always)]
+    fn add(self, other: Self) -> Self {
+        Self(self.0.wrapping_add(other.0), self.1.wrapping_add(other.1))
+    }
+}
+
+impl Sub for KernelSum {
+    type Output = Self;
+    fn sub(self, other: Self) -> Self {
+        Self(self.0.wrapping_sub(other.0), self.1.wrapping_sub(other.1))
+    }
+}
+
+/// The entries from `m = 0`.
+pub(super) struct History {
+    room: Buffer<Packed>,
+    len: usize,
+    /// Entry `i` tallies those below `i·MARK_EVERY`, or all so far, as they came.
+    marks: Vec<KernelSum>,
+}
+
+impl History {
+    pub fn bytes(capacity: u64) -> u64 {
+        capacity * size_of::<Packed>() as u64
+            + capacity / MARK_EVERY as u64 * size_of::<KernelSum>() as u64
+    }
+
+    pub fn new(capacity: usize) -> Self {
+        let mut marks = Vec::with_capacity(capacity / MARK_EVERY + 2);
+        marks.extend([KernelSum::default(); 2]);
+        Self { room: Buffer::zeroed(capacity), len: 0, marks }
+    }
+
+    pub fn capacity(&self) -> usize {
+        self.room.len()
+    }
+
+    /// The first `k` that ends its chain.
+    pub fn chain_ends(&self) -> u64 {
+        self.capacity().div_ceil(2) as u64
+    }
+
+    pub fn entries(&self) -> &[Packed] {
+        &self.room[..self.len]
+    }
+
+    pub fn entries_mut(&mut self) -> &mut [Packed] {
+        &mut self.room[..self.len]
+    }
+
+    /// Takes in as much of `block`, which follows the entries so far, as there is room for.
+    pub fn extend(&mut self, block: Block) {
+        let count = block.h.len().min(self.capacity() - self.len);
+        // Faulting in the fresh pages takes far longer than the loop, so all threads do it first.
+        let fresh = self.room[self.len..][..count].par_chunks_mut(PAGE_LEN);
+        fresh.with_min_len(256).for_each(|page| page[0] = [0; 2]);
+        let mut tally = self.marks.pop().unwrap_or_default();
+        for (_, mut h, mut c) in block.entries().take(count) {
+            if self.len.is_multiple_of(2) {
+                let half = unpack(self.room[self.len / 2]);
+                (h, c) = (h + half.0, c + 2 * half.1);
+            }
+            self.room[self.len] = [h | ((c >> 64) as u64) << H_BITS, c as u64];
+            (tally, self.len) = (tally + KernelSum(h, c), self.len + 1);
+            if self.len.is_multiple_of(MARK_EVERY) {
+                self.marks.push(tally);
+            }
+        }
+        self.marks.push(tally);
+    }
+
+    /// The tally of the entries below `end`, or `None` if one between its two marks has changed.
+    fn below(&self, end: usize) -> Option<KernelSum> {
+        let (mark, entries) = (end / MARK_EVERY, self.entries());
+        let tally = |entries: &[Packed]| KernelSum::of(entries.iter().copied().map(unpack));
+        let below = self.marks[mark] + tally(&entries[mark * MARK_EVERY..end]);
+        let rest = tally(&entries[end..self.len.min((mark + 1) * MARK_EVERY)]);
+        (below + rest == self.marks[mark + 1]).then_some(below)
+    }
+
+    /// `Σ h[k]` and `Σ d·c[k]` over the `d·k < end` that count: all that the transform takes off
+    /// below `end`. It reads only a few entries near each of `2√end` marks.
+    pub fn multiples_below(&self, end: u64) -> Option<KernelSum> {
+        let below = |k: u64| self.below(self.len.min(k as usize));
+        // A tally, taken for every second d from `first` to `last`.
+        let times = |KernelSum(h, c): KernelSum, first: u64, last: u64| {
+            let count = (last + 2).saturating_sub(first) / 2;
+            KernelSum(
+                h.wrapping_mul(count),
+                c.wrapping_mul(u128::from(count) * u128::from(first + count - 1)),
+            )
+        };
+        let last = end.saturating_sub(1);
+        let (mut d, mut total) = (3, times(below(last / 2 + 1)?, 2, 2));
+        while d <= last {
+            // These d all have the same largest k.
+            let (k, last_d) = (last / d, last / (last / d));
+            let all = below(k + 1)?;
+            total = total + times(all, d | 1, last_d);
+            if k >= self.chain_ends() {
+                total = total + times(all - below(self.chain_ends())?, d + d % 2, last_d);
+            }
+            d = last_d + 1;
+        }
+        Some(total)
+    }
+}

@@ -1,0 +1,79 @@
+//! The kernels, as the engines give them and as users get them.
+
+use std::ops::Range;
+
+/// The count kernel `h` and the gap kernel `c`, primitive or not, for consecutive `m`.
+///
+/// For `m ≤ 2^35`, `h ≤ m(1 + ln m)³/2 < 2^48` and `c ≤ m·h < 2^83`.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Kernels {
+    pub start: u64,
+    pub h: Vec<u64>,
+    pub c: Vec<u128>,
+}
+
+/// The paper's coefficients at one threshold `m`. They sum over the tuples `a > b ≥ 1`,
+/// `x > y ≥ 1` with `ax + by = m`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Kernel {
+    /// The threshold: the longer side of a rectangle's bounding box.
+    pub m: u64,
+    /// The number of tuples.
+    pub h: u64,
+    /// The sum of their gaps `(a − b)(x − y)`.
+    pub c: u128,
+    /// `X_m = 4h* + 2⌊(m − 1)/2⌋`, where `h*` counts the tuples with `gcd(a, b) = 1`.
+    pub x: u64,
+    /// `Y_m = 4c*`, where `c*` sums the gaps of those tuples.
+    pub y: u128,
+}
+
+/// A slice of [`Kernels`].
+#[derive(Clone, Copy)]
+pub struct Block<'a> {
+    pub start: u64,
+    pub h: &'a [u64],
+    pub c: &'a [u128],
+}
+
+impl Kernels {
+    pub fn range(&self) -> Range<u64> {
+        self.start..self.start + self.h.len() as u64
+    }
+
+    /// The entries within `range`.
+    pub fn block(&self, range: Range<u64>) -> Block<'_> {
+        let offset = |m: u64| (m.saturating_sub(self.start) as usize).min(self.h.len());
+        let (first, last) = (offset(range.start), offset(range.end.max(range.start)));
+        Block { start: self.start + first as u64, h: &self.h[first..last], c: &self.c[first..last] }
+    }
+
+    pub fn blocks(&self, len: usize) -> impl Iterator<Item = Block<'_>> {
+        self.range().step_by(len).map(move |start| self.block(start..start + len as u64))
+    }
+
+    pub fn truncate(&mut self, end: u64) {
+        let len = end.saturating_sub(self.start) as usize;
+        self.h.truncate(len);
+        self.c.truncate(len);
+    }
+}
+
+impl Block<'_> {
+    pub fn end(&self) -> u64 {
+        self.start + self.h.len() as u64
+    }
+
+    /// Each `(m, h, c)`.
+    #[inline]
+    pub fn entries(&self) -> impl Iterator<Item = (u64, u64, u128)> {
+        (self.start..).zip(self.h.iter().zip(self.c)).map(|(m, (&h, &c))| (m, h, c))
+    }
+}
+
+impl From<Block<'_>> for Kernels {
+    fn from(block: Block) -> Self {
+        Self { start: block.start, h: block.h.to_vec(), c: block.c.to_vec() }
+    }
+}

@@ -1,0 +1,105 @@
+//! `F(n) = F₀(n) + Σ_{m<n} X_m(n−m)² + Y_m(n−m)` from five prefix sums (the paper's section 8).
+
+use super::kernels::Block;
+use crate::base::number::U256;
+
+/// The longest block that [`Sums::advance`] takes. With `X < 2^51` and `Y < 2^85`, its sums stay
+/// below `2^117`.
+pub const BLOCK_LEN: usize = 1 << 14;
+
+/// `(X_m, Y_m)` from the primitive kernels.
+pub fn threshold_weights(m: u64, h: u64, c: u128) -> (u64, u128) {
+    (4 * h + 2 * (m.saturating_sub(1) / 2), 4 * c)
+}
+
+/// `F₀(n)`: the rectangles along the axes or the diagonals.
+pub fn boundary_count(n: u64) -> U256 {
+    let (n, below) = (U256::from(n), U256::from(n.saturating_sub(1)));
+    n * below * below * (n + below) / U256::from(6)
+}
+
+/// `ΣX`, `ΣmX`, `Σm²X`, `ΣY` and `ΣmY` over all `m` below some point: the seeds from which a block
+/// of primitive kernels gives its values of `F`.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Sums(pub [U256; 5]);
+
+impl Sums {
+    /// Moves from the start of `block` to its end.
+    pub fn advance(&mut self, block: Block) {
+        self.add(&Self::of(block));
+    }
+
+    pub fn add(&mut self, other: &Self) {
+        self.0.iter_mut().zip(other.0).for_each(|(sum, part)| *sum += part);
+    }
+
+    /// The sums over `block` alone.
+    pub fn of(block: Block) -> Self {
+        debug_assert!(block.h.len() <= BLOCK_LEN);
+        let mut local = [0_u128; 5];
+        for (m, h, c) in block.entries() {
+            let (offset, (x, y)) = (m - block.start, threshold_weights(m, h, c));
+            local[0] += u128::from(x);
+            local[1] += u128::from(x) * u128::from(offset);
+            local[2] += u128::from(x) * u128::from(offset * offset);
+            local[3] += y;
+            local[4] += y * u128::from(offset);
+        }
+        let (start, [x0, x1, x2, y0, y1]) = (U256::from(block.start), local.map(U256::from));
+        Self([x0, start * x0 + x1, start * (start * x0 + x1 + x1) + x2, y0, start * y0 + y1])
+    }
+
+    /// `F(n)`, if these are the sums over `m < n`.
+    pub fn value(&self, n: u64) -> U256 {
+        let ([x0, x1, x2, y0, y1], wide) = (self.0, U256::from(n));
+        boundary_count(n) + wide * (wide * x0 - x1 - x1 + y0) + x2 - y1
+    }
+
+    /// Appends `F(n)` for each `n` of `block`, at whose start these sums stand.
+    ///
+    /// It steps by differences. For `n ≤ 2^35` they are below `2^123`, so only `F` itself is wide.
+    pub fn push_values(&self, block: Block, values: &mut Vec<U256>) {
+        let ([x0, x1, _, y0, _], n) = (self.0, block.start);
+        let mut value = self.value(n);
+        let mut x_sum: u128 = x0.wrapping_to();
+        // F(n+1) − F(n), but for what X_n and Y_n add.
+        let slope =
+            boundary_count(n + 1) - boundary_count(n) + U256::from(2 * n + 1) * x0 - x1 - x1 + y0;
+        let mut slope: u128 = slope.wrapping_to();
+        values.extend(block.entries().map(|(n, h, c)| {
+            let (current, (x, y)) = (value, threshold_weights(n, h, c));
+            x_sum += u128::from(x);
+            slope += u128::from(x) + y;
+            value += U256::from(slope);
+            slope += 2 * x_sum + u128::from(n) * u128::from(4 * n + 3) + 1;
+            current
+        }));
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::engines::recover::Kernels;
+
+    /// The largest kernels that the bounds allow, where `F` is far past 128 bits.
+    #[test]
+    fn differences_agree_with_the_five_sums_at_the_limit() {
+        let mut random = fastrand::Rng::with_seed(6);
+        let h: Vec<u64> = (0..2 * BLOCK_LEN).map(|_| random.u64(..1 << 48)).collect();
+        let c = h.iter().map(|&h| u128::from(h) << 35).collect();
+        let kernels = Kernels { start: (1 << 35) - h.len() as u64, h, c };
+        let mut by_blocks = Sums([80, 114, 148, 114, 148].map(|bits| U256::ONE << bits));
+        let (mut by_entries, mut values) = (by_blocks, Vec::new());
+        for block in kernels.blocks(BLOCK_LEN) {
+            by_blocks.push_values(block, &mut values);
+            by_blocks.advance(block);
+        }
+        for (entry, value) in kernels.blocks(1).zip(values) {
+            assert_eq!(by_entries.value(entry.start), value);
+            assert!(value.bit_len() > 128);
+            by_entries.advance(entry);
+        }
+        assert_eq!(by_blocks, by_entries);
+    }
+}

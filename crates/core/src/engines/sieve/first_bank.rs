@@ -1,0 +1,62 @@
+//! The steps of `y = 1..16`, whose rings are too short for the vector passes.
+
+use std::ops::Range;
+
+use super::cells::{Cell, rings_mut};
+use super::progressions::Progressions;
+use crate::base::ranges::chunks;
+use crate::engines::sieve::step::RINGS;
+use crate::math::simd::{Simd, dispatch};
+
+/// This much of `G` and of the sums stays in the first-level cache for all sixteen rings.
+const SLICE_LEN: u64 = 1536;
+
+dispatch!(
+    /// Adds `Σ y·S_y[m]` over `range` to `sums`, modulo `2^64`.
+    pub(super) fn advance = advance_in_lanes(cells: &mut [u64], range: &Range<u64>, g: &mut Progressions<u64>, sums: &mut [u64])
+);
+
+#[inline(always)]
+fn advance_in_lanes(
+    _: impl Simd,
+    cells: &mut [u64],
+    range: &Range<u64>,
+    g: &mut Progressions<u64>,
+    sums: &mut [u64],
+) {
+    for (slice, sums) in chunks(range.clone(), SLICE_LEN).zip(sums.chunks_mut(SLICE_LEN as usize)) {
+        let mut rings = rings_mut(cells, RINGS);
+        macro_rules! each {
+            ($($y:literal)+) => {$(
+                if let Some(ring) = rings.next() {
+                    step_ring::<$y>(ring, g.at($y, &slice), sums);
+                }
+            )+};
+        }
+        each!(1 2 3 4 5 6 7 8 9 10 11 12 13 14 15 16);
+    }
+}
+
+/// In rows of `Y`, every cell has a fixed place, so the compiler keeps the ring in vectors.
+#[inline(always)]
+fn step_ring<const Y: usize>(ring: &mut [u64], g: &[u64], sums: &mut [u64]) {
+    let mut cells: [u64; Y] = std::array::from_fn(|column| ring[RINGS - Y + column]);
+    // The ring holds the last sixteen, so those go one by one.
+    let in_rows = (g.len() - RINGS) / Y * Y;
+    let rows = sums[..in_rows].as_chunks_mut::<Y>().0;
+    for (g, sums) in g.as_chunks::<Y>().0.iter().zip(rows) {
+        let (g, mut row) = (*g, *sums);
+        for column in 0..Y {
+            row[column] = row[column].plus(cells[column].wrapping_mul(Y as u64));
+            cells[column] = cells[column].plus(g[column]);
+        }
+        *sums = row;
+    }
+    let mut line = [0; 3 * RINGS];
+    line[..Y].copy_from_slice(&cells);
+    for (at, (&g, sum)) in g[in_rows..].iter().zip(&mut sums[in_rows..]).enumerate() {
+        *sum = sum.plus(line[at].wrapping_mul(Y as u64));
+        line[at + Y] = line[at].plus(g);
+    }
+    ring.copy_from_slice(&line[g.len() - in_rows + Y - RINGS..][..RINGS]);
+}

@@ -1,0 +1,128 @@
+//! The sizes that a run of the sieve works in, and the time and memory that they take.
+
+use std::ops::Range;
+
+use super::squaring::Squaring;
+use super::strides::state_bytes;
+use super::worker::pass_len;
+use crate::base::error::Result;
+use crate::base::ranges::chunks;
+use crate::engines::job::Job;
+
+/// Measured nanoseconds of one AVX-512 core: a step, and all that is done once for each `m`.
+const STEP_COST: f64 = 0.052;
+const ENTRY_COST: f64 = 95.0;
+
+const MIN_WINDOW: u64 = 1 << 14;
+
+#[derive(Clone, Copy, Debug)]
+pub struct Layout {
+    /// How many `m` the strides advance at a time.
+    pub window: u64,
+    /// The squaring's longest transform. It yields a *span* of half as many `m`.
+    pub transform_len: u64,
+    /// How many values of `τ` the squaring keeps; it sieves later ones each time it needs them.
+    pub kept_divisor_counts: u64,
+}
+
+/// How many steps the strides take over `range`: one for each `y < √m`.
+pub fn steps(range: Range<u64>) -> f64 {
+    let below = |m: u64| 2.0 / 3.0 * (m as f64).powf(1.5);
+    below(range.end) - below(range.start)
+}
+
+impl Layout {
+    /// The layout for `m < end` when memory is no concern. Longer transforms than these would
+    /// outweigh the rest of the memory, and save little time.
+    pub fn preferred(job: &Job, end: u64) -> Layout {
+        let window = (64 * end.isqrt())
+            .next_power_of_two()
+            .clamp(1 << 18, 1 << 22)
+            .min(end.next_power_of_two());
+        let transform_len = (end / 5)
+            .next_power_of_two()
+            .clamp(1 << 24, 1 << 31)
+            .min(2 * end.saturating_sub(end / 8).next_power_of_two());
+        Layout {
+            window: job.tuning.window.unwrap_or(window.max(64)),
+            transform_len: job.tuning.transform_len.unwrap_or(transform_len.max(64)),
+            kept_divisor_counts: if job.tuning.transform_len.is_some() {
+                end / 3
+            } else {
+                // The first half serves all but one factor.
+                (end / 2).max(1 << 25).min(end) + 64
+            },
+        }
+    }
+
+    /// The fastest layout that fits the job's memory, if a run in it takes `bytes`.
+    pub fn fit(job: &Job, end: u64, bytes: impl Fn(&Layout) -> u64) -> Result<Layout> {
+        let mut layout = Layout::preferred(job, end);
+        loop {
+            let refusal = job.require(bytes(&layout));
+            match layout.smaller(end) {
+                Some(smaller) if refusal.is_err() => layout = smaller,
+                _ => return refusal.map(|()| layout),
+            }
+        }
+    }
+
+    /// Gives up the cheapest memory. The squaring's time grows as its transforms shrink, so they
+    /// stop where it would be a few times that of the strides.
+    fn smaller(self, end: u64) -> Option<Layout> {
+        let shortest = (16 * end.isqrt()).max(end / 1024).max(2 * MIN_WINDOW);
+        if 2 * self.kept_divisor_counts > self.transform_len {
+            Some(Layout { kept_divisor_counts: self.kept_divisor_counts / 2, ..self })
+        } else if self.window > MIN_WINDOW && 8 * self.window > self.transform_len {
+            Some(Layout { window: self.window / 2, ..self })
+        } else {
+            (self.transform_len > shortest)
+                .then_some(Layout { transform_len: self.transform_len / 2, ..self })
+        }
+    }
+
+    pub fn squaring_bytes(&self, job: &Job) -> u64 {
+        Squaring::bytes(job.isa, self.transform_len, self.kept_divisor_counts)
+    }
+
+    /// A window's kernels twice over, and each thread's `G`, sums and chunks.
+    pub fn window_bytes(&self, job: &Job, end: u64) -> u64 {
+        let of_a_thread = 32 * pass_len(end.isqrt() + 16);
+        self.window * 48 + of_a_thread.min(32 * self.window) * job.threads as u64
+    }
+
+    /// All that a run takes with its stride state in memory.
+    pub fn bytes(&self, job: &Job, end: u64) -> u64 {
+        self.squaring_bytes(job) + self.window_bytes(job, end) + state_bytes(end)
+    }
+
+    /// For spans that end by `end`.
+    pub fn squaring(&self, job: &Job, end: u64) -> Squaring {
+        Squaring::new(job, self.transform_len, self.window, self.kept_divisor_counts.min(end))
+    }
+
+    pub fn spans(&self, range: Range<u64>) -> impl Iterator<Item = Range<u64>> + use<> {
+        // A short last span would read all of τ once more. With a short first one instead, one
+        // block still holds a table that is a little longer than a span.
+        let first_end = (2 * range.end).saturating_sub(self.transform_len).next_multiple_of(4096);
+        let is_better = range.start == 0 && first_end < self.transform_len / 2;
+        let cut = if is_better { first_end } else { range.start };
+        chunks(range.start..cut, cut.max(1)).chain(chunks(cut..range.end, self.transform_len / 2))
+    }
+
+    pub fn windows(&self, range: Range<u64>) -> impl Iterator<Item = Range<u64>> + use<> {
+        chunks(range, self.window)
+    }
+
+    /// All the work on `range` but the squaring.
+    pub fn window_cost(range: Range<u64>) -> f64 {
+        STEP_COST * steps(range.clone()) + ENTRY_COST * (range.end - range.start) as f64
+    }
+
+    /// The work to write the kernels of `range`, with the strides starting at `resume`.
+    pub fn cost(&self, resume: u64, range: Range<u64>) -> f64 {
+        let squaring =
+            self.spans(range.clone()).map(|span| Squaring::cost(self.transform_len, span));
+        Self::window_cost(resume..range.end) + squaring.sum::<f64>()
+    }
+}

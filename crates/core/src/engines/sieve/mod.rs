@@ -1,0 +1,44 @@
+//! The sieve engine: both kernels from one squaring and one strided sum, window by window.
+//! `docs/sieve.md` proves the identities.
+//!
+//! ```text
+//! 2h = (D − D₂)(D − 3D₂) + z·O² + 2τ − 3σ        squaring, edges
+//! c  = m·h − 2(2V + edge)                        strides, edges
+//! ```
+
+mod balance;
+mod bank;
+mod baseline;
+mod cells;
+mod cyclic;
+mod edges;
+mod first_bank;
+mod folding;
+mod laws;
+mod layout;
+mod likeness;
+mod pass;
+mod patches;
+mod plain;
+mod progressions;
+mod run;
+mod series;
+mod squaring;
+pub(crate) mod step;
+mod strides;
+#[cfg(test)]
+mod tests;
+mod tiling;
+mod totals;
+mod width;
+mod worker;
+
+pub use balance::split_banks;
+pub use bank::{ALIGNMENT, Bank};
+pub use baseline::Baseline;
+pub use edges::complete_kernels;
+pub use laws::InputSums;
+pub use layout::Layout;
+pub use layout::steps;
+pub use run::run;
+pub use strides::{Strides, wrapping_sum};

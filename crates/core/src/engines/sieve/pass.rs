@@ -1,0 +1,134 @@
+//! A bank's rings during one pass, and what is done to one run of them.
+//!
+//! Lay `m` out in rows of one period `P`. The rings hold one row, and a step overwrites its column
+//! in place. Ring `i` has `y = P − 15 + i`, so its step reads the row above, `15 − i` columns to the
+//! right. In the last 15 columns that is past the ring's end, and means the *head*, the first 16
+//! columns, of the step's own row. A copy of the head therefore stands after each ring.
+//!
+//! A *run* is a range of columns in one row, stepped with the shared `G` and then patched. Any
+//! order of runs is right that keeps this invariant: **a run starts only when the columns that it
+//! reads hold the row above, patched.** A *double run* also takes the next row, 16 columns further
+//! left. The upper row's cells then never reach memory, so its patches go in beforehand.
+
+use std::ops::Range;
+
+use super::cells::Cell;
+use super::patches::{Patch, Patches};
+use crate::engines::sieve::step::{Cellwise, DoubleRun, Later, RINGS, Run, Step};
+use crate::math::simd::Simd;
+
+pub(super) type Head<T> = [[T; RINGS]; RINGS];
+
+/// A bank's work on `range`, where `g` and `sums` start.
+pub(super) struct Pass<'a, T> {
+    pub rings: &'a mut [T],
+    pub period: usize,
+    pub range: Range<u64>,
+    pub g: &'a [T],
+    pub sums: &'a mut [u64],
+}
+
+impl<T: Cell> Pass<'_, T> {
+    #[inline(always)]
+    pub fn pitch(&self) -> usize {
+        self.rings.len() / RINGS
+    }
+
+    #[inline(always)]
+    fn first_y(&self) -> u64 {
+        (self.period - RINGS + 1) as u64
+    }
+
+    #[inline(always)]
+    pub fn patches<S: Simd>(&self) -> Patches<S> {
+        Patches::new(self.first_y(), self.range.start)
+    }
+
+    /// Steps `columns`, which start `at` into the range.
+    #[inline(always)]
+    pub fn step<S: Simd>(
+        &mut self,
+        (simd, step): (S, impl Step<Cell = T>),
+        at: usize,
+        columns: Range<usize>,
+        later: Option<Later>,
+    ) {
+        debug_assert!(columns.end <= self.period && columns.len() <= self.period - RINGS);
+        debug_assert!(columns.start.is_multiple_of(RINGS) && columns.end.is_multiple_of(RINGS));
+        let run = Run {
+            pitch: self.pitch(),
+            rings: &mut self.rings[columns.start..],
+            g: &self.g[at..][..columns.len()],
+            sums: &mut self.sums[at..][..columns.len()],
+            later,
+        };
+        step.run(simd, run);
+    }
+
+    /// The same, for a double run. Its columns start at 16 or later.
+    #[inline(always)]
+    pub fn step_double<S: Simd>(
+        &mut self,
+        (simd, step): (S, impl Step<Cell = T>),
+        at: usize,
+        columns: Range<usize>,
+        later: Option<Later>,
+    ) {
+        let (lower, pitch) = (at + self.period - RINGS, self.pitch());
+        let (upper_sums, lower_sums) = self.sums.split_at_mut(lower);
+        let run = DoubleRun {
+            rings: &mut self.rings[columns.start - RINGS..],
+            pitch,
+            g: [&self.g[at - RINGS..at + columns.len()], &self.g[lower..][..columns.len()]],
+            sums: [&mut upper_sums[at..], lower_sums],
+            later,
+        };
+        step.run_double(simd, run);
+    }
+
+    /// What applies patches to the cells that their steps have written.
+    #[inline(always)]
+    pub fn after(&mut self) -> impl FnMut(Patch) {
+        let pitch = self.pitch();
+        let mut written = Cellwise::new(self.rings, pitch);
+        #[inline(always)]
+        move |patch: Patch| patch.apply(&mut written)
+    }
+
+    /// What applies patches to the cells that their steps are about to read, in the row that starts
+    /// `at` into the range. Those steps then count a patch one row too early, so it comes off their sum.
+    #[inline(always)]
+    pub fn before(&mut self, at: usize) -> impl FnMut(Patch) {
+        let (pitch, first_y, sums) = (self.pitch(), self.first_y(), &mut self.sums[at..]);
+        let mut read = Cellwise::new(&mut self.rings[RINGS - 1..], pitch - 1);
+        #[inline(always)]
+        move |patch: Patch| {
+            patch.apply(&mut read);
+            patch.discount(first_y, sums);
+        }
+    }
+
+    #[inline(always)]
+    pub fn copy_head(&self, head: &mut Head<T>) {
+        for (head, ring) in head.iter_mut().zip(self.rings.chunks_exact(self.pitch())) {
+            head.copy_from_slice(&ring[..RINGS]);
+        }
+    }
+
+    #[inline(always)]
+    pub fn append_head(&mut self, head: &Head<T>) {
+        let pitch = self.pitch();
+        for (head, ring) in head.iter().zip(self.rings.chunks_exact_mut(pitch)) {
+            ring[self.period..][..RINGS].copy_from_slice(head);
+        }
+    }
+
+    #[inline(always)]
+    pub fn append_own_head(&mut self) {
+        let pitch = self.pitch();
+        for ring in 0..RINGS {
+            let (cells, copy) = self.rings[ring * pitch..].split_at_mut(self.period);
+            copy[..RINGS].copy_from_slice(&cells[..RINGS]);
+        }
+    }
+}

@@ -1,0 +1,207 @@
+//! The few cells where a ring's own `G` differs from the one that its bank shares.
+//!
+//! All sixteen rings step with the `G` of the ring [`CENTRE`]. A term of `G_{y+1} − G_y` between
+//! two rings is then owed to every ring beyond it, as seen from the centre.
+
+use std::marker::PhantomData;
+use std::ops::Range;
+
+use super::cells::Cell;
+use crate::engines::sieve::step::{Cellwise, RINGS};
+use crate::math::simd::{Simd, half_of_word};
+
+pub(super) const CENTRE: usize = RINGS / 2;
+
+/// A change to one column of the rings beyond a boundary.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Patch {
+    pub column: u32,
+    /// Where its row's sums have that column.
+    place: u32,
+    /// It lies between this ring and the next.
+    boundary: u32,
+    change: i32,
+}
+
+impl Patch {
+    #[inline(always)]
+    fn beyond(self) -> Range<usize> {
+        let boundary = self.boundary as usize;
+        if boundary < CENTRE { 0..boundary + 1 } else { boundary + 1..RINGS }
+    }
+
+    #[inline(always)]
+    pub fn apply<T: Cell>(self, rings: &mut Cellwise<T>) {
+        let change = T::wrapped(self.change.into());
+        rings.update(self.beyond(), self.column as usize, |cell| cell.plus(change));
+    }
+
+    /// Takes the patch, times each of its rings' `y`, off the `sums` of its row.
+    #[inline(always)]
+    pub fn discount(self, first_y: u64, sums: &mut [u64]) {
+        let Range { start, end } = self.beyond();
+        let all_y = (end - start) as u64 * first_y + ((end - start) * (start + end - 1) / 2) as u64;
+        let sum = &mut sums[self.place as usize];
+        *sum = sum.wrapping_sub(all_y.wrapping_mul(self.change as u64));
+    }
+}
+
+/// Where a row's sums have that of `column`: a vector's low halves come first.
+#[inline(always)]
+fn place<S: Simd>(column: u32) -> u32 {
+    let (words, half) = (S::LANES as u32, half_of_word(0, column as usize % 2) as u32);
+    column / (2 * words) * (2 * words) + words * half + column / 2 % words
+}
+
+/// A number for each boundary, and one to spare, so that loops over them run in vectors.
+type ByBoundary = [u32; RINGS];
+
+/// A walk along the multiples of one number for each boundary.
+#[repr(align(64))]
+struct Walk {
+    strides: ByBoundary,
+    /// How far ahead the next multiple is.
+    distances: ByBoundary,
+    /// Below `2^31`, as a stride is at least 18 and `m < 18·2^31`.
+    quotients: ByBoundary,
+    /// The patches of the latest stretch, or zero where it had no multiple.
+    columns: ByBoundary,
+    places: ByBoundary,
+    changes: ByBoundary,
+}
+
+impl Walk {
+    #[inline(always)]
+    fn new(start: u64, stride: impl Fn(u32) -> u32) -> Self {
+        let strides: ByBoundary = std::array::from_fn(|boundary| stride(boundary as u32));
+        let quotients = strides.map(|stride| start.div_ceil(stride.into()) as u32);
+        let distances = std::array::from_fn(|at| {
+            quotients[at].wrapping_mul(strides[at]).wrapping_sub(start as u32)
+        });
+        Self {
+            strides,
+            distances,
+            quotients,
+            columns: [0; RINGS],
+            places: [0; RINGS],
+            changes: [0; RINGS],
+        }
+    }
+
+    /// `change(stride, quotient)` is the term of `G_{y+1} − G_y` at a multiple.
+    #[inline(always)]
+    fn advance<S: Simd>(&mut self, stretch: Stretch, change: impl Fn(u32, u32) -> u32) {
+        for at in 0..RINGS {
+            let (stride, distance, quotient) =
+                (self.strides[at], self.distances[at], self.quotients[at]);
+            let if_due = |value: u32| if distance < stretch.len { value } else { 0 };
+            let column = stretch.first_column + distance;
+            self.columns[at] = if_due(column.min(column.wrapping_sub(stretch.period)));
+            self.places[at] = place::<S>(self.columns[at]);
+            let change = if_due(change(stride, quotient));
+            self.changes[at] = if at < CENTRE { change.wrapping_neg() } else { change };
+            self.distances[at] = distance + if_due(stride) - stretch.len;
+            self.quotients[at] = quotient + if_due(1);
+        }
+    }
+}
+
+/// The next `len` values of `m`. That is at most `first_y`, so no progression has two patches there.
+#[derive(Clone, Copy)]
+pub(super) struct Stretch {
+    first_column: u32,
+    len: u32,
+    period: u32,
+}
+
+impl Stretch {
+    #[inline(always)]
+    pub fn new(first_column: usize, len: usize, period: usize) -> Self {
+        Self { first_column: first_column as u32, len: len as u32, period: period as u32 }
+    }
+}
+
+/// A walk along a bank's patches, from small `m` to large.
+pub(super) struct Patches<S> {
+    losses: Walk,
+    gains: Walk,
+    back_end: PhantomData<S>,
+}
+
+impl<S: Simd> Patches<S> {
+    #[inline(always)]
+    pub fn new(first_y: u64, start: u64) -> Self {
+        let first_y = first_y as u32;
+        Self {
+            losses: Walk::new(start, |boundary| first_y + boundary + 1),
+            gains: Walk::new(start, |boundary| 2 * (first_y + boundary) + 1),
+            back_end: PhantomData,
+        }
+    }
+
+    /// Calls `visit` on the patches of `stretch`.
+    #[inline(always)]
+    pub fn next(&mut self, stretch: Stretch, mut visit: impl FnMut(Patch)) {
+        // The losses and the gains of `progressions.rs`, without branches.
+        self.losses.advance::<S>(stretch, |x, q| {
+            let late = if q % 2 == 0 { q / 2 } else { q };
+            let early = if q > x && q < 2 * x - 1 { q + x } else { q };
+            (if q > 2 * x {
+                late
+            } else if q >= x {
+                early
+            } else {
+                0
+            })
+            .wrapping_neg()
+        });
+        self.gains.advance::<S>(stretch, |x, a| if a > x / 2 + 1 { a } else { 0 });
+        // In memory, the walks stay whole vectors.
+        std::hint::black_box(&mut *self);
+        let Self { losses, gains, .. } = self;
+        // Spelt out, so that each has its own branch, and a constant number of rings to change.
+        macro_rules! boundaries {
+            ($walk:ident: $($at:literal)+) => {$(
+                if $walk.changes[$at] != 0 {
+                    visit(Patch { column: $walk.columns[$at], place: $walk.places[$at], boundary: $at, change: $walk.changes[$at] as i32 });
+                }
+            )+};
+        }
+        boundaries!(losses: 0 1 2 3 4 5 6 7 8 9 10 11 12 13 14);
+        boundaries!(gains: 0 1 2 3 4 5 6 7 8 9 10 11 12 13 14);
+    }
+}
+
+/// The patches of one tile, sorted into a list for each run.
+#[derive(Default)]
+pub(super) struct PatchLists {
+    /// Each with the index of the one before it in its list.
+    patches: Vec<(Patch, u32)>,
+    last: Vec<u32>,
+}
+
+impl PatchLists {
+    const NONE: u32 = u32::MAX;
+
+    #[inline(always)]
+    pub fn reset(&mut self, runs: usize) {
+        self.patches.clear();
+        self.last.clear();
+        self.last.resize(runs, Self::NONE);
+    }
+
+    #[inline(always)]
+    pub fn push(&mut self, run: usize, patch: Patch) {
+        let previous = std::mem::replace(&mut self.last[run], self.patches.len() as u32);
+        self.patches.push((patch, previous));
+    }
+
+    #[inline(always)]
+    pub fn for_each(&self, run: usize, mut visit: impl FnMut(Patch)) {
+        let mut index = self.last[run];
+        while let Some(&(patch, previous)) = self.patches.get(index as usize) {
+            visit(patch);
+            index = previous;
+        }
+    }
+}

@@ -1,0 +1,69 @@
+//! `G_y[k] = Σ a` over `a·x = k` with `a > y` and `y < x ≤ 2y`, on a range of `k`.
+
+use std::ops::Range;
+
+use super::cells::Cell;
+use crate::math::buffer::Buffer;
+
+/// Entries for the `k` from `start` on.
+struct Entries<'a, T> {
+    start: u64,
+    values: &'a mut [T],
+}
+
+impl<T: Cell> Entries<'_, T> {
+    /// Adds `term(a)` at `a·x` for every `STEP`-th `a` of `factors`, where the terms must be linear.
+    #[inline(always)]
+    fn add<const STEP: u64>(&mut self, x: u64, factors: Range<u64>, term: impl Fn(u64) -> i64) {
+        let a = self.start.div_ceil(x).max(factors.start);
+        let a = a + factors.start.wrapping_sub(a) % STEP;
+        let len =
+            factors.end.saturating_mul(x).saturating_sub(self.start).min(self.values.len() as u64);
+        let (values, mut at) = (&mut self.values[..len as usize], (a * x - self.start) as usize);
+        let [mut next, rise] =
+            [term(a), term(a + STEP) - term(a)].map(|term| T::wrapped(term.into()));
+        while let Some(value) = values.get_mut(at) {
+            (*value, next, at) = (value.plus(next), next.plus(rise), at + (STEP * x) as usize);
+        }
+    }
+
+    /// Adds `G_{y+1} − G_y`.
+    ///
+    /// Dropping `x = y + 1`, dropping `a = y + 1` and adding `x = 2y + 2` all fall on the multiples
+    /// `q·(y + 1)`, and make a *loss*. Adding `x = 2y + 1` makes a *gain*.
+    fn add_changes(&mut self, y: u64) {
+        if self.start <= (2 * y + 2) * (y + 1) {
+            self.add::<1>(y + 1, y + 1..2 * y + 3, |q| -(q as i64));
+            self.add::<1>(y + 1, y + 2..2 * y + 1, |_| -(y as i64 + 1));
+        }
+        self.add::<2>(y + 1, 2 * y + 3..u64::MAX, |q| -(q as i64));
+        self.add::<2>(y + 1, 2 * y + 4..u64::MAX, |q| -(q as i64 / 2));
+        self.add::<1>(2 * y + 1, y + 2..u64::MAX, |a| a as i64);
+    }
+}
+
+/// `G_y` on a range, moved along from one `y` to the next.
+#[derive(Default)]
+pub(super) struct Progressions<T> {
+    values: Buffer<T>,
+    range: Range<u64>,
+    y: u64,
+}
+
+impl<T: Cell> Progressions<T> {
+    pub fn at(&mut self, y: u64, range: &Range<u64>) -> &[T] {
+        let len = (range.end - range.start) as usize;
+        if self.values.len() < len {
+            self.values = Buffer::zeroed(len);
+        }
+        let mut entries = Entries { start: range.start, values: &mut self.values[..len] };
+        if *range == self.range && self.y <= y && y <= 2 * self.y {
+            (self.y..y).for_each(|y| entries.add_changes(y));
+        } else {
+            entries.values.fill(T::default());
+            (y + 1..=2 * y).for_each(|x| entries.add::<1>(x, y + 1..u64::MAX, |a| a as i64));
+        }
+        (self.y, self.range) = (y, range.clone());
+        entries.values
+    }
+}

@@ -1,0 +1,205 @@
+//! The rings' cells behind raw pointers, with one check of the bounds for all sixteen.
+#![allow(unsafe_code)]
+
+use std::marker::PhantomData;
+use std::ops::{Add, Range, Sub};
+use std::slice;
+
+use crate::math::simd::{Halves, Simd, Words};
+
+/// How many `y` go together.
+pub const RINGS: usize = 16;
+
+/// A type that rings hold, with its vector.
+pub(super) trait Lane<S: Simd>: Sized {
+    type Vector: Copy + Add<Output = Self::Vector> + Sub<Output = Self::Vector>;
+    const COUNT: usize = 8 * S::LANES / size_of::<Self>();
+    fn load(simd: S, from: &[Self]) -> Self::Vector;
+    fn store(vector: Self::Vector, to: &mut [Self]);
+    fn pin(simd: S, vector: Self::Vector) -> Self::Vector;
+}
+
+impl<S: Simd> Lane<S> for u32 {
+    type Vector = S::Halves;
+    #[inline(always)]
+    fn load(simd: S, from: &[u32]) -> S::Halves {
+        simd.halves(from)
+    }
+    #[inline(always)]
+    fn store(vector: S::Halves, to: &mut [u32]) {
+        vector.store(to);
+    }
+    #[inline(always)]
+    fn pin(simd: S, vector: S::Halves) -> S::Halves {
+        simd.pin_halves(vector)
+    }
+}
+
+impl<S: Simd> Lane<S> for u64 {
+    type Vector = S::Words;
+    #[inline(always)]
+    fn load(simd: S, from: &[u64]) -> S::Words {
+        simd.words(from)
+    }
+    #[inline(always)]
+    fn store(vector: S::Words, to: &mut [u64]) {
+        vector.store(to);
+    }
+    #[inline(always)]
+    fn pin(simd: S, vector: S::Words) -> S::Words {
+        simd.pin(vector)
+    }
+}
+
+/// A vector of columns and `MORE` columns after it, taken through the rings. Neighbours are the
+/// cheapest to reach.
+///
+/// The back end is a part of the type, since `COUNT` depends on it.
+pub(super) struct Column<'a, S, T, const MORE: usize = 0> {
+    /// Ring `ring`'s cells. The `(RINGS − 1)·pitch + COUNT + MORE` cells from ring 0's are borrowed.
+    cells: *mut T,
+    ring: usize,
+    pitch: usize,
+    borrow: PhantomData<(S, &'a mut [T])>,
+}
+
+impl<'a, S: Simd, T: Lane<S>, const MORE: usize> Column<'a, S, T, MORE> {
+    #[inline(always)]
+    pub fn new(rings: &'a mut [T], pitch: usize) -> Self {
+        assert!((1..isize::MAX as usize / (2 * RINGS)).contains(&pitch));
+        let cells = rings[..(RINGS - 1) * pitch + T::COUNT + MORE].as_mut_ptr();
+        Self { cells, ring: 0, pitch, borrow: PhantomData }
+    }
+
+    /// The cells of `ring`, as far as its steps read.
+    #[inline(always)]
+    pub fn ring(&mut self, ring: usize) -> &mut [T] {
+        assert!(ring < RINGS);
+        let distance = (ring as isize - self.ring as isize) * self.pitch as isize;
+        (self.cells, self.ring) = (opaque(self.cells.wrapping_offset(distance)), ring);
+        // SAFETY: `ring·pitch + (RINGS − 1 − ring) ≤ (RINGS − 1)·pitch`, so this is within the borrow.
+        unsafe { slice::from_raw_parts_mut(self.cells, T::COUNT + MORE + RINGS - 1 - ring) }
+    }
+}
+
+impl<S: Simd, T: Lane<S>> Column<'_, S, T> {
+    /// The step of one ring. Returns `s`.
+    #[inline(always)]
+    pub fn step(&mut self, simd: S, ring: usize, g: T::Vector) -> T::Vector {
+        let cells = self.ring(ring);
+        let s = T::load(simd, &cells[RINGS - 1 - ring..]);
+        T::store(s + g, cells);
+        s
+    }
+
+    /// The steps of all rings. Returns `Σ s` and `Σ (16 − i)·s`.
+    #[inline(always)]
+    pub fn steps(&mut self, simd: S, g: T::Vector) -> [T::Vector; 2] {
+        let mut sum = self.step(simd, 0, g);
+        let mut moment = sum;
+        for ring in 1..RINGS {
+            sum = sum + self.step(simd, ring, g);
+            // Otherwise the additions sink below all the steps, where no store hides them.
+            moment = T::pin(simd, moment + sum);
+        }
+        [sum, moment]
+    }
+}
+
+/// The rings, for changes to single cells.
+pub struct Cellwise<'a, T> {
+    /// At least `RINGS·pitch` cells.
+    rings: &'a mut [T],
+    pitch: usize,
+}
+
+impl<'a, T: Copy> Cellwise<'a, T> {
+    #[inline(always)]
+    pub fn new(rings: &'a mut [T], pitch: usize) -> Self {
+        assert!(pitch <= rings.len() / RINGS);
+        Self { rings, pitch }
+    }
+
+    /// Applies `update` to one column of some of the rings.
+    #[inline(always)]
+    pub fn update(&mut self, some: Range<usize>, column: usize, update: impl Fn(T) -> T) {
+        assert!(column < self.pitch && some.end <= RINGS);
+        let first = some.start.wrapping_mul(self.pitch).wrapping_add(column);
+        let mut cell = self.rings.as_mut_ptr().wrapping_add(first);
+        for _ in some {
+            // SAFETY: it is `ring·pitch + column < RINGS·pitch` cells into `rings`.
+            unsafe { *cell = update(*cell) };
+            cell = opaque(cell.wrapping_add(self.pitch));
+        }
+    }
+}
+
+/// Hides where a pointer came from. Otherwise the compiler keeps sixteen offsets on the stack, and
+/// loading them takes from the very ports that limit the loop.
+#[inline(always)]
+#[allow(clippy::pointers_in_nomem_asm_block)]
+fn opaque<T>(#[allow(unused_mut)] mut pointer: *mut T) -> *mut T {
+    // SAFETY: the block is empty.
+    #[cfg(target_arch = "x86_64")]
+    unsafe {
+        std::arch::asm!("/* {0} */", inout(reg) pointer, options(nomem, nostack, preserves_flags));
+    }
+    pointer
+}
+
+crate::math::simd::dispatch!(
+    /// Nothing but steps: the limit that the sieve is measured against.
+    pub fn bare_steps = bare_steps_lanes(rings: &mut [u32], pitch: usize, g: &[u32])
+);
+
+#[inline(always)]
+fn bare_steps_lanes<S: Simd>(simd: S, rings: &mut [u32], pitch: usize, g: &[u32]) {
+    let mut total = simd.half(0);
+    for (vector, g) in g.chunks_exact(2 * S::LANES).enumerate() {
+        let mut column = Column::<S, _>::new(&mut rings[vector * 2 * S::LANES..], pitch);
+        total = total + column.steps(simd, simd.halves(g))[1];
+    }
+    std::hint::black_box(total);
+}
+
+#[cfg(test)]
+mod tests {
+    use std::panic::catch_unwind;
+
+    use super::*;
+    use crate::math::simd::Portable;
+
+    /// Each of these would reach outside the borrow if its guard were gone.
+    #[test]
+    fn a_column_refuses_to_leave_its_rings() {
+        let steps = |len: usize, pitch: usize, count: usize| {
+            let outcome = catch_unwind(|| {
+                let mut room = vec![0_u32; 4096];
+                let mut column = Column::<Portable, _>::new(&mut room[..len], pitch);
+                (0..count).for_each(|ring| _ = column.step(Portable, ring, Portable.half(1)));
+            });
+            // An overflow check is no guard, since a release build has none.
+            let message = outcome.as_ref().err().and_then(|cause| cause.downcast_ref::<&str>());
+            assert!(!message.is_some_and(|message| message.contains("overflow")), "{message:?}");
+            outcome.is_ok()
+        };
+        assert!(steps(15 * 32 + 8, 32, RINGS));
+        assert!(!steps(15 * 32 + 7, 32, RINGS));
+        assert!(!steps(15 * 32 + 8, 32, RINGS + 1));
+        assert!(!steps(8, 0, RINGS));
+        // Fifteen times this wraps round to a small number.
+        assert!(!steps(4096, usize::MAX / 15 + 1, 1));
+    }
+
+    #[test]
+    fn an_update_refuses_to_leave_its_rings() {
+        let update = |len: usize, end: usize, column: usize| {
+            catch_unwind(|| {
+                Cellwise::new(&mut [0; 99][..len], 4).update(3..end, column, |cell| cell + 1)
+            })
+            .is_ok()
+        };
+        assert!(update(64, RINGS, 3));
+        assert!(!update(63, RINGS, 3) && !update(64, RINGS + 1, 3) && !update(64, RINGS, 4));
+    }
+}

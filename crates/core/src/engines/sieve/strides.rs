@@ -1,0 +1,179 @@
+//! `V[m] = Σ y·S_y[m]` over a range of `y`, window by window, each checked by the two laws.
+
+use std::ops::Range;
+use std::sync::{Mutex, PoisonError};
+
+use rayon::prelude::*;
+
+use super::balance::tasks;
+use super::bank::{ALIGNMENT, Bank, Verdict};
+use super::baseline;
+use super::laws::InputSums;
+use super::totals::Totals;
+use super::width::Width;
+use super::worker::{WindowWork, Worker};
+use crate::base::error::{Error, Result};
+use crate::base::ranges::chunks;
+use crate::engines::job::Job;
+
+/// The state of a range of banks: all that the sum needs to go on from `position`.
+pub struct Strides {
+    /// The banks that belong here, whether or not they have begun.
+    indices: Range<u64>,
+    pub position: u64,
+    /// Those that have begun, each audited at the position.
+    pub banks: Vec<Bank>,
+    /// False while a window is under way, and after one has failed.
+    pub is_whole: bool,
+    workers: Vec<Worker>,
+}
+
+/// The memory of all banks while `m < end`, estimated from above.
+pub fn state_bytes(end: u64) -> u64 {
+    (0..Bank::count(end)).map(|index| Bank::bytes(index, end)).sum()
+}
+
+/// `Σ values`, modulo `2^128`.
+pub fn wrapping_sum(values: &[u128]) -> u128 {
+    let sum = |values: &[u128]| values.iter().fold(0_u128, |sum, &value| sum.wrapping_add(value));
+    values.par_chunks(1 << 15).map(sum).reduce(|| 0, u128::wrapping_add)
+}
+
+impl Strides {
+    pub fn new(indices: Range<u64>, position: u64, banks: Vec<Bank>) -> Self {
+        Self { indices, position, banks, is_whole: true, workers: Vec::new() }
+    }
+
+    /// Every `y`, at `m = 0`.
+    pub fn all() -> Self {
+        Self::new(0..u64::MAX, 0, Vec::new())
+    }
+
+    /// The banks `indices` at `position`, computed from `m = 0`.
+    pub fn replayed(job: &Job, indices: Range<u64>, position: u64) -> Result<Vec<Bank>> {
+        // Before its first term a bank is all zero.
+        let start = position.min((ALIGNMENT * indices.start).pow(2));
+        let mut strides = Self::new(indices.clone(), start, Vec::new());
+        let mut values = Vec::new();
+        for window in chunks(start..position, job.tuning.window.unwrap_or(1 << 18)) {
+            strides.advance_into(job, window.end, &mut values)?;
+            job.meter.check()?;
+        }
+        strides.begin(indices.end);
+        Ok(strides.banks)
+    }
+
+    fn begun(&self) -> Range<u64> {
+        self.indices.start..self.indices.start + self.banks.len() as u64
+    }
+
+    fn begin(&mut self, count: u64) {
+        self.banks.extend((self.begun().end..self.indices.end.min(count)).map(Bank::new));
+    }
+
+    fn yielded(&self) -> u128 {
+        self.banks.iter().fold(0, |sum, bank| sum.wrapping_add(bank.yielded))
+    }
+
+    /// Moves on to `end`, a multiple of [`ALIGNMENT`]. `values` becomes these banks' `V` on the way.
+    pub fn advance_into(&mut self, job: &Job, end: u64, values: &mut Vec<u128>) -> Result<()> {
+        self.is_whole = false;
+        self.try_twice(job, end, values).inspect(|()| self.is_whole = true)
+    }
+
+    #[cfg(test)]
+    pub fn advance(&mut self, job: &Job, end: u64) -> Result<Vec<u128>> {
+        // What an earlier window left must not show.
+        let mut values = vec![u128::MAX; 100];
+        self.advance_into(job, end, &mut values).map(|()| values)
+    }
+
+    fn try_twice(&mut self, job: &Job, end: u64, values: &mut Vec<u128>) -> Result<()> {
+        debug_assert!(end.is_multiple_of(ALIGNMENT) && end > self.position);
+        let window = std::mem::replace(&mut self.position, end)..end;
+        self.begin(Bank::count(end));
+        let inflow = InputSums::new(end, self.begun());
+        let yields: Vec<u128> = self.banks.iter().map(|bank| bank.yielded).collect();
+        let failure =
+            || format!("the strided sum for m = {}..{} breaks its laws", window.start, end - 1);
+        match self.checked(job, &window, &inflow, values, false) {
+            Verdict::Sound => return Ok(()),
+            Verdict::TooNarrow => {}
+            Verdict::Broken => job.announce_second_try(&failure()),
+        }
+        self.go_back(job, &window, &yields)?;
+        match self.checked(job, &window, &inflow, values, true) {
+            Verdict::Sound => Ok(()),
+            _ => Err(job.give_up(Error::Inconsistent(failure()))),
+        }
+    }
+
+    /// Steps and audits each bank, and holds the window's `V` to the law of moments.
+    fn checked(
+        &mut self,
+        job: &Job,
+        window: &Range<u64>,
+        inflow: &InputSums,
+        values: &mut Vec<u128>,
+        is_careful: bool,
+    ) -> Verdict {
+        let (len, before) = ((window.end - window.start) as usize, self.yielded());
+        values.clear();
+        values.reserve_exact(len);
+        values.par_extend(rayon::iter::repeat_n(0, len));
+        let work = WindowWork { job, window, inflow, totals: &Totals::new(window.start, values) };
+        let verdict = if is_careful {
+            self.carefully(work)
+        } else {
+            let verdict = self.fast(work);
+            let baselines = self.banks.iter().flat_map(|bank| &bank.baselines);
+            baseline::add_to_totals(baselines, window.start, values);
+            verdict
+        };
+        let balances = || wrapping_sum(values) == self.yielded().wrapping_sub(before);
+        if verdict == Verdict::Sound && !balances() { Verdict::Broken } else { verdict }
+    }
+
+    fn fast(&mut self, work: WindowWork) -> Verdict {
+        self.workers.resize_with(work.job.threads, Worker::default);
+        let tasks = Mutex::new(tasks(&mut self.banks, work.job.threads).into_iter());
+        let next_task = || tasks.lock().unwrap_or_else(PoisonError::into_inner).next();
+        let run = |worker: &mut Worker| {
+            std::iter::from_fn(next_task).map(|task| worker.run(work, task)).max()
+        };
+        self.workers.par_iter_mut().filter_map(run).max().unwrap_or(Verdict::Sound)
+    }
+
+    /// In 128 bits, one bank at a time, so that the memory does not grow.
+    fn carefully(&mut self, work: WindowWork) -> Verdict {
+        let Range { start, end } = *work.window;
+        let run = |worker: &mut Worker, bank: &mut Bank| {
+            bank.widen(start);
+            let verdict = worker.run_huge(work, bank);
+            bank.prepare(&(end..end), work.job);
+            verdict
+        };
+        self.banks.par_iter_mut().map_init(Worker::default, run).max().unwrap_or(Verdict::Sound)
+    }
+
+    /// Rewinds every bank to the start of `window`. Those that are not sound there, or do not have
+    /// the `yields` that they had, are replayed.
+    fn go_back(&mut self, job: &Job, window: &Range<u64>, yields: &[u128]) -> Result<()> {
+        let inflow = InputSums::new(window.start, self.begun());
+        let rewind = |worker: &mut Worker, (bank, &yielded): (&mut Bank, &u128)| {
+            worker.rewind(bank, window);
+            let verdict = bank.audit(job.isa, &inflow, Width::Huge);
+            (verdict != Verdict::Sound || bank.yielded != yielded).then_some(bank.index)
+        };
+        let banks = self.banks.par_iter_mut().zip(yields);
+        let broken: Vec<u64> = banks.map_init(Worker::default, rewind).flatten().collect();
+        for run in broken.chunk_by(|a, b| a + 1 == *b) {
+            let first = (run[0] - self.indices.start) as usize;
+            let indices = run[0]..run[0] + run.len() as u64;
+            // The old ones go first, to make room.
+            self.banks.drain(first..first + run.len());
+            self.banks.splice(first..first, Self::replayed(job, indices, window.start)?);
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,48 @@
+//! What floor sums cost, in nanoseconds of one core. Only plans and progress rest on these.
+
+use std::f64::consts::LN_2;
+
+use super::pairs::Route;
+use crate::base::limits::MAX_TABLE_N;
+use crate::engines::sieve::Layout;
+use crate::math::arith::Mertens;
+
+/// A layer `L` has about this many times `L` pairs.
+const PAIR_DENSITY: f64 = LN_2 / 2.0;
+/// The share of the odd numbers that are squarefree, `8/π²`.
+pub(super) const SQUAREFREE_DENSITY: f64 = 0.8106;
+/// What one `y` costs beside its pairs.
+pub(super) const ROW_COST: f64 = 400.0;
+
+pub(super) fn pair_cost(size: u64) -> f64 {
+    0.5 * f64::from(size.max(16).ilog2())
+}
+
+pub(super) fn layer_cost(size: u64) -> f64 {
+    PAIR_DENSITY * size as f64 * pair_cost(size) + ROW_COST * size.isqrt() as f64
+}
+
+/// The pairs that go through Euclid's algorithm for a layer `L` and its twin, over `L`.
+pub fn pair_density(route: Route) -> f64 {
+    1.5 * PAIR_DENSITY - if route == Route::First { 0.125 } else { 0.0 }
+}
+
+pub fn layer_and_double_cost(size: u64, route: Route) -> f64 {
+    layer_cost(size) * pair_density(route) / PAIR_DENSITY
+}
+
+/// The first route's layers of `n` above `cut`. The sum of `1/d` over odd squarefree `d ≤ D` is
+/// near `4/π²·ln D + 0.79`.
+pub(super) fn upper_cost(n: u64, cut: u64) -> f64 {
+    let (divisors, middle) = (n as f64 / cut as f64, n.isqrt() * cut.isqrt());
+    let sizes = (SQUAREFREE_DENSITY / 2.0 * divisors.ln() + 0.79) * n as f64;
+    let rows = 1.4 * SQUAREFREE_DENSITY * (n as f64 * divisors).sqrt();
+    sizes * pair_density(Route::First) * pair_cost(middle) + rows * ROW_COST + 20_000.0
+}
+
+/// One value on its own, if memory is no limit. It plans nothing, so it is cheap to ask.
+pub fn value_cost(n: u64) -> f64 {
+    let cuts = (0..=n.max(1).ilog2() / 2).map(|bits| (n >> bits).clamp(1, MAX_TABLE_N));
+    let cost = |cut| Layout::window_cost(0..cut) + upper_cost(n.max(1), cut);
+    cuts.map(cost).fold(f64::INFINITY, f64::min) + Mertens::cost(n)
+}

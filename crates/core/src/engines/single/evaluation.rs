@@ -1,0 +1,138 @@
+//! Several values at once, in memory.
+
+use rayon::prelude::*;
+
+use super::costs::layer_and_double_cost;
+use super::pairs::{Route, SECOND_CUT_BITS};
+use super::plan::Cut;
+use super::{layer, tail};
+use crate::base::error::{Error, Result};
+use crate::base::limits::MAX_VALUE_N;
+use crate::base::needs::Needs;
+use crate::base::number::U256;
+use crate::engines::job::Job;
+use crate::math::arith::{mobius, signed};
+
+pub fn require_within_limit(n: u64) -> Result<()> {
+    if n > MAX_VALUE_N {
+        return Err(Error::Invalid(format!("single values go up to n = 2^48, not {n}")));
+    }
+    Ok(())
+}
+
+/// Fails unless the two routes gave the same `F(n)`.
+pub fn require_agreement(n: u64, first: U256, second: U256) -> Result<()> {
+    if first != second {
+        let what = format!("F({n}) is {first} by the first route, but {second} by the second");
+        return Err(Error::Inconsistent(what));
+    }
+    Ok(())
+}
+
+/// `F(n)` for each of `ns`.
+pub fn rectangles(job: &Job, ns: &[u64]) -> Result<Vec<U256>> {
+    SquareValues::new(job, ns.to_vec(), Vec::new(), false)?.run(job)
+}
+
+/// The work for several `F(n)`, on one route or on both, which is known to fit the memory.
+pub struct SquareValues {
+    ns: Vec<u64>,
+    known: Vec<(u64, U256)>,
+    /// `None` if there is no `n`.
+    first: Option<Evaluation>,
+    seconds: Vec<Evaluation>,
+}
+
+impl SquareValues {
+    /// With `check`, the second route must agree with the first, and with the `known` values.
+    pub fn new(job: &Job, ns: Vec<u64>, known: Vec<(u64, U256)>, check: bool) -> Result<Self> {
+        let sorted = distinct(ns.clone());
+        let first = (!sorted.is_empty()).then(|| Cut::cheapest(job, &sorted)).transpose()?;
+        let first = first.map(|cut| Evaluation::new(cut, &sorted, Route::First));
+        let all = distinct(ns.iter().copied().chain(known.iter().map(|&(n, _)| n)).collect());
+        let seconds = if check { Evaluation::second_routes(job, &all)? } else { Vec::new() };
+        Ok(Self { ns, known, first, seconds })
+    }
+
+    pub fn needs(&self) -> Needs {
+        self.first.iter().chain(&self.seconds).map(Evaluation::needs).sum()
+    }
+
+    /// `F(n)` for each `n`, in the order given.
+    pub fn run(self, job: &Job) -> Result<Vec<U256>> {
+        job.meter.expect(self.needs().cost);
+        let mut claims = self.known;
+        if let Some(first) = self.first {
+            claims.extend(first.ns.iter().copied().zip(first.run(job)?));
+        }
+        claims.sort_unstable();
+        let claim = |n: u64| claims[claims.partition_point(|&(other, _)| other < n)].1;
+        for second in self.seconds {
+            for (&n, again) in second.ns.iter().zip(second.run(job)?) {
+                require_agreement(n, claim(n), again)?;
+            }
+        }
+        Ok(self.ns.into_iter().map(claim).collect())
+    }
+}
+
+fn distinct(mut items: Vec<u64>) -> Vec<u64> {
+    items.sort_unstable();
+    items.dedup();
+    items
+}
+
+/// The work for ascending `ns`.
+pub struct Evaluation {
+    cut: Cut,
+    route: Route,
+    ns: Vec<u64>,
+    mu: Vec<i8>,
+    cost: f64,
+}
+
+impl Evaluation {
+    pub(super) fn new(cut: Cut, ns: &[u64], route: Route) -> Self {
+        let mu = mobius(ns.last().map_or(0, |&n| cut.last_divisor(n)));
+        let layers = ns.iter().flat_map(|&n| cut.divisors(n, &mu).map(move |(d, _)| n / d));
+        let cost =
+            cut.tail_cost(ns) + layers.map(|size| layer_and_double_cost(size, route)).sum::<f64>();
+        Self { cut, route, ns: ns.to_vec(), mu, cost }
+    }
+
+    pub fn needs(&self) -> Needs {
+        Needs::in_memory(self.cost, self.cut.bytes)
+    }
+
+    /// `F(n)` with no table at all, so that it can check one.
+    pub fn by_floor_sums(job: &Job, n: u64) -> Result<Self> {
+        Ok(Self::new(Cut::without_table(job, n)?, &[n], Route::First))
+    }
+
+    /// The second route for ascending `ns`, in groups whose cut lies below all of their `n`, so
+    /// that no value is just read from a table.
+    fn second_routes(job: &Job, mut ns: &[u64]) -> Result<Vec<Self>> {
+        let mut groups = Vec::new();
+        while let Some(&largest) = ns.last() {
+            let size =
+                (Cut::cheapest(job, &[largest])?.size >> SECOND_CUT_BITS).max(largest.isqrt());
+            let (rest, group) = ns.split_at(ns.partition_point(|&n| n <= size).min(ns.len() - 1));
+            groups.push(Self::new(Cut::at(job, group, size)?, group, Route::Second));
+            ns = rest;
+        }
+        Ok(groups)
+    }
+
+    pub fn run(&self, job: &Job) -> Result<Vec<U256>> {
+        let tails = tail::values(job, &self.cut, &self.ns)?;
+        let value = |(&n, tail): (&u64, U256)| {
+            let divisors: Vec<(u64, i8)> = self.cut.divisors(n, &self.mu).collect();
+            let weighted = |(d, mu): (u64, i8)| {
+                layer::twins(job, n, d, self.route).map(|sum| signed(mu.into()) * sum)
+            };
+            let layers = divisors.into_par_iter().with_max_len(4).map(weighted);
+            layers.try_reduce(U256::default, |a, b| Ok(a + b)).map(|upper| tail + upper)
+        };
+        self.ns.par_iter().zip(tails).map(value).collect()
+    }
+}

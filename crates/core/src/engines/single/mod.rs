@@ -1,0 +1,34 @@
+//! One value with no table up to it. `docs/values.md` has the derivation and the bounds.
+//!
+//! A tuple of threshold `m`, with its direction scaled by `d`, has `(n − dm)(n − 2d·ay)`
+//! placements. So with the *moments* `Z(L) = Σ [1, m + 2ay, 2m·ay]` over the tuples with `m ≤ L`,
+//!
+//! ```text
+//! F(n) = F₀(n) + 2·Σ_{m<n} ⌊(m−1)/2⌋(n−m)² + 4·Σ_d μ(d)·[n², −nd, d²]·Z(⌊n/d⌋)
+//! ```
+//!
+//! Floor sums give the layers `⌊n/d⌋` of odd `d` above a *cut*, each with that of `2d`. The rest is
+//! the *tail*, and comes from a table.
+
+#[cfg(test)]
+mod bound_tests;
+mod bounds;
+pub(crate) mod costs;
+mod estimate;
+mod evaluation;
+mod formula;
+mod lanes;
+pub(crate) mod layer;
+pub(crate) mod ledger;
+mod line;
+pub(crate) mod pairs;
+pub(crate) mod parts;
+mod plan;
+mod strip;
+mod tail;
+#[cfg(test)]
+mod tests;
+
+pub use evaluation::{
+    Evaluation, SquareValues, rectangles, require_agreement, require_within_limit,
+};

@@ -1,0 +1,66 @@
+//! The pairs of a layer, and the two sums that each gives.
+//!
+//! In the layer of the divisor `d`, the pair `(y, x)` has the *triangle* of points `a > y`, `s ≥ 1`
+//! whose *slack* `r = n − d·x·a − d·y·s` is positive. A point has `r·(n − 2d·ay)` placements, so
+//! `Σ r` and `Σ a·r` are all that one `n` needs.
+
+use std::ops::Range;
+
+use crate::base::number::U256;
+
+/// `[Σ r, Σ a·r]`.
+pub(super) type SlackSums = [U256; 2];
+
+/// The lanes and the estimate hold the sums times `2^3` and `2^5`.
+pub(super) const SCALE_BITS: [usize; 2] = [3, 5];
+
+/// The pairs of one `y`: every `x`, or with a `step` of 2 the odd ones.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct PairRow {
+    pub n: u64,
+    pub d: u64,
+    pub y: u64,
+    pub step: u64,
+}
+
+impl PairRow {
+    pub fn new(n: u64, d: u64, y: u64) -> Self {
+        Self { n, d, y, step: 1 }
+    }
+
+    /// The `x` in a *place* of the row.
+    #[inline(always)]
+    pub fn x(self, place: u64) -> u64 {
+        self.step * (place + 1) - 1
+    }
+
+    /// The places of the `x` in `(y, 2y]` whose triangle has a corner within the layer.
+    pub fn places(self) -> Range<u64> {
+        let Self { n, d, y, step } = self;
+        (y + 1) / step..((2 * y).min((n / d - y) / (y + 1)) + 1) / step
+    }
+}
+
+/// The last `y` of the layer `size`. The diagonal's first point is at `m = y·(y + 2)`.
+pub(super) fn last_y(size: u64) -> u64 {
+    (size + 1).isqrt() - 1
+}
+
+/// One of the two ways to a value. Each share of a layer comes out the same on both.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Route {
+    /// The cheapest cut, triangles in columns of equal `a`, and twins cancelled.
+    First,
+    /// The check: a lower cut, and every triangle, in columns of equal `s`.
+    Second,
+}
+
+impl Route {
+    /// The routes of a run with or without the check.
+    pub fn all(check: bool) -> &'static [Route] {
+        if check { &[Route::First, Route::Second] } else { &[Route::First] }
+    }
+}
+
+/// The second route's cut is this many bits below the first's.
+pub(super) const SECOND_CUT_BITS: u32 = 2;

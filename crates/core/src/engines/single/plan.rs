@@ -1,0 +1,102 @@
+//! Where to cut between a table and floor sums.
+
+use super::costs::{layer_cost, upper_cost};
+use crate::base::error::Result;
+use crate::base::limits::MAX_TABLE_N;
+use crate::engines::job::Job;
+use crate::engines::planner::KernelPlan;
+use crate::engines::sieve::Layout;
+use crate::math::arith::{Mertens, SmallMertens};
+
+/// The layers up to `size`, which is at least the root of every `n`.
+#[derive(Clone, Copy)]
+pub struct Cut {
+    pub size: u64,
+    /// Without a table, these layers come from floor sums too.
+    pub table: Option<KernelPlan>,
+    /// Of the whole job.
+    pub bytes: u64,
+}
+
+/// The `ns` that a table to `cut` does not reach.
+fn beyond(ns: &[u64], cut: u64) -> &[u64] {
+    &ns[ns.partition_point(|&n| n <= cut)..]
+}
+
+/// The memory of all but the table.
+fn bytes(ns: &[u64], cut: u64) -> u64 {
+    let Some(&largest) = beyond(ns, cut).last() else { return 64 * ns.len() as u64 };
+    let own = |&n: &u64| Mertens::bytes(n, largest) + 128 * (n / cut) + 512;
+    beyond(ns, cut)
+        .iter()
+        .map(own)
+        .fold(SmallMertens::bytes(largest) + 64 * ns.len() as u64, u64::saturating_add)
+}
+
+impl Cut {
+    pub fn without_table(job: &Job, n: u64) -> Result<Cut> {
+        let bytes = bytes(&[n], n.isqrt().max(1)) + 96 * n.isqrt();
+        job.require(bytes)?;
+        Ok(Cut { size: n.isqrt(), table: None, bytes: job.total_bytes(bytes) })
+    }
+
+    /// The cut at `size` for ascending `ns`.
+    pub fn at(job: &Job, ns: &[u64], size: u64) -> Result<Cut> {
+        let job = job.reserving(bytes(ns, size.max(1)));
+        let reads_terms = beyond(ns, size).len() < ns.len();
+        let plan = if reads_terms {
+            KernelPlan::with_history(&job, size + 1)
+        } else {
+            KernelPlan::new(&job, size + 1)
+        };
+        plan.map(|plan| Cut { size, table: Some(plan), bytes: plan.needs().memory_bytes })
+    }
+
+    /// The fastest cut for ascending `ns` that fits the memory.
+    pub fn cheapest(job: &Job, ns: &[u64]) -> Result<Cut> {
+        let largest = ns.last().copied().unwrap_or(0);
+        let least = largest.isqrt();
+        let shrunk = |&size: &u64| (size > least).then(|| (size / 10 * 7).max(least));
+        let cost = |size: u64, table: f64| {
+            table + beyond(ns, size).iter().map(|&n| upper_cost(n, size.max(1))).sum::<f64>()
+        };
+        // Estimating a table's layout is itself work, so a cost from below ranks the sizes first.
+        let mut sizes: Vec<(f64, u64)> =
+            std::iter::successors(Some(largest.min(MAX_TABLE_N)), shrunk)
+                .map(|size| (cost(size, Layout::window_cost(0..size)), size))
+                .collect();
+        sizes.sort_by(|a, b| a.0.total_cmp(&b.0));
+        let (mut best, mut best_cost) = (Cut::at(job, ns, least), f64::INFINITY);
+        for (at_least, size) in sizes {
+            if at_least >= best_cost {
+                break;
+            }
+            match Cut::at(job, ns, size) {
+                Ok(cut) if cost(size, cut.tail_cost(&[])) < best_cost => {
+                    (best, best_cost) = (Ok(cut), cost(size, cut.tail_cost(&[])))
+                }
+                Ok(_) => {}
+                Err(refusal) => best = best.map_err(|other| other.or_lesser_need(refusal)),
+            }
+        }
+        best
+    }
+
+    /// The layers of the `d` up to this are above the cut.
+    pub fn last_divisor(&self, n: u64) -> u64 {
+        n / (self.size + 1)
+    }
+
+    /// Each such `d` that is odd and squarefree, with `μ(d)`.
+    pub fn divisors(&self, n: u64, mu: &[i8]) -> impl Iterator<Item = (u64, i8)> {
+        (0..=self.last_divisor(n)).zip(mu.iter().copied()).filter(|&(d, mu)| d % 2 == 1 && mu != 0)
+    }
+
+    pub fn tail_cost(&self, ns: &[u64]) -> f64 {
+        let layers = self.table.map_or_else(
+            || (1..=self.size).map(layer_cost).sum(),
+            |plan| plan.cost() + 2.0 * layer_cost(self.size),
+        );
+        layers + beyond(ns, self.size).iter().copied().map(Mertens::cost).sum::<f64>()
+    }
+}

@@ -1,0 +1,13 @@
+//! Arithmetic functions.
+
+mod divisors;
+mod mertens;
+mod mobius;
+mod powers;
+mod primes;
+
+pub use divisors::OddDivisorCounts;
+pub use mertens::{Mertens, SmallMertens};
+pub use mobius::{mobius, mobius_at, squarefree};
+pub use powers::{Triple, power_sums, signed, third};
+pub use primes::{divisors_with_totients, factors, primes};

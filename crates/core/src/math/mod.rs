@@ -1,0 +1,7 @@
+//! Vectors, arithmetic functions and polynomials.
+
+pub(crate) mod arith;
+pub(crate) mod asymptotic;
+pub(crate) mod buffer;
+pub(crate) mod poly;
+pub(crate) mod simd;

@@ -1,0 +1,169 @@
+//! What a back end provides: vectors of `f64`, `u64` and `u32`.
+
+use std::ops::{Add, Div, Mul, Sub};
+
+/// The most 64-bit lanes that any back end has.
+pub const MAX_LANES: usize = 8;
+pub const LANE_NUMBERS: [f64; MAX_LANES] = [0.0, 1.0, 2.0, 3.0, 4.0, 5.0, 6.0, 7.0];
+
+/// `1.5·2^52`. For `|x| < 2^51`, `x + ROUNDER` is `x` rounded to an integer, which sits in the
+/// low bits of the sum.
+pub const ROUNDER: f64 = 6_755_399_441_055_744.0;
+
+/// Proof that the processor has a back end, and the source of its vectors.
+pub trait Simd: Copy {
+    const LANES: usize;
+    type Floats: Floats<Words = Self::Words>;
+    type Words: Words;
+    type Halves: Halves<Words = Self::Words>;
+
+    fn float(self, value: f64) -> Self::Floats;
+    fn word(self, value: u64) -> Self::Words;
+    fn half(self, value: u32) -> Self::Halves;
+    /// Loads the first `LANES` entries.
+    fn floats(self, from: &[f64]) -> Self::Floats;
+    /// Loads and converts the first `LANES` entries.
+    fn floats_of(self, from: &[i16]) -> Self::Floats;
+    /// Loads the first `LANES` entries.
+    fn words(self, from: &[u64]) -> Self::Words;
+    /// Loads the first `2·LANES` entries.
+    fn halves(self, from: &[u32]) -> Self::Halves;
+    /// The vector that starts `skipped` lanes into `first`, and goes on in `second`.
+    #[inline(always)]
+    fn halves_across(
+        self,
+        first: Self::Halves,
+        second: Self::Halves,
+        skipped: usize,
+    ) -> Self::Halves {
+        let mut both = [0; 4 * MAX_LANES];
+        first.store(&mut both);
+        second.store(&mut both[2 * Self::LANES..]);
+        self.halves(&both[skipped..])
+    }
+    /// `a·b`, rounded to an integer, if it is below `2^51` in size.
+    #[inline(always)]
+    fn nearest_product(self, a: Self::Floats, b: Self::Floats) -> Self::Floats {
+        self.float(ROUNDER).plus_product(a, b) - self.float(ROUNDER)
+    }
+    /// Returns `words`, and hints that they should be computed here and not later.
+    #[inline(always)]
+    fn pin(self, words: Self::Words) -> Self::Words {
+        words
+    }
+    /// The same for halves.
+    #[inline(always)]
+    fn pin_halves(self, halves: Self::Halves) -> Self::Halves {
+        halves
+    }
+}
+
+/// A prime `p < 2^50` in every lane.
+#[derive(Clone, Copy)]
+pub struct LanePrime<F> {
+    pub prime: F,
+    pub reciprocal: F,
+    pub rounder: F,
+}
+
+/// `LANES` doubles.
+pub trait Floats:
+    Copy + Add<Output = Self> + Sub<Output = Self> + Mul<Output = Self> + Div<Output = Self>
+{
+    type Words;
+
+    fn store(self, to: &mut [f64]);
+    fn to_bits(self) -> Self::Words;
+    fn max(self, other: Self) -> Self;
+    fn all_negative(self) -> bool;
+    /// `value` in the lanes where `self` is not zero, and zero in the others.
+    fn where_nonzero(self, value: Self) -> Self;
+    fn all_zero(self) -> bool;
+    fn abs(self) -> Self;
+    /// `self + a·b`. The product may be rounded first, so back ends agree only where it is exact.
+    fn plus_product(self, a: Self, b: Self) -> Self;
+    /// `self − a·b`, likewise.
+    fn minus_product(self, a: Self, b: Self) -> Self;
+    /// Transposes the first `LANES` rows.
+    fn transpose(rows: &mut [Self; MAX_LANES]);
+
+    /// An integer congruent to the integer `self`, of size at most `p/2 + 2`, if `|self| ≤ 8p`.
+    fn reduce(self, modulus: LanePrime<Self>) -> Self;
+
+    /// An integer congruent to the product `x`, of size at most `p/2 + |x|/(4p)`, if `|x| ≤ 2p²`.
+    ///
+    /// The quotient `x/p` is below `2^51`, so `ROUNDER` rounds it, and its estimate has two
+    /// rounding errors of `2^-53` each, which is less than `1/(4p)` together. Fused multiply-adds
+    /// then give `x − quotient·p` with no rounding at all.
+    fn mul_mod(self, other: Self, modulus: LanePrime<Self>) -> Self;
+}
+
+/// `LANES` words of 64 bits, with wrapping arithmetic.
+pub trait Words: Copy + Add<Output = Self> + Sub<Output = Self> + Mul<Output = Self> {
+    fn store(self, to: &mut [u64]);
+}
+
+/// `2·LANES` words of 32 bits, with wrapping arithmetic.
+pub trait Halves: Copy + Add<Output = Self> + Sub<Output = Self> {
+    type Words: Copy;
+
+    fn store(self, to: &mut [u32]);
+    /// The same bits as 64-bit words: `low + 2^32·high`.
+    fn pairs(self) -> Self::Words;
+    /// The low half of each pair.
+    fn low(self) -> Self::Words;
+    /// The high half of each pair.
+    fn high(self) -> Self::Words;
+    /// `self·factor − other` for the low halves and for the high, both taken as signed. The
+    /// factor is below `2^31`.
+    fn times_minus(self, factor: u32, other: Self) -> [Self::Words; 2];
+}
+
+/// Which 32-bit lane is the low (0) or the high (1) half of 64-bit lane `word`.
+pub const fn half_of_word(word: usize, half: usize) -> usize {
+    2 * word + if cfg!(target_endian = "little") { half } else { 1 - half }
+}
+
+/// Implements binary operators on a vector newtype by one intrinsic each.
+#[cfg(target_arch = "x86_64")]
+macro_rules! operators {
+    ($vector:ident: $($operator:ident $method:ident $intrinsic:ident),+) => {$(
+        impl std::ops::$operator for $vector {
+            type Output = Self;
+            #[inline(always)]
+            fn $method(self, other: Self) -> Self {
+                Self(unsafe { $intrinsic(self.0, other.0) })
+            }
+        }
+    )+};
+}
+#[cfg(target_arch = "x86_64")]
+pub(super) use operators;
+
+/// Implements the fused operations by the intrinsics for `ab + c`, `ab − c` and `c − ab`.
+#[cfg(target_arch = "x86_64")]
+macro_rules! fused_modular_arithmetic {
+    ($mul_add:ident, $mul_sub:ident, $sub_mul:ident) => {
+        #[inline(always)]
+        fn plus_product(self, a: Self, b: Self) -> Self {
+            Self(unsafe { $mul_add(a.0, b.0, self.0) })
+        }
+        #[inline(always)]
+        fn minus_product(self, a: Self, b: Self) -> Self {
+            Self(unsafe { $sub_mul(a.0, b.0, self.0) })
+        }
+        #[inline(always)]
+        fn reduce(self, m: LanePrime<Self>) -> Self {
+            let quotient =
+                Self(unsafe { $mul_add(self.0, m.reciprocal.0, m.rounder.0) }) - m.rounder;
+            Self(unsafe { $sub_mul(quotient.0, m.prime.0, self.0) })
+        }
+        #[inline(always)]
+        fn mul_mod(self, other: Self, m: LanePrime<Self>) -> Self {
+            let high = self * other;
+            high.reduce(m) + Self(unsafe { $mul_sub(self.0, other.0, high.0) })
+        }
+    };
+}
+#[cfg(target_arch = "x86_64")]
+pub(super) use fused_modular_arithmetic;

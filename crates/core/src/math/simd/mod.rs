@@ -1,0 +1,117 @@
+//! The vector back ends and their run-time choice. This module has `unsafe` code.
+//!
+//! An algorithm is written once, generic over [`Simd`] and `#[inline(always)]`. [`dispatch!`]
+//! wraps it in one shell per back end, compiled with that back end's instructions. A value of a
+//! `Simd` type exists only once the processor is known to have them, and vectors come only from
+//! such a value, so every vector operation is safe to call.
+#![allow(unsafe_code)]
+
+#[cfg(target_arch = "x86_64")]
+mod avx2;
+#[cfg(target_arch = "x86_64")]
+mod avx512;
+pub(crate) mod environment;
+mod lanes;
+mod portable;
+
+pub use lanes::{
+    Floats, Halves, LANE_NUMBERS, LanePrime, MAX_LANES, ROUNDER, Simd, Words, half_of_word,
+};
+
+pub use portable::Portable;
+
+/// A back end that this processor has.
+#[derive(Clone, Copy, Debug)]
+pub enum Isa {
+    Portable(Portable),
+    #[cfg(target_arch = "x86_64")]
+    Avx2(avx2::Avx2),
+    #[cfg(target_arch = "x86_64")]
+    Avx512(avx512::Avx512),
+}
+
+impl Isa {
+    /// Every back end of this processor, slowest first.
+    pub fn available() -> Vec<Isa> {
+        let found = [
+            Some(Isa::Portable(Portable)),
+            #[cfg(target_arch = "x86_64")]
+            avx2::Avx2::detect().map(Isa::Avx2),
+            #[cfg(target_arch = "x86_64")]
+            avx512::Avx512::detect().map(Isa::Avx512),
+        ];
+        found.into_iter().flatten().collect()
+    }
+
+    pub fn fastest() -> Isa {
+        Isa::available().pop().unwrap_or(Isa::Portable(Portable))
+    }
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Isa::Portable(_) => "portable",
+            #[cfg(target_arch = "x86_64")]
+            Isa::Avx2(_) => "avx2",
+            #[cfg(target_arch = "x86_64")]
+            Isa::Avx512(_) => "avx512",
+        }
+    }
+
+    /// The number of 64-bit lanes in a vector.
+    pub fn lanes(self) -> usize {
+        fn count<S: Simd>(_: S) -> usize {
+            S::LANES
+        }
+        dispatch!(fn lanes = count() -> usize);
+        lanes(self)
+    }
+}
+
+/// Hints that `values[index]`, which need not exist, is wanted soon.
+#[inline(always)]
+#[cfg_attr(not(target_arch = "x86_64"), expect(unused_variables))]
+pub fn prefetch<T>(values: &[T], index: usize) {
+    // SAFETY: every x86-64 has the instruction, and it takes any address.
+    #[cfg(target_arch = "x86_64")]
+    unsafe {
+        use std::arch::x86_64::{_MM_HINT_T1, _mm_prefetch};
+        _mm_prefetch::<_MM_HINT_T1>(values.as_ptr().wrapping_add(index).cast());
+    }
+}
+
+/// `dispatch!(fn name = generic(args) -> R)` defines `name(isa, args)`, which calls
+/// `generic(simd, args)` on the back end `isa`.
+macro_rules! dispatch {
+    ($(#[$doc:meta])* $vis:vis fn $name:ident = $($generic:ident)::+ $(::<$($with:tt),+>)?
+        ($($arg:ident: $ty:ty),* $(,)?) $(-> $ret:ty)?) => {
+        $crate::math::simd::dispatch!(@shells $(#[$doc])* $vis $name
+            [$($generic)::+ $(::<$($with),+>)?] ($($arg: $ty),*) $($ret)?);
+    };
+    (@shells $(#[$doc:meta])* $vis:vis $name:ident [$generic:path]
+        ($($arg:ident: $ty:ty),*) $($ret:ty)?) => {
+        $(#[$doc])*
+        #[allow(unsafe_code)]
+        $vis fn $name(isa: $crate::math::simd::Isa, $($arg: $ty),*) $(-> $ret)? {
+            #[cfg(target_arch = "x86_64")]
+            #[target_feature(enable = "avx2,fma,bmi2")]
+            fn avx2(simd: impl $crate::math::simd::Simd, $($arg: $ty),*) $(-> $ret)? {
+                $generic(simd, $($arg),*)
+            }
+            #[cfg(target_arch = "x86_64")]
+            #[target_feature(enable = "avx512f,avx512dq,avx512vl,avx512bw,bmi2")]
+            fn avx512(simd: impl $crate::math::simd::Simd, $($arg: $ty),*) $(-> $ret)? {
+                $generic(simd, $($arg),*)
+            }
+            match isa {
+                $crate::math::simd::Isa::Portable(simd) => $generic(simd, $($arg),*),
+                // SAFETY: `simd` was made by detecting the features that the shell enables.
+                #[cfg(target_arch = "x86_64")]
+                $crate::math::simd::Isa::Avx2(simd) => unsafe { avx2(simd, $($arg),*) },
+                // SAFETY: as above.
+                #[cfg(target_arch = "x86_64")]
+                $crate::math::simd::Isa::Avx512(simd) => unsafe { avx512(simd, $($arg),*) },
+            }
+        }
+    };
+}
+pub(crate) use dispatch;

@@ -1,0 +1,14 @@
+//! Users' files: the text that `latrect` writes, the layouts that it reads, and the verdict on what
+//! it has read. All of it works on streams of bytes, so it also runs in a browser.
+//!
+//! **Unstable.** This crate is a part of `latrect`, and its interface may change with any version.
+#![allow(missing_docs)]
+
+mod read;
+mod scratch;
+mod verify;
+mod write;
+
+pub use read::count_values;
+pub use verify::{Hints, Mismatch, ReadFile, Report, compare, verify_bytes};
+pub use write::{Format, KERNELS_HEADER, write_kernel};

@@ -1,0 +1,184 @@
+//! Where every reader puts what it finds: the values, and what the labels claim about them.
+
+use std::fmt::Display;
+
+use latrect_core::MAX_VALUE_N;
+use latrect_core::U256;
+use latrect_core::{Error, Result};
+
+/// The most text that may pass with no value in it.
+const MAX_IDLE_BYTES: usize = 1 << 24;
+
+/// One value of a file.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Row {
+    /// From 1. A packed table has a line for each value.
+    pub line: u64,
+    /// A file has indices for all its values, or for none.
+    pub n: Option<u64>,
+    /// How many values come before it, with those that a `...` stands for.
+    pub place: u64,
+    pub value: U256,
+}
+
+pub(crate) type RowSink<'a> = dyn FnMut(Row) -> Result<()> + 'a;
+
+#[derive(Clone, Copy, Default)]
+pub(crate) struct ReadOptions<'a> {
+    /// The memory that a line may take. A decompressor may take three times as much.
+    pub buffer_bytes: u64,
+    /// To warn of what a b-file with this first index must not have.
+    pub strict_from: Option<u64>,
+    /// The name of the column of values, or its number from 1.
+    pub column: Option<&'a str>,
+    /// Whether the caller knows the first index, whatever the labels say.
+    pub has_offset: bool,
+}
+
+/// What a label says about the values.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(super) enum Claim {
+    /// An A-number.
+    Sequence(String),
+    First(u64),
+    Last(u64),
+    Count(u64),
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Claimed<T> {
+    pub line: u64,
+    pub it: T,
+}
+
+/// How sure it is that the rows' indices are `n`.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum IndexKind {
+    #[default]
+    Firm,
+    /// A column such as `index`, which holds `n` unless the caller gives another start.
+    Counter,
+    /// The keys of a JSON object, which may be either `n` or row numbers if they start at 0.
+    Keys,
+    /// A data frame's own column, which holds row numbers if it starts at 0.
+    Unnamed,
+}
+
+/// All that a file says beside its values.
+#[derive(Debug, Default)]
+pub(crate) struct Findings {
+    /// The first two A-numbers that differ.
+    pub sequences: Vec<Claimed<String>>,
+    pub first: Option<Claimed<u64>>,
+    pub last: Option<Claimed<u64>>,
+    pub index_kind: IndexKind,
+    pub warnings: Vec<String>,
+}
+
+pub(super) struct FileLedger<'a, 'b> {
+    pub options: ReadOptions<'a>,
+    pub findings: Findings,
+    /// The place of the next value.
+    pub place: u64,
+    pub has_used_column: bool,
+    sink: &'a mut RowSink<'b>,
+    has_indices: bool,
+    claimed_count: Option<Claimed<u64>>,
+    idle_bytes: usize,
+}
+
+pub(super) fn bad_line(line: u64, cause: impl Display) -> Error {
+    Error::Invalid(format!("line {line}: {cause}"))
+}
+
+pub(super) fn unreadable(cause: std::io::Error) -> Error {
+    Error::Invalid(format!("it cannot be read to its end: {cause}"))
+}
+
+impl<'a, 'b> FileLedger<'a, 'b> {
+    pub fn new(options: ReadOptions<'a>, sink: &'a mut RowSink<'b>) -> Self {
+        Self {
+            options,
+            findings: Findings::default(),
+            place: 0,
+            has_used_column: false,
+            sink,
+            has_indices: false,
+            claimed_count: None,
+            idle_bytes: 0,
+        }
+    }
+
+    #[inline]
+    pub fn push(&mut self, line: u64, n: Option<U256>, value: U256) -> Result<()> {
+        if let Some(n) = n.filter(|&n| n > MAX_VALUE_N) {
+            return Err(bad_line(line, format_args!("the index {n} is above the limit of 2^48")));
+        }
+        let place = self.place;
+        if place > 0 && self.has_indices != n.is_some() {
+            return Err(bad_line(line, "some values have an index and some have none"));
+        }
+        (self.place, self.has_indices, self.idle_bytes) = (place + 1, n.is_some(), 0);
+        (self.sink)(Row { line, n: n.map(|n| n.wrapping_to()), place, value })
+    }
+
+    /// Counts text that was read, and ends an endless input that has no values.
+    pub fn pass(&mut self, line: u64, bytes: usize) -> Result<()> {
+        self.idle_bytes += bytes;
+        if self.idle_bytes > MAX_IDLE_BYTES {
+            return Err(bad_line(line, "no value has come for 16 MiB, which is the limit"));
+        }
+        Ok(())
+    }
+
+    /// Takes back from [`Self::pass`] the text of a long column that is not the values'.
+    pub fn forgive(&mut self, bytes: usize) {
+        self.idle_bytes = self.idle_bytes.saturating_sub(bytes);
+    }
+
+    pub fn claim(&mut self, line: u64, claims: impl IntoIterator<Item = Claim>) -> Result<()> {
+        for claim in claims {
+            let (slot, it, what) = match claim {
+                Claim::Sequence(it) => {
+                    let known = &mut self.findings.sequences;
+                    if known.len() < 2 && known.iter().all(|other| other.it != it) {
+                        known.push(Claimed { line, it });
+                    }
+                    continue;
+                }
+                Claim::First(it) => (&mut self.findings.first, it, "first index"),
+                Claim::Last(it) => (&mut self.findings.last, it, "last index"),
+                Claim::Count(it) => (&mut self.claimed_count, it, "count"),
+            };
+            let earlier = *slot.get_or_insert(Claimed { line, it });
+            if earlier.it != it && !self.options.has_offset {
+                return Err(bad_line(
+                    line,
+                    format_args!(
+                        "the {what} is given as {it}, but as {} on line {}; mend a label, or \
+                         give --offset",
+                        earlier.it, earlier.line
+                    ),
+                ));
+            }
+        }
+        Ok(())
+    }
+
+    pub fn finish(self) -> Result<Findings> {
+        match (self.options.column, self.claimed_count) {
+            _ if self.place == 0 => Ok(self.findings),
+            (Some(column), _) if !self.has_used_column => {
+                Err(Error::Invalid(format!("it has no column {column:?}; leave out --column")))
+            }
+            (_, Some(Claimed { line, it })) if it != self.place => Err(bad_line(
+                line,
+                format_args!(
+                    "the count is given as {it}, but there are {} values; mend or remove it",
+                    self.place
+                ),
+            )),
+            _ => Ok(self.findings),
+        }
+    }
+}

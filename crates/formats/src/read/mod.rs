@@ -1,0 +1,66 @@
+//! Reading users' files.
+//!
+//! `unpack` and `lines` turn bytes into lines, and `text` hands them to the reader of one shape:
+//! `rows`, `list`, `records` or `json`. Every number ends in the `ledger`, as a term, an index or a
+//! label's claim, unless `prose` or `names` recognises it as something else.
+
+mod cells;
+mod columns;
+mod header;
+mod json;
+mod ledger;
+mod lines;
+mod list;
+mod markup;
+mod members;
+mod metadata;
+mod names;
+mod numeral;
+mod oeis;
+mod opening;
+mod packed;
+mod prose;
+mod records;
+mod rows;
+mod sample;
+mod strict;
+#[cfg(test)]
+mod tests;
+mod text;
+mod thousands;
+mod tokens;
+mod unpack;
+
+use std::io::Read;
+
+pub(crate) use ledger::{Claimed, Findings, IndexKind, ReadOptions, Row, RowSink};
+pub(crate) use packed::scratch_failed;
+
+use self::ledger::FileLedger;
+use self::unpack::Content;
+use latrect_core::Result;
+
+/// Passes every value of `input` to `sink`, or fails: no part that could hold one is skipped.
+pub(crate) fn read<'a>(
+    input: impl Read + 'a,
+    options: ReadOptions,
+    sink: &mut RowSink,
+) -> Result<Findings> {
+    let mut ledger = FileLedger::new(options, sink);
+    match unpack::open(Box::new(input), 3 * options.buffer_bytes)? {
+        Content::Text { text, is_utf16 } => text::read(text, is_utf16, &mut ledger)?,
+        Content::Packed(body) => packed::read(body, &mut ledger)?,
+    }
+    ledger.finish()
+}
+
+/// How many values `verify` would find in a file. It recomputes none, so it suits a fuzzer.
+pub fn count_values(bytes: &[u8]) -> Result<u64> {
+    let mut count = 0;
+    let options = ReadOptions { buffer_bytes: 1 << 26, strict_from: Some(1), ..Default::default() };
+    read(bytes, options, &mut |_| {
+        count += 1;
+        Ok(())
+    })?;
+    Ok(count)
+}

@@ -1,0 +1,11 @@
+//! Room for what a long file leaves between two passes over it.
+
+use tempfile::SpooledTempFile;
+
+/// How much of a scratch file stays in memory.
+pub(crate) const MEMORY_BYTES: usize = 1 << 22;
+
+/// Past [`MEMORY_BYTES`] it moves to a temporary file, where the platform has files.
+pub(crate) fn scratch_file() -> SpooledTempFile {
+    tempfile::spooled_tempfile(if cfg!(target_family = "wasm") { usize::MAX } else { MEMORY_BYTES })
+}

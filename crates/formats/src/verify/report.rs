@@ -1,0 +1,128 @@
+//! What a verification found.
+
+use std::fmt;
+
+use super::coverage::IndexCoverage;
+use super::spool::Entry;
+use latrect_core::Sequence;
+use latrect_core::U256;
+use latrect_core::unstable::Dialect;
+
+const LISTED: usize = 10;
+
+/// A value that is not the sequence's term.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Mismatch {
+    /// The line of the file, from 1. A store has no lines, and gives 0.
+    pub line: u64,
+    /// The index.
+    pub n: u64,
+    /// The value in the file.
+    pub found: U256,
+    /// The value that was computed.
+    pub expected: U256,
+    pub(super) rectangles: U256,
+}
+
+/// The result of `verify`. It displays as the command prints it, less the warnings.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Report {
+    /// The sequence that the values were held to.
+    pub sequence: Sequence,
+    /// How many values were recomputed.
+    pub checked: u64,
+    /// How many of them are wrong.
+    pub wrong: u64,
+    /// The first ten wrong values, in the order of the file.
+    pub first_wrong: Vec<Mismatch>,
+    /// A likely cause of the wrong values, such as shifted indices.
+    pub diagnosis: Option<String>,
+    /// The damaged or missing parts of a store. If there are any, no value is recomputed.
+    pub damage: Vec<String>,
+    /// Remarks that do not make the values wrong, such as departures from the strict b-file format.
+    pub warnings: Vec<String>,
+    coverage: IndexCoverage,
+    dialect: Dialect,
+}
+
+impl Report {
+    /// Unstable: a report on no values yet.
+    #[doc(hidden)]
+    pub fn new(dialect: Dialect, sequence: Sequence, warnings: Vec<String>) -> Self {
+        let (first_wrong, damage) = (Vec::new(), Vec::new());
+        Self {
+            sequence,
+            checked: 0,
+            wrong: 0,
+            first_wrong,
+            diagnosis: None,
+            damage,
+            warnings,
+            coverage: IndexCoverage::default(),
+            dialect,
+        }
+    }
+
+    /// Whether every value is right and nothing is damaged.
+    pub fn is_ok(&self) -> bool {
+        self.wrong == 0 && self.damage.is_empty()
+    }
+
+    /// Unstable: holds a store's `term` to the recomputed `F(n)`. Terms come by rising `n`.
+    #[doc(hidden)]
+    #[inline]
+    pub fn record_stored(&mut self, n: u64, term: U256, rectangles: U256) {
+        self.record(Entry { line: 0, n, value: term }, rectangles);
+    }
+
+    /// Holds an entry to the rectangles on its grid. Entries come by rising `n`.
+    #[inline]
+    pub(super) fn record(&mut self, Entry { line, n, value: found }: Entry, rectangles: U256) {
+        let expected = self.sequence.term(n, rectangles);
+        self.checked += 1;
+        self.coverage.add(n);
+        if found != expected {
+            self.wrong += 1;
+            let place =
+                self.first_wrong.partition_point(|other| (other.line, other.n) <= (line, n));
+            self.first_wrong.insert(place, Mismatch { line, n, found, expected, rectangles });
+            self.first_wrong.truncate(LISTED);
+        }
+    }
+}
+
+impl fmt::Display for Report {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        if !self.damage.is_empty() {
+            self.damage.iter().try_for_each(|damage| writeln!(formatter, "{damage}"))?;
+            return write!(
+                formatter,
+                "the store is damaged; {} recomputes what it finds damaged up to N",
+                self.dialect.table_into("DIR")
+            );
+        }
+        for Mismatch { line, n, found, expected, .. } in &self.first_wrong {
+            if *line > 0 {
+                write!(formatter, "line {line}: ")?;
+            }
+            writeln!(formatter, "n = {n}: found {found}, expected {expected}")?;
+        }
+        if let Some(diagnosis) = &self.diagnosis {
+            writeln!(formatter, "{diagnosis}")?;
+        }
+        let Self { sequence, checked, coverage, .. } = self;
+        let (first, last) = coverage.ends.unwrap_or_default();
+        let plural = if *checked == 1 { "" } else { "s" };
+        write!(
+            formatter,
+            "checked {checked} value{plural} of {} ({sequence}), n = {first}..{last}: ",
+            sequence.oeis()
+        )?;
+        match self.wrong {
+            0 => write!(formatter, "all correct{coverage}"),
+            wrong => write!(formatter, "{wrong} wrong{coverage}"),
+        }
+    }
+}

@@ -1,0 +1,71 @@
+//! A table that is computed only a little ahead of its reader.
+
+use std::sync::{Mutex, PoisonError};
+
+use pyo3::prelude::*;
+
+use super::convert::{Outcome, parse_modulus};
+use super::settings::Settings;
+use super::terms::TermArray;
+use super::watch::{BackgroundCall, Watcher};
+use latrect::unstable::on_this_machine;
+use latrect_core::stream_table;
+use latrect_core::unstable::Call;
+
+/// Blocks of terms, and then `None`.
+type BlockSource = BackgroundCall<Option<TermArray>>;
+
+// The mutex only makes it `Sync`: Python's borrow of it is already exclusive.
+#[pyclass(module = "latrect._native")]
+pub(super) struct TermStream(Mutex<BlockSource>);
+
+impl TermStream {
+    fn source(&mut self) -> &mut BlockSource {
+        self.0.get_mut().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+#[pymethods]
+impl TermStream {
+    #[new]
+    fn new(settings: Settings, first: u64, last: u64, modulus: Option<&str>) -> Outcome<Self> {
+        let (modulus, saves) = (parse_modulus(modulus)?, settings.saves());
+        let source = BlockSource::start(settings.options()?, saves, move |options, outbox| {
+            let options = &on_this_machine(options)?;
+            let term_bytes = TermArray::term_bytes(last, options);
+            stream_table(first..=last, options, |_, values| {
+                let mut block = TermArray::default();
+                block.extend(
+                    term_bytes,
+                    values.len(),
+                    values.iter().map(|&value| modulus.reduce(value)),
+                );
+                outbox.send(Some(block))
+            })?;
+            Ok(None)
+        })?;
+        Ok(Self(Mutex::new(source)))
+    }
+
+    /// Refuses at once, and with no work, what such a stream would refuse.
+    #[staticmethod]
+    fn vet(
+        py: Python,
+        settings: Settings,
+        first: u64,
+        last: u64,
+        modulus: Option<&str>,
+    ) -> Outcome<()> {
+        let (options, _) = (settings.options()?, parse_modulus(modulus)?);
+        let call = Call::Table { range: first..=last, kept_bytes: 0 };
+        Ok(py.detach(|| call.needs(&on_this_machine(&options)?).map(drop))?)
+    }
+
+    fn next_block(&mut self, watcher: Watcher) -> Outcome<Option<TermArray>> {
+        self.source().next(&watcher)
+    }
+
+    fn close(&mut self, py: Python) -> Outcome<()> {
+        self.source().stop(py)
+    }
+}

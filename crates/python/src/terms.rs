@@ -1,0 +1,86 @@
+//! The terms that a Python `Table` holds.
+
+use pyo3::prelude::*;
+use pyo3::types::PyType;
+
+use super::convert::Int;
+use latrect_core::Options;
+use latrect_core::U256;
+use latrect_core::unstable::Terms;
+
+/// Terms in 16 bytes each, or 20 once any passes 128 bits. `F(2^35)` has 143.
+// Pickles hold its name in Python.
+#[pyclass(frozen, name = "Terms", module = "latrect._native")]
+#[derive(Default)]
+pub(super) struct TermArray {
+    low: Vec<u128>,
+    high: Vec<u32>,
+}
+
+impl TermArray {
+    /// The bytes of each term in a table that ends at `last`. A count on `p` points is below
+    /// `16·p²` up to `p = 2^76`, which is as far as the package goes.
+    pub fn term_bytes(last: u64, options: &Options) -> u64 {
+        let points = match options.sequence.terms() {
+            Terms::OnAnyGrid { .. } | Terms::OnSquares(_) => {
+                u128::from(last) * u128::from(options.height.unwrap_or(last))
+            }
+            Terms::TriangleOfGrids => 4 * u128::from(last),
+        };
+        if points > 1 << 62 { 20 } else { 16 }
+    }
+
+    /// Makes room for `len` terms in all, of `term_bytes` each, and appends `terms`.
+    pub fn extend(&mut self, term_bytes: u64, len: usize, terms: impl Iterator<Item = U256>) {
+        let may_be_wide = term_bytes > 16;
+        self.low.reserve_exact(len - self.low.len());
+        self.high.reserve_exact(if may_be_wide { len - self.high.len() } else { 0 });
+        for term in terms {
+            debug_assert!(term.byte_len() as u64 <= term_bytes);
+            self.low.push(term.wrapping_to());
+            self.high.extend(may_be_wide.then(|| term.as_limbs()[2] as u32));
+        }
+    }
+}
+
+#[pymethods]
+impl TermArray {
+    /// For unpickling.
+    #[new]
+    fn new(low: &[u8], high: &[u8]) -> Self {
+        let (low, high) = (low.as_chunks().0.iter().copied(), high.as_chunks().0.iter().copied());
+        Self {
+            low: low.map(u128::from_le_bytes).collect(),
+            high: high.map(u32::from_le_bytes).collect(),
+        }
+    }
+
+    fn __reduce__<'py>(&self, py: Python<'py>) -> (Bound<'py, PyType>, (Vec<u8>, Vec<u8>)) {
+        let low = self.low.iter().flat_map(|word| word.to_le_bytes());
+        let high = self.high.iter().flat_map(|word| word.to_le_bytes());
+        (py.get_type::<Self>(), (low.collect(), high.collect()))
+    }
+
+    fn __len__(&self) -> usize {
+        self.low.len()
+    }
+
+    /// The terms at `start`, `start + step` and so on, as many of `count` as there are.
+    fn take(&self, start: usize, step: isize, count: usize) -> Vec<Int> {
+        let term = |index: usize| {
+            Some(
+                U256::from(*self.low.get(index)?)
+                    | U256::from(self.high.get(index).copied().unwrap_or(0)) << 128,
+            )
+        };
+        std::iter::successors(Some(start), |index| index.checked_add_signed(step))
+            .take(count)
+            .map_while(term)
+            .map(Int)
+            .collect()
+    }
+
+    fn nbytes(&self) -> usize {
+        16 * self.low.capacity() + 4 * self.high.capacity()
+    }
+}

@@ -1,0 +1,44 @@
+//! The client's hold on a store, as its one writer, while workers fill it.
+
+use std::path::Path;
+
+use super::rounds::{Round, RoundLayout};
+use crate::table::{Name, Repairs, Writer, drop_checkpoints_below, gaps};
+use latrect_core::Result;
+use latrect_core::unstable::Job;
+use latrect_core::unstable::table_range;
+
+pub struct ClientStore {
+    writer: Writer,
+    repairs: Repairs,
+}
+
+impl ClientStore {
+    pub fn open(job: &Job, folder: &Path) -> Result<Self> {
+        Ok(Self { writer: Writer::open(job, folder)?, repairs: Repairs::default() })
+    }
+
+    /// The rounds that grow the store to `n`, and their layout. `job` has the memory of one task.
+    pub fn plan(&self, job: &Job, n: u64) -> Result<(RoundLayout, Vec<Round>)> {
+        let end = table_range(0..=n)?.end.max(self.repairs.lost_end);
+        let gaps = gaps::below(&self.writer.catalog()?, end);
+        gaps::require_disk(&self.writer.folder, gaps::disk_bytes(&gaps))?;
+        let layout = RoundLayout::fit(job, end)?;
+        Ok((layout, gaps.iter().flat_map(|gap| layout.rounds(gap)).collect()))
+    }
+
+    pub fn drop_checkpoints_below(&self, position: u64) {
+        drop_checkpoints_below(&self.writer.folder, position);
+    }
+
+    pub fn drop_spare_checkpoints(&self) -> Result<()> {
+        self.writer.catalog().map(|catalog| catalog.drop_spare_checkpoints())
+    }
+
+    /// Mends a file in which a worker has found damage. The next plan fills what it has lost.
+    pub fn mend(&mut self, job: &Job, file_name: &str) -> Result<()> {
+        let name = Name::damaged(file_name)?;
+        let damage = name.damage(&self.writer.folder, name.range(), "a worker found it so");
+        self.repairs.mend(job, &damage)
+    }
+}

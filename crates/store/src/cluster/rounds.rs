@@ -1,0 +1,178 @@
+//! Growing a store in rounds whose state lives in the store itself. Each task reads files and writes
+//! files, and doing it twice changes no value. A cluster spreads the tasks over its workers, and one
+//! machine takes them in turn when the stride state does not fit its memory.
+//!
+//! The squaring of a span reads all of `τ` below it, so spans are as long as the memory allows, and
+//! one serves several rounds.
+
+use std::ops::Range;
+use std::path::Path;
+
+use super::partial;
+use crate::table::checkpoint;
+use crate::table::commit::Committer;
+use crate::table::filler::{Filler, FillerLimits};
+use crate::table::gaps::Gap;
+use crate::table::{Catalog, drop_checkpoints_below};
+use latrect_core::Result;
+use latrect_core::unstable::Job;
+use latrect_core::unstable::Kernels;
+use latrect_core::unstable::chunks;
+use latrect_core::unstable::{Bank, Layout, sieve, wrapping_sum};
+
+/// The most bytes of one entry of a partial `V`, and of the squaring, with room for the totals.
+const STRIDED_BYTES: u64 = 10;
+const SQUARE_BYTES: u64 = 7;
+
+/// The strides from one checkpoint to the next.
+#[derive(Clone, Debug)]
+pub struct Round {
+    pub range: Range<u64>,
+    /// The span whose kernels it writes, and which of that span's rounds it is. Without one, the
+    /// store has these kernels, and only the strides have to pass over them.
+    pub span: Option<(Range<u64>, usize)>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct RoundLayout {
+    pub layout: Layout,
+    /// A multiple of the window.
+    pub round_len: u64,
+}
+
+impl RoundLayout {
+    /// The longest spans that fit the memory, and then the longest rounds.
+    pub(crate) fn fit(job: &Job, end: u64) -> Result<Self> {
+        let in_parts = |layout: &Layout, parts: u64| Self {
+            layout: *layout,
+            round_len: (layout.transform_len / 2 / parts).next_multiple_of(layout.window),
+        };
+        let layout = Layout::fit(job, end, |layout| in_parts(layout, 8).bytes(job, end))?;
+        let fits = |longer: &Self| {
+            !job.tuning.strides_on_disk && longer.bytes(job, end) <= job.spare_bytes()
+        };
+        Ok([1, 2, 4]
+            .map(|parts| in_parts(&layout, parts))
+            .into_iter()
+            .find(fits)
+            .unwrap_or(in_parts(&layout, 8)))
+    }
+
+    /// How much of the stride state one task may hold.
+    fn part_bytes(&self, end: u64) -> u64 {
+        (32 * self.round_len).max(2 * Bank::bytes(Bank::count(end), end))
+    }
+
+    /// The memory of any task, and of one machine that takes them in turn.
+    pub(crate) fn bytes(&self, job: &Job, end: u64) -> u64 {
+        let Self { layout, round_len } = *self;
+        let of_a_round = layout.transform_len / 2 * SQUARE_BYTES
+            + self.part_bytes(end)
+            + 3 * STRIDED_BYTES * round_len
+            + FillerLimits::new(job, &layout, end).bytes()
+            + layout.window_bytes(job, end);
+        of_a_round.max(layout.squaring_bytes(job) + 16 * layout.window)
+    }
+
+    pub(crate) fn rounds(self, gap: &Gap) -> impl Iterator<Item = Round> + use<> {
+        let of_span = move |span: Range<u64>| {
+            let rounds = chunks(span.clone(), self.round_len).enumerate();
+            rounds.map(move |(index, range)| Round { range, span: Some((span.clone(), index)) })
+        };
+        let passing = chunks(gap.resume..gap.range.start, self.round_len);
+        let writing = self.layout.spans(gap.range.clone()).flat_map(of_span);
+        passing.map(|range| Round { range, span: None }).chain(writing)
+    }
+
+    /// The banks of the stride tasks over `range`, in at least `parts` ranges.
+    pub fn split_banks(&self, range: Range<u64>, parts: usize) -> Vec<Range<u64>> {
+        sieve::split_banks(range.clone(), parts, self.part_bytes(range.end))
+    }
+
+    pub(crate) fn run_alone(self, job: &Job, folder: &Path, gap: &Gap) -> Result<()> {
+        let mut squares = Vec::new();
+        for Round { range, span } in self.rounds(gap) {
+            if let Some((span, 0)) = &span {
+                squares = self.square_span(job, span.clone())?;
+            }
+            let (parts, mut strided) = (self.split_banks(range.clone(), 1), None::<Vec<u8>>);
+            for banks in &parts {
+                let part = self.advance_banks(job, folder, range.clone(), banks.clone())?;
+                let partials = strided.iter().chain([&part]).map(Vec::as_slice).collect();
+                strided = Some(partial::add(self.layout, range.clone(), partials)?);
+                job.meter.record(Layout::window_cost(range.clone()) / parts.len() as f64);
+            }
+            if let Some(((_, index), strided)) = span.zip(strided) {
+                let square = std::mem::take(&mut squares[index]);
+                self.write_kernels(job, folder, range.clone(), &square, vec![&strided])?;
+            }
+            drop_checkpoints_below(folder, range.end);
+        }
+        Ok(())
+    }
+
+    /// Takes `banks` from the checkpoint at the start of `range` to a new one at its end, and returns
+    /// their part of `V`.
+    pub fn advance_banks(
+        &self,
+        job: &Job,
+        folder: &Path,
+        range: Range<u64>,
+        banks: Range<u64>,
+    ) -> Result<Vec<u8>> {
+        let mut strides = checkpoint::load(job, &Catalog::list(folder)?, range.start, banks)?;
+        let mut packed = Vec::with_capacity((STRIDED_BYTES * (range.end - range.start)) as usize);
+        let mut strided = Vec::new();
+        for window in self.layout.windows(range) {
+            strides.advance_into(job, window.end, &mut strided)?;
+            partial::push(&mut packed, &strided, wrapping_sum(&strided));
+            job.meter.check()?;
+        }
+        job.disturb("a task's part", &mut packed);
+        let mut committer = Committer::new(job, folder);
+        committer.commit(checkpoint::stage(job, &committer, &strides)?, || ())?;
+        committer.wait().map(|()| packed)
+    }
+
+    /// The squaring of `span`, for each of its rounds.
+    pub fn square_span(&self, job: &Job, span: Range<u64>) -> Result<Vec<Vec<u8>>> {
+        let mut squaring = self.layout.squaring(job, span.end);
+        squaring.compute(job, span.clone())?;
+        squaring.shed();
+        let pack = |round: Range<u64>| {
+            let mut packed =
+                Vec::with_capacity((SQUARE_BYTES * (round.end - round.start)) as usize);
+            for window in self.layout.windows(round) {
+                let squares: Vec<u128> =
+                    squaring.window(job, &window)?.iter().map(|&square| square.into()).collect();
+                partial::push(&mut packed, &squares, wrapping_sum(&squares));
+            }
+            job.disturb("a task's part", &mut packed);
+            Ok(packed)
+        };
+        chunks(span, self.round_len).map(pack).collect()
+    }
+
+    /// Writes a round's segments from all its partial sums. The store must have no gap below it.
+    pub fn write_kernels(
+        &self,
+        job: &Job,
+        folder: &Path,
+        range: Range<u64>,
+        square: &[u8],
+        mut strided: Vec<&[u8]>,
+    ) -> Result<()> {
+        let limits = FillerLimits::new(job, &self.layout, range.end);
+        let (mut filler, mut square) = (Filler::new(job, folder, limits, range.start)?, [square]);
+        for window in self.layout.windows(range) {
+            let (squares, _) = partial::take_sum(&mut square, &window)?;
+            let squares: Vec<u64> = squares.into_iter().map(|square| square as u64).collect();
+            let (strided, _) = partial::take_sum(&mut strided, &window)?;
+            let mut kernels = Kernels { start: window.start, h: Vec::new(), c: strided };
+            sieve::complete_kernels(&squares, &mut kernels);
+            filler.push(job, &mut kernels)?;
+            job.meter.check()?;
+        }
+        filler.finish()
+    }
+}

@@ -1,0 +1,171 @@
+//! Keeping to one writer where the file system has no locks.
+//!
+//! A writer first makes a claim, which is a file beside the lock's, and then looks for other claims.
+//! Of two writers, the later to look sees the other, so they never both go on. A claim lapses when
+//! its process is known to have ended, or when it has not been renewed for a while.
+
+use std::fs::{self, File};
+use std::io::{self, ErrorKind, Write};
+use std::path::{Path, PathBuf};
+use std::sync::mpsc::{self, RecvTimeoutError, Sender};
+use std::time::{Duration, SystemTime};
+
+use xxhash_rust::xxh3::xxh3_64;
+
+use super::disk::folder_of;
+
+const SUFFIX: &str = ".claim";
+const RENEWAL: Duration = Duration::from_secs(20);
+/// Far above [`RENEWAL`], for the sake of cached attributes and of clocks that differ.
+const LAPSE: Duration = Duration::from_secs(600);
+/// Writers that start together see each other and step back. They try this many times.
+const TRIES: u32 = 4;
+
+pub(super) struct WriterClaim {
+    path: PathBuf,
+    process: u32,
+    /// Dropping it ends the renewals.
+    _renewing: Sender<()>,
+}
+
+/// The refusal of a second writer.
+pub(super) fn busy(more: &str) -> io::Error {
+    let cause = format!("another run is writing to it; wait for that run, or stop it{more}");
+    io::Error::new(ErrorKind::ResourceBusy, cause)
+}
+
+/// A claim's name is this, the host, the process, a random word and [`SUFFIX`].
+fn prefix(lock: &Path) -> String {
+    format!(".latrect.{:016x}.", xxh3_64(lock.file_name().unwrap_or_default().as_encoded_bytes()))
+}
+
+/// Processes with the same word can see each other by number.
+fn host() -> String {
+    let signs = (
+        sysinfo::System::host_name(),
+        fs::read_to_string("/proc/sys/kernel/random/boot_id").ok(),
+        fs::read_link("/proc/self/ns/pid").ok(),
+    );
+    format!("{:016x}", xxh3_64(format!("{signs:?}").as_bytes()))
+}
+
+/// `holder` is the claim's name from the host on.
+fn has_lapsed(claim: &Path, holder: &str) -> bool {
+    #[cfg(unix)]
+    if let Some(rest) = holder.strip_prefix(&host())
+        && let Some(Ok(process)) = rest.split('.').nth(1).map(str::parse)
+        && let Some(process) = rustix::process::Pid::from_raw(i32::max(process, 0))
+        && rustix::process::test_kill_process(process) == Err(rustix::io::Errno::SRCH)
+    {
+        return true;
+    }
+    #[cfg(not(unix))]
+    let _ = holder;
+    match fs::metadata(claim).and_then(|claim| claim.modified()) {
+        Ok(renewed) => renewed.elapsed().is_ok_and(|age| age > LAPSE),
+        Err(error) => error.kind() == ErrorKind::NotFound,
+    }
+}
+
+/// Deletes the lapsed claims on `lock`, and returns a live one other than `own`.
+fn rival(lock: &Path, own: Option<&Path>) -> io::Result<Option<PathBuf>> {
+    let prefix = prefix(lock);
+    for entry in fs::read_dir(folder_of(lock))? {
+        let path = entry?.path();
+        let name = path.file_name().filter(|&name| Some(name) != own.and_then(Path::file_name));
+        let holder = name.and_then(|name| name.to_str()?.strip_prefix(&prefix));
+        match holder.filter(|holder| holder.ends_with(SUFFIX)) {
+            Some(holder) if has_lapsed(&path, holder) => _ = fs::remove_file(&path),
+            Some(_) => return Ok(Some(path)),
+            None => {}
+        }
+    }
+    Ok(None)
+}
+
+fn refusal(rival: &Path) -> io::Error {
+    busy(&format!("; if it has ended, delete {} or wait ten minutes", rival.display()))
+}
+
+/// Fails if a run is seen to claim `lock`.
+pub(super) fn require_none(lock: &Path) -> io::Result<()> {
+    rival(lock, None).ok().flatten().map_or(Ok(()), |rival| Err(refusal(&rival)))
+}
+
+impl WriterClaim {
+    pub fn stake(lock: &Path) -> io::Result<Self> {
+        let mut tries = 0;
+        loop {
+            let claim = Self::announce(lock)?;
+            let Some(rival) = rival(lock, Some(&claim.path))? else { return Ok(claim) };
+            let random_wait = xxh3_64(claim.path.as_os_str().as_encoded_bytes()) % 50_000;
+            drop(claim);
+            tries += 1;
+            if tries == TRIES {
+                return Err(refusal(&rival));
+            }
+            std::thread::sleep(Duration::from_micros(random_wait));
+        }
+    }
+
+    fn announce(lock: &Path) -> io::Result<Self> {
+        let process = std::process::id();
+        let (mut file, path) = tempfile::Builder::new()
+            .prefix(&format!("{}{}.{process}.", prefix(lock), host()))
+            .suffix(SUFFIX)
+            .make_in(folder_of(lock), |path| File::create_new(path))?
+            .keep()?;
+        let (_renewing, stop) = mpsc::channel();
+        let claim = Self { path, process, _renewing };
+        let host_name = sysinfo::System::host_name().unwrap_or_default();
+        writeln!(file, "process {process} on {host_name}")?;
+        std::thread::Builder::new().spawn(move || {
+            while stop.recv_timeout(RENEWAL) == Err(RecvTimeoutError::Timeout) {
+                let _ = file.set_modified(SystemTime::now());
+            }
+        })?;
+        Ok(claim)
+    }
+}
+
+impl Drop for WriterClaim {
+    fn drop(&mut self) {
+        // A forked child must not withdraw its parent's claim.
+        if self.process == std::process::id() {
+            let _ = fs::remove_file(&self.path);
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn of_writers_that_start_together_at_most_one_goes_on() {
+        let folder = tempfile::tempdir().unwrap();
+        let lock = folder.path().join("lock");
+        for _ in 0..5 {
+            let claims = std::thread::scope(|scope| {
+                [(); 4]
+                    .map(|()| scope.spawn(|| WriterClaim::stake(&lock)))
+                    .map(|t| t.join().unwrap())
+            });
+            assert!(claims.iter().flatten().count() <= 1);
+        }
+        WriterClaim::stake(&lock).unwrap();
+    }
+
+    #[test]
+    fn another_hosts_claim_holds_until_it_lapses() {
+        let folder = tempfile::tempdir().unwrap();
+        let lock = folder.path().join("lock");
+        let path = folder.path().join(format!("{}elsewhere.2000000000.x{SUFFIX}", prefix(&lock)));
+        let file = File::create(&path).unwrap();
+        assert!(WriterClaim::stake(&lock).err().unwrap().to_string().contains("elsewhere"));
+        assert!(require_none(&lock).is_err());
+        file.set_modified(SystemTime::now() - 2 * LAPSE).unwrap();
+        WriterClaim::stake(&lock).unwrap();
+        assert!(!path.exists());
+    }
+}

@@ -1,0 +1,12 @@
+//! Files that survive crashes and second writers, on file systems of all kinds.
+
+pub(crate) mod cadence;
+mod claim;
+pub(crate) mod disk;
+#[cfg(unix)]
+mod forks;
+pub(crate) mod lock;
+pub(crate) mod staged;
+
+pub use disk::{folder_of, is_at, links};
+pub use staged::StagedFile;

@@ -1,0 +1,53 @@
+//! Reading a file of a store for its checks alone.
+
+use std::io::ErrorKind;
+
+use super::catalog::Catalog;
+use super::name::Name;
+use super::records::Reader;
+use super::{checkpoint, segment};
+use latrect_core::unstable::InputSums;
+use latrect_core::unstable::Job;
+use latrect_core::{Error, Result};
+
+/// Holds each record of a file to its checksum and its form, and a bank to the law of mass.
+pub(super) struct Inspector<'a> {
+    pub reader: Reader<'a>,
+    inputs: Option<InputSums>,
+}
+
+impl<'a> Inspector<'a> {
+    pub fn new(reader: Reader<'a>, name: Name) -> Self {
+        Self {
+            reader,
+            inputs: name.position().map(|position| InputSums::new(position, name.range())),
+        }
+    }
+
+    pub fn check(&mut self, job: &Job, number: usize) -> Result<()> {
+        job.meter.check()?;
+        let range = self.reader.range(number);
+        match &self.inputs {
+            Some(inputs) => {
+                checkpoint::read_bank(job, &mut self.reader, range.start, inputs).map(drop)
+            }
+            None => self.reader.record(number, |bytes| segment::decode(bytes, range)).map(drop),
+        }
+    }
+}
+
+impl Catalog {
+    /// Fails on the first damage in a file.
+    pub fn check(&self, job: &Job, name: Name) -> Result<()> {
+        let mut inspector = match Reader::open(&self.folder, name) {
+            // A writer has just replaced this checkpoint by a later one.
+            Err(Error::Io { cause, .. })
+                if cause.kind() == ErrorKind::NotFound && name.position().is_some() =>
+            {
+                return Ok(());
+            }
+            reader => Inspector::new(reader?, name),
+        };
+        (0..inspector.reader.count()).try_for_each(|number| inspector.check(job, number))
+    }
+}

@@ -1,0 +1,60 @@
+//! The settings and the verdict of the `latrect` crate, for the tests of this one.
+
+use std::fmt;
+use std::path::Path;
+use std::sync::Arc;
+
+use crate::{CheckpointFile, StoreFolder};
+use latrect_core::Options;
+use latrect_core::Result;
+use latrect_core::Sequence;
+use latrect_core::unstable::Job;
+
+pub(crate) trait OnDisk {
+    fn store(self, folder: &Path) -> Self;
+    fn checkpoint(self, file: &Path) -> Self;
+}
+
+/// A run on disk gets two threads, unless the test has chosen.
+impl OnDisk for Options {
+    fn store(mut self, folder: &Path) -> Self {
+        self.store = Some(Arc::new(StoreFolder(folder.into())));
+        self.threads.get_or_insert(2);
+        self
+    }
+
+    fn checkpoint(mut self, file: &Path) -> Self {
+        self.checkpoint = Some(Arc::new(CheckpointFile(file.into())));
+        self.threads.get_or_insert(2);
+        self
+    }
+}
+
+#[derive(Debug)]
+pub(crate) struct Verdict {
+    pub checked: u64,
+    wrong: u64,
+    pub damage: Vec<String>,
+}
+
+impl Verdict {
+    pub fn is_ok(&self) -> bool {
+        self.wrong == 0 && self.damage.is_empty()
+    }
+}
+
+impl fmt::Display for Verdict {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        write!(formatter, "{self:?}")
+    }
+}
+
+pub(crate) fn verify(folder: impl AsRef<Path>, options: &Options) -> Result<Verdict> {
+    let (store, mut checked, mut wrong) = (StoreFolder(folder.as_ref().into()), 0, 0);
+    let damage = Job::run(options, |job| {
+        store.verify(job, Sequence::Rectangles, |_, stored, recomputed| {
+            (checked, wrong) = (checked + 1, wrong + u64::from(stored != recomputed));
+        })
+    })?;
+    Ok(Verdict { checked, wrong, damage })
+}

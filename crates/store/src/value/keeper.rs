@@ -1,0 +1,234 @@
+//! The one writer of a value's checkpoint, and the run on one machine.
+
+use std::fs::{self, File};
+use std::io::{self, ErrorKind, Read, Write};
+use std::path::{Path, PathBuf};
+use std::sync::{Mutex, PoisonError};
+use std::time::Instant;
+
+use super::text::{self, Unusable};
+use crate::files::cadence::Cadence;
+use crate::files::disk::{folder_of, links};
+use crate::files::lock::WriterLock;
+use crate::files::staged::{PARTIAL_SUFFIX, StagedFile};
+use latrect_core::NoticeKind;
+use latrect_core::U256;
+use latrect_core::unstable::Job;
+use latrect_core::unstable::Ledger;
+use latrect_core::unstable::Meter;
+use latrect_core::unstable::Part;
+use latrect_core::unstable::{Needs, ValueCheckpoint};
+use latrect_core::{Error, Result};
+
+/// Ten times the largest file that we write.
+const MAX_BYTES: u64 = 1 << 20;
+
+/// The checkpoint in a file, which need not exist yet.
+pub struct CheckpointFile(pub PathBuf);
+
+impl ValueCheckpoint for CheckpointFile {
+    fn needs(&self, job: &Job, n: u64, check: bool, known: Option<U256>) -> Result<Needs> {
+        let (ledger, is_finished) = look_at(&followed(&self.0), n, check)?;
+        let disk_bytes = if is_finished { 0 } else { MAX_BYTES / 10 };
+        let saving = Needs { disk_bytes, ..Needs::default() };
+        if known.is_some() && !check {
+            return Ok(saving);
+        }
+        let parts = ledger.missing(job, check, 1, 0.0)?.into_iter();
+        let of_part = |(part, cost): (Part, f64)| Ok(Needs::in_memory(cost, part.bytes(job, n)?));
+        Ok(parts.map(of_part).sum::<Result<Needs>>()?.then(saving))
+    }
+
+    fn value(&self, job: &Job, n: u64, check: bool, known: Option<U256>) -> Result<U256> {
+        let tally = Tally::open(&job.meter, Some(&self.0), n, check)?;
+        known.filter(|_| !check).map_or_else(|| tally.complete(job), Ok)
+    }
+}
+
+/// The finished parts of one value, and the file that keeps them, if there is one.
+pub struct Tally {
+    ledger: Ledger,
+    check: bool,
+    file: Option<HeldFile>,
+}
+
+struct HeldFile {
+    path: PathBuf,
+    /// What the file holds.
+    bytes: Vec<u8>,
+    cadence: Cadence,
+    _lock: WriterLock,
+}
+
+impl Tally {
+    /// Reads or makes the file, and holds its lock until dropped. A sound file that has the answer
+    /// is only read.
+    pub fn open(meter: &Meter, path: Option<&Path>, n: u64, check: bool) -> Result<Self> {
+        let Some(path) = path else {
+            return Ok(Self { ledger: Ledger::new(n), check, file: None });
+        };
+        let (cadence, path) = (Cadence::new()?, followed(path));
+        let (ledger, is_finished) = look_at(&path, n, check)?;
+        if is_finished {
+            return Ok(Self { ledger, check, file: None });
+        }
+        let _lock = WriterLock::beside(&path, meter).map_err(Error::io("write", &path))?;
+        remove_leftovers(&path);
+        // Another run may have ended since the first look.
+        let (bytes, ledger) = read(&path, n)?;
+        if !bytes.is_empty() && bytes != text::encode(&ledger).as_bytes() {
+            meter.notice(
+                NoticeKind::Damage,
+                format!(
+                    "{} is damaged; keeping its sound parts and recomputing any others",
+                    path.display()
+                ),
+            );
+        }
+        let mut tally =
+            Self { ledger, check, file: Some(HeldFile { path, bytes, cadence, _lock }) };
+        tally.save().map(|()| tally)
+    }
+
+    /// See [`Ledger::missing`].
+    pub fn missing(&self, job: &Job, workers: u64, part_cost: f64) -> Result<Vec<(Part, f64)>> {
+        self.ledger.missing(job, self.check, workers, part_cost)
+    }
+
+    /// Adds a finished part, and saves if that is due.
+    pub fn record(&mut self, part: &Part, sum: U256) -> Result<()> {
+        self.ledger.record(part, sum);
+        self.save_if_due()
+    }
+
+    pub fn save_if_due(&mut self) -> Result<()> {
+        if self.file.as_ref().is_some_and(|file| file.cadence.is_due()) {
+            self.save()
+        } else {
+            Ok(())
+        }
+    }
+
+    pub fn save(&mut self) -> Result<()> {
+        let Some(file) = &mut self.file else { return Ok(()) };
+        let (started, bytes) = (Instant::now(), text::encode(&self.ledger).into_bytes());
+        if bytes != file.bytes {
+            let write = || {
+                let mut staged = StagedFile::with_prefix(&file.path, &partial_prefix(&file.path))?;
+                staged.write_all(&bytes)?;
+                staged.commit()
+            };
+            write().map_err(Error::io("write", &file.path))?;
+            file.bytes = bytes;
+            file.cadence.saved(started);
+        }
+        Ok(())
+    }
+
+    /// Saves, and returns `F(n)`. If the routes differ, the file keeps only the parts that agree.
+    pub fn finish(&mut self) -> Result<U256> {
+        let (settled, saved, n) = (self.ledger.settle(self.check), self.save(), self.ledger.n);
+        let value = settled?.ok_or_else(|| Error::Invalid(format!("F({n}) still lacks parts")))?;
+        saved.map(|()| value)
+    }
+
+    /// Computes what is missing on this machine. Whatever ends the run, finished parts are saved.
+    fn complete(mut self, job: &Job) -> Result<U256> {
+        let parts = self.missing(job, 1, 0.0)?;
+        job.meter.expect(parts.iter().map(|&(_, cost)| cost).sum());
+        for parts in parts.split_inclusive(|(part, _)| part.is_tail()) {
+            let tail = parts.last().filter(|(part, _)| part.is_tail());
+            let mut run = || {
+                self.run_shares(job, &parts[..parts.len() - tail.iter().len()])?;
+                // A tail may take long, and saves nothing on its way.
+                self.save()?;
+                let Some((tail, _)) = tail else { return Ok(()) };
+                self.record(tail, tail.compute(job, self.ledger.n)?)
+            };
+            if let Err(error) = run() {
+                return self.save().and(Err(error));
+            }
+        }
+        self.finish()
+    }
+
+    /// Each thread takes one part at a time, so that an interruption loses no more.
+    fn run_shares(&mut self, job: &Job, parts: &[(Part, f64)]) -> Result<()> {
+        let n = self.ledger.n;
+        let shared = Mutex::new((self, parts.iter()));
+        let hold = || shared.lock().unwrap_or_else(PoisonError::into_inner);
+        let work = || loop {
+            let Some((part, _)) = hold().1.next() else { return Ok(()) };
+            let sum = part.compute(job, n)?;
+            hold().0.record(part, sum)?;
+        };
+        // One thread's failure leaves the others nothing to take.
+        rayon::broadcast(|_| work().inspect_err(|_| hold().1 = [].iter())).into_iter().collect()
+    }
+}
+
+/// What the file says, and whether it is sound and has the answer.
+fn look_at(path: &Path, n: u64, check: bool) -> Result<(Ledger, bool)> {
+    let (bytes, mut ledger) = read(path, n)?;
+    let is_sound = bytes == text::encode(&ledger).as_bytes();
+    let is_finished = is_sound && matches!(ledger.settle(check), Ok(Some(_)));
+    Ok((ledger, is_finished))
+}
+
+/// The file that `path` leads to, so that a link stays a link and all names share one lock.
+fn followed(path: &Path) -> PathBuf {
+    links(path).last().unwrap_or_default()
+}
+
+/// The file's bytes and what they say. An absent or empty file says nothing.
+fn read(path: &Path, n: u64) -> Result<(Vec<u8>, Ledger)> {
+    let refusal = |why: String| Error::Invalid(format!("{} {why}", path.display()));
+    if path == "" {
+        return Err(Error::Invalid("the path of the checkpoint is empty; name a file".into()));
+    }
+    let mut bytes = Vec::new();
+    let mut load = || -> io::Result<bool> {
+        Ok(fs::metadata(path)?.is_file()
+            && File::open(path)?.take(MAX_BYTES).read_to_end(&mut bytes).is_ok())
+    };
+    match load() {
+        Ok(true) => {}
+        Ok(false) => return Err(refusal("is not a readable file; name a checkpoint file".into())),
+        Err(cause) if cause.kind() == ErrorKind::NotFound && path.file_name().is_some() => {}
+        Err(cause) => return Err(refusal(format!("cannot be read as a checkpoint: {cause}"))),
+    }
+    if bytes.is_empty() {
+        return Ok((bytes, Ledger::new(n)));
+    }
+    let ledger = text::decode(&bytes, n).map_err(|unusable| {
+        refusal(match unusable {
+            Unusable::Foreign => "is not a checkpoint of a value; name another file".into(),
+            Unusable::Version(version) => {
+                format!("has checkpoint format {version:?}, which this latrect cannot read")
+            }
+            Unusable::OtherN(other) => {
+                format!("is the checkpoint for n = {other}, not for n = {n}; name another file")
+            }
+            Unusable::Nameless => {
+                "is a checkpoint too damaged to tell its n; delete it, or name another file".into()
+            }
+        })
+    })?;
+    Ok((bytes, ledger))
+}
+
+fn partial_prefix(path: &Path) -> String {
+    let name = path.file_name().unwrap_or_default().as_encoded_bytes();
+    format!(".latrect.{:016x}.", xxhash_rust::xxh3::xxh3_64(name))
+}
+
+/// Deletes what killed writers of `path` left beside it.
+fn remove_leftovers(path: &Path) {
+    let prefix = partial_prefix(path);
+    let is_ours = |name: &str| name.starts_with(&prefix) && name.ends_with(PARTIAL_SUFFIX);
+    for entry in fs::read_dir(folder_of(path)).into_iter().flatten().flatten() {
+        if entry.file_name().to_str().is_some_and(is_ours) {
+            let _ = fs::remove_file(entry.path());
+        }
+    }
+}

@@ -1,8 +1,0 @@
-//! The checkpoint file of one value: a tally of its finished parts. `docs/values.md` has the format.
-
-mod keeper;
-#[cfg(test)]
-mod tests;
-mod text;
-
-pub(crate) use keeper::Tally;

@@ -1,6 +1,0 @@
-//! The second floor: vectors, arithmetic functions and polynomials.
-
-pub(crate) mod arith;
-pub(crate) mod asymptotic;
-pub(crate) mod poly;
-pub(crate) mod simd;

@@ -1,0 +1,122 @@
+//! Recomputing every value of a file or a store.
+
+use std::fs::File;
+use std::io::Read;
+use std::path::{Path, PathBuf};
+
+use latrect_formats::{Hints, ReadFile, Report, compare, verify_bytes};
+use latrect_store::StoreFolder;
+
+use crate::options::{Options, on_this_machine};
+use latrect_core::unstable::Job;
+use latrect_core::{Error, Result};
+
+/// How many files share one table, since each may keep a scratch file open.
+const MAX_SHARING: usize = 128;
+
+/// Recomputes every value in a file, or in a store's folder.
+///
+/// It reads tables, lists, records, JSON, the OEIS's formats and packed `.absbp.xz` tables, with
+/// gzip or xz around them. Unless the options name a sequence, it is the one that a label in the
+/// file names, or else the file's name.
+///
+/// # Errors
+///
+/// If a number in the file is neither checked nor recognised as something else than a term,
+/// it holds no values, or the run does not fit the memory
+/// or is cancelled. Wrong values are no error: see [`Report::is_ok`].
+pub fn verify(path: impl AsRef<Path>, options: &Options) -> Result<Report> {
+    let path = path.as_ref();
+    if path.is_dir() {
+        return run(options, |job, hints| verify_store(job, path, hints));
+    }
+    run(options, |job, hints| verify_bytes(job, open(path)?, Some(path), hints))
+}
+
+/// Like [`verify`], for the contents of a file.
+///
+/// ```
+/// let report = latrect::verify_reader("0, 1, 10, 45, 130".as_bytes(), &latrect::Options::new())?;
+/// assert_eq!((report.checked, report.wrong), (5, 1));
+/// assert_eq!(report.first_wrong[0].n, 4);
+/// # Ok::<(), latrect::Error>(())
+/// ```
+///
+/// # Errors
+///
+/// As for [`verify`].
+pub fn verify_reader(input: impl Read + Send, options: &Options) -> Result<Report> {
+    run(options, |job, hints| verify_bytes(job, input, None, hints))
+}
+
+/// The result for each path, of which `-` is standard input. The files share the computing, so a
+/// failure of that is the whole call's.
+pub fn verify_each(paths: &[PathBuf], options: &Options) -> Result<Vec<Result<Report>>> {
+    run(options, |job, hints| {
+        let mut results: Vec<(usize, Result<Report>)> = Vec::new();
+        let (mut places, mut files) = (Vec::new(), Vec::<ReadFile>::new());
+        for (place, path) in paths.iter().enumerate() {
+            let held = files.iter().map(ReadFile::bytes).sum();
+            let rest = &job.reserving(held);
+            if path.is_dir() && path != "-" {
+                results.push((place, verify_store(rest, path, hints)));
+            } else {
+                let read = match path == "-" {
+                    true => ReadFile::new(rest, std::io::stdin(), None, hints),
+                    false => {
+                        open(path).and_then(|file| ReadFile::new(rest, file, Some(path), hints))
+                    }
+                };
+                match read {
+                    Ok(file) => {
+                        places.push(place);
+                        files.push(file);
+                    }
+                    Err(error) => results.push((place, Err(error))),
+                }
+            }
+            job.meter.check()?;
+            let is_full = files.len() == MAX_SHARING || held > job.spare_bytes() / 8;
+            if is_full || place + 1 == paths.len() {
+                compare(job, &mut files)?;
+                results.extend(
+                    places.drain(..).zip(files.drain(..).map(|file| file.into_report(job))),
+                );
+            }
+        }
+        results.sort_by_key(|&(place, _)| place);
+        Ok(results.into_iter().map(|(_, result)| result).collect())
+    })
+}
+
+/// Runs `work` with what the options say of the files.
+fn run<T: Send>(
+    options: &Options,
+    work: impl FnOnce(&Job, &Hints) -> Result<T> + Send,
+) -> Result<T> {
+    if options.height.is_some() {
+        return Err(Error::Invalid("verify checks sequences, and takes no height".into()));
+    }
+    let Options { sequence, column, offset, .. } = options.clone();
+    Job::run(&on_this_machine(options)?, |job| work(job, &Hints { sequence, column, offset }))
+}
+
+fn open(path: &Path) -> Result<File> {
+    File::open(path)
+        .map_err(|cause| Error::Invalid(format!("cannot read {}: {cause}", path.display())))
+}
+
+fn verify_store(job: &Job, folder: &Path, hints: &Hints) -> Result<Report> {
+    if hints.column.is_some() || hints.offset.is_some() {
+        let [column, offset] = ["column", "offset"].map(|name| job.dialect.setting(name));
+        let folder = folder.display();
+        return Err(Error::Invalid(format!(
+            "{folder} is a folder; {column} and {offset} are for files"
+        )));
+    }
+    let sequence = hints.sequence.unwrap_or_default().on_squares("a store")?;
+    let mut report = Report::new(job.dialect, sequence, Vec::new());
+    let record = |n, term, rectangles| report.record_stored(n, term, rectangles);
+    report.damage = StoreFolder(folder.into()).verify(job, sequence, record)?;
+    Ok(report)
+}
