@@ -13,6 +13,9 @@ Examples:
   latrect draw 7x4 -o shapes.svg";
 
 /// Draw each shape of rectangle on a small grid, with its number of placements
+///
+/// Quarter turns and mirror images of a shape are counted with it. A congruent rectangle at another
+/// angle is drawn apart: `draw 8` has the 5×5 square twice, aligned and tilted along (3, 4).
 #[derive(clap::Args)]
 #[command(before_help = EXAMPLES)]
 pub(super) struct DrawArguments {

@@ -13,7 +13,8 @@ fn seconds<T>(work: impl FnOnce() -> T) -> (f64, T) {
     (started.elapsed().as_secs_f64(), result)
 }
 
-/// The limit is taken on both sides, since the machine's speed drifts.
+/// Prints the time of `step` beside the hardware's limit for a step. The limit is timed before and
+/// after, since the machine's speed drifts.
 fn beside_limit(name: &str, step: impl FnOnce() -> latrect::Result<f64>) -> latrect::Result<()> {
     let (before, step, after) = (internals::step_limit()?, step()?, internals::step_limit()?);
     let limit = before.midpoint(after);

@@ -8,7 +8,8 @@ const NANOSECONDS_AN_HOUR: f64 = 3.6e12;
 fn main() -> latrect::Result<()> {
     println!("| layer | ns a pair | over 2^32 |\n|---|---|---|");
     for (bits, rows) in [(39, 64), (45, 24), (48, 16)] {
-        // The small layer is taken on both sides, since the machine's speed drifts.
+        // The small layer is timed before and after the large one, since the machine's speed
+        // drifts.
         let small = || pair_time(1 << 32, 256);
         let (before, large, after) = (small()?, pair_time(1 << bits, rows)?, small()?);
         println!("| 2^{bits} | {large:.1} | {:.2} |", large / before.midpoint(after));

@@ -22,8 +22,8 @@ fn back_end() -> Result<Isa> {
 /// The prime of [`transform`].
 pub const PRIME: u64 = PRIMES[0];
 
-/// Nanoseconds a step, in 32-bit lanes, of nothing but its load, additions and store in the
-/// first-level cache.
+/// The hardware's limit for a step in 32-bit lanes: the nanoseconds of nothing but its load,
+/// additions and store in the first-level cache.
 pub fn step_limit() -> Result<f64> {
     let (isa, len, pitch, repeats) = (back_end()?, 256, 320, 500_000);
     let (mut rings, g) = (Buffer::zeroed(RINGS * pitch), Buffer::zeroed(len));
@@ -47,7 +47,7 @@ pub fn step_time(end: u64) -> Result<f64> {
 }
 
 /// Nanoseconds a step near `position`, on one thread, for `count` banks from `first` on. They start
-/// from a likeness of their state, and their first window is not timed.
+/// from an imitation of their state, and their first window is not timed.
 pub fn sampled_step_time(position: u64, first: u64, count: u64) -> Result<f64> {
     Job::run(&one_thread()?, |job| {
         let window = Layout::preferred(job, position).window;

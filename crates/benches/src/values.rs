@@ -12,7 +12,7 @@ use latrect_core::unstable::{RowClass, layer_share};
 use latrect_core::unstable::{layer_and_double_cost, pair_density};
 
 /// Nanoseconds for the layers of an odd `d` and of `2d`, scaled from about `rows` evenly spaced rows.
-fn twins_time(job: &Job, n: u64, d: u64, rows: u64) -> Result<f64> {
+fn layer_and_double_time(job: &Job, n: u64, d: u64, rows: u64) -> Result<f64> {
     // An odd count meets even and odd rows in turn.
     let count = ((n / d).isqrt() / rows) | 1;
     let started = Instant::now();
@@ -22,12 +22,13 @@ fn twins_time(job: &Job, n: u64, d: u64, rows: u64) -> Result<f64> {
 
 /// Nanoseconds a pair in the largest layer of `n`, on one thread, from about `rows` rows.
 pub fn pair_time(n: u64, rows: u64) -> Result<f64> {
-    let time = Job::run(&one_thread()?, |job| twins_time(job, n, 1, rows))?;
+    let time = Job::run(&one_thread()?, |job| layer_and_double_time(job, n, 1, rows))?;
     Ok(time / (pair_density(Route::First) * n as f64))
 }
 
-/// The cut of `F(n)` on `workers` cores with `memory` for the tail, and its nanoseconds: those of the
-/// layers, scaled from about `rows` rows of each band, and those of the tail, by the planner.
+/// For `F(n)` on `workers` cores with `memory` for the tail, returns the cut, the layers'
+/// nanoseconds as scaled from about `rows` rows of each band, and the tail's as the planner
+/// estimates them.
 pub fn value_time(n: u64, workers: u64, memory: u64, rows: u64) -> Result<(u64, f64, f64)> {
     Job::run(&one_thread()?.memory(memory), |job| {
         let (mut cut, mut layers, mut tail) = (n, 0.0, 0.0);
@@ -36,7 +37,7 @@ pub fn value_time(n: u64, workers: u64, memory: u64, rows: u64) -> Result<(u64, 
                 (cut, tail) = (n >> part.band, cost);
             } else {
                 let d = (1 << part.band) | 1;
-                layers += cost * twins_time(job, n, d, rows)?
+                layers += cost * layer_and_double_time(job, n, d, rows)?
                     / layer_and_double_cost(n / d, Route::First);
             }
         }

@@ -20,7 +20,7 @@ impl Curve {
         }
     }
 
-    /// In the order of `n`.
+    /// The points that were kept, in the order of `n`.
     pub fn points(&self) -> Vec<Point> {
         let mut points: Vec<Point> = self.0.iter().flatten().flatten().copied().collect();
         points.sort_by(|a, b| a.0.total_cmp(&b.0));

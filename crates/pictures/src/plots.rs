@@ -13,8 +13,8 @@ use latrect_core::stream_table;
 use latrect_core::unstable::asymptotic::remainders;
 use latrect_core::{Error, Result};
 
-/// How many remainders come from one that is computed in full. At `n = 2^35` that leaves an error
-/// below a thousandth of the remainder's size.
+/// How many consecutive remainders are derived from one that is computed at full precision. At
+/// `n = 2^35` that leaves an error below a thousandth of the remainder's size.
 const CHUNK_LEN: usize = 1024;
 
 #[derive(Clone, Copy)]

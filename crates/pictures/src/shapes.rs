@@ -1,4 +1,5 @@
-//! A drawing of every shape of rectangle on a small grid.
+//! A drawing of every shape of rectangle on a small grid. A shape includes its quarter turns and
+//! mirror images, but not congruent rectangles at other angles.
 
 use latrect_core::unstable::GridSides;
 use latrect_core::{Error, Result};
@@ -39,17 +40,17 @@ impl Rectangle {
         (self.a * self.x + self.b * self.y, self.b * self.x + self.a * self.y)
     }
 
-    /// Counts the shape's turned and mirrored copies too.
+    /// The placements of the shape on the grid, with those of its quarter turns and mirror images.
     fn placements(self, GridSides { n, k }: GridSides) -> u64 {
         let (width, height) = self.extent();
         let copies =
             (1 + u64::from(self.x > self.y)) * (1 + u64::from(0 < self.b && self.b < self.a));
         let places = |across: u64, up: u64| n.saturating_sub(across) * k.saturating_sub(up);
-        // Half of the copies lie and half stand.
+        // Half of the copies have the box width × height, and half have it turned.
         copies * (places(width, height) + places(height, width)) / 2
     }
 
-    /// With the box's longer side along the grid's.
+    /// The corners to draw, with the bounding box's longer side along the grid's longer side.
     fn corners(self, sides: GridSides) -> [(u64, u64); 4] {
         let (Rectangle { a, b, x, y }, (width, height)) = (self, self.extent());
         let lying = [(b * y, 0), (width, b * x), (a * x, height), (0, a * y)];
@@ -59,14 +60,14 @@ impl Rectangle {
 
 /// Each grid lies on a tinted tile of its own, and well over two steps from the next.
 struct Tile {
-    /// From point to point. A whole number keeps the right angles exact.
+    /// The distance between neighbouring points. A whole number keeps the right angles exact.
     step: u64,
     sides: GridSides,
-    /// From the first point of a row to the last, and of a column.
+    /// The distance from the first point to the last, along a row and along a column.
     across: u64,
     up: u64,
     padding: u64,
-    /// From one tile's left edge to the next one's.
+    /// The distance from one tile's left edge to the next one's.
     pitch: u64,
 }
 

@@ -10,9 +10,9 @@ use realfft::RealFftPlanner;
 use super::columns::Point;
 
 pub(super) const MIN_LAST: u64 = 100;
-/// Below these lies the slow drift of the lower-order terms.
+/// The frequencies that are drawn. Below them lies the slow drift of the lower-order terms.
 pub(super) const FREQUENCIES: Range<f64> = 3.0..70.0;
-/// Even at `N = 2^35` the highest frequency has 19 to a period.
+/// Even at `N = 2^35`, one period of the highest frequency covers 19 bins.
 const BINS: usize = 4096;
 /// Padding with zeros fills in the curve between the frequencies that the samples resolve.
 const PADDED_LEN: usize = 64 * BINS;

@@ -8,7 +8,7 @@ use realfft::num_complex::Complex64;
 const CUT: u32 = 100;
 /// `B_2k/(2k)!`.
 const CORRECTIONS: [f64; 3] = [1.0 / 12.0, -1.0 / 720.0, 1.0 / 30_240.0];
-/// Below 100, no two zeros are this close.
+/// The step of the search for changes of sign. Below 100, no two zeros are this close.
 const STEP: f64 = 0.5;
 
 fn zeta(s: Complex64) -> Complex64 {

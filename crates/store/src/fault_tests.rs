@@ -9,7 +9,7 @@ use latrect_core::{Engine, Error, Options, table, value};
 
 const N: u64 = 6000;
 
-/// Flips a bit at `site` in `runs` runs, a tenth of which go on being struck.
+/// Flips a bit at `site` in `runs` runs, in a tenth of which the fault persists.
 fn no_flip_gives_a_wrong_term(site: &'static str, runs: u64) {
     let (mut random, expected) =
         (Rng::with_seed(site.len() as u64), table(0..=N, &Options::new()).unwrap());
@@ -46,7 +46,7 @@ fn no_flip_gives_a_wrong_term(site: &'static str, runs: u64) {
             assert!(table(0..=N, &later).unwrap() == expected);
         }
     }
-    // The others fell on padding, or on what is never read again.
+    // The unnoticed flips fell on padding, or on what is never read again.
     assert!(5 * noticed > struck, "{noticed} of {struck}");
 }
 

@@ -1,4 +1,5 @@
-//! The settings and the verdict of the `latrect` crate, for the tests of this one.
+//! Stand-ins for the `latrect` crate's store options and its report of `verify`, for this crate's
+//! tests.
 
 use std::fmt;
 use std::path::Path;

@@ -1,4 +1,5 @@
-//! The client's hold on a store, as its one writer, while workers fill it.
+//! The cluster's client as a store's one writer: it holds the lock and plans, while workers fill
+//! the store.
 
 use std::path::Path;
 

@@ -1,5 +1,5 @@
-//! One task's part of a round's sums, packed to travel. Each window is a column, after the sum that
-//! its task has checked, so that a change on the way shows.
+//! One task's partial sums for a round, packed to send to another task. Each window is its total,
+//! which the sender has checked, and then a column of its entries. So corruption in transit shows.
 
 use std::ops::Range;
 
@@ -12,7 +12,8 @@ pub(super) fn push(partial: &mut Vec<u8>, window: &[u128], total: u128) {
     push_column(partial, window);
 }
 
-/// Takes `window` off each of `partials`, and adds them. Also returns the total.
+/// Takes `window` off the front of each of `partials`. Returns their sum entry by entry, and its
+/// total.
 pub(super) fn take_sum(partials: &mut [&[u8]], window: &Range<u64>) -> Result<(Vec<u128>, u128)> {
     let len = (window.end - window.start) as usize;
     let (mut sum, mut column, mut total) = (vec![0; len], Vec::new(), 0_u128);

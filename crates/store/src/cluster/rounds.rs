@@ -24,7 +24,7 @@ use latrect_core::unstable::{Bank, Layout, sieve, wrapping_sum};
 const STRIDED_BYTES: u64 = 10;
 const SQUARE_BYTES: u64 = 7;
 
-/// The strides from one checkpoint to the next.
+/// A range of `m` over which the stride state advances from one checkpoint to the next.
 #[derive(Clone, Debug)]
 pub struct Round {
     pub range: Range<u64>,
@@ -36,7 +36,7 @@ pub struct Round {
 #[derive(Clone, Copy, Debug)]
 pub struct RoundLayout {
     pub layout: Layout,
-    /// A multiple of the window.
+    /// The length of a round, which is a multiple of the window's.
     pub round_len: u64,
 }
 
@@ -84,7 +84,8 @@ impl RoundLayout {
         passing.map(|range| Round { range, span: None }).chain(writing)
     }
 
-    /// The banks of the stride tasks over `range`, in at least `parts` ranges.
+    /// Splits the banks into at least `parts` ranges, one for each task that advances them over
+    /// `range`.
     pub fn split_banks(&self, range: Range<u64>, parts: usize) -> Vec<Range<u64>> {
         sieve::split_banks(range.clone(), parts, self.part_bytes(range.end))
     }
@@ -134,7 +135,7 @@ impl RoundLayout {
         committer.wait().map(|()| packed)
     }
 
-    /// The squaring of `span`, for each of its rounds.
+    /// Squares `span`, and returns the packed result for each of its rounds.
     pub fn square_span(&self, job: &Job, span: Range<u64>) -> Result<Vec<Vec<u8>>> {
         let mut squaring = self.layout.squaring(job, span.end);
         squaring.compute(job, span.clone())?;

@@ -8,7 +8,7 @@ const INTERVAL: Duration = Duration::from_secs(60);
 /// The interval grows to this many times a checkpoint's own time, which keeps that under 5%.
 const WORK_PER_CHECKPOINT: u32 = 22;
 
-/// Once a minute, or as `LATRECT_CHECKPOINT_SECONDS` says.
+/// The timer for checkpoints: once a minute, or as `LATRECT_CHECKPOINT_SECONDS` says.
 pub(crate) struct Cadence {
     fixed_interval: Option<Duration>,
     due: Instant,

@@ -16,7 +16,8 @@ use super::disk::folder_of;
 
 const SUFFIX: &str = ".claim";
 const RENEWAL: Duration = Duration::from_secs(20);
-/// Far above [`RENEWAL`], for the sake of cached attributes and of clocks that differ.
+/// How long a claim lasts without renewal. It is far above [`RENEWAL`], for the sake of cached
+/// attributes and of clocks that differ.
 const LAPSE: Duration = Duration::from_secs(600);
 /// Writers that start together see each other and step back. They try this many times.
 const TRIES: u32 = 4;
@@ -34,12 +35,13 @@ pub(super) fn busy(more: &str) -> io::Error {
     io::Error::new(ErrorKind::ResourceBusy, cause)
 }
 
-/// A claim's name is this, the host, the process, a random word and [`SUFFIX`].
+/// The start of the names of the claims on `lock`. It is followed by the host, the process, a
+/// random word and [`SUFFIX`].
 fn prefix(lock: &Path) -> String {
     format!(".latrect.{:016x}.", xxh3_64(lock.file_name().unwrap_or_default().as_encoded_bytes()))
 }
 
-/// Processes with the same word can see each other by number.
+/// An identifier of this host. Processes that have the same one can find each other by process ID.
 fn host() -> String {
     let signs = (
         sysinfo::System::host_name(),
@@ -49,7 +51,8 @@ fn host() -> String {
     format!("{:016x}", xxh3_64(format!("{signs:?}").as_bytes()))
 }
 
-/// `holder` is the claim's name from the host on.
+/// Whether a claim's process has ended, or its last renewal is too old. `holder` is the claim's
+/// name from the host on.
 fn has_lapsed(claim: &Path, holder: &str) -> bool {
     #[cfg(unix)]
     if let Some(rest) = holder.strip_prefix(&host())

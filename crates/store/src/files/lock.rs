@@ -11,7 +11,8 @@ use super::forks::WithheldFromForks;
 use latrect_core::NoticeKind;
 use latrect_core::unstable::Meter;
 
-/// It ends when it is dropped or its process ends, whatever children that has forked.
+/// An exclusive lock. It ends when it is dropped or its process ends, even if forked children live
+/// on.
 pub(crate) struct WriterLock {
     #[cfg(unix)]
     _withheld: Option<WithheldFromForks>,
@@ -19,7 +20,7 @@ pub(crate) struct WriterLock {
     /// Stands in for the lock where the file system has none.
     _claim: Option<WriterClaim>,
     process: u32,
-    /// The lock's file, if that goes with the lock.
+    /// The lock's file, if that is to be deleted when the lock ends.
     transient: Option<PathBuf>,
 }
 
@@ -57,7 +58,8 @@ impl WriterLock {
     }
 
     /// Guards a file that is replaced by renaming, and so cannot carry a lock itself. The lock is
-    /// on a hidden file beside it, which goes with the lock. Fails as [`on`](Self::on) does.
+    /// on a hidden file beside it, which is deleted when the lock ends. Fails as [`on`](Self::on)
+    /// does.
     pub fn beside(guarded: &Path, meter: &Meter) -> io::Result<Self> {
         let name = guarded.file_name().ok_or(ErrorKind::InvalidFilename)?;
         let path = guarded.with_file_name(format!(".latrect.{}.lock", name.display()));

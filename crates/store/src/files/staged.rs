@@ -113,7 +113,7 @@ impl StagedFile {
             .and_then(|()| io::copy(&mut source, &mut target))
             .and_then(|_| disk::sync(&target));
         if copied.is_err() {
-            // A part must not pass for the whole.
+            // A partial copy must not be taken for the whole file.
             let _ = if is_new { fs::remove_file(&self.path) } else { target.set_len(0) };
         }
         copied

@@ -16,7 +16,7 @@ use latrect_core::{Error, Result};
 
 pub(crate) struct Catalog {
     pub folder: PathBuf,
-    /// Sorted. Files may overlap, and then agree.
+    /// The data files, sorted. They may overlap, and then agree.
     names: Vec<Name>,
 }
 
@@ -27,7 +27,7 @@ impl Writer {
 }
 
 impl Catalog {
-    /// A store that exists. Its marker may be damaged.
+    /// Opens a store that must exist. Its marker file may be damaged.
     pub fn open(folder: &Path, dialect: Dialect) -> Result<Self> {
         match folder::condition(folder)? {
             Condition::Absent => Err(Error::Invalid(format!(
@@ -39,7 +39,7 @@ impl Catalog {
         }
     }
 
-    /// A store, or the place for one.
+    /// Opens a store, or gives an empty catalog where none has been made yet.
     pub(super) fn open_or_empty(folder: &Path) -> Result<Self> {
         match folder::condition(folder)? {
             Condition::Absent => Ok(Self { folder: folder.into(), names: Vec::new() }),
@@ -47,7 +47,7 @@ impl Catalog {
         }
     }
 
-    /// A store that needs no writer to create it or to mend its marker.
+    /// Opens a store, or returns `None` if a writer must first create it or mend its marker file.
     pub(super) fn open_if_sound(folder: &Path) -> Result<Option<Self>> {
         (folder::condition(folder)? == Condition::Sound).then(|| Self::list(folder)).transpose()
     }
@@ -169,7 +169,7 @@ impl Catalog {
         })
     }
 
-    /// The five sums over `m < end`.
+    /// The five prefix sums over `m < end`.
     pub(super) fn sums_at(&self, end: u64) -> Result<Sums> {
         let mut sums = Sums::default();
         self.read(end.saturating_sub(1)..end, |at_start, block| {
@@ -180,7 +180,8 @@ impl Catalog {
         Ok(sums)
     }
 
-    /// Leaves the latest checkpoint, and the one from which a gap below it would be filled.
+    /// Deletes all checkpoints but the latest, and the one from which a gap below it would be
+    /// filled.
     pub fn drop_spare_checkpoints(&self) {
         let first_gap = self.gaps(u64::MAX).first().map_or(u64::MAX, |gap| gap.start);
         let kept = [first_gap, u64::MAX].map(|limit| self.checkpoint_before(limit));
@@ -190,13 +191,14 @@ impl Catalog {
     /// Deletes the checkpoints whose positions are `stale`.
     fn prune(&self, stale: impl Fn(u64) -> bool) {
         for name in self.names().filter(|name| name.position().is_some_and(&stale)) {
-            // One that stays only takes up room, until the next time.
+            // A file that cannot be deleted only takes up room, until the next try.
             let _ = fs::remove_file(name.path(&self.folder));
         }
     }
 }
 
-/// Call this once the checkpoint at `position` is complete, and the kernels below it are written.
+/// Deletes the checkpoints below `position`. Call this once the one at `position` is complete, and
+/// the kernels below it are written.
 pub(crate) fn drop_checkpoints_below(folder: &Path, position: u64) {
     if let Ok(catalog) = Catalog::list(folder) {
         catalog.prune(|other| other < position);

@@ -15,10 +15,10 @@ use latrect_core::unstable::RINGS;
 use latrect_core::unstable::chunks;
 use latrect_core::unstable::{Bank, Baseline, InputSums, Strides};
 
-/// The files of a checkpoint are all open until it is committed.
+/// The most files that [`stage`] writes. They are all open until it is committed.
 const MAX_FILES: usize = 8;
 
-/// An estimate from above of a checkpoint's bytes.
+/// An upper estimate of a checkpoint's bytes.
 pub(super) fn bytes(position: u64) -> f64 {
     position as f64 * (position.max(2) as f64).log2() / 12.0
 }
@@ -36,7 +36,8 @@ pub(super) fn encode(bank: &Bank) -> Vec<u8> {
     bytes
 }
 
-/// Bank `index` of a file whose inflow is given. It must obey the law of mass.
+/// Reads bank `index`, and holds it to the law of mass (`docs/checks.md`): its cells must add up to
+/// what the strided sum has put in, which follows from `inputs`.
 pub(super) fn read_bank(
     job: &Job,
     reader: &mut Reader,
@@ -50,7 +51,8 @@ pub(super) fn read_bank(
         .ok_or_else(|| reader.damage(number, lawless))
 }
 
-/// The outer `None` is a malformed record, and the inner one a bank that breaks the law.
+/// Decodes a bank. The outer `None` is a malformed record, and the inner one a bank that breaks the
+/// law of mass.
 fn decode(job: &Job, bytes: &mut &[u8], index: u64, inputs: &InputSums) -> Option<Option<Bank>> {
     let rings = if *bytes.split_off_first()? == 0 { 0 } else { RINGS as u64 };
     let mut coefficient = || Some(i128::from_le_bytes(bytes.split_off(..16)?.try_into().ok()?));
@@ -90,7 +92,7 @@ pub(crate) fn stage(job: &Job, committer: &Committer, strides: &Strides) -> Resu
         .collect()
 }
 
-/// The banks `indices` at `position`, which is zero or has a complete checkpoint.
+/// Reads the banks `indices` at `position`, which is zero or has a complete checkpoint.
 pub(crate) fn load(
     job: &Job,
     catalog: &Catalog,

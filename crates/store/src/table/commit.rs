@@ -1,4 +1,5 @@
-//! A store's commits. They wait for the disk in the background, in order.
+//! Puts a store's finished files under their names. They are synced and renamed in order, in the
+//! background.
 
 use std::io::{self, BufWriter, ErrorKind, Write};
 use std::path::{Path, PathBuf};
@@ -11,7 +12,8 @@ use crate::files::staged::StagedFile;
 use latrect_core::unstable::Job;
 use latrect_core::{Error, Result};
 
-/// Begins the temporary names. That of `-o`, which may be in the same folder, begins otherwise.
+/// The prefix of a store's temporary files. The temporary file of `-o`, which may be in the same
+/// folder, has another.
 pub(super) const PARTIAL_PREFIX: &str = ".latrect-";
 
 /// A file of the store that is written, but not yet under its name. Dropping it deletes it.

@@ -25,7 +25,7 @@ fn new_subfolder(folder: &Path) -> Result<PathBuf> {
     Ok(subfolder)
 }
 
-/// Call this when the store's `F(n)` is not what `truth` gives.
+/// Takes the doubtful files out of a store whose `F(n)` is not what `truth` gives.
 ///
 /// Everything is first moved to a subfolder, so that nothing is served even if the run ends here.
 /// A wrong kernel spoils every later term, so a bisection then finds the last segment whose end is

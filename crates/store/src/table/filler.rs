@@ -1,4 +1,5 @@
-//! From an engine's kernels to segments: Möbius with its history in the store, seeds, and packing.
+//! Turns an engine's kernels into segments. It applies the Möbius transform, whose history is in
+//! the store, and packs each block with its prefix sums.
 
 use std::path::Path;
 
@@ -23,7 +24,8 @@ pub(crate) struct FillerLimits {
 }
 
 impl FillerLimits {
-    /// The kept history is at least as long as a window, so what it lacks precedes the window.
+    /// The history in memory is at least as long as a window, so any entry that must be read from
+    /// the disk precedes the current window.
     pub fn new(job: &Job, layout: &Layout, end: u64) -> Self {
         let segment_len =
             job.tuning.segment_len.unwrap_or((layout.transform_len / 4).clamp(1 << 16, 1 << 22));
@@ -81,7 +83,7 @@ impl Filler {
         Ok(())
     }
 
-    /// The part of the Möbius transform whose history is not kept.
+    /// Applies the part of the Möbius transform whose history is on disk and not in memory.
     fn subtract_stored_multiples(&mut self, kernels: &mut Kernels) -> Result<()> {
         let (window, horizon) = (kernels.range(), self.recovery.mobius.horizon());
         if window.end.div_ceil(2) > horizon.max(self.listed_end) {

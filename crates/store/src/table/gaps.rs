@@ -11,7 +11,8 @@ use latrect_core::unstable::ALIGNMENT;
 use latrect_core::unstable::Size;
 use latrect_core::{Error, Result};
 
-/// Kernels to write, and the checkpoint from which the strides reach them.
+/// A range of kernels that the store lacks, and the checkpoint from which the strided sum resumes
+/// to reach it.
 #[derive(Clone, Debug)]
 pub(crate) struct Gap {
     pub resume: u64,
@@ -30,7 +31,7 @@ pub(crate) fn below(catalog: &Catalog, end: u64) -> Vec<Gap> {
     catalog.gaps(end.next_multiple_of(ALIGNMENT)).into_iter().map(gap).collect()
 }
 
-/// The room that filling `gaps` needs, from above.
+/// An upper estimate of the disk space that filling `gaps` needs.
 pub(crate) fn disk_bytes(gaps: &[Gap]) -> u64 {
     let segments = |Gap { range, .. }: &Gap| {
         (range.end - range.start) as f64 * segment::entry_bytes(range.end)

@@ -29,12 +29,12 @@ fn in_memory_bytes(job: &Job, layout: &Layout, end: u64) -> u64 {
 enum Method {
     Staircase(KernelPlan, Layout),
     InMemory(Layout),
-    /// With the stride state in the store.
+    /// The sieve, with its stride state in the store.
     InRounds(RoundLayout),
 }
 
 impl Method {
-    /// For gaps below `end`.
+    /// Chooses the method for gaps below `end`.
     fn new(job: &Job, end: u64) -> Result<Self> {
         if job.engine == Engine::Staircase {
             let layout = Layout::preferred(job, end);
@@ -110,7 +110,7 @@ pub(super) fn fill(job: &Job, writer: &Writer, end: u64) -> Result<Catalog> {
     })
 }
 
-/// The staircase starts from nothing and leaves no checkpoint.
+/// Fills gaps by the staircase, which starts from `m = 0` and leaves no checkpoint.
 fn by_staircase(
     job: &Job,
     writer: &Writer,
@@ -139,7 +139,7 @@ fn by_staircase(
     })
 }
 
-/// One gap, with the stride state in memory.
+/// Fills one gap, with the stride state in memory.
 fn in_memory(job: &Job, writer: &Writer, layout: Layout, gap: &Gap) -> Result<()> {
     let mut cadence = Cadence::new()?;
     let mut strides = checkpoint::load(job, &writer.catalog()?, gap.resume, 0..u64::MAX)?;

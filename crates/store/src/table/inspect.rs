@@ -1,4 +1,4 @@
-//! Reading a file of a store for its checks alone.
+//! Checks a store's files for damage, without using their contents.
 
 use std::io::ErrorKind;
 

@@ -92,7 +92,7 @@ struct TableRun<'a> {
     job: &'a Job,
     path: &'a Path,
     wanted: Range<u64>,
-    /// Taken only if there is something to write.
+    /// The store's lock, which is taken only if there is something to write.
     writer: Option<Writer>,
     repairs: Repairs,
 }

@@ -18,7 +18,7 @@ pub(crate) enum Name {
 }
 
 impl Name {
-    /// Only names that a writer could have made are recognised.
+    /// Parses a file name. Only names that a writer could have made are recognised.
     pub fn parse(text: &str) -> Option<Name> {
         let (kind, numbers) = text.split_once('.')?.0.split_once('-')?;
         let numbers: Vec<u64> =
@@ -56,13 +56,13 @@ impl Name {
         folder.join(self.to_string())
     }
 
-    /// The file of a report, which may have come from another process.
+    /// Parses the file name in a report of damage, which may have come from another process.
     pub fn damaged(file_name: &str) -> Result<Name> {
         Name::parse(file_name)
             .ok_or_else(|| Error::Invalid(format!("{file_name} is no file of a store")))
     }
 
-    /// Reports a part of the name's range.
+    /// A report that `part` of this file's range is damaged.
     pub fn damage(self, folder: &Path, part: Range<u64>, cause: &'static str) -> Damage {
         let Range { start, end } = part;
         let part = match self.position() {

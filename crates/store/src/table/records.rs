@@ -15,14 +15,15 @@ use super::segment::BLOCK_ENTRIES;
 use crate::files::disk::open_in_turn;
 use latrect_core::{Error, Result};
 
-/// Ends in the format version.
+/// The first bytes of a data file. The last of them is the format version.
 pub(super) const MAGIC: &[u8; 8] = b"LATRECT1";
 /// Above the size of any record: the largest bank packs to under 64 MiB.
 const MAX_RECORD_BYTES: u64 = 1 << 26;
 /// How often a reader follows a file that is replaced under it.
 const REOPENINGS: usize = 3;
 
-/// Over NFS, an open file is lost when another host replaces it.
+/// Whether `result` failed on a stale handle. Over NFS, an open file is lost when another host
+/// replaces it.
 fn is_stale<T>(result: &Result<T>) -> bool {
     matches!(result, Err(Error::Io { cause, .. }) if cause.kind() == ErrorKind::StaleNetworkFileHandle)
 }
@@ -58,7 +59,7 @@ pub(super) struct Reader<'a> {
 }
 
 impl<'a> Reader<'a> {
-    /// How much of the name's range one record holds.
+    /// How many values of `m`, or how many banks, one record holds.
     fn unit(name: Name) -> u64 {
         if name.position().is_some() { 1 } else { BLOCK_ENTRIES as u64 }
     }
@@ -105,14 +106,14 @@ impl<'a> Reader<'a> {
         self.offsets.len() - 1
     }
 
-    /// The part of the name's range that a record holds.
+    /// The range of `m`, or of banks, that the record `number` holds.
     pub fn range(&self, number: usize) -> Range<u64> {
         let (whole, unit) = (self.name.range(), Self::unit(self.name));
         let start = whole.start + number as u64 * unit;
         start..whole.end.min(start + unit)
     }
 
-    /// The record that holds `at` of the name's range.
+    /// The number of the record that holds the `m`, or the bank, `at`.
     pub fn number_of(&self, at: u64) -> usize {
         ((at - self.name.range().start) / Self::unit(self.name)) as usize
     }
@@ -173,7 +174,7 @@ mod tests {
     use super::*;
 
     thread_local! {
-        /// From the lowest bit up, which of the next reads find their file gone.
+        /// If bit `i` is set, the `i`-th read from now finds its file stale.
         static STALE_READS: Cell<u64> = const { Cell::new(0) };
     }
 

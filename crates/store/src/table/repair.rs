@@ -28,7 +28,8 @@ pub(crate) struct Repairs {
 }
 
 impl Repairs {
-    /// Call this only while holding the store's lock.
+    /// Replaces a damaged file, keeping what is sound in it. Call this only while holding the
+    /// store's lock.
     pub fn mend(&mut self, job: &Job, damage: &Damage) -> Result<()> {
         let (folder, name) = (damage.folder(), Name::damaged(damage.file_name())?);
         // Damage to a file that this run wrote means a failing disk, and trying again would not end.
@@ -54,7 +55,7 @@ impl Repairs {
     }
 }
 
-/// The files that take the place of one. It goes only once they are all on the disk.
+/// The files that replace a damaged one, which is deleted only once they are all on the disk.
 struct Replacement {
     name: Name,
     committer: Committer,

@@ -9,7 +9,7 @@ use latrect_core::unstable::{Block, Kernels, Sums};
 /// Every block of a segment but the last has this many entries.
 pub(super) const BLOCK_ENTRIES: usize = 4096;
 
-/// An estimate from above of the bytes that an entry near `m` takes: `h*` is below `16m`.
+/// An upper estimate of the bytes that an entry near `m` takes: `h*` is below `16m`.
 pub(super) fn entry_bytes(m: u64) -> f64 {
     (3.0 * (m.max(2) as f64).log2() + 10.0) / 8.0
 }

@@ -12,7 +12,7 @@ use latrect_core::Options;
 use latrect_core::table;
 use latrect_core::unstable::random_options;
 
-/// Keeps the notices, and cancels after a number of looks.
+/// Keeps the notices, and cancels after it has been polled a given number of times.
 #[derive(Default)]
 struct Log {
     notices: Mutex<Vec<String>>,

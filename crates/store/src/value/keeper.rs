@@ -167,7 +167,7 @@ impl Tally {
     }
 }
 
-/// What the file says, and whether it is sound and has the answer.
+/// The ledger in the file, and whether the file is sound and has the answer.
 fn look_at(path: &Path, n: u64, check: bool) -> Result<(Ledger, bool)> {
     let (bytes, mut ledger) = read(path, n)?;
     let is_sound = bytes == text::encode(&ledger).as_bytes();
@@ -180,7 +180,7 @@ fn followed(path: &Path) -> PathBuf {
     links(path).last().unwrap_or_default()
 }
 
-/// The file's bytes and what they say. An absent or empty file says nothing.
+/// The file's bytes and the ledger in them. An absent or empty file gives an empty ledger.
 fn read(path: &Path, n: u64) -> Result<(Vec<u8>, Ledger)> {
     let refusal = |why: String| Error::Invalid(format!("{} {why}", path.display()));
     if path == "" {

@@ -10,7 +10,7 @@ const TITLE: &str = "latrect value checkpoint, format ";
 const VERSION: &str = "1";
 const ROUTES: [&str; 2] = ["first", "second"];
 
-/// Why a file is left alone.
+/// Why a file is refused as a checkpoint, and left untouched.
 #[derive(Debug, PartialEq, Eq)]
 pub(super) enum Unusable {
     Foreign,
@@ -50,14 +50,15 @@ pub(super) fn encode(ledger: &Ledger) -> String {
     text.repeat(2)
 }
 
-/// What the sound lines of a file say of `F(n)`.
+/// The ledger of `F(n)` that the sound lines of a file give.
 pub(super) fn decode(bytes: &[u8], n: u64) -> Result<Ledger, Unusable> {
     let text = String::from_utf8_lossy(bytes);
     let versions: Vec<&str> = text.lines().filter_map(|line| line.strip_prefix(TITLE)).collect();
     let named = |line| unsealed(line, 0)?.strip_prefix("n ")?.parse::<u64>().ok();
     let names: Vec<u64> = text.lines().filter_map(named).collect();
     match (versions.first(), names.iter().find(|&&other| other != n)) {
-        // One title of the two may be damaged, but a whole first one with another number is meant.
+        // One title of the two may be damaged, but an intact first title with another version
+        // number is taken to mean another format.
         (Some(&version), _) if !versions.contains(&VERSION) || is_later(&text) => {
             return Err(Unusable::Version(version.chars().take(20).collect()));
         }
@@ -78,7 +79,7 @@ fn is_later(text: &str) -> bool {
     version.is_some_and(|version| version.parse::<u32>().is_ok() && version != VERSION)
 }
 
-/// Enters one line, if it makes sense.
+/// Enters one line into `ledger`, or returns `None` if it is malformed.
 fn enter(ledger: &mut Ledger, body: &str) -> Option<()> {
     let words: Vec<&str> = body.split(' ').collect();
     let [route, kind, band, sum, rest @ ..] = &words[..] else { return None };

@@ -24,7 +24,8 @@
 
 use crate::math::simd::{Floats, ROUNDER, Simd};
 
-/// Reciprocals are this much too small, so that a tie rounds towards zero and a done lane stays so.
+/// Reciprocals are scaled down by this factor, so that a tie rounds towards zero and a done lane
+/// stays so.
 const NEARLY_ONE: f64 = 1.0 - 4.0 * f64::EPSILON;
 
 /// One triangle in each lane, with the weight `a = twice_corner/2 + along_u·u + along_v·v`.
@@ -68,7 +69,8 @@ pub struct Trapezoids<S: Simd> {
 }
 
 impl<S: Simd> LaneTriangles<S> {
-    /// From the slack's `[room, p, q]` and the weight's `[twice_corner, along_u, along_v]`.
+    /// The triangles with the slack's `[room, p, q]` and the weight's
+    /// `[twice_corner, along_u, along_v]`.
     #[inline(always)]
     pub fn new(simd: S, slack: [S::Floats; 3], weight: [S::Floats; 3]) -> Self {
         Self::with_reciprocal(simd, slack, weight, simd.float(NEARLY_ONE) / slack[1])
@@ -88,7 +90,7 @@ impl<S: Simd> LaneTriangles<S> {
     }
 
     /// Cuts off a trapezoid, and shears what is left back into a corner. The next division starts
-    /// here, so the caller's sums over the trapezoid fill its wait.
+    /// here, so the caller's sums over the trapezoid hide its latency.
     #[inline(always)]
     pub fn cut(&mut self, simd: S) -> Trapezoids<S> {
         let of @ Self { room, p, q, twice_corner, along_u, along_v, columns, slope, over_q } =

@@ -1,5 +1,6 @@
-//! The sums over one pair's triangle, by Euclid's algorithm in wide words: the plain twin of the
-//! lanes, and the way for the few pairs that they cannot prove.
+//! The sums over one pair's triangle, by Euclid's algorithm in wide words. This *plain walk* is the
+//! reference for the vector code, and the fallback for the few pairs that lie outside its proved
+//! bounds.
 //!
 //! For a pair `(y, x)`, the points `a > y`, `s ≥ 1` with `ax + ys ≤ L` are a triangle
 //! `p·u + q·v ≤ room` in `u, v ≥ 0`. The *slack* `r` is `room − p·u − q·v`, which is `L − m`.
@@ -11,7 +12,8 @@
 //!     swap the roles of u and v
 //! ```
 //!
-//! Only ring operations follow the cuts, so the sums are right modulo any word size.
+//! The sums use only addition, subtraction and multiplication, so they are right modulo any word
+//! size.
 
 use std::num::Wrapping;
 use std::ops::{Add, Mul, Sub};
@@ -77,7 +79,7 @@ impl<W: Arithmetic> Remainder<W> {
     }
 }
 
-/// A word for one pair at a time.
+/// A wrapping integer type in which the plain walk keeps its sums.
 pub trait Scalar: Arithmetic {
     fn new(value: u128) -> Self;
     fn widened(self) -> U256;

@@ -11,23 +11,24 @@ use crate::engines::euclid::lanes::{LaneTriangles, Trapezoids, all_done};
 use crate::engines::single::pairs::Route;
 use crate::math::simd::{Floats, MAX_LANES, ROUNDER, Simd, Words, dispatch};
 
-/// Vectors side by side, since each step waits for its own division.
+/// How many vectors are interleaved, to hide the latency of each step's division.
 const WAYS: usize = 2;
-/// A whole number of every back end's groups.
+/// The queue is padded to a multiple of this, which every back end's step through it divides.
 pub(super) const GROUP_LEN: usize = WAYS * MAX_LANES;
 pub(super) const QUEUE_LEN: usize = 256;
 /// If this bounds a triangle's slacks, its weights and `d·a²`, no number in a step passes `2^51`.
 pub(super) const MAX_EXTENT: u64 = 1 << 44;
 
-/// The columns `a`, `b`, slack and weight. A triangle is the `u, v ≥ 0` at which
-/// `r = slack − d·(a·u + b·v)` is positive, and there it has the weight `w = weight + b·u + a·v`.
+/// Queued triangles, as one array each for `a`, `b`, `slack` and `weight`. A triangle is the
+/// `u, v ≥ 0` at which `r = slack − d·(a·u + b·v)` is positive, and there it has the weight
+/// `w = weight + b·u + a·v`.
 pub(super) type TriangleColumns = [[f64; QUEUE_LEN]; 4];
 
-/// `24·Σ r` and `96·Σ w·r`.
+/// `24·Σ r` and `96·Σ w·r`, each as an exact low word and an approximate double.
 pub(super) struct ShadowedSums {
-    /// Modulo `2^64`.
+    /// The sums modulo `2^64`.
     pub low: [u64; 2],
-    /// Within `magnitude/2^46`, since no term is rounded more than 127 times.
+    /// The sums to within `magnitude/2^46`, since no term is rounded more than 127 times.
     pub rounded: [f64; 2],
     pub magnitude: f64,
 }
@@ -45,7 +46,7 @@ fn to_word<S: Simd>(simd: S, integer: S::Floats) -> S::Words {
     (integer + simd.float(ROUNDER)).to_bits() - simd.word(ROUNDER.to_bits())
 }
 
-/// The triangles in the places from `at` on.
+/// One vector of the queued triangles, from the index `at` on.
 #[inline(always)]
 fn load<S: Simd>(
     simd: S,

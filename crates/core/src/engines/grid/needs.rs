@@ -9,7 +9,7 @@ pub struct GridNeeds {
     /// Nanoseconds of one core.
     pub cost: f64,
     pub least_bytes: u64,
-    /// What it takes of the memory that the job has.
+    /// The memory that the work takes, given what the job has to spare.
     pub peak_bytes: u64,
 }
 

@@ -55,7 +55,7 @@ pub(super) fn layer(job: &Job, sides: GridSides, d: u64, route: Route) -> Result
 struct PolygonSums<'a> {
     sides: GridSides,
     d: u64,
-    /// `N` and `K`.
+    /// `N` and `K`, the layer's greatest width and height.
     width: u64,
     height: u64,
     /// The triangles under the height's line, and under the width's. Each counts twice.
@@ -109,7 +109,8 @@ impl<'a> PolygonSums<'a> {
     #[inline(always)]
     fn add_pair(&mut self, a: u64, b: u64, in_lanes: bool) {
         let Self { sides: GridSides { n, k }, d, width, height, .. } = *self;
-        // From the point with these coordinates along a and along b, in the side that is cut.
+        // Queues the triangle of the points from (u, v) on with a·u + b·v ≤ last, unless it is
+        // empty. `side` is the side of the grid that this line stands for.
         let triangle = |queue: &mut TriangleQueue, side: u64, last: u64, u: u64, v: u64| {
             if a * u + b * v <= last {
                 let triangle =

@@ -1,4 +1,5 @@
-//! Triangles on their way to the lanes, and the plain walk for those that lanes cannot prove.
+//! Gathers triangles into batches for the vector code. A triangle outside that code's proved bounds
+//! takes the plain walk.
 
 use std::num::Wrapping;
 use std::ops::Range;

@@ -1,4 +1,4 @@
-//! The grids of one height.
+//! A row of counts: `R(n, k)` for one height `k` and a range of `n`.
 //!
 //! The second difference of the tilted count in `n` is the *weight* of the width `n`: the sum of
 //! `k − height` over the rectangles that are so wide. Along a progression that summand is linear, so
@@ -23,10 +23,10 @@ use crate::math::arith::mobius;
 
 /// How many terms go to the sink at once.
 pub(super) const HANDED_LEN: u64 = 1 << 14;
-/// Nanoseconds for a progression, a box, a cell of a pass, and a term.
+/// Nanoseconds for a progression, a box, one width of a strided pass, and a term.
 pub(super) const PROGRESSION_COST: f64 = 8.0;
 pub(super) const BOX_COST: f64 = 2.0;
-const CELL_COST: f64 = 1.5;
+const PASS_COST: f64 = 1.5;
 pub(super) const TERM_COST: f64 = 15.0;
 
 impl Scalar for Wrapping<u64> {
@@ -45,11 +45,11 @@ pub struct GridRow {
     pub height: u64,
 }
 
-/// The cost of a stride, and whether that is by a pass and not box by box.
+/// The cost of a stride, and whether a strided pass is cheaper for it than adding box by box.
 fn stride_cost(layer: BoxLayer, stride: u64) -> (f64, bool) {
     let [progressions, boxes] = layer.counts(stride);
-    let cells = layer.width.min(stride.saturating_mul(layer.height));
-    let (pass, direct) = (CELL_COST * cells as f64, BOX_COST * boxes);
+    let widths = layer.width.min(stride.saturating_mul(layer.height));
+    let (pass, direct) = (PASS_COST * widths as f64, BOX_COST * boxes);
     (PROGRESSION_COST * progressions + pass.min(direct), pass < direct)
 }
 
@@ -64,13 +64,13 @@ impl GridRow {
         GridNeeds { cost: self.cost(), least_bytes, peak_bytes: least_bytes + more }
     }
 
-    /// As many threads as fit the memory share out the strides.
+    /// How many threads divide the strides among them: as many as fit the memory.
     fn workers(&self, job: &Job) -> u64 {
         let more = job.spare_bytes().saturating_sub(self.bytes(job)) / self.worker_bytes(job);
         (1 + more).min(job.threads as u64)
     }
 
-    /// With the self-check.
+    /// The row's nanoseconds on one core, including its self-check.
     fn cost(&self) -> f64 {
         let of_layer = |d: u64| {
             let layer = BoxLayer::new(self.last(), d);
@@ -92,8 +92,8 @@ impl GridRow {
         self.last().layer(1)[0] + 1
     }
 
-    /// The quadruples of a width `w` number at most `Σ τ² ≤ w·(1 + ln w)³`. So a weight is below
-    /// `2^97` within the limits, and this says whether 64 bits hold it.
+    /// Whether 64 bits hold every weight. The quadruples of a width `w` number at most
+    /// `Σ τ² ≤ w·(1 + ln w)³`, so within the limits a weight is below `2^97`.
     pub(super) fn is_narrow(&self, job: &Job) -> bool {
         let width = self.widths() as f64;
         let largest = self.height as f64 * width * (1.0 + width.ln()).powi(3);
@@ -174,11 +174,12 @@ fn sums_below<W: Scalar>(weights: &[W], n: u64) -> [U256; 2] {
     [slope, count + slope * U256::from(n - len)]
 }
 
-/// One thread's share of the weights, modulo the word.
+/// One thread's partial sums of the weights, modulo the word size.
 struct WidthSums<W> {
     height: u64,
     weights: Vec<W>,
-    /// What a summand and its step change by at each width of the layer. Zero between strides.
+    /// For each width of the layer, the change there in the summand and in its step, from the
+    /// progressions that start or end. All are zero again when a stride is finished.
     marks: Vec<[W; 2]>,
 }
 

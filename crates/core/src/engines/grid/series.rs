@@ -1,4 +1,5 @@
-//! Terms that each count one grid: together if they lie close, and else one by one.
+//! Sequences whose terms each count one grid. Terms that lie close are computed together, and
+//! others one by one.
 
 use std::ops::Range;
 
@@ -33,7 +34,8 @@ impl GridSeries {
         }
     }
 
-    /// The cheaper way to the rectangles of the grids `indices`, which must not be empty.
+    /// Plans the terms `indices`, together or one by one, whichever is cheaper. The range must not
+    /// be empty.
     pub(crate) fn plan(self, job: &Job, indices: Range<u64>) -> Result<SeriesPlan> {
         let count = indices.end - indices.start;
         if self.is_better_together(job, &indices, count) {
@@ -44,8 +46,8 @@ impl GridSeries {
         Ok(SeriesPlan { series: self, indices, is_together: false, needs })
     }
 
-    /// Whether `count` terms that reach across `indices` are best had with all those between. A
-    /// lack of memory makes up for a good deal of time.
+    /// Whether computing all of `indices` together beats computing `count` of those terms one by
+    /// one. If together does not fit the memory, it must be 16 times as fast to win.
     pub fn is_better_together(self, job: &Job, indices: &Range<u64>, count: u64) -> bool {
         indices.end <= MAX_TABLE_N + 1 && {
             let GridNeeds { cost, least_bytes: bytes, .. } = self.needs(job, indices);
@@ -54,7 +56,7 @@ impl GridSeries {
         }
     }
 
-    /// The way to the grids `indices` by one row or one sheet.
+    /// Plans the terms `indices` as one [`GridRow`] or one sheet.
     pub fn together(self, job: &Job, indices: Range<u64>) -> Result<SeriesPlan> {
         let needs = self.needs(job, &indices).fit(job)?;
         Ok(SeriesPlan { series: self, indices, is_together: true, needs })
@@ -77,7 +79,7 @@ impl GridSeries {
     }
 }
 
-/// Consecutive terms of a series, by a way that is known to fit the memory.
+/// A plan for consecutive terms of a series, which is known to fit the memory.
 pub struct SeriesPlan {
     series: GridSeries,
     indices: Range<u64>,
@@ -109,17 +111,18 @@ impl SeriesPlan {
     }
 }
 
-/// The work for several single grids, which is known to fit the memory. Squares go the square way.
+/// The work for several single grids, which is known to fit the memory. Square grids go to the
+/// engine for `F(n)`.
 pub struct GridValues {
     grids: Vec<GridSides>,
     routes: &'static [Route],
     squares: SquareValues,
-    /// Of the grids that are not square.
+    /// The needs of the grids that are not square.
     other_needs: Needs,
 }
 
 impl GridValues {
-    /// With `check`, two routes must agree.
+    /// Plans the counts of `grids`. With `check`, two routes must agree.
     pub fn new(job: &Job, grids: &[GridSides], check: bool) -> Result<Self> {
         let (routes, others) = (Route::all(check), grids.iter().filter(|sides| !sides.is_square()));
         let needs = others.map(|&sides| value::needs(job, sides, routes));

@@ -1,7 +1,9 @@
-//! Every grid up to a size, from the number of tilted rectangles with each bounding box.
+//! A *sheet*: the counts of every grid up to a size, from the number of tilted rectangles with each
+//! bounding box.
 //!
 //! Two prefix sums along each axis turn those numbers into counts of placements. The boxes are
-//! counted in *belts* of a few widths, so the memory follows one side.
+//! counted for a short range of widths at a time, so the memory is proportional to the height
+//! alone.
 
 use std::ops::Range;
 
@@ -18,10 +20,10 @@ use crate::engines::job::Job;
 use crate::engines::single::pairs::Route;
 use crate::math::arith::mobius;
 
-/// A belt has at least this many cells, so that its check costs little beside it.
-const BELT_CELLS: u64 = 1 << 18;
+/// A thread's range of widths should have this many entries, so that the check is cheap beside it.
+const RANGE_ENTRIES: u64 = 1 << 18;
 
-/// Takes `n`, and the tilted counts of `n×k` for each `k` from 0 to the height.
+/// Takes `n` and its *line*: the tilted counts of `n×k` for each `k` from 0 to the height.
 pub type SheetSink<'a> = dyn FnMut(u64, &[u128]) -> Result<()> + Send + 'a;
 
 /// The grids `n×k` for each `n` in `ns`, which is not empty, and each `k ≤ height`.
@@ -38,7 +40,8 @@ impl GridSheet {
         GridSides::new(self.ns.end - 1, self.height)
     }
 
-    /// The rows that a late start needs: those of the first `n` and of the one before.
+    /// The two rows that start the prefix sums when the first `n` is above 2. By symmetry they give
+    /// the lines of that `n` and of the one before.
     fn seeds(&self) -> impl Iterator<Item = GridRow> {
         let (first, ns) = (self.ns.start, 0..self.height + 1);
         let heights = if first > 2 { first - 1..first + 1 } else { 0..0 };
@@ -49,31 +52,33 @@ impl GridSheet {
         self.height + 1
     }
 
-    /// A belt pays for every progression, so it should have more cells than there are of those.
-    fn best_belt_len(&self) -> u64 {
-        let len = (4 * self.last().lying().k.isqrt()).max(BELT_CELLS / self.line_len());
+    /// How many widths one thread should take at once. Each range of widths visits every
+    /// progression, so it should have more entries than there are progressions.
+    fn best_range_len(&self) -> u64 {
+        let len = (4 * self.last().lying().k.isqrt()).max(RANGE_ENTRIES / self.line_len());
         len.clamp(1, self.ns.end - self.ns.start)
     }
 
-    /// The widths that are counted at once, on all threads together.
-    fn round_len(&self, job: &Job) -> u64 {
+    /// How many widths are counted at once, on all threads together.
+    fn batch_len(&self, job: &Job) -> u64 {
         let fitting = 1 + job.spare_bytes().saturating_sub(self.bytes(job)) / (4 * self.line_len());
-        let wanted = job.tuning.window.unwrap_or(self.best_belt_len() * job.threads as u64);
+        let wanted = job.tuning.window.unwrap_or(self.best_range_len() * job.threads as u64);
         wanted.min(fitting).min(self.ns.end - self.ns.start)
     }
 
-    fn round_cost(&self, job: &Job, len: u64) -> f64 {
+    fn batch_cost(&self, job: &Job, len: u64) -> f64 {
         let shorter = self.last().lying().k.max(1) as f64;
-        let belts = len.min(job.threads as u64) as f64 * 3.0 * shorter.powf(1.5) * PROGRESSION_COST;
-        belts + (len * self.line_len()) as f64 * (TERM_COST + 0.5 * shorter.ln() * BOX_COST)
+        let ranges =
+            len.min(job.threads as u64) as f64 * 3.0 * shorter.powf(1.5) * PROGRESSION_COST;
+        ranges + (len * self.line_len()) as f64 * (TERM_COST + 0.5 * shorter.ln() * BOX_COST)
     }
 
     pub fn needs(&self, job: &Job) -> GridNeeds {
-        let (widths, len) = (self.ns.end - self.ns.start - 1, self.round_len(job));
+        let (widths, len) = (self.ns.end - self.ns.start - 1, self.batch_len(job));
         let checks = widths.div_ceil(len) as f64 * value::cost(self.last());
         let (state, least_bytes) = (self.state_bytes(), self.bytes(job));
         let own = GridNeeds {
-            cost: checks + widths as f64 / len as f64 * self.round_cost(job, len),
+            cost: checks + widths as f64 / len as f64 * self.batch_cost(job, len),
             least_bytes,
             peak_bytes: least_bytes + 4 * (len - 1) * self.line_len(),
         };
@@ -84,7 +89,7 @@ impl GridSheet {
         self.seeds().map(seed).fold(own, GridNeeds::then)
     }
 
-    /// The least memory after the seeds, with belts of one width.
+    /// The least memory after the seeds, with one width at a time.
     fn bytes(&self, job: &Job) -> u64 {
         self.state_bytes() + value::bytes(job, self.last()) + 4 * self.line_len()
     }
@@ -93,7 +98,8 @@ impl GridSheet {
         32 * self.line_len() + self.last().last_divisor()
     }
 
-    /// Hands on each line, once the last count that its belt leads to has passed its check.
+    /// Hands on each line, once the last grid of its batch of widths has passed the check by floor
+    /// sums.
     pub fn run(&self, job: &Job, sink: &mut SheetSink) -> Result<()> {
         debug_assert!(self.ns.end * self.height < 1 << 42);
         let line_len = self.line_len() as usize;
@@ -110,7 +116,7 @@ impl GridSheet {
         sink(self.ns.start, &counts)?;
 
         let (mu, len, last_n) =
-            (mobius(self.last().last_divisor()), self.round_len(job), self.ns.end - 1);
+            (mobius(self.last().last_divisor()), self.batch_len(job), self.ns.end - 1);
         for first in (self.ns.start..last_n).step_by(len as usize) {
             let widths = first..last_n.min(first + len);
             let boxes = job.with_second_try(|| {
@@ -123,7 +129,7 @@ impl GridSheet {
                 let reached = GridSides::new(widths.end, self.height);
                 value::confirm(job, reached, U256::from(count), Route::First).map(|()| boxes)
             })?;
-            let line_cost = self.round_cost(job, len) / len as f64;
+            let line_cost = self.batch_cost(job, len) / len as f64;
             for (width, line) in widths.zip(boxes.chunks(line_len)) {
                 for ((slope, count), added) in
                     slopes.iter_mut().zip(&mut counts).zip(placements(line))
@@ -142,23 +148,23 @@ impl GridSheet {
     /// leaves at most two, so they number less than `2^22`.
     fn boxes(&self, job: &Job, mu: &[i8], widths: Range<u64>) -> Result<Vec<u32>> {
         let (len, line_len) = (widths.end - widths.start, self.line_len());
-        let belt_len = len.div_ceil(job.threads as u64);
+        let range_len = len.div_ceil(job.threads as u64);
         let mut boxes = vec![0; (len * line_len) as usize];
-        let belts = boxes.par_chunks_mut((belt_len * line_len) as usize).enumerate();
-        belts.try_for_each(|(index, cells)| {
-            let first = widths.start + index as u64 * belt_len;
-            self.count_belt(job, mu, first..widths.end.min(first + belt_len), cells)
+        let ranges = boxes.par_chunks_mut((range_len * line_len) as usize).enumerate();
+        ranges.try_for_each(|(index, entries)| {
+            let first = widths.start + index as u64 * range_len;
+            self.count_widths(job, mu, first..widths.end.min(first + range_len), entries)
         })?;
         job.disturb("boxes", &mut boxes[..1]);
         Ok(boxes)
     }
 
-    fn count_belt(
+    fn count_widths(
         &self,
         job: &Job,
         mu: &[i8],
         widths: Range<u64>,
-        cells: &mut [u32],
+        entries: &mut [u32],
     ) -> Result<()> {
         let (sides, line_len) = (GridSides::new(widths.end, self.height), self.line_len());
         for (d, &mu) in (0..=sides.last_divisor()).zip(mu).filter(|&(_, &mu)| mu != 0) {
@@ -171,9 +177,9 @@ impl GridSheet {
                         |BoxProgression { width, height, len, copies }| {
                             for j in least.saturating_sub(width).div_ceil(stride)..len {
                                 let line = d * (width + j * stride) - widths.start;
-                                let cell = &mut cells
+                                let entry = &mut entries
                                     [(line * line_len + d * (height + j * partner)) as usize];
-                                *cell = cell.wrapping_add((copies * i64::from(mu)) as u32);
+                                *entry = entry.wrapping_add((copies * i64::from(mu)) as u32);
                             }
                         },
                     );

@@ -39,7 +39,7 @@ impl GridSides {
         [width.min(reach(height)), height.min(reach(width))]
     }
 
-    /// The last layer that has a quadruple. The smallest box is 2 by 2.
+    /// The largest `d` whose layer has a quadruple. The smallest box is 2 by 2.
     pub(super) fn last_divisor(self) -> u64 {
         self.n.min(self.k).saturating_sub(1) / 2
     }

@@ -166,7 +166,7 @@ fn rows_are_exact_on_both_sides_of_the_narrow_words_limit() {
 }
 
 #[test]
-fn the_triangle_is_read_by_rows_from_any_index() {
+fn the_triangular_array_is_read_by_rows_from_any_index() {
     let grids =
         (1..=60).flat_map(|n| (1 + u64::from(n > 1)..=n).map(move |k| GridSides::new(n, k)));
     let grids: Vec<GridSides> = grids.collect();

@@ -1,4 +1,5 @@
-//! A289832, the triangle `T(r, c) = R(r + 1, c + 1)` for `1 ≤ c ≤ r`, read by rows from index 1.
+//! A289832, the triangular array `T(r, c) = R(r + 1, c + 1)` for `1 ≤ c ≤ r`, read by rows from
+//! index 1.
 
 use std::ops::Range;
 
@@ -10,13 +11,13 @@ use crate::base::number::U256;
 use crate::engines::emitter::TermSink;
 use crate::engines::job::Job;
 
-/// The grid of a term. That of index 0 is a single point.
+/// The grid that the term `index` counts. Index 0 stands for a single point.
 pub fn grid_at(index: u64) -> GridSides {
     let row = (8 * index).isqrt().div_ceil(2);
     GridSides::new(row + 1, index - row * row.saturating_sub(1) / 2 + 1)
 }
 
-/// The grids that hold the terms `indices`, which are not none.
+/// The sheet that holds the terms `indices`. The range must not be empty.
 pub fn sheet(indices: &Range<u64>) -> GridSheet {
     let (first, last) = (grid_at(indices.start), grid_at(indices.end - 1));
     let height = if first.n == last.n { last.k } else { last.k.max(last.n - 1) };

@@ -1,4 +1,4 @@
-//! One grid by floor sums, in time that follows its shorter side.
+//! One grid by floor sums, in time nearly linear in its shorter side.
 
 use rayon::prelude::*;
 
@@ -15,16 +15,17 @@ use crate::math::arith::{primes, signed, squarefree};
 const CHUNK_LEN: u64 = 1 << 14;
 /// Nanoseconds for one `μ(d)`.
 const SIEVE_COST: f64 = 10.0;
-/// The share of numbers that are squarefree, `6/π²`.
+/// The fraction of numbers that are squarefree, `6/π²`.
 const SQUAREFREE_SHARE: f64 = 0.608;
 
-/// A layer's moments take four sums, so they pay once more squarefree `d` than this share it. The
-/// second route differs, so that the layers between are summed both ways.
+/// The most squarefree `d` with the same layer that are still summed one by one. Summing them
+/// together takes four sums, however many they are. The second route has a higher limit, so that
+/// the layers between the two limits are summed both ways.
 fn most_apart(route: Route) -> usize {
     if route == Route::First { 4 } else { 16 }
 }
 
-/// Those of [`tilted`] on each of `routes`.
+/// The time and memory that [`tilted`] needs, to run once on each of `routes`.
 pub fn needs(job: &Job, sides: GridSides, routes: &[Route]) -> GridNeeds {
     let times: f64 =
         routes.iter().map(|&route| if route == Route::First { 1.0 } else { 1.25 }).sum();
@@ -49,7 +50,7 @@ pub(super) fn cost(sides: GridSides) -> f64 {
     cost
 }
 
-/// The sieve of the primes, and each thread's chunks of `μ`.
+/// The memory for the sieve of the primes, and for each thread's chunks of `μ`.
 pub(super) fn bytes(job: &Job, sides: GridSides) -> u64 {
     let last = sides.last_divisor();
     3 * last.isqrt() + 48 * last.min(CHUNK_LEN) * job.threads as u64
@@ -104,7 +105,7 @@ fn layers(job: &Job, sides: GridSides, group: &[(u64, i8)], route: Route) -> Res
     let (corner, wider, higher, both) = (at(0, 0)?, at(1, 0)?, at(0, 1)?, at(1, 1)?);
     let mut weights = [0_i128; 4];
     for &(d, mu) in group {
-        // The two rests are at most 2^48, and a chunk's sums of their products below 2^110.
+        // The two remainders are at most 2^48, and a chunk's sums of their products below 2^110.
         let [d, across, up] = [d, sides.n - d * width, sides.k - d * height].map(i128::from);
         for (weight, term) in weights.iter_mut().zip([d * d, d * across, d * up, across * up]) {
             *weight += if mu < 0 { -term } else { term };

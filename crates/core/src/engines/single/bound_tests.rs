@@ -15,7 +15,7 @@ use crate::engines::job::Job;
 use crate::math::simd::Isa;
 use crate::testing::Notices;
 
-/// By the plain walk, in 256 bits.
+/// The sums over the pairs in `places`, by the plain walk in 256 bits.
 fn plain(row: PairRow, places: Range<u64>) -> SlackSums {
     let add = |a: SlackSums, b: SlackSums| [a[0] + b[0], a[1] + b[1]];
     places.map(|x| layer::plain_triangle(row, x, 63)).fold(SlackSums::default(), add)
@@ -60,7 +60,7 @@ fn the_roughness_bounds_the_true_error_and_is_nearly_met() {
             (random.choice(Isa::available()).unwrap(), Route::all(true)[random.usize(..2)]);
         let batch = lanes::triangles(isa, row, places.clone(), route, f64::INFINITY);
         assert_eq!(batch.low, exact.map(|sum| sum.as_limbs()[0]), "{row:?} {places:?} {route:?}");
-        // The empty lanes repeat the pair's steps, and so its measure.
+        // The empty lanes repeat the pair's steps, so each adds the same roughness.
         let roughness = batch.roughness / (2 * isa.lanes()) as f64;
         let error = error - bounds::series_error(row) - 2_f64.powi(30);
         assert!(error <= roughness, "{row:?} {places:?} {route:?}");
@@ -187,7 +187,7 @@ fn the_longest_triangles_match_their_closed_form() {
     }
 }
 
-/// Rows with every kind of `d` and step, whose `n/(dy)` is no round number.
+/// Rows with small and large `d` and either step, whose `n/(dy)` is no round number.
 const UNEVEN_ROWS: [PairRow; 3] = [
     PairRow { n: 1 << 48, d: 1, y: 3001, step: 1 },
     PairRow { n: (1 << 45) + 77, d: 15, y: 70_002, step: 2 },
@@ -198,7 +198,8 @@ fn is_near(found: f64, expected: f64) -> bool {
     (found / expected - 1.0).abs() < 1e-12
 }
 
-/// Some terms have room to spare in every case that a test can find, but the proof needs them whole.
+/// Some terms of the bounds have room to spare in every case that a test can find, but the proof
+/// needs them whole.
 #[test]
 fn the_error_bounds_are_those_that_are_proved() {
     for row in UNEVEN_ROWS {
@@ -262,7 +263,8 @@ fn the_lanes_measure_every_step_of_euclids_algorithm() {
     }
 }
 
-/// Sums at both ends of a signed word come back only from the very estimate that they surround.
+/// A sum that is nearly `2^63` above or below an estimate is recovered from that estimate alone, so
+/// this shows which estimate `widen` takes.
 #[test]
 fn widening_takes_the_estimate_that_is_proved_and_a_whole_signed_word() {
     let (row, reach) = (PairRow::new(1 << 45, 1 << 16, 1 << 14), U256::from((1_u64 << 63) - 32));

@@ -6,27 +6,29 @@
 
 use super::pairs::PairRow;
 
-/// Longer batches would gain nothing.
+/// The most pairs that one estimate covers. Longer batches would gain nothing.
 pub(super) const MAX_BATCH: u64 = 1 << 14;
 
 const fn two_to(bits: u32) -> f64 {
     (1_u128 << bits) as f64
 }
 
-/// How far a batch may be from its polynomial. That leaves `2^60` for the estimate of it.
+/// The most *roughness* that a batch may have: the distance of its sums from their Euler–Maclaurin
+/// polynomial. That leaves `2^60` for the errors in evaluating the polynomial.
 pub(super) fn roughness_budget(lost_bits: u32) -> f64 {
     7.0 * two_to(60) / two_to(lost_bits)
 }
 
 /// A triangle is within `w₀·Σ|k·p| + w₁·Σk² + w₂·g²` of its polynomial, where the sums are over its
-/// steps and `g` is the gcd if the steps reach it. These are the `w` for the pairs from `x` on.
+/// steps and `g` is the gcd if the steps reach it. Returns `[w₀, w₁, w₂]` for the row's pairs from
+/// `x` on.
 pub(super) fn roughness_weights(PairRow { n, d, y, .. }: PairRow, x: u64) -> [f64; 3] {
     let (last_a, q) = (n as f64 / (d * x) as f64, (d * y) as f64);
     let extent = last_a + 16.0 * y as f64;
     [last_a, 20.0 * q, 3.0 * extent * extent / q]
 }
 
-/// What the estimate's series for `Σ 1/x²` and `Σ 1/x` leave out, for one pair.
+/// A bound, for one pair, on the error from truncating the series for `Σ 1/x²` and `Σ 1/x`.
 pub(super) fn series_error(PairRow { n, d, y, step }: PairRow) -> f64 {
     let (n, d, y) = (n as f64, d as f64, y as f64);
     let ratio = n / (d * y * y * y);

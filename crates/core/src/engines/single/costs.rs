@@ -1,4 +1,5 @@
-//! What floor sums cost, in nanoseconds of one core. Only plans and progress rest on these.
+//! What floor sums cost, in nanoseconds of one core. Plans and progress use these estimates, and no
+//! result depends on them.
 
 use std::f64::consts::LN_2;
 
@@ -9,9 +10,9 @@ use crate::math::arith::Mertens;
 
 /// A layer `L` has about this many times `L` pairs.
 const PAIR_DENSITY: f64 = LN_2 / 2.0;
-/// The share of the odd numbers that are squarefree, `8/π²`.
+/// The fraction of the odd numbers that are squarefree, `8/π²`.
 pub(super) const SQUAREFREE_DENSITY: f64 = 0.8106;
-/// What one `y` costs beside its pairs.
+/// The overhead of one row, apart from its pairs.
 pub(super) const ROW_COST: f64 = 400.0;
 
 pub(super) fn pair_cost(size: u64) -> f64 {
@@ -22,7 +23,8 @@ pub(super) fn layer_cost(size: u64) -> f64 {
     PAIR_DENSITY * size as f64 * pair_cost(size) + ROW_COST * size.isqrt() as f64
 }
 
-/// The pairs that go through Euclid's algorithm for a layer `L` and its twin, over `L`.
+/// How many pairs go through Euclid's algorithm in the layers of an odd `d` and its double, as a
+/// multiple of `L = ⌊n/d⌋`.
 pub fn pair_density(route: Route) -> f64 {
     1.5 * PAIR_DENSITY - if route == Route::First { 0.125 } else { 0.0 }
 }
@@ -31,8 +33,8 @@ pub fn layer_and_double_cost(size: u64, route: Route) -> f64 {
     layer_cost(size) * pair_density(route) / PAIR_DENSITY
 }
 
-/// The first route's layers of `n` above `cut`. The sum of `1/d` over odd squarefree `d ≤ D` is
-/// near `4/π²·ln D + 0.79`.
+/// The cost of the layers of `n` above `cut`, on the first route. The sum of `1/d` over odd
+/// squarefree `d ≤ D` is near `4/π²·ln D + 0.79`.
 pub(super) fn upper_cost(n: u64, cut: u64) -> f64 {
     let (divisors, middle) = (n as f64 / cut as f64, n.isqrt() * cut.isqrt());
     let sizes = (SQUAREFREE_DENSITY / 2.0 * divisors.ln() + 0.79) * n as f64;
@@ -40,7 +42,7 @@ pub(super) fn upper_cost(n: u64, cut: u64) -> f64 {
     sizes * pair_density(Route::First) * pair_cost(middle) + rows * ROW_COST + 20_000.0
 }
 
-/// One value on its own, if memory is no limit. It plans nothing, so it is cheap to ask.
+/// The cost of `F(n)` on its own, if memory is no limit. It plans nothing, so it is cheap to ask.
 pub fn value_cost(n: u64) -> f64 {
     let cuts = (0..=n.max(1).ilog2() / 2).map(|bits| (n >> bits).clamp(1, MAX_TABLE_N));
     let cost = |cut| Layout::window_cost(0..cut) + upper_cost(n.max(1), cut);

@@ -1,4 +1,4 @@
-//! The upper bits of a batch's sums, from the polynomial that follows a triangle's sums.
+//! The upper bits of a batch's sums, from the polynomial that approximates a triangle's sums.
 //!
 //! With `p = dx`, `q = dy`, `b = n·(n − q)`, and `s₁`, `s₂`, `s₃` the sums of `a`, `a²`, `a³` to `y`:
 //!

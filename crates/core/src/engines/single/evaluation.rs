@@ -1,4 +1,4 @@
-//! Several values at once, in memory.
+//! Computes several `F(n)` together, with no checkpoint.
 
 use rayon::prelude::*;
 
@@ -38,7 +38,7 @@ pub fn rectangles(job: &Job, ns: &[u64]) -> Result<Vec<U256>> {
 pub struct SquareValues {
     ns: Vec<u64>,
     known: Vec<(u64, U256)>,
-    /// `None` if there is no `n`.
+    /// The first route's work, or `None` if `ns` is empty.
     first: Option<Evaluation>,
     seconds: Vec<Evaluation>,
 }
@@ -82,7 +82,7 @@ fn distinct(mut items: Vec<u64>) -> Vec<u64> {
     items
 }
 
-/// The work for ascending `ns`.
+/// The planned work for `F(n)` at ascending `ns`, with one cut and on one route.
 pub struct Evaluation {
     cut: Cut,
     route: Route,
@@ -104,13 +104,13 @@ impl Evaluation {
         Needs::in_memory(self.cost, self.cut.bytes)
     }
 
-    /// `F(n)` with no table at all, so that it can check one.
+    /// Plans `F(n)` with no table at all, so that it can check a table.
     pub fn by_floor_sums(job: &Job, n: u64) -> Result<Self> {
         Ok(Self::new(Cut::without_table(job, n)?, &[n], Route::First))
     }
 
-    /// The second route for ascending `ns`, in groups whose cut lies below all of their `n`, so
-    /// that no value is just read from a table.
+    /// Plans the second route for ascending `ns`, in groups whose cut lies below all of their `n`,
+    /// so that no value is just read from a table.
     fn second_routes(job: &Job, mut ns: &[u64]) -> Result<Vec<Self>> {
         let mut groups = Vec::new();
         while let Some(&largest) = ns.last() {
@@ -128,7 +128,7 @@ impl Evaluation {
         let value = |(&n, tail): (&u64, U256)| {
             let divisors: Vec<(u64, i8)> = self.cut.divisors(n, &self.mu).collect();
             let weighted = |(d, mu): (u64, i8)| {
-                layer::twins(job, n, d, self.route).map(|sum| signed(mu.into()) * sum)
+                layer::with_double(job, n, d, self.route).map(|sum| signed(mu.into()) * sum)
             };
             let layers = divisors.into_par_iter().with_max_len(4).map(weighted);
             layers.try_reduce(U256::default, |a, b| Ok(a + b)).map(|upper| tail + upper)

@@ -11,9 +11,9 @@ use super::pairs::{PairRow, Route};
 use crate::engines::euclid::lanes::{LaneTriangles, Trapezoids, all_done};
 use crate::math::simd::{Floats, LANE_NUMBERS, MAX_LANES, ROUNDER, Simd, Words, dispatch};
 
-/// Vectors side by side, since each step waits for its own division.
+/// How many vectors are interleaved, to hide the latency of each step's division.
 const WAYS: usize = 2;
-/// No back end takes more pairs at a time.
+/// The most pairs that any back end takes at a time.
 pub(super) const MAX_GROUP: u64 = (WAYS * MAX_LANES) as u64;
 const INVERSE_OF_THREE: u64 = 0xaaaa_aaaa_aaaa_aaab;
 
@@ -29,7 +29,7 @@ fn to_doubled_word<S: Simd>(simd: S, shifted: S::Floats) -> S::Words {
     shifted.to_bits() - simd.word((ROUNDER / 2.0).to_bits())
 }
 
-/// The triangles in the places from `first` on. Those past `last` are empty.
+/// One vector of the row's triangles, from the place `first` on. Lanes past `last` are empty.
 #[inline(always)]
 fn of_row<S: Simd>(simd: S, row: PairRow, first: u64, last: u64, route: Route) -> LaneTriangles<S> {
     let (PairRow { n, d, y, step }, zero, one) = (row, simd.float(0.0), simd.float(1.0));
@@ -83,8 +83,8 @@ fn squared_gcd<S: Simd>(of: &LaneTriangles<S>) -> S::Floats {
     squares - (of.p * of.q).where_nonzero(squares)
 }
 
-/// The pairs up to `end`: their scaled sums modulo `2^64`, and a bound on how far those are from
-/// their polynomial.
+/// The result for the pairs before the place `end`: their scaled sums modulo `2^64`, and a bound on
+/// how far those are from their polynomial.
 #[derive(Debug)]
 pub(super) struct LaneBatch {
     pub end: u64,

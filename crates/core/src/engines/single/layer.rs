@@ -1,6 +1,8 @@
-//! Layers by floor sums. Each is twice its half cone, plus its diagonal, less the line.
+//! Layers by floor sums. A layer is twice its half cone (the triangles of all its pairs), plus its
+//! diagonal `a = y`, less the line `a = b`. `docs/sieve.md` derives that identity.
 //!
-//! Above the cut they go in *twins*: the layer of an odd `d`, less that of `2d`.
+//! Above the cut, an odd `d` and its double are summed together. Their signs are opposite, so some
+//! of their pairs cancel.
 
 use std::num::Wrapping;
 use std::ops::Range;
@@ -10,7 +12,7 @@ use rayon::prelude::*;
 use super::costs::{ROW_COST, layer_cost, pair_cost};
 use super::formula::placements;
 use super::pairs::{PairRow, Route, SlackSums, last_y};
-use super::{bounds, estimate, lanes, line, strip};
+use super::{bounds, estimate, lanes, leftover, line};
 use crate::base::error::Result;
 use crate::base::number::U256;
 use crate::engines::euclid::plain;
@@ -20,7 +22,8 @@ use crate::math::arith::{Triple, third};
 /// The cost of a thread's chunk, and of the work between two reports of progress.
 const CHUNK_COST: f64 = 2e6;
 
-/// The rows `y = 1 + index + count·t` of a layer, and the rows `y/2` of its twin.
+/// The rows `y = 1 + index + count·t` in the layer of an odd `d`, and for the even ones among them
+/// the rows `y/2` in the layer of `2d`.
 #[derive(Clone, Copy, Debug)]
 pub struct RowClass {
     pub index: u64,
@@ -40,23 +43,24 @@ impl RowClass {
 }
 
 /// What the layers of an odd `d` and of `2d` add to `F(n)`, but for the sign `μ(d)`, on all threads.
-pub(super) fn twins(job: &Job, n: u64, d: u64, route: Route) -> Result<U256> {
+pub(super) fn with_double(job: &Job, n: u64, d: u64, route: Route) -> Result<U256> {
     let chunks = RowClass::chunks(n / d).map(|class| share(job, n, d, class, route));
     chunks.try_reduce(U256::default, |a, b| Ok(a + b))
 }
 
-/// One class's share of [`twins`], on this thread. The lines go with class 0.
+/// What the rows of `class` add to `F(n)` in the layers of an odd `d` and of `2d`, but for the sign
+/// `μ(d)`, on this thread. Class 0 includes both layers' lines `a = b`.
 pub fn share(job: &Job, n: u64, d: u64, class: RowClass, route: Route) -> Result<U256> {
     let own_ys = class.ys(last_y(n / d));
-    let twin_ys = class.ys(2 * last_y(n / d / 2)).filter(|y| y % 2 == 0).map(|y| y / 2);
-    // The even x of such a row cancel the twin's row y/2, but for a strip.
+    let double_ys = class.ys(2 * last_y(n / d / 2)).filter(|y| y % 2 == 0).map(|y| y / 2);
+    // The even x of such a row cancel the row y/2 of 2d, but for some leftover columns.
     let cancels = |y: u64| route == Route::First && y.is_multiple_of(2) && 2 * d * y * y <= n;
     let own_row = |y| PairRow { n, d, y, step: if cancels(y) { 2 } else { 1 } };
-    let twin_rows = twin_ys.clone().map(|y| PairRow::new(n, 2 * d, y));
-    let strips = twin_rows.clone().filter(|row| cancels(2 * row.y));
-    let strips = strips.map(|row| times_twice_y(row, strip::sums(row)));
+    let double_rows = double_ys.clone().map(|y| PairRow::new(n, 2 * d, y));
+    let leftovers = double_rows.clone().filter(|row| cancels(2 * row.y));
+    let leftovers = leftovers.map(|row| times_twice_y(row, leftover::sums(row)));
     let own = half_cone(job, own_ys.clone().map(own_row), route)?;
-    let twin = half_cone(job, twin_rows.filter(|row| !cancels(2 * row.y)), route)?;
+    let double = half_cone(job, double_rows.filter(|row| !cancels(2 * row.y)), route)?;
 
     let total = |d: u64, [slack, weighted]: SlackSums, edges: Triple| {
         let cone = (U256::from(n) * slack - U256::from(d) * weighted) << 3;
@@ -64,7 +68,7 @@ pub fn share(job: &Job, n: u64, d: u64, class: RowClass, route: Route) -> Result
     };
     let has_line = class.index == 0;
     Ok(total(d, own, edges(n / d, own_ys, has_line))
-        - total(2 * d, strips.fold(twin, add), edges(n / d / 2, twin_ys, has_line)))
+        - total(2 * d, leftovers.fold(double, add), edges(n / d / 2, double_ys, has_line)))
 }
 
 /// `Z(L)` for each `L` of `sizes`, on all threads. Each point's slack is one more in `L + 1` than
@@ -110,7 +114,8 @@ fn half_cone(job: &Job, rows: impl Iterator<Item = PairRow>, route: Route) -> Re
     job.meter.advance(unreported).map(|()| sums)
 }
 
-/// The sums over the pairs in `places`: in lanes, but for the groups whose upper bits cannot be proved.
+/// The sums over the pairs in `places`. They run in vector lanes, but a group whose upper bits
+/// cannot be proved takes the plain walk.
 pub(super) fn triangles(
     job: &Job,
     row: PairRow,
@@ -156,13 +161,15 @@ pub(super) fn plain_triangle(row: PairRow, place: u64, lost_bits: u32) -> SlackS
     [third(rest * count + d * (r >> 1)), third(rest * a + d * third(ar)) >> 1]
 }
 
-/// The moments of the diagonal in the rows `ys`, less those of the line if that is wanted.
+/// The moments of the diagonal in the rows `ys`, less the moments of the line `a = b` if
+/// `has_line`.
 fn edges(size: u64, ys: impl Iterator<Item = u64>, has_line: bool) -> Triple {
     let line = if has_line { line::moments(size) } else { Triple::default() };
     ys.map(|y| diagonal(size, y)).sum::<Triple>() - line
 }
 
-/// The points with `a = y`: `clamp(k − y − 1, 0, y)` of them at each `m = y·k`.
+/// The moments of the points with `a = y`. There are `clamp(k − y − 1, 0, y)` of them at each
+/// `m = y·k`.
 fn diagonal(size: u64, y: u64) -> Triple {
     let (last, wide) = (u128::from(size / y), u128::from(y));
     let ramp = (last - wide - 1).min(wide);

@@ -38,7 +38,7 @@ pub struct Account {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Ledger {
     pub n: u64,
-    /// One for each [`Route`].
+    /// An account for each [`Route`].
     pub accounts: [Account; 2],
 }
 
@@ -109,8 +109,8 @@ impl Ledger {
         open.map(move |(share, _)| (share, share_cost(self.n, route, band, share)))
     }
 
-    /// The tail of a band from `least` on that finishes the route soonest, and its cost. A tail is
-    /// one part, so it may take only half of one worker's share of the time.
+    /// The band, from `least` on, whose tail finishes the route soonest, and that tail's cost. A
+    /// tail cannot be split, so it may take only half of the time that falls to one worker.
     fn best_tail(&self, job: &Job, route: Route, workers: u64, least: u32) -> Result<(u32, f64)> {
         let (n, last) = (self.n, band_count(self.n));
         let tail_cost = |band| tail_cut(job, n, band).map(|cut| cut.tail_cost(&[n]));
@@ -152,7 +152,8 @@ impl Ledger {
         }
     }
 
-    /// A band is sound if both routes have the same sum for it. The rest is compared as one.
+    /// Drops the parts on which the routes disagree. The bands below both tails are compared one by
+    /// one, and all the rest as one sum.
     fn forget_doubtful(&mut self) {
         let (n, [first, second]) = (self.n, &mut self.accounts);
         let shared = first.tail.min(second.tail).map_or(0, |(band, _)| band as usize);

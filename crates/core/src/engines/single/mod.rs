@@ -7,8 +7,8 @@
 //! F(n) = F₀(n) + 2·Σ_{m<n} ⌊(m−1)/2⌋(n−m)² + 4·Σ_d μ(d)·[n², −nd, d²]·Z(⌊n/d⌋)
 //! ```
 //!
-//! Floor sums give the layers `⌊n/d⌋` of odd `d` above a *cut*, each with that of `2d`. The rest is
-//! the *tail*, and comes from a table.
+//! The *layer* of `d` is the tuples with `m ≤ ⌊n/d⌋`. Floor sums give the layers above a *cut*,
+//! taking each odd `d` together with its double. The rest is the *tail*, and comes from a table.
 
 #[cfg(test)]
 mod bound_tests;
@@ -20,11 +20,11 @@ mod formula;
 mod lanes;
 pub(crate) mod layer;
 pub(crate) mod ledger;
+mod leftover;
 mod line;
 pub(crate) mod pairs;
 pub(crate) mod parts;
 mod plan;
-mod strip;
 mod tail;
 #[cfg(test)]
 mod tests;

@@ -14,7 +14,8 @@ pub(super) type SlackSums = [U256; 2];
 /// The lanes and the estimate hold the sums times `2^3` and `2^5`.
 pub(super) const SCALE_BITS: [usize; 2] = [3, 5];
 
-/// The pairs of one `y`: every `x`, or with a `step` of 2 the odd ones.
+/// A *row*, the pairs of one `y` in the layer of `d`: every `x`, or with a `step` of 2 the odd
+/// ones.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct PairRow {
     pub n: u64,
@@ -28,7 +29,7 @@ impl PairRow {
         Self { n, d, y, step: 1 }
     }
 
-    /// The `x` in a *place* of the row.
+    /// The `x` at a *place*. Consecutive places hold consecutive `x` of the row, whatever its step.
     #[inline(always)]
     pub fn x(self, place: u64) -> u64 {
         self.step * (place + 1) - 1
@@ -49,7 +50,7 @@ pub(super) fn last_y(size: u64) -> u64 {
 /// One of the two ways to a value. Each share of a layer comes out the same on both.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Route {
-    /// The cheapest cut, triangles in columns of equal `a`, and twins cancelled.
+    /// The cheapest cut, triangles in columns of equal `a`, and pairs of `d` and `2d` cancelled.
     First,
     /// The check: a lower cut, and every triangle, in columns of equal `s`.
     Second,

@@ -1,9 +1,9 @@
 //! One value as a sum of parts modulo `2^256`, each a pure function of a few integers. Checkpoint
 //! files hold these sums, so **what a part means never changes**.
 //!
-//! *Band* `j` is the layers of the odd `d` in `[2^j, 2^(j+1))` with their twins, and has
-//! [`share_count`] shares. The *tail* of `j` is all of `F(n)` but the bands below `j`. So any tail and
-//! the bands below it make the value, and a run may choose the tail that fits its memory.
+//! *Band* `j` is the layers of the odd `d` in `[2^j, 2^(j+1))` and of their doubles, and has
+//! [`share_count`] shares. The *tail* of `j` is all of `F(n)` but the bands below `j`. So any tail
+//! and the bands below it make the value, and a run may choose the tail that fits its memory.
 
 use std::ops::Range;
 
@@ -45,7 +45,7 @@ impl Part {
         self.shares.is_empty()
     }
 
-    /// The part as it travels to a worker.
+    /// The part as four integers, to send to a worker.
     pub fn numbers(&self) -> [u32; 4] {
         [self.route as u32, self.band, self.shares.start, self.shares.end]
     }
@@ -92,7 +92,8 @@ impl Part {
     }
 }
 
-/// The range of a share's odd `d`, and its rows: a class of one layer, or all of several.
+/// The range of a share's odd `d`, and its rows: one class of the rows of one `d`, or all the rows
+/// of several.
 fn contents(n: u64, band: u32, share: u32) -> (Range<u64>, RowClass) {
     let (first, shares, share) = (1_u64 << band, u64::from(share_count(n)), u64::from(share));
     let odd_divisors = first.div_ceil(2);
@@ -110,7 +111,7 @@ pub(super) fn share_cost(n: u64, route: Route, band: u32, share: u32) -> f64 {
     layers * layer_and_double_cost(n / divisors.start, route) / class.count as f64
 }
 
-/// The cut that leaves exactly the `d < 2^band` above it, as `4^band ≤ n`.
+/// The cut with exactly the layers of `d < 2^band` above it. There is one because `4^band ≤ n`.
 pub(super) fn tail_cut(job: &Job, n: u64, band: u32) -> Result<Cut> {
     if n >> band > MAX_TABLE_N {
         return Err(Error::Invalid(format!("no table reaches the tail {band} of F({n})")));

@@ -8,13 +8,13 @@ use crate::engines::planner::KernelPlan;
 use crate::engines::sieve::Layout;
 use crate::math::arith::{Mertens, SmallMertens};
 
-/// The layers up to `size`, which is at least the root of every `n`.
+/// The plan for the layers up to `size`, which is at least the square root of every `n`.
 #[derive(Clone, Copy)]
 pub struct Cut {
     pub size: u64,
-    /// Without a table, these layers come from floor sums too.
+    /// The table that gives these layers. Without one, they come from floor sums too.
     pub table: Option<KernelPlan>,
-    /// Of the whole job.
+    /// The peak memory of the whole job.
     pub bytes: u64,
 }
 
@@ -60,7 +60,8 @@ impl Cut {
         let cost = |size: u64, table: f64| {
             table + beyond(ns, size).iter().map(|&n| upper_cost(n, size.max(1))).sum::<f64>()
         };
-        // Estimating a table's layout is itself work, so a cost from below ranks the sizes first.
+        // Estimating a table's layout is itself work, so a lower bound on the cost ranks the sizes
+        // first.
         let mut sizes: Vec<(f64, u64)> =
             std::iter::successors(Some(largest.min(MAX_TABLE_N)), shrunk)
                 .map(|size| (cost(size, Layout::window_cost(0..size)), size))
@@ -82,12 +83,12 @@ impl Cut {
         best
     }
 
-    /// The layers of the `d` up to this are above the cut.
+    /// The largest `d` whose layer is above the cut.
     pub fn last_divisor(&self, n: u64) -> u64 {
         n / (self.size + 1)
     }
 
-    /// Each such `d` that is odd and squarefree, with `μ(d)`.
+    /// Each odd squarefree `d` whose layer is above the cut, with `μ(d)`.
     pub fn divisors(&self, n: u64, mu: &[i8]) -> impl Iterator<Item = (u64, i8)> {
         (0..=self.last_divisor(n)).zip(mu.iter().copied()).filter(|&(d, mu)| d % 2 == 1 && mu != 0)
     }

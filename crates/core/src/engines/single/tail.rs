@@ -13,26 +13,27 @@ use crate::engines::planner::KernelPlan;
 use crate::engines::recover::{BLOCK_LEN, Block, Recovery};
 use crate::math::arith::{Mertens, SmallMertens, Triple, mobius_at};
 
-/// One `n` on its way through its layers, from the smallest.
+/// The running sum for one `n` over its layers, from the smallest up.
 struct Tail<'a> {
     n: u64,
     mertens: Mertens<'a>,
     /// The largest `d` not yet counted.
     divisor: u64,
-    /// The even `d` up to this are twins of layers above the cut, and are counted with those.
-    last_twin: u64,
+    /// The even `d` up to this are doubles of `d` above the cut, and are counted with those.
+    last_double: u64,
     sum: Triple,
 }
 
 impl Tail<'_> {
-    /// Counts the layers from `first` on that `moments` has.
+    /// Adds the layers of `n` that `moments` covers, where `moments[i]` is `Z(first + i)`.
     fn take(&mut self, first: u64, moments: &[Triple]) {
         // Every n is above the cut, so the layer n itself is never reached.
         while let Some(&moments) = moments.get((self.n / self.divisor - first) as usize) {
             let below = self.n / (self.n / self.divisor + 1);
-            let evens = (below / 2 + 1..=self.divisor.min(self.last_twin) / 2).map(|half| 2 * half);
-            let twins = evens.map(|d| Triple::powers(mobius_at(d), d)).sum();
-            let weight = self.mertens.at(self.divisor) - self.mertens.at(below) - twins;
+            let evens =
+                (below / 2 + 1..=self.divisor.min(self.last_double) / 2).map(|half| 2 * half);
+            let doubles = evens.map(|d| Triple::powers(mobius_at(d), d)).sum();
+            let weight = self.mertens.at(self.divisor) - self.mertens.at(below) - doubles;
             self.sum = self.sum + weight * moments;
             self.divisor = below;
         }
@@ -52,7 +53,7 @@ fn attempt(job: &Job, cut: &Cut, ns: &[u64]) -> Result<Vec<U256>> {
             n,
             mertens: Mertens::new(n, &small, &job.meter)?,
             divisor: n,
-            last_twin: 2 * cut.last_divisor(n),
+            last_double: 2 * cut.last_divisor(n),
             sum: Triple::default(),
         })
     };
@@ -81,8 +82,8 @@ fn attempt(job: &Job, cut: &Cut, ns: &[u64]) -> Result<Vec<U256>> {
     Ok(values)
 }
 
-/// Feeds the tails, and returns `F(n)` for the `ns` that the table reaches, and the moments of the
-/// last layer that the tails took.
+/// Streams the table into `tails`, and returns `F(n)` for the `ns` that the table reaches, and the
+/// moments of the last layer that the tails took.
 fn from_table(
     job: &Job,
     plan: &KernelPlan,
@@ -112,7 +113,7 @@ fn from_table(
     Ok((values, moments.last().copied().unwrap_or_default()))
 }
 
-/// Replaces the moments of the layers in the block before by those in `block`.
+/// Sets `moments` to `Z(m)` for each `m` of `block`. On entry it holds those of the previous block.
 fn accumulate(moments: &mut Vec<Triple>, block: Block) {
     let mut sum = moments.last().copied().unwrap_or_default();
     moments.clear();

@@ -1,15 +1,16 @@
-//! What is left of two rows that cancel.
+//! The leftover columns of two rows that otherwise cancel.
 //!
 //! For an odd `d`, the pair `(2y, 2x)` of its layer has the same slacks and weights as the pair
-//! `(y, x)` in the layer of `2d`, and the opposite sign. Their triangles differ only by the *strip*
-//! of columns `y < a ≤ 2y`. Over a whole row, `a` and `x` both run through every residue modulo `y`,
-//! so the strips have a closed sum.
+//! `(y, x)` in the layer of `2d`, and the opposite sign. Their triangles differ only by the columns
+//! `y < a ≤ 2y`. Over a whole row, `a` and `x` both run through every residue modulo `y`, so those
+//! columns have a closed sum.
 
 use super::pairs::{PairRow, SlackSums};
 use crate::base::number::U256;
 use crate::math::arith::divisors_with_totients;
 
-/// The sums over the strips of a row in which every column is within the layer: `4d·y² ≤ n`.
+/// The sums over the columns `y < a ≤ 2y` of all a row's triangles. Every such column must be
+/// within the layer: `4d·y² ≤ n`.
 ///
 /// With `q = dy`, `D = n − d·x·a` and `ρ = D mod q`, a column's slacks sum to
 /// `(D·(D − q) + ρ·(q − ρ))/(2q)`.
@@ -48,18 +49,18 @@ mod tests {
     use crate::engines::job::Job;
 
     #[test]
-    fn strips_are_the_difference_of_two_rows_up_to_the_limit() {
+    fn leftover_columns_are_the_difference_of_two_rows_up_to_the_limit() {
         let mut random = fastrand::Rng::with_seed(22);
         let small = (1..=40).map(|y| (8 * 3 * y * y + random.u64(..50) * (y % 3), 3, y));
         let large = [(1 << 48, 1, 720_720), ((1 << 48) - 1, 8_388_607, 2048), (1 << 45, 5, 65_537)];
         for (n, d, y) in small.chain(large) {
-            let (twin, own) = (PairRow::new(n, 2 * d, y), PairRow::new(n, d, 2 * y));
+            let (double, own) = (PairRow::new(n, 2 * d, y), PairRow::new(n, d, 2 * y));
             let rows = Job::run(&Options::new().threads(1), |job| {
                 let all = |row: PairRow| triangles(job, row, row.places(), Route::First);
-                Ok([twin, own, PairRow { step: 2, ..own }].map(all))
+                Ok([double, own, PairRow { step: 2, ..own }].map(all))
             });
             let [longer, all, odd] = rows.unwrap();
-            assert_eq!(sums(twin), [0, 1].map(|k| longer[k] - (all[k] - odd[k])), "{twin:?}");
+            assert_eq!(sums(double), [0, 1].map(|k| longer[k] - (all[k] - odd[k])), "{double:?}");
         }
     }
 }
