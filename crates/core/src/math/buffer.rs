@@ -5,11 +5,13 @@ use std::sync::OnceLock;
 
 const CACHE_LINE: usize = 64;
 
-/// Is told the address and the bytes of each new buffer. The `latrect` crate sets it to ask the
-/// system for huge pages, since faulting in small ones costs as much as a transform over them.
+/// A hook that is called with the address and the bytes of each new buffer. The `latrect` crate
+/// sets it to ask the system for huge pages, since faulting in small ones costs as much as a
+/// transform over them.
 pub static PAGE_ADVISOR: OnceLock<fn(*const u8, usize)> = OnceLock::new();
 
-/// A vector load that straddles two cache lines costs as much as two.
+/// An array that starts on a cache line, since a vector load that straddles two lines costs as much
+/// as two.
 #[derive(Debug, Default)]
 pub struct Buffer<T> {
     storage: Vec<T>,

@@ -1,8 +1,10 @@
-//! What later kernels need of earlier ones, with marks by which any change to it shows.
+//! The *history*: the primitive kernels that the Möbius transforms will subtract from later ones.
+//! Prefix sums, the *marks*, are stored beside it, so that any change to it shows.
 //!
-//! Entry `k` sums what `k, k/2, k/4, …` give to `k`, so one visit takes off a whole chain, and half
-//! the visits are saved. Of the `d ≥ 2` with `d·k = m`, those that *count* for `k` are the odd ones
-//! and 2. If `2k` is past the last entry, `k` ends its chain, and all count.
+//! Entry `k` sums the contributions to `k` of its *chain* `k, k/2, k/4, …`, so one subtraction
+//! takes off a whole chain, and half of them are saved. Of the `d ≥ 2` with `d·k = m`, those that
+//! *count* for `k` are the odd ones and 2. If `2k` is past the last entry, `k` ends its chain, and
+//! all count.
 
 use std::ops::{Add, Sub};
 
@@ -56,7 +58,8 @@ impl Sub for KernelSum {
 pub(super) struct History {
     room: Buffer<Packed>,
     len: usize,
-    /// Entry `i` tallies those below `i·MARK_EVERY`, or all so far, as they came.
+    /// Mark `i` is the sum of the entries below `i·MARK_EVERY`, or of all so far, taken as they
+    /// were written.
     marks: Vec<KernelSum>,
 }
 
@@ -110,7 +113,8 @@ impl History {
         self.marks.push(tally);
     }
 
-    /// The tally of the entries below `end`, or `None` if one between its two marks has changed.
+    /// The sum of the entries below `end`, or `None` if an entry between the two marks around `end`
+    /// has changed.
     fn below(&self, end: usize) -> Option<KernelSum> {
         let (mark, entries) = (end / MARK_EVERY, self.entries());
         let tally = |entries: &[Packed]| KernelSum::of(entries.iter().copied().map(unpack));
@@ -123,7 +127,7 @@ impl History {
     /// below `end`. It reads only a few entries near each of `2√end` marks.
     pub fn multiples_below(&self, end: u64) -> Option<KernelSum> {
         let below = |k: u64| self.below(self.len.min(k as usize));
-        // A tally, taken for every second d from `first` to `last`.
+        // `Σ h` and `Σ d·c` for one sum of entries, over every second d from `first` to `last`.
         let times = |KernelSum(h, c): KernelSum, first: u64, last: u64| {
             let count = (last + 2).saturating_sub(first) / 2;
             KernelSum(

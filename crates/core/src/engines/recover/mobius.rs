@@ -25,7 +25,7 @@ const SLICE_LEN: usize = 1 << 10;
 pub struct Mobius {
     history: History,
     narrow_limit: u128,
-    /// An `m`, and all that the history gives below it.
+    /// An `m`, and the total that the transforms subtract from the kernels below it.
     given_below: (u64, KernelSum),
 }
 
@@ -53,10 +53,12 @@ impl Mobius {
         self.history.extend(block);
     }
 
-    /// Transforms the kernels that follow those seen so far, as far as the kept entries go. Any
-    /// others must have been taken off by [`Self::subtract_multiples`].
+    /// Transforms the kernels that follow those seen so far, as far as the kept entries go. The
+    /// contributions of entries that are not kept must have been taken off by
+    /// [`Self::subtract_multiples`].
     ///
-    /// The check: what the kernels have lost is what the history's marks say that it gives.
+    /// The check: the total subtracted from the kernels must equal the total that follows from the
+    /// history's marks.
     pub fn make_primitive(&mut self, job: &Job, kernels: &mut Kernels) -> Result<()> {
         for Range { start, end } in Self::stages(kernels.range()) {
             job.disturb("Möbius history", self.history.entries_mut());
@@ -84,7 +86,8 @@ impl Mobius {
         Ok(())
     }
 
-    /// Cuts `range` so that each proper divisor of an `m` lies before its stage.
+    /// Cuts `range` into *stages*, such that each proper divisor of an `m` lies before the stage of
+    /// `m`.
     pub fn stages(Range { start, end }: Range<u64>) -> impl Iterator<Item = Range<u64>> {
         let from = move |start: u64| (start < end).then(|| start..(2 * start).max(2).min(end));
         std::iter::successors(from(start), move |stage| from(stage.end))
@@ -111,7 +114,7 @@ impl Mobius {
         }
     }
 
-    /// The arithmetic wraps, since a changed history can hold anything.
+    /// Transforms one chunk. The arithmetic wraps, since a damaged history can hold anything.
     fn transform(
         &self,
         start: u64,
@@ -147,8 +150,9 @@ impl Mobius {
         before - tally(h, c)
     }
 
-    /// Calls `visit(m − start, d, history[k])` for each `d·k = m` in `range` that counts. The outer
-    /// loops run over the smaller factor, which is `d` if `d ≤ root`.
+    /// Calls `visit(m − start, d, history[k])` for each `d·k = m` in `range` whose `d` counts for
+    /// `k` (see [`super::history`]). The outer loops run over the smaller factor, which is `d` if
+    /// `d ≤ root`.
     #[inline(always)]
     fn for_divisors(&self, range: Range<u64>, mut visit: impl FnMut(usize, u64, Packed)) {
         let (root, history) = ((range.end - 1).isqrt().max(2), self.history.entries());
@@ -196,7 +200,8 @@ mod tests {
         let mut random = fastrand::Rng::with_seed(7);
         for c_bits in [20, 50, 81] {
             let draw = |m| {
-                // As true ones do, these grow with m, so that a chain's sum keeps within the bits.
+                // Like true kernels, these grow with m, so that a chain's sum keeps within the
+                // bits.
                 let c = m * random.u128(..1 << (c_bits - 19));
                 if m == 0 { (0, 0) } else { (random.u64(..1 << 40), c) }
             };

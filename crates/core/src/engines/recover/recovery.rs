@@ -1,4 +1,4 @@
-//! Möbius, and then the prefix sums by blocks.
+//! A table's way from kernels to terms: the Möbius transforms, and then the prefix sums by blocks.
 
 use rayon::prelude::*;
 
@@ -11,12 +11,12 @@ use crate::engines::job::Job;
 /// What a table carries from one window to the next, on its way from kernels to terms.
 pub struct Recovery {
     pub mobius: Mobius,
-    /// Twice, so that a change to either shows.
+    /// The prefix sums, kept twice so that a change to either copy shows.
     sums: [Sums; 2],
 }
 
 impl Recovery {
-    /// At `m = 0`, for a table up to `last`.
+    /// The state at `m = 0`, for a table up to `last`.
     pub fn new(job: &Job, last: u64) -> Self {
         Self::resumed(Mobius::new(job, last / 2), Sums::default())
     }

@@ -18,7 +18,7 @@ fn bank_cost(index: u64, width: Width) -> f64 {
     steps + 7.0 / index.max(1) as f64
 }
 
-/// Cuts `costs` into consecutive runs that have the given shares of the total.
+/// Cuts `costs` into consecutive ranges that have the given shares of the total.
 fn balanced(costs: &[f64], shares: Vec<f64>) -> Vec<Range<usize>> {
     let total: f64 = costs.iter().sum();
     let (mut runs, mut next, mut surplus) = (Vec::new(), 0, 0.0);
@@ -60,7 +60,7 @@ pub fn split_banks(span: Range<u64>, parts: usize, max_bytes: u64) -> Vec<Range<
     ranges
 }
 
-/// Each of `shares` cut into `parts`.
+/// Cuts each of `shares` into `parts` equal ones.
 fn parts_of(shares: &[f64], parts: usize) -> Vec<f64> {
     shares.iter().flat_map(|share| std::iter::repeat_n(share / parts as f64, parts)).collect()
 }

@@ -1,14 +1,16 @@
-//! The stride state of sixteen consecutive `y`: its form, its width and its audit.
+//! A *bank*: the state of the strided sum for sixteen consecutive `y`. This file chooses the width
+//! of its cells before a window, and *audits* it against the conservation laws afterwards.
 //!
 //! `S_y[m] = S_y[m − y] + G_y[m − y]`. A bank's *period* is its largest `y`. Each `y` has a ring
-//! whose cell `m mod period` holds `S_y[m] + G_y[m]`, for the last `period` values of `m`. Where that
-//! lets them stay in 32 bits, the cells hold only what exceeds a [`Baseline`].
+//! buffer, its *ring*, whose cell `m mod period` holds `S_y[m] + G_y[m]`, for the last `period`
+//! values of `m`. Where that lets them stay in 32 bits, the cells hold only what exceeds a
+//! [`Baseline`].
 
 use std::ops::Range;
 
 use super::baseline::{Baseline, raise_narrow};
 use super::cells::{Cell, Cells, RingSource, peak, rings, rings_mut, with_cells};
-use super::laws::{InputSums, Load, weigh_narrow};
+use super::laws::{InputSums, Moments, weigh_narrow};
 use super::width::{Growth, Peaks, Width, weighted, with_patches};
 use crate::engines::job::Job;
 use crate::engines::sieve::step::RINGS;
@@ -36,13 +38,14 @@ pub struct Bank {
     /// One for each ring, or none at all.
     pub baselines: Vec<Baseline>,
     raised_at: u64,
-    /// That of the latest window.
+    /// The width in which the latest window was stepped.
     pub(super) width: Width,
     growth: Growth,
-    /// As of the latest audit.
+    /// The largest cell of each ring, at the latest audit.
     peaks: Peaks,
-    /// The bank's `Σ V[m]` so far, as the law of moments had it at the latest audit.
-    pub(super) yielded: u128,
+    /// The running total of the bank's part of `V[m]` over all `m` so far, as the law of moments
+    /// gave it at the latest audit.
+    pub(super) v_total: u128,
 }
 
 impl Bank {
@@ -56,32 +59,32 @@ impl Bank {
             width: Width::Grouped16,
             growth: Growth::new(ALIGNMENT * index + 1),
             peaks: [0.0; RINGS],
-            yielded: 0,
+            v_total: 0,
         }
     }
 
-    /// The bank at the inflow's position, from its baselines and what [`Self::copy_ring`] gave, or
-    /// `None` if they break the law of mass.
+    /// The bank at the position of `input_sums`, from its baselines and what [`Self::copy_ring`]
+    /// gave, or `None` if they break the law of mass.
     pub fn restored(
         isa: Isa,
         index: u64,
-        inflow: &InputSums,
+        input_sums: &InputSums,
         baselines: Vec<Baseline>,
         source: &mut RingSource,
     ) -> Option<Self> {
         let mut bank = Self { baselines, ..Self::new(index) };
         let width = if bank.baselines.is_empty() {
             // With a margin, since this estimate has no second try.
-            let peaks = bank.growth.after(&[0.0; RINGS], &(0..inflow.position));
+            let peaks = bank.growth.after(&[0.0; RINGS], &(0..input_sums.position));
             Width::fastest(bank.first_y(), &peaks, 1)
         } else {
             Width::Full
         };
         (bank.cells, bank.width) = (Cells::filled(width, bank.period(), source), width);
-        (bank.audit(isa, inflow, Width::Huge) == Verdict::Sound).then_some(bank)
+        (bank.audit(isa, input_sums, Width::Huge) == Verdict::Sound).then_some(bank)
     }
 
-    /// How many banks have a term below `end`. The first of `y` is at `(y + 1)²`.
+    /// How many banks have a term below `end`. The first term of `G_y` is at `(y + 1)²`.
     pub fn count(end: u64) -> u64 {
         end.saturating_sub(1).isqrt().saturating_sub(1).div_ceil(ALIGNMENT)
     }
@@ -89,7 +92,8 @@ impl Bank {
     /// The memory of bank `index` while `m < end`, estimated from above.
     pub fn bytes(index: u64, end: u64) -> u64 {
         let y = ALIGNMENT * index;
-        // 64 bits hold a bank's sum above the first of these, and 32 a window's growth above the second.
+        // From `y = end/2^20` on, 64 bits hold a bank's sum. Once `is_wide` fails, 32 bits hold
+        // what a cell grows by in one window.
         let is_wide = y * y < 4096 + ((end * end.isqrt()) >> 21);
         let cell = if y < end >> 20 {
             16
@@ -143,13 +147,13 @@ impl Bank {
         if !likely(&self.peaks).0.is_narrow() && !self.baselines.is_empty() {
             self.widen(window.start);
         }
-        let (width, load) = likely(&self.peaks);
+        let (width, largest_sum) = likely(&self.peaks);
         if !self.cells.are_of(width) {
             let source = &mut |ring, out: &mut [u128]| self.copy_ring(ring, out);
             self.cells = Cells::filled(width, self.period(), source);
         }
         self.width = width;
-        (width, load)
+        (width, largest_sum)
     }
 
     fn raise_baselines(&mut self, isa: Isa, position: u64) {
@@ -170,7 +174,7 @@ impl Bank {
         self.raised_at = position;
     }
 
-    /// Puts the baselines back, in cells of 128 bits.
+    /// Adds the baselines back to the cells, which become 128 bits wide.
     pub(super) fn widen(&mut self, position: u64) {
         let mut peaks = self.peaks;
         self.cells = Cells::filled(Width::Huge, self.period(), &mut |ring, out| {
@@ -180,16 +184,17 @@ impl Bank {
         (self.baselines, self.peaks) = (Vec::new(), peaks);
     }
 
-    /// Holds every ring to the law of mass at the inflow's position, and its peak to the `width` in
-    /// which it got there. Takes the peaks and the yield on the way.
-    pub(super) fn audit(&mut self, isa: Isa, inflow: &InputSums, width: Width) -> Verdict {
-        fn plainly<T: Cell>(cells: &[T]) -> (Load, f64) {
-            (Load::of(cells), peak(cells))
+    /// Checks that every ring obeys the law of mass at the position of `input_sums`, and that its
+    /// largest cell fits the `width` in which it was stepped. Also records `peaks`, from which the
+    /// next width is chosen, and `v_total`, against which the window's `V` is checked.
+    pub(super) fn audit(&mut self, isa: Isa, input_sums: &InputSums, width: Width) -> Verdict {
+        fn plainly<T: Cell>(cells: &[T]) -> (Moments, f64) {
+            (Moments::of(cells), peak(cells))
         }
-        let (period, position) = (self.period(), inflow.position);
+        let (period, position) = (self.period(), input_sums.position);
         let in_lanes = |cells: &[u32]| {
-            let (load, peak) = weigh_narrow(isa, cells);
-            (load, f64::from(peak))
+            let (moments, peak) = weigh_narrow(isa, cells);
+            (moments, f64::from(peak))
         };
         let weighed = match &self.cells {
             Cells::Narrow(cells) => weigh_rings(cells, period, position, in_lanes),
@@ -197,11 +202,11 @@ impl Bank {
             Cells::Huge(cells) => weigh_rings(cells, period, position, plainly),
         };
         let mut verdict = Verdict::Sound;
-        self.yielded = 0;
+        self.v_total = 0;
         for (ring, (cells, peak)) in weighed.into_iter().enumerate() {
-            let baseline = self.baselines.get(ring).map(|baseline| baseline.load(position));
-            let surplus =
-                cells + baseline.unwrap_or_default() - inflow.put_in(self.first_y() + ring as u64);
+            let baseline = self.baselines.get(ring).map(|baseline| baseline.moments(position));
+            let surplus = cells + baseline.unwrap_or_default()
+                - input_sums.for_y(self.first_y() + ring as u64);
             verdict = verdict.max(match surplus.mass as i128 {
                 0 => Verdict::Sound,
                 lost @ ..0 if lost.trailing_zeros() >= 32 && width.is_narrow() => {
@@ -209,28 +214,29 @@ impl Bank {
                 }
                 _ => Verdict::Broken,
             });
-            (self.peaks[ring], self.yielded) = (peak, self.yielded.wrapping_add(surplus.moment));
+            (self.peaks[ring], self.v_total) = (peak, self.v_total.wrapping_add(surplus.moment));
         }
         let seen = with_patches(&self.peaks, self.first_y(), position);
         verdict.max(if width.holds(&seen) { Verdict::Sound } else { Verdict::TooNarrow })
     }
 }
 
-/// For each ring at `position`, the load of its last `y` cells, and the peak of all.
+/// For each ring at `position`, the moments of its last `y` cells, and the largest of all its
+/// cells.
 fn weigh_rings<T: Cell>(
     cells: &[T],
     period: usize,
     position: u64,
-    weigh: impl Fn(&[T]) -> (Load, f64),
-) -> Vec<(Load, f64)> {
+    weigh: impl Fn(&[T]) -> (Moments, f64),
+) -> Vec<(Moments, f64)> {
     let (column, end) = ((position % period as u64) as usize, position as i64);
     let weigh_ring = |(ring, cells): (usize, &[T])| {
         let (newer, older) = cells.split_at(column);
         let [(newer, newer_peak), (all_older, older_peak)] = [newer, older].map(&weigh);
         // The oldest `period − y` cells have been read already.
-        let older = all_older - Load::of(&older[..RINGS - 1 - ring]);
-        let load = newer.moved(end - column as i64) + older.moved(end - period as i64);
-        (load, newer_peak.max(older_peak))
+        let older = all_older - Moments::of(&older[..RINGS - 1 - ring]);
+        let moments = newer.moved(end - column as i64) + older.moved(end - period as i64);
+        (moments, newer_peak.max(older_peak))
     };
     rings(cells, period).enumerate().map(weigh_ring).collect()
 }

@@ -1,15 +1,15 @@
-//! What is taken off a bank's cells so that they stay within 32 bits.
+//! Baselines: the part that is subtracted from a bank's cells so that they stay within 32 bits.
 //!
 //! `S_y[m]` grows like `m²/y²`, but its bulk depends on `m` only through `gcd(m, y)`, and the rest
 //! is near `m/√y`. So each ring gives up a sum `Σ C_d` over `d | gcd(m, y)`, which a step by `y`
 //! leaves as it is, and its part of `V` comes back for all `y` at once by one sieve over `d`.
-//! Nothing here is approximate: the likeness within a gcd class only decides how long the cells stay
-//! small.
+//! Nothing here is approximate: how alike the cells of a gcd class are decides only how long the
+//! cells stay small.
 
 use rayon::prelude::*;
 
 use super::cells::{Cell, peak};
-use super::laws::Load;
+use super::laws::Moments;
 use crate::math::arith::divisors_with_totients;
 use crate::math::simd::{Simd, dispatch};
 
@@ -80,12 +80,12 @@ impl Baseline {
         }
     }
 
-    /// The baseline at the last `y` values of `m` below `position`.
-    pub(super) fn load(&self, position: u64) -> Load {
+    /// The moments of the baseline at the last `y` values of `m` below `position`.
+    pub(super) fn moments(&self, position: u64) -> Moments {
         let (y, end) = (self.y() as i64, position as i64);
-        self.0.iter().filter(|term| term.1 != 0).fold(Load::default(), |load, &(d, term)| {
+        self.0.iter().filter(|term| term.1 != 0).fold(Moments::default(), |moments, &(d, term)| {
             let first = end - y + (-end).rem_euclid(d as i64);
-            load + Load::spread(term as u128, first, d as u64, y as u64 / d as u64)
+            moments + Moments::spread(term as u128, first, d as u64, y as u64 / d as u64)
         })
     }
 }

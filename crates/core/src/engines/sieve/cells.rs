@@ -1,4 +1,4 @@
-//! A bank's sixteen rings, in words of 32, 64 or 128 bits.
+//! A bank's sixteen ring buffers. A *cell* is one entry of a ring: a word of 32, 64 or 128 bits.
 
 use std::ops::Sub;
 
@@ -51,8 +51,9 @@ pub(super) use with_cells;
 /// Writes the values of the ring with the given number.
 pub type RingSource<'a> = dyn FnMut(usize, &mut [u128]) + 'a;
 
-/// Room for `RINGS` more cells after each ring. An odd number of 256-byte strides between the rings
-/// spreads them over all sets of the first-level cache.
+/// The distance between rings, in cells. It leaves room for the wrap-around copy after each. An odd
+/// number of 256-byte strides between the rings spreads them over all sets of the first-level
+/// cache.
 fn pitch<T>(period: usize) -> usize {
     let stride = 256 / size_of::<T>();
     ((period + RINGS).div_ceil(stride) | 1) * stride

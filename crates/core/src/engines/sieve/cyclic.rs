@@ -12,7 +12,7 @@ use crate::math::buffer::Buffer;
 use crate::math::poly::{Field, Ntt};
 use crate::math::simd::Isa;
 
-/// The shortest `len`, for which a transform is one tile of vectors.
+/// The shortest `len`, for which a transform is one square of 8 vectors of 8 lanes.
 pub(super) const MIN_LEN: usize = 64 * FACTORS;
 const CHUNK_LEN: usize = 1 << 14;
 
@@ -20,7 +20,8 @@ const CHUNK_LEN: usize = 1 << 14;
 pub(super) struct SplitOperand<'a>([&'a [i16]; 2]);
 
 impl<'a> SplitOperand<'a> {
-    /// From `len` terms, or from `len/2` that are followed by zeros. They must be below `2^14`.
+    /// Splits an operand of `len` terms, or of `len/2` that are followed by zeros. They must be
+    /// below `2^14`.
     pub fn new(terms: &'a mut [i16], len: usize) -> Self {
         if terms.len() < len {
             return Self([terms; 2]);
@@ -41,7 +42,7 @@ pub(super) struct CyclicSum {
     isa: Isa,
     field: Field,
     ntt: Ntt,
-    /// For each factor.
+    /// The powers of `ψ^j`, for each factor `j`.
     twists: Vec<Twist>,
     n: usize,
     is_empty: bool,
@@ -50,7 +51,7 @@ pub(super) struct CyclicSum {
 }
 
 impl CyclicSum {
-    /// For lengths up to `max_len`. Memory that is never written costs nothing.
+    /// Room for sums of up to `max_len` terms. Memory that is never written costs nothing.
     pub fn new(isa: Isa, field: Field, max_len: usize) -> Self {
         Self {
             isa,
@@ -84,7 +85,8 @@ impl CyclicSum {
         self.twists = self.twists(self.field.roots_of_unity()[len.ilog2() as usize]);
     }
 
-    /// Adds `a·b`, or `a²`. `each_factor` sees that part of the sum, and can stop it.
+    /// Adds `a·b`, or `a²`. `each_factor` is called with the sum's spectrum for each of the eight
+    /// factors, and can stop the work with an error.
     pub fn add_product<E>(
         &mut self,
         a: &SplitOperand,
@@ -140,12 +142,12 @@ impl CyclicSum {
             .for_each(|(index, row)| unfold(isa, &twists, scale, index * CHUNK_LEN, row));
     }
 
-    /// After [`Self::finish`].
+    /// The terms of the sum, after [`Self::finish`].
     pub fn terms(&mut self) -> &mut [u64] {
         bytemuck::cast_slice_mut(&mut self.sum[..FACTORS * self.n])
     }
 
-    /// Until the next [`Self::begin`].
+    /// Frees the operands' buffers until the next [`Self::begin`].
     pub fn free_residues(&mut self) {
         self.residues = Default::default();
     }

@@ -16,10 +16,12 @@ use crate::engines::recover::Kernels;
 
 /// `σ ≤ m(1 + ln m) < 2^48` leaves the top of its word to `τ`.
 const ONE_DIVISOR: u64 = 1 << 48;
-/// The divisors of this have most of the multiples. Their sums are linear from turn to turn.
+/// The divisors of this period have most of the multiples. What they add changes linearly from one
+/// period to the next.
 const WHEEL: usize = 840;
 
-/// `[2^48·τ + σ, the diagonal]`. The diagonal has fewer than `2^11` terms, each at most `m^1.5 < 2^53`.
+/// `[2^48·τ + σ, the diagonal]`. The diagonal is `Σ d²·clamp(k − d − 1, 0, d)`, and has fewer than
+/// `2^11` terms, each at most `m^1.5 < 2^53`.
 type DivisorSums = u64x2;
 
 /// For `m = 2^e·o` with `o` odd, entry `e` turns `σ(m)` into `σ(o)` modulo `2^64`, and `τ(m) < 2^12`
@@ -39,7 +41,7 @@ const TO_ODD_PART: [(u64, u64); 64] = {
 };
 
 /// Makes the kernels of a window from its coefficients of the squaring, and from its `V`, which
-/// comes in the place of `c`.
+/// `kernels.c` holds on entry.
 pub fn complete_kernels(squares: &[u64], kernels: &mut Kernels) {
     let Kernels { start, h: ref mut counts, c: ref mut strided } = *kernels;
     counts.clear();
@@ -56,7 +58,8 @@ pub fn complete_kernels(squares: &[u64], kernels: &mut Kernels) {
     });
 }
 
-/// Inlined, its loop would run out of registers.
+/// Turns one chunk's `V` and squares into `h` and `c`. Inlined, its loop would run out of
+/// registers.
 #[inline(never)]
 fn complete(start: u64, squares: &[u64], sums: &[DivisorSums], h: &mut [u64], c: &mut [u128]) {
     let (squares, sums, c) = (&squares[..h.len()], &sums[..h.len()], &mut c[..h.len()]);
@@ -76,7 +79,7 @@ fn complete(start: u64, squares: &[u64], sums: &[DivisorSums], h: &mut [u64], c:
     }
 }
 
-/// Writes the sums from `m = start` on.
+/// Writes the divisor sums from `m = start` on.
 fn sieve(start: u64, sums: &mut [DivisorSums]) {
     let (root, turns) = ((start + sums.len() as u64 - 1).isqrt(), sums.len().min(2 * WHEEL));
     let is_on_wheel = |d: &u64| (WHEEL as u64).is_multiple_of(*d) && 2 * d * d < start;

@@ -41,7 +41,7 @@ fn advance_in_lanes(
 #[inline(always)]
 fn step_ring<const Y: usize>(ring: &mut [u64], g: &[u64], sums: &mut [u64]) {
     let mut cells: [u64; Y] = std::array::from_fn(|column| ring[RINGS - Y + column]);
-    // The ring holds the last sixteen, so those go one by one.
+    // The ring must end with the cells of the last sixteen `m`, so those are stepped one by one.
     let in_rows = (g.len() - RINGS) / Y * Y;
     let rows = sums[..in_rows].as_chunks_mut::<Y>().0;
     for (g, sums) in g.as_chunks::<Y>().0.iter().zip(rows) {

@@ -13,12 +13,13 @@ const TABLE_LEN: usize = 512;
 /// An element is two digits in this base, each at most `2^25` in size.
 const BASE: u64 = 1 << 25;
 
-/// The powers of one root, as a short table and a step from one use of it to the next.
+/// The powers of one root, as a short table, and the factor that leads from one table's length of
+/// powers to the next.
 pub(super) struct Twist {
     field: Field,
     pub root: u64,
     table: Vec<f64>,
-    /// The same, times [`BASE`].
+    /// The entries of `table`, times [`BASE`].
     raised_table: Vec<f64>,
     step: f64,
     /// The first four powers of `root^n`, which is a power of `w`.
@@ -87,7 +88,7 @@ fn fold_in_lanes<S: Simd>(simd: S, twist: &Twist, half: &[i16], start: usize, ou
     }
 }
 
-/// `Σ_j x[j]·i^(jt)` for each `t`. From 1.7 each, the sums stay below 6.8.
+/// `Σ_j x[j]·i^(jt)` for each `t`. With inputs of size 1.7, the sums stay below 6.8.
 #[inline(always)]
 fn four_sums<F: Floats>([a, b, c, d]: [F; 4], i: F, m: LanePrime<F>) -> [F; 4] {
     let turned = (b - d).mul_mod(i, m);

@@ -17,15 +17,15 @@ use super::cells::Cell;
 use crate::engines::sieve::step::RINGS;
 use crate::math::simd::{Simd, dispatch};
 
-/// `Σ v` and `Σ m·v` over values `v` at positions `m`.
+/// The zeroth and first moments, `Σ v` and `Σ m·v`, of values `v` at positions `m`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(super) struct Load {
+pub(super) struct Moments {
     pub mass: u128,
     pub moment: u128,
 }
 
-impl Load {
-    /// `count` equal values, at `first`, `first + step` and so on.
+impl Moments {
+    /// The moments of `count` equal values, at `first`, `first + step` and so on.
     pub fn spread(value: u128, first: i64, step: u64, count: u64) -> Self {
         let positions = first * count as i64 + (step * count * count.saturating_sub(1) / 2) as i64;
         Self {
@@ -34,12 +34,12 @@ impl Load {
         }
     }
 
-    /// The same values, `distance` further on.
+    /// The moments of the same values, with `distance` added to each position.
     pub fn moved(self, distance: i64) -> Self {
         Self { moment: self.moment.wrapping_add(self.mass.wrapping_mul(distance as u128)), ..self }
     }
 
-    /// `cells` at the positions from zero.
+    /// The moments of `cells`, at the positions 0, 1, 2 and so on.
     pub fn of<T: Cell>(cells: &[T]) -> Self {
         (0..)
             .zip(cells)
@@ -48,7 +48,7 @@ impl Load {
     }
 }
 
-impl Add for Load {
+impl Add for Moments {
     type Output = Self;
     fn add(self, other: Self) -> Self {
         Self {
@@ -58,7 +58,7 @@ impl Add for Load {
     }
 }
 
-impl Sub for Load {
+impl Sub for Moments {
     type Output = Self;
     fn sub(self, other: Self) -> Self {
         Self {
@@ -69,13 +69,13 @@ impl Sub for Load {
 }
 
 dispatch!(
-    /// [`Load::of`] for a multiple of 16 narrow cells, and their maximum.
-    pub(super) fn weigh_narrow = weigh_in_lanes(cells: &[u32]) -> (Load, u32)
+    /// [`Moments::of`] for a multiple of 16 narrow cells, and their maximum.
+    pub(super) fn weigh_narrow = weigh_in_lanes(cells: &[u32]) -> (Moments, u32)
 );
 
 /// A ring has fewer than `2^14` vectors, so a sum of running sums stays below `2^27·2^32`.
 #[inline(always)]
-fn weigh_in_lanes<S: Simd>(simd: S, cells: &[u32]) -> (Load, u32) {
+fn weigh_in_lanes<S: Simd>(simd: S, cells: &[u32]) -> (Moments, u32) {
     use crate::math::simd::{Halves, MAX_LANES, Words, half_of_word, prefetch};
     debug_assert!(cells.len().is_multiple_of(RINGS) && cells.len() < 1 << 18);
     let (mut sums, mut running) = ([simd.word(0); 2], [simd.word(0); 2]);
@@ -87,7 +87,7 @@ fn weigh_in_lanes<S: Simd>(simd: S, cells: &[u32]) -> (Load, u32) {
         sums = [sums[0] + vector.low(), sums[1] + vector.high()];
         running = [running[0] + sums[0], running[1] + sums[1]];
     }
-    let mut load = Load::default();
+    let mut moments = Moments::default();
     for (half, (sums, running)) in sums.into_iter().zip(running).enumerate() {
         let mut lanes = [[0; MAX_LANES]; 2];
         sums.store(&mut lanes[0]);
@@ -95,19 +95,21 @@ fn weigh_in_lanes<S: Simd>(simd: S, cells: &[u32]) -> (Load, u32) {
         for (word, (&sum, &running)) in lanes[0].iter().zip(&lanes[1]).take(S::LANES).enumerate() {
             let to_the_end = 2 * S::LANES as u128 * u128::from(running);
             let moment = cells.len() as u128 * u128::from(sum) - to_the_end;
-            let lane = Load { mass: sum.into(), moment };
-            load = load + lane.moved(half_of_word(word, half) as i64);
+            let lane = Moments { mass: sum.into(), moment };
+            moments = moments + lane.moved(half_of_word(word, half) as i64);
         }
     }
-    (load, cells.iter().fold(0, |peak, &cell| peak.max(cell)))
+    (moments, cells.iter().fold(0, |peak, &cell| peak.max(cell)))
 }
 
-/// What `G_y` has put in below one position, for a range of `y`, from closed forms alone.
+/// The laws' sums over the input, `Σ G_y[k]` and `Σ k·G_y[k]` over `k < position`, for a range of
+/// `y`. They come from closed forms, and use nothing that the steps computed.
 pub struct InputSums {
     pub(super) position: u64,
     first_y: u64,
-    /// Entry `i` sums, over the first `i` of the `x > first_y`, each `a` at `a·x < position`.
-    prefixes: Vec<Load>,
+    /// Entry `i` has the moments of the values `a` at `a·x < position`, over the first `i` of the
+    /// `x > first_y`.
+    prefixes: Vec<Moments>,
 }
 
 /// `Σ a` and `Σ a²` over `a ≤ last`.
@@ -117,24 +119,25 @@ fn power_sums(last: u64) -> (u128, u128) {
 }
 
 impl InputSums {
-    /// For the `y` of `banks`.
+    /// The sums below `position`, for every `y` of `banks`.
     pub fn new(position: u64, banks: Range<u64>) -> Self {
         let (first_y, last_y) = (RINGS as u64 * banks.start + 1, RINGS as u64 * banks.end);
-        let mut prefixes = vec![Load::default()];
-        prefixes.extend((first_y + 1..=2 * last_y).scan(Load::default(), |sum, x| {
+        let mut prefixes = vec![Moments::default()];
+        prefixes.extend((first_y + 1..=2 * last_y).scan(Moments::default(), |sum, x| {
             let (mass, squares) = power_sums(position.saturating_sub(1) / x);
-            *sum = *sum + Load { mass, moment: u128::from(x) * squares };
+            *sum = *sum + Moments { mass, moment: u128::from(x) * squares };
             Some(*sum)
         }));
         Self { position, first_y, prefixes }
     }
 
-    /// `G_y` below the position: all `a` for each `x` that has one above `y`, less those up to `y`.
-    pub(super) fn put_in(&self, y: u64) -> Load {
+    /// The moments of `G_y` below the position: all `a` for each `x` that has one above `y`, less
+    /// those up to `y`.
+    pub(super) fn for_y(&self, y: u64) -> Moments {
         let last_x = (self.position.saturating_sub(1) / (y + 1)).clamp(y, 2 * y);
         let up_to = |x: u64| self.prefixes[(x - self.first_y) as usize];
         let (linear, squares) = power_sums(y);
-        let too_small = Load {
+        let too_small = Moments {
             mass: u128::from(last_x - y) * linear,
             moment: (power_sums(last_x).0 - linear) * squares,
         };

@@ -19,7 +19,7 @@ const MIN_WINDOW: u64 = 1 << 14;
 pub struct Layout {
     /// How many `m` the strides advance at a time.
     pub window: u64,
-    /// The squaring's longest transform. It yields a *span* of half as many `m`.
+    /// The squaring's longest transform. One squaring covers a *span* of half as many `m`.
     pub transform_len: u64,
     /// How many values of `τ` the squaring keeps; it sieves later ones each time it needs them.
     pub kept_divisor_counts: u64,
@@ -67,8 +67,9 @@ impl Layout {
         }
     }
 
-    /// Gives up the cheapest memory. The squaring's time grows as its transforms shrink, so they
-    /// stop where it would be a few times that of the strides.
+    /// The next smaller layout, which gives up the memory that costs the least time. The squaring's
+    /// time grows as its transforms shrink, so they stop where it would be a few times that of the
+    /// strides.
     fn smaller(self, end: u64) -> Option<Layout> {
         let shortest = (16 * end.isqrt()).max(end / 1024).max(2 * MIN_WINDOW);
         if 2 * self.kept_divisor_counts > self.transform_len {
@@ -85,18 +86,18 @@ impl Layout {
         Squaring::bytes(job.isa, self.transform_len, self.kept_divisor_counts)
     }
 
-    /// A window's kernels twice over, and each thread's `G`, sums and chunks.
+    /// The memory for a window: its kernels twice over, and each thread's `G`, sums and chunks.
     pub fn window_bytes(&self, job: &Job, end: u64) -> u64 {
         let of_a_thread = 32 * pass_len(end.isqrt() + 16);
         self.window * 48 + of_a_thread.min(32 * self.window) * job.threads as u64
     }
 
-    /// All that a run takes with its stride state in memory.
+    /// All the memory that a run takes with its stride state in memory.
     pub fn bytes(&self, job: &Job, end: u64) -> u64 {
         self.squaring_bytes(job) + self.window_bytes(job, end) + state_bytes(end)
     }
 
-    /// For spans that end by `end`.
+    /// A squaring for spans that end by `end`.
     pub fn squaring(&self, job: &Job, end: u64) -> Squaring {
         Squaring::new(job, self.transform_len, self.window, self.kept_divisor_counts.min(end))
     }
@@ -114,7 +115,7 @@ impl Layout {
         chunks(range, self.window)
     }
 
-    /// All the work on `range` but the squaring.
+    /// The cost of all the work on `range` but the squaring.
     pub fn window_cost(range: Range<u64>) -> f64 {
         STEP_COST * steps(range.clone()) + ENTRY_COST * (range.end - range.start) as f64
     }

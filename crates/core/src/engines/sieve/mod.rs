@@ -1,5 +1,6 @@
 //! The sieve engine: both kernels from one squaring and one strided sum, window by window.
-//! `docs/sieve.md` proves the identities.
+//! `docs/sieve.md` proves the identities, and `docs/strided-sum.md` has a worked example and the
+//! glossary.
 //!
 //! ```text
 //! 2h = (D − D₂)(D − 3D₂) + z·O² + 2τ − 3σ        squaring, edges

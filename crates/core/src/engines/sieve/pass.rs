@@ -1,9 +1,10 @@
-//! A bank's rings during one pass, and what is done to one run of them.
+//! A bank's ring buffers (*rings*, one for each `y`) during one pass, and how one run of them is
+//! stepped and patched. `docs/strided-sum.md` has a worked example.
 //!
 //! Lay `m` out in rows of one period `P`. The rings hold one row, and a step overwrites its column
-//! in place. Ring `i` has `y = P − 15 + i`, so its step reads the row above, `15 − i` columns to the
-//! right. In the last 15 columns that is past the ring's end, and means the *head*, the first 16
-//! columns, of the step's own row. A copy of the head therefore stands after each ring.
+//! in place. Ring `i` has `y = P − 15 + i`, so its step reads the row above, `15 − i` columns to
+//! the right. In the last 15 columns that is past the ring's end, and means the first 16 columns of
+//! the step's own row. A *wrap-around copy* of those columns therefore stands after each ring.
 //!
 //! A *run* is a range of columns in one row, stepped with the shared `G` and then patched. Any
 //! order of runs is right that keeps this invariant: **a run starts only when the columns that it
@@ -17,9 +18,10 @@ use super::patches::{Patch, Patches};
 use crate::engines::sieve::step::{Cellwise, DoubleRun, Later, RINGS, Run, Step};
 use crate::math::simd::Simd;
 
-pub(super) type Head<T> = [[T; RINGS]; RINGS];
+/// The first 16 columns of one row, in each ring.
+pub(super) type FirstColumns<T> = [[T; RINGS]; RINGS];
 
-/// A bank's work on `range`, where `g` and `sums` start.
+/// A bank's work on the `m` of `range`. Entry 0 of `g` and of `sums` is that of `range.start`.
 pub(super) struct Pass<'a, T> {
     pub rings: &'a mut [T],
     pub period: usize,
@@ -44,7 +46,7 @@ impl<T: Cell> Pass<'_, T> {
         Patches::new(self.first_y(), self.range.start)
     }
 
-    /// Steps `columns`, which start `at` into the range.
+    /// Steps `columns` of one row. The first of them has `m = range.start + at`.
     #[inline(always)]
     pub fn step<S: Simd>(
         &mut self,
@@ -65,7 +67,7 @@ impl<T: Cell> Pass<'_, T> {
         step.run(simd, run);
     }
 
-    /// The same, for a double run. Its columns start at 16 or later.
+    /// [`Self::step`] for a double run. `columns` are the upper row's, and start at 16 or later.
     #[inline(always)]
     pub fn step_double<S: Simd>(
         &mut self,
@@ -86,7 +88,7 @@ impl<T: Cell> Pass<'_, T> {
         step.run_double(simd, run);
     }
 
-    /// What applies patches to the cells that their steps have written.
+    /// A closure that applies a patch after its step, to the cells that the step has written.
     #[inline(always)]
     pub fn after(&mut self) -> impl FnMut(Patch) {
         let pitch = self.pitch();
@@ -95,8 +97,9 @@ impl<T: Cell> Pass<'_, T> {
         move |patch: Patch| patch.apply(&mut written)
     }
 
-    /// What applies patches to the cells that their steps are about to read, in the row that starts
-    /// `at` into the range. Those steps then count a patch one row too early, so it comes off their sum.
+    /// A closure that applies a patch before its step, to the cells that the step will read, in the
+    /// row that starts at `m = range.start + at`. The step then counts the patch one row too early,
+    /// so the closure also takes it off that step's sum.
     #[inline(always)]
     pub fn before(&mut self, at: usize) -> impl FnMut(Patch) {
         let (pitch, first_y, sums) = (self.pitch(), self.first_y(), &mut self.sums[at..]);
@@ -108,23 +111,28 @@ impl<T: Cell> Pass<'_, T> {
         }
     }
 
+    /// Copies out the first 16 columns of each ring.
     #[inline(always)]
-    pub fn copy_head(&self, head: &mut Head<T>) {
-        for (head, ring) in head.iter_mut().zip(self.rings.chunks_exact(self.pitch())) {
-            head.copy_from_slice(&ring[..RINGS]);
+    pub fn save_first_columns(&self, first_columns: &mut FirstColumns<T>) {
+        for (first_columns, ring) in
+            first_columns.iter_mut().zip(self.rings.chunks_exact(self.pitch()))
+        {
+            first_columns.copy_from_slice(&ring[..RINGS]);
         }
     }
 
+    /// Writes saved columns as the wrap-around copy after each ring.
     #[inline(always)]
-    pub fn append_head(&mut self, head: &Head<T>) {
+    pub fn set_wrap_copy(&mut self, first_columns: &FirstColumns<T>) {
         let pitch = self.pitch();
-        for (head, ring) in head.iter().zip(self.rings.chunks_exact_mut(pitch)) {
-            ring[self.period..][..RINGS].copy_from_slice(head);
+        for (first_columns, ring) in first_columns.iter().zip(self.rings.chunks_exact_mut(pitch)) {
+            ring[self.period..][..RINGS].copy_from_slice(first_columns);
         }
     }
 
+    /// Makes each ring's wrap-around copy equal to its first 16 columns as they are now.
     #[inline(always)]
-    pub fn append_own_head(&mut self) {
+    pub fn refresh_wrap_copy(&mut self) {
         let pitch = self.pitch();
         for ring in 0..RINGS {
             let (cells, copy) = self.rings[ring * pitch..].split_at_mut(self.period);

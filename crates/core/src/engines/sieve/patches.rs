@@ -1,7 +1,9 @@
-//! The few cells where a ring's own `G` differs from the one that its bank shares.
+//! Patches: corrections to the few cells where a ring's own `G` differs from the one that its bank
+//! shares. `docs/strided-sum.md` lists those of one small row.
 //!
-//! All sixteen rings step with the `G` of the ring [`CENTRE`]. A term of `G_{y+1} − G_y` between
-//! two rings is then owed to every ring beyond it, as seen from the centre.
+//! All sixteen rings step with the `G` of the ring [`CENTRE`]. A *boundary* lies between the rings
+//! of `y` and `y + 1`. Each term of `G_{y+1} − G_y` must then be added to all rings above its
+//! boundary if the centre is below it, and otherwise subtracted from all rings below it.
 
 use std::marker::PhantomData;
 use std::ops::Range;
@@ -12,13 +14,13 @@ use crate::math::simd::{Simd, half_of_word};
 
 pub(super) const CENTRE: usize = RINGS / 2;
 
-/// A change to one column of the rings beyond a boundary.
+/// A change to one column of all rings on the far side of a boundary from the centre.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Patch {
     pub column: u32,
-    /// Where its row's sums have that column.
+    /// The position, in the row's sums, of the sum for that column.
     place: u32,
-    /// It lies between this ring and the next.
+    /// The boundary lies between the ring with this index and the next.
     boundary: u32,
     change: i32,
 }
@@ -46,7 +48,8 @@ impl Patch {
     }
 }
 
-/// Where a row's sums have that of `column`: a vector's low halves come first.
+/// The position, in a row of sums, of the sum for `column`. Steps on 32-bit cells write the sums of
+/// a vector's low halves first, and then those of its high halves.
 #[inline(always)]
 fn place<S: Simd>(column: u32) -> u32 {
     let (words, half) = (S::LANES as u32, half_of_word(0, column as usize % 2) as u32);
@@ -56,13 +59,14 @@ fn place<S: Simd>(column: u32) -> u32 {
 /// A number for each boundary, and one to spare, so that loops over them run in vectors.
 type ByBoundary = [u32; RINGS];
 
-/// A walk along the multiples of one number for each boundary.
+/// For each boundary, a cursor over the multiples of its stride, which is where its patches fall.
 #[repr(align(64))]
-struct Walk {
+struct Multiples {
     strides: ByBoundary,
     /// How far ahead the next multiple is.
     distances: ByBoundary,
-    /// Below `2^31`, as a stride is at least 18 and `m < 18·2^31`.
+    /// The next multiple divided by the stride. It is below `2^31`, as a stride is at least 18 and
+    /// `m < 18·2^31`.
     quotients: ByBoundary,
     /// The patches of the latest stretch, or zero where it had no multiple.
     columns: ByBoundary,
@@ -70,7 +74,7 @@ struct Walk {
     changes: ByBoundary,
 }
 
-impl Walk {
+impl Multiples {
     #[inline(always)]
     fn new(start: u64, stride: impl Fn(u32) -> u32) -> Self {
         let strides: ByBoundary = std::array::from_fn(|boundary| stride(boundary as u32));
@@ -88,7 +92,8 @@ impl Walk {
         }
     }
 
-    /// `change(stride, quotient)` is the term of `G_{y+1} − G_y` at a multiple.
+    /// Moves past `stretch`, and records its patches. `change(stride, quotient)` is the term of
+    /// `G_{y+1} − G_y` at a multiple.
     #[inline(always)]
     fn advance<S: Simd>(&mut self, stretch: Stretch, change: impl Fn(u32, u32) -> u32) {
         for at in 0..RINGS {
@@ -106,7 +111,8 @@ impl Walk {
     }
 }
 
-/// The next `len` values of `m`. That is at most `first_y`, so no progression has two patches there.
+/// The next `len` values of `m`. `len` is at most `first_y`, so no stride has two multiples among
+/// them.
 #[derive(Clone, Copy)]
 pub(super) struct Stretch {
     first_column: u32,
@@ -121,10 +127,10 @@ impl Stretch {
     }
 }
 
-/// A walk along a bank's patches, from small `m` to large.
+/// Generates a bank's patches, from small `m` to large.
 pub(super) struct Patches<S> {
-    losses: Walk,
-    gains: Walk,
+    losses: Multiples,
+    gains: Multiples,
     back_end: PhantomData<S>,
 }
 
@@ -133,8 +139,8 @@ impl<S: Simd> Patches<S> {
     pub fn new(first_y: u64, start: u64) -> Self {
         let first_y = first_y as u32;
         Self {
-            losses: Walk::new(start, |boundary| first_y + boundary + 1),
-            gains: Walk::new(start, |boundary| 2 * (first_y + boundary) + 1),
+            losses: Multiples::new(start, |boundary| first_y + boundary + 1),
+            gains: Multiples::new(start, |boundary| 2 * (first_y + boundary) + 1),
             back_end: PhantomData,
         }
     }
@@ -156,14 +162,16 @@ impl<S: Simd> Patches<S> {
             .wrapping_neg()
         });
         self.gains.advance::<S>(stretch, |x, a| if a > x / 2 + 1 { a } else { 0 });
-        // In memory, the walks stay whole vectors.
+        // Forcing the cursors into memory keeps the compiler from splitting their vectors into
+        // scalars.
         std::hint::black_box(&mut *self);
         let Self { losses, gains, .. } = self;
-        // Spelt out, so that each has its own branch, and a constant number of rings to change.
+        // Spelt out, so that each boundary has its own branch, and a constant number of rings to
+        // change.
         macro_rules! boundaries {
-            ($walk:ident: $($at:literal)+) => {$(
-                if $walk.changes[$at] != 0 {
-                    visit(Patch { column: $walk.columns[$at], place: $walk.places[$at], boundary: $at, change: $walk.changes[$at] as i32 });
+            ($cursor:ident: $($at:literal)+) => {$(
+                if $cursor.changes[$at] != 0 {
+                    visit(Patch { column: $cursor.columns[$at], place: $cursor.places[$at], boundary: $at, change: $cursor.changes[$at] as i32 });
                 }
             )+};
         }
@@ -175,7 +183,7 @@ impl<S: Simd> Patches<S> {
 /// The patches of one tile, sorted into a list for each run.
 #[derive(Default)]
 pub(super) struct PatchLists {
-    /// Each with the index of the one before it in its list.
+    /// Each patch, with the index of the one before it in its list.
     patches: Vec<(Patch, u32)>,
     last: Vec<u32>,
 }

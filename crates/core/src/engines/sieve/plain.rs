@@ -1,5 +1,5 @@
-//! A bank's steps one `y` and one `m` at a time, forwards and backwards: the plain twin of the
-//! vector passes.
+//! A bank's steps one `y` and one `m` at a time, forwards and backwards: the plain reference for
+//! the vector passes.
 
 use std::ops::Range;
 

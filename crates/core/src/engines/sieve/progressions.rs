@@ -5,14 +5,15 @@ use std::ops::Range;
 use super::cells::Cell;
 use crate::math::buffer::Buffer;
 
-/// Entries for the `k` from `start` on.
+/// The values of `G[k]` for the `k` from `start` on.
 struct Entries<'a, T> {
     start: u64,
     values: &'a mut [T],
 }
 
 impl<T: Cell> Entries<'_, T> {
-    /// Adds `term(a)` at `a·x` for every `STEP`-th `a` of `factors`, where the terms must be linear.
+    /// Adds `term(a)` at `a·x` for every `STEP`-th `a` of `factors`, where `term` must be linear in
+    /// `a`.
     #[inline(always)]
     fn add<const STEP: u64>(&mut self, x: u64, factors: Range<u64>, term: impl Fn(u64) -> i64) {
         let a = self.start.div_ceil(x).max(factors.start);
@@ -42,7 +43,7 @@ impl<T: Cell> Entries<'_, T> {
     }
 }
 
-/// `G_y` on a range, moved along from one `y` to the next.
+/// `G_y` on a range of `k`. A request for a larger `y` on the same range only adds the differences.
 #[derive(Default)]
 pub(super) struct Progressions<T> {
     values: Buffer<T>,

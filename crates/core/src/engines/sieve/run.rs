@@ -18,7 +18,7 @@ pub fn run(
     range: Range<u64>,
     after_window: &mut dyn FnMut(&Strides, Option<&mut Kernels>) -> Result<()>,
 ) -> Result<()> {
-    // One for all windows: the allocator would map a long one afresh each time.
+    // One buffer serves all windows: the allocator would map a long one afresh each time.
     let mut kernels = Kernels::default();
     for window in layout.windows(strides.position..range.start) {
         strides.advance_into(job, window.end, &mut kernels.c)?;

@@ -32,7 +32,7 @@ fn divisor_total(last: u64) -> i64 {
 }
 
 impl Series {
-    /// The sum over `indices`, with no use of the terms.
+    /// The sum of the terms at `indices`, in closed form, so that it can check them.
     pub fn total(self, indices: &Range<u64>) -> i64 {
         let below = |end: u64| {
             let halved = |last: u64, times: u32| divisor_total(last >> times);
@@ -72,8 +72,8 @@ impl Series {
         }
     }
 
-    /// Each `τ(2j + 1)` goes to every `k = 2^e·(2j + 1)`. From the largest `e` down, the multiples of
-    /// `2^e` are those of `2^(e+1)` in turns with these counts.
+    /// Each `τ(2j + 1)` goes to every `k = 2^e·(2j + 1)`. From the largest `e` down, the terms at
+    /// the multiples of `2^e` interleave those at the multiples of `2^(e+1)` with these counts.
     fn spread(self, counts: &OddDivisorCounts, indices: Range<usize>, terms: &mut [i16]) {
         let first_j = |k: usize, e: u32| k.div_ceil(1 << e) / 2;
         let fetch = |e| counts.get(first_j(indices.start, e)..first_j(indices.end, e));
@@ -84,7 +84,8 @@ impl Series {
             |spare, (index, terms)| {
                 let start = indices.start + index * CHUNK_LEN;
                 let end = start + terms.len();
-                // The two take turns, and e = 0 writes the terms. Only k = 0 is a multiple of every 2^e.
+                // The two buffers swap roles at each `e`, and e = 0 writes the terms. Only k = 0 is
+                // a multiple of every 2^e.
                 let (mut finer, mut coarser) = (terms, &mut spare[..]);
                 if fetched.len().is_multiple_of(2) {
                     std::mem::swap(&mut finer, &mut coarser);
@@ -108,7 +109,7 @@ impl Series {
     }
 }
 
-/// Writes `evens` and `factor·odds` in turns.
+/// Writes `evens` and `factor·odds` alternately.
 fn interleave(
     mut terms: &mut [i16],
     starts_odd: bool,
@@ -135,8 +136,9 @@ pub(super) fn sum(terms: &[i16]) -> i64 {
     terms.par_chunks(CHUNK_LEN).map(sum).sum()
 }
 
-/// `Σ a[i]·b[j]` over `i + j < end`, modulo `2^64`, in one pass.
-pub(super) fn triangle_sum(isa: Isa, a: &[i16], b: &[i16], end: usize) -> i64 {
+/// `Σ a[i]·b[j]` over `i + j < end`, modulo `2^64`, in one pass: the sum of the first `end`
+/// coefficients of the product `a·b`.
+pub(super) fn truncated_product_sum(isa: Isa, a: &[i16], b: &[i16], end: usize) -> i64 {
     // With `i` falling from its largest, each `a[i]` meets one more of `b` than the one before.
     let (a, b) = (&a[..end.min(a.len())], &b[..end.min(b.len())]);
     let (met_by_all, b) = b.split_at((end - a.len()).min(b.len()));
@@ -144,25 +146,26 @@ pub(super) fn triangle_sum(isa: Isa, a: &[i16], b: &[i16], end: usize) -> i64 {
     let middle = a
         .par_rchunks(CHUNK_LEN)
         .zip(b.par_chunks(CHUNK_LEN))
-        .map(|(a, b)| triangle_part(isa, a, b))
+        .map(|(a, b)| slice_sums(isa, a, b))
         .reduce(|| [0; 3], join);
     join(join([0, sum(met_by_all), 0], middle), [sum(meeting_all), 0, 0])[2]
 }
 
-/// `Σ a`, `Σ b`, and the part of a triangle that lies between them.
-type TrianglePart = [i64; 3];
+/// For a slice of `a` and one of `b`: `Σ a`, `Σ b`, and the part of [`truncated_product_sum`] that
+/// has both factors in those slices.
+type SliceSums = [i64; 3];
 
 #[inline(always)]
-fn join([a0, b0, inside0]: TrianglePart, [a1, b1, inside1]: TrianglePart) -> TrianglePart {
+fn join([a0, b0, inside0]: SliceSums, [a1, b1, inside1]: SliceSums) -> SliceSums {
     [a0 + a1, b0 + b1, inside0.wrapping_add(inside1).wrapping_add(a1.wrapping_mul(b0))]
 }
 
-dispatch!(fn triangle_part = triangle_in_lanes(a: &[i16], b: &[i16]) -> TrianglePart);
+dispatch!(fn slice_sums = slice_sums_in_lanes(a: &[i16], b: &[i16]) -> SliceSums);
 
 /// The running sums of `b` come by doubling up to 16 terms, so that each loop runs in vectors. Within
 /// a slice they are below `2^10·2^15`.
 #[inline(always)]
-fn triangle_in_lanes(_: impl Simd, a: &[i16], b: &[i16]) -> TrianglePart {
+fn slice_sums_in_lanes(_: impl Simd, a: &[i16], b: &[i16]) -> SliceSums {
     const SLICE_LEN: usize = 1 << 10;
     let (mut part, mut rooms) = ([0; 3], [[0_i32; 16 + SLICE_LEN]; 2]);
     for (a, b) in a.rchunks(SLICE_LEN).zip(b.chunks(SLICE_LEN)) {
@@ -191,7 +194,7 @@ mod tests {
     use super::*;
 
     #[test]
-    fn a_triangle_has_the_sum_of_its_rows() {
+    fn a_truncated_product_has_the_sum_of_its_rows() {
         let mut random = fastrand::Rng::with_seed(23);
         for (a_len, b_len) in [(1, 1), (17, 900), (1025, 1024), (40_000, 35_001)] {
             let [a, b] = [a_len, b_len]
@@ -206,7 +209,7 @@ mod tests {
                 assert!(
                     Isa::available()
                         .into_iter()
-                        .all(|isa| triangle_sum(isa, &a, &b, end) == expected)
+                        .all(|isa| truncated_product_sum(isa, &a, &b, end) == expected)
                 );
             }
         }

@@ -21,7 +21,7 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 use super::cyclic::{self, CyclicSum, SplitOperand};
-use super::series::{self, Series, triangle_sum};
+use super::series::{self, Series, truncated_product_sum};
 use crate::base::error::{Error, Result};
 use crate::base::ranges::chunks;
 use crate::engines::job::Job;
@@ -171,8 +171,8 @@ impl Squaring {
         format!("the squaring for m = {}..{} has a wrong sum", self.span.start, self.span.end - 1)
     }
 
-    /// The check: each operand has the sum that the hyperbola gives, and the result, as integers,
-    /// has the sum that follows from the operands with no transform.
+    /// Computes the span once, and checks it: each operand has the sum that the hyperbola gives,
+    /// and the result, as integers, has the sum that follows from the operands with no transform.
     fn attempt(&mut self, job: &Job) -> Result<()> {
         let Products { len, block, factors } = Products::new(self.transform_len, &self.span);
         let (len, offset, mut expected, mut is_sound) =
@@ -193,7 +193,7 @@ impl Squaring {
                 (placed_a.positions(), placed_b.as_ref().unwrap_or(placed_a).positions());
             let below = |end: usize| {
                 let end = end.saturating_sub(in_a.start + in_b.start);
-                triangle_sum(
+                truncated_product_sum(
                     job.isa,
                     &a[in_a.clone()],
                     &b.as_deref().unwrap_or(a)[in_b.clone()],

@@ -21,7 +21,7 @@ pub struct Strides {
     /// The banks that belong here, whether or not they have begun.
     indices: Range<u64>,
     pub position: u64,
-    /// Those that have begun, each audited at the position.
+    /// The banks that have reached their first term, each audited at the position.
     pub banks: Vec<Bank>,
     /// False while a window is under way, and after one has failed.
     pub is_whole: bool,
@@ -44,7 +44,7 @@ impl Strides {
         Self { indices, position, banks, is_whole: true, workers: Vec::new() }
     }
 
-    /// Every `y`, at `m = 0`.
+    /// The state of every `y`, at `m = 0`.
     pub fn all() -> Self {
         Self::new(0..u64::MAX, 0, Vec::new())
     }
@@ -71,11 +71,12 @@ impl Strides {
         self.banks.extend((self.begun().end..self.indices.end.min(count)).map(Bank::new));
     }
 
-    fn yielded(&self) -> u128 {
-        self.banks.iter().fold(0, |sum, bank| sum.wrapping_add(bank.yielded))
+    fn v_total(&self) -> u128 {
+        self.banks.iter().fold(0, |sum, bank| sum.wrapping_add(bank.v_total))
     }
 
-    /// Moves on to `end`, a multiple of [`ALIGNMENT`]. `values` becomes these banks' `V` on the way.
+    /// Moves on to `end`, a multiple of [`ALIGNMENT`]. `values` becomes these banks' part of
+    /// `V[m]`, for each `m` from the old position to `end`.
     pub fn advance_into(&mut self, job: &Job, end: u64, values: &mut Vec<u128>) -> Result<()> {
         self.is_whole = false;
         self.try_twice(job, end, values).inspect(|()| self.is_whole = true)
@@ -92,36 +93,37 @@ impl Strides {
         debug_assert!(end.is_multiple_of(ALIGNMENT) && end > self.position);
         let window = std::mem::replace(&mut self.position, end)..end;
         self.begin(Bank::count(end));
-        let inflow = InputSums::new(end, self.begun());
-        let yields: Vec<u128> = self.banks.iter().map(|bank| bank.yielded).collect();
+        let input_sums = InputSums::new(end, self.begun());
+        let v_totals: Vec<u128> = self.banks.iter().map(|bank| bank.v_total).collect();
         let failure =
             || format!("the strided sum for m = {}..{} breaks its laws", window.start, end - 1);
-        match self.checked(job, &window, &inflow, values, false) {
+        match self.checked(job, &window, &input_sums, values, false) {
             Verdict::Sound => return Ok(()),
             Verdict::TooNarrow => {}
             Verdict::Broken => job.announce_second_try(&failure()),
         }
-        self.go_back(job, &window, &yields)?;
-        match self.checked(job, &window, &inflow, values, true) {
+        self.go_back(job, &window, &v_totals)?;
+        match self.checked(job, &window, &input_sums, values, true) {
             Verdict::Sound => Ok(()),
             _ => Err(job.give_up(Error::Inconsistent(failure()))),
         }
     }
 
-    /// Steps and audits each bank, and holds the window's `V` to the law of moments.
+    /// Steps and audits each bank, and checks the window's `V` against the law of moments.
     fn checked(
         &mut self,
         job: &Job,
         window: &Range<u64>,
-        inflow: &InputSums,
+        input_sums: &InputSums,
         values: &mut Vec<u128>,
         is_careful: bool,
     ) -> Verdict {
-        let (len, before) = ((window.end - window.start) as usize, self.yielded());
+        let (len, before) = ((window.end - window.start) as usize, self.v_total());
         values.clear();
         values.reserve_exact(len);
         values.par_extend(rayon::iter::repeat_n(0, len));
-        let work = WindowWork { job, window, inflow, totals: &Totals::new(window.start, values) };
+        let work =
+            WindowWork { job, window, input_sums, totals: &Totals::new(window.start, values) };
         let verdict = if is_careful {
             self.carefully(work)
         } else {
@@ -130,7 +132,7 @@ impl Strides {
             baseline::add_to_totals(baselines, window.start, values);
             verdict
         };
-        let balances = || wrapping_sum(values) == self.yielded().wrapping_sub(before);
+        let balances = || wrapping_sum(values) == self.v_total().wrapping_sub(before);
         if verdict == Verdict::Sound && !balances() { Verdict::Broken } else { verdict }
     }
 
@@ -144,7 +146,7 @@ impl Strides {
         self.workers.par_iter_mut().filter_map(run).max().unwrap_or(Verdict::Sound)
     }
 
-    /// In 128 bits, one bank at a time, so that the memory does not grow.
+    /// The second try: steps in 128 bits, one bank at a time, so that the memory does not grow.
     fn carefully(&mut self, work: WindowWork) -> Verdict {
         let Range { start, end } = *work.window;
         let run = |worker: &mut Worker, bank: &mut Bank| {
@@ -156,21 +158,21 @@ impl Strides {
         self.banks.par_iter_mut().map_init(Worker::default, run).max().unwrap_or(Verdict::Sound)
     }
 
-    /// Rewinds every bank to the start of `window`. Those that are not sound there, or do not have
-    /// the `yields` that they had, are replayed.
-    fn go_back(&mut self, job: &Job, window: &Range<u64>, yields: &[u128]) -> Result<()> {
-        let inflow = InputSums::new(window.start, self.begun());
-        let rewind = |worker: &mut Worker, (bank, &yielded): (&mut Bank, &u128)| {
+    /// Rewinds every bank to the start of `window`. A bank that fails its audit there, or whose
+    /// running total of `V` is not its entry of `v_totals`, is computed again from `m = 0`.
+    fn go_back(&mut self, job: &Job, window: &Range<u64>, v_totals: &[u128]) -> Result<()> {
+        let input_sums = InputSums::new(window.start, self.begun());
+        let rewind = |worker: &mut Worker, (bank, &v_total): (&mut Bank, &u128)| {
             worker.rewind(bank, window);
-            let verdict = bank.audit(job.isa, &inflow, Width::Huge);
-            (verdict != Verdict::Sound || bank.yielded != yielded).then_some(bank.index)
+            let verdict = bank.audit(job.isa, &input_sums, Width::Huge);
+            (verdict != Verdict::Sound || bank.v_total != v_total).then_some(bank.index)
         };
-        let banks = self.banks.par_iter_mut().zip(yields);
+        let banks = self.banks.par_iter_mut().zip(v_totals);
         let broken: Vec<u64> = banks.map_init(Worker::default, rewind).flatten().collect();
         for run in broken.chunk_by(|a, b| a + 1 == *b) {
             let first = (run[0] - self.indices.start) as usize;
             let indices = run[0]..run[0] + run.len() as u64;
-            // The old ones go first, to make room.
+            // The broken banks are dropped first, to make room.
             self.banks.drain(first..first + run.len());
             self.banks.splice(first..first, Self::replayed(job, indices, window.start)?);
         }

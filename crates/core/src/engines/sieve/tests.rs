@@ -48,7 +48,7 @@ fn the_strided_count_confirms_the_squaring() {
     assert!(kernels.iter().map(|kernel| kernel.h as i64).eq(expected));
 }
 
-/// Long enough for tiled banks of both widths.
+/// The range is long enough for tiled banks of both widths.
 #[test]
 fn every_back_end_and_width_gives_the_strided_sum() {
     let (mut random, end) = (Rng::with_seed(10), 400_000);
@@ -101,7 +101,7 @@ fn both_ways(isa: Isa, bank: &Bank, width: Width, window: &std::ops::Range<u64>)
 
 /// Rows and tiles of every shape, up to the longest period, far beyond what a test can reach.
 #[test]
-fn vector_passes_match_the_plain_twin_near_overflow() {
+fn vector_passes_match_the_plain_reference_near_overflow() {
     let mut random = Rng::with_seed(11);
     let widths = [
         (Width::Grouped16, 25),
@@ -147,13 +147,13 @@ fn vector_passes_match_the_plain_twin_near_overflow() {
     }
 }
 
-/// `Width::holds` is the whole proof for the sums of a group, so it is held to the real words: just
-/// within it they never wrap, and just beyond it some choice of cells makes them.
+/// `Width::holds` is the whole proof for the sums of a group, so it is compared with the real
+/// words: just within it they never wrap, and just beyond it some choice of cells makes them.
 #[test]
 fn a_width_holds_exactly_as_far_as_its_words_do() {
     let mut random = Rng::with_seed(12);
     for width in [Width::Grouped16, Width::Grouped8, Width::Grouped4].repeat(30) {
-        // Some shapes load the centre alone, where the plain sum is the first to wrap.
+        // Some shapes fill the centre ring alone, where the plain sum is the first to wrap.
         let mut shape: Peaks =
             std::array::from_fn(|_| random.f64().powi(8) * f64::from(random.u8(..3) / 2) / 50.0);
         shape[[8, 4, 12, random.usize(..16)][random.usize(..4)]] = 1.0;
@@ -186,13 +186,13 @@ fn a_width_holds_exactly_as_far_as_its_words_do() {
     assert_eq!(Width::fastest(1, &at(u64::MAX / 135), 0), Width::Huge);
 }
 
-/// A double run sees a cell anywhere from `−stray` to `peak + stray`.
+/// A double run sees a cell anywhere from `−patch_bound` to `peak + patch_bound`.
 #[test]
 fn a_width_that_holds_with_patches_holds_the_worst_of_them() {
     let (first_y, end) = (4097, 1 << 32);
-    let stray = width::stray(first_y, end) as i64;
+    let patch_bound = width::patch_bound(first_y, end) as i64;
     for (width, group) in [(Width::Grouped16, 16), (Width::Grouped8, 8), (Width::Grouped4, 4)] {
-        // The bounds are linear, so they are tightest with the whole load on one ring.
+        // The bounds are linear, so they are tightest when one ring alone has large cells.
         for loaded in 0..group {
             let peaks =
                 |top: i64| std::array::from_fn(|ring| (top * i64::from(ring == loaded)) as f64);
@@ -201,7 +201,7 @@ fn a_width_that_holds_with_patches_holds_the_worst_of_them() {
                 (0..32).rev().fold(0, |top, bit| top + (i64::from(holds(top + (1 << bit))) << bit));
             let moment = (0..group).map(|ring| (group / 2) as i64 - ring as i64);
             for weights in [vec![1; group], moment.collect()] {
-                let slack = stray * weights.iter().map(|weight| weight.abs()).sum::<i64>();
+                let slack = patch_bound * weights.iter().map(|weight| weight.abs()).sum::<i64>();
                 let sums = [-slack, slack].map(|slack| slack + top * weights[loaded]);
                 assert!(
                     top > 0 && sums.iter().all(|&sum| i32::try_from(sum).is_ok()),
@@ -220,14 +220,17 @@ fn no_ring_strays_further_from_its_centre_than_the_bound() {
         let centre = g(first_y + patches::CENTRE as u64);
         let strays = (first_y..first_y + 16).flat_map(|y| g(y).into_iter().zip(&centre));
         let furthest = strays.map(|(own, &shared)| own.abs_diff(shared)).max().unwrap();
-        assert!((furthest..8 * furthest).contains(&width::stray(first_y, end)), "{first_y} {end}");
+        assert!(
+            (furthest..8 * furthest).contains(&width::patch_bound(first_y, end)),
+            "{first_y} {end}"
+        );
     }
 }
 
 /// The true state of a bank, from the sums that define it.
 fn true_bank(job: &Job, index: u64, position: u64) -> Bank {
     let period = 16 * (index + 1);
-    let inflow = InputSums::new(position, index..index + 1);
+    let input_sums = InputSums::new(position, index..index + 1);
     let cells = &mut |ring: usize, cells: &mut [u128]| {
         let y = 16 * index + 1 + ring as u64;
         let mut classes = vec![0; y as usize];
@@ -242,7 +245,7 @@ fn true_bank(job: &Job, index: u64, position: u64) -> Bank {
         (position - period..position)
             .for_each(|m| cells[(m % period) as usize] = classes[(m % y) as usize]);
     };
-    Bank::restored(job.isa, index, &inflow, Vec::new(), cells).unwrap()
+    Bank::restored(job.isa, index, &input_sums, Vec::new(), cells).unwrap()
 }
 
 /// `V` of true banks over three windows, and the notices on the way.

@@ -1,9 +1,10 @@
-//! The order in which a bank's runs go.
+//! The order in which a bank's runs are stepped: row by row for short rings, and in tiles for long
+//! ones. `docs/strided-sum.md` works through both with small numbers.
 
 use std::ops::Range;
 
 use super::cells::Cell;
-use super::pass::{Head, Pass};
+use super::pass::{FirstColumns, Pass};
 use super::patches::{PatchLists, Stretch};
 use crate::base::ranges::chunks;
 use crate::engines::sieve::step::{Full, Grouped, Later, RINGS, Step, Wide};
@@ -12,13 +13,13 @@ use crate::math::simd::{MAX_LANES, Simd, dispatch};
 /// Rings up to this long go row by row. Sixteen of them fit the second-level cache, and listing
 /// their patches would cost more than streaming from it does.
 const UNTILED_BYTES: usize = 16 << 10;
-/// The same for double runs, which ask half as much of the cache: in short vectors, and in the
-/// longest, whose processors have about twice the cache.
+/// [`UNTILED_BYTES`] for double runs, which need half the cache's bandwidth. The second entry is
+/// for the widest vectors, whose processors have about twice the cache.
 const DOUBLE_UNTILED_BYTES: [usize; 2] = [32 << 10, 40 << 10];
 /// The bytes of one ring in a strip. Sixteen of these fill half the first-level cache.
 const STRIP_BYTES: usize = 1024;
-/// The same for double runs, which the second-level cache feeds fast enough. A row's first run must
-/// not be its last, nor lean out of the row.
+/// [`STRIP_BYTES`] for double runs, which the second-level cache feeds fast enough. A row's first
+/// run must not be its last, nor lean out of the row.
 const DOUBLE_STRIP_BYTES: usize = 8 << 10;
 const _: () =
     assert!(DOUBLE_STRIP_BYTES < UNTILED_BYTES && DOUBLE_STRIP_BYTES > 4 * RINGS * TILE_ROWS);
@@ -26,24 +27,25 @@ const _: () =
 const LEAST_DOUBLE_PERIOD: usize = 256;
 pub(super) const TILE_ROWS: usize = 32;
 
-/// What tiles keep between their runs.
+/// Scratch memory for one tile: the patches of each run, and the first 16 columns of each row.
 #[derive(Default)]
 pub(super) struct TileMemory<T> {
     lists: PatchLists,
-    heads: Vec<Head<T>>,
+    saved_columns: Vec<FirstColumns<T>>,
 }
 
-/// Short rings, in the order of `m`. A cell depends only on those at least `P − 15` before it, so a
-/// stretch of `P − 16` steps can go before its patches. From column 16, two stretches make a double run.
+/// Steps short rings, in the order of `m`. A cell depends only on those at least `P − 15` before
+/// it, so a stretch of `P − 16` steps can go before its patches. From column 16, two stretches make
+/// a double run.
 #[inline(always)]
 fn by_rows<S: Simd, T: Cell, W: Step<Cell = T>>(mut pass: Pass<T>, step: (S, W)) {
     let (period, len, mut patches) = (pass.period, pass.g.len(), pass.patches::<S>());
     let (mut at, mut column) = (0, (pass.range.start % period as u64) as usize);
     let (longest, doubles) = (period - RINGS, W::DOUBLES && period >= LEAST_DOUBLE_PERIOD);
-    pass.append_own_head();
+    pass.refresh_wrap_copy();
     while at < len {
         let mut count = longest.min(len - at);
-        // The pass must have all of the upper row, whose sums its patches go by.
+        // The whole upper row must lie in the pass: its patches index `sums` from the row's start.
         if doubles && column == RINGS && (RINGS..=len.saturating_sub(2 * longest)).contains(&at) {
             patches.next(Stretch::new(column, count, period), pass.before(at - RINGS));
             pass.step_double(step, at, RINGS..period, None);
@@ -62,14 +64,14 @@ fn by_rows<S: Simd, T: Cell, W: Step<Cell = T>>(mut pass: Pass<T>, step: (S, W))
         }
         patches.next(Stretch::new(column, count, period), pass.after());
         if column == 0 || column + count > period {
-            pass.append_own_head();
+            pass.refresh_wrap_copy();
         }
         (at, column) = (at + count, (column + count).min((column + count).wrapping_sub(period)));
     }
 }
 
-/// Long rings, in tiles of rows. A tile goes strip by strip, so that a strip's cells stay in a
-/// near cache for all its rows:
+/// Steps long rings, in tiles of [`TILE_ROWS`] rows. A tile goes strip by strip, so that a strip's
+/// cells stay in a near cache for all its rows:
 ///
 /// ```text
 ///          column 0                          P
@@ -88,16 +90,17 @@ fn by_tiles<S: Simd, T: Cell, W: Step<Cell = T>>(
     memory: &mut TileMemory<T>,
 ) {
     let (period, pitch, mut patches) = (pass.period, pass.pitch(), pass.patches::<S>());
-    let (TileMemory { lists, heads }, range) = (memory, pass.range.clone());
+    let (TileMemory { lists, saved_columns }, range) = (memory, pass.range.clone());
     let width = if W::DOUBLES { DOUBLE_STRIP_BYTES } else { STRIP_BYTES } / size_of::<T>();
     let strips = (period + RINGS * (TILE_ROWS - 1)).div_ceil(width);
-    heads.resize(TILE_ROWS, Default::default());
-    // An earlier pass may have done the head of the first row.
-    pass.copy_head(&mut heads[0]);
+    saved_columns.resize(TILE_ROWS, Default::default());
+    // An earlier pass may have stepped the first columns of the first row.
+    pass.save_first_columns(&mut saved_columns[0]);
     let first_row = range.start / period as u64 * period as u64;
     for top in (first_row..range.end).step_by(TILE_ROWS * period) {
         let rows = TILE_ROWS.min(((range.end - top) as usize).div_ceil(period));
-        // What the pass has of a row, and how far into the pass a column of it is.
+        // `in_pass`: the columns of a row that lie in the pass. `at`: a cell's index in `g` and
+        // `sums`.
         let row_start = |row: usize| top + (row * period) as u64;
         let in_pass = |row: usize| {
             let column = |m: u64| (m.saturating_sub(row_start(row)) as usize).min(period);
@@ -117,7 +120,7 @@ fn by_tiles<S: Simd, T: Cell, W: Step<Cell = T>>(
                 });
             }
         }
-        // Whole rows go in pairs, if the step can.
+        // Whole rows go in pairs, if this width has double runs.
         let whole =
             usize::from(in_pass(0).start > 0)..rows - usize::from(in_pass(rows - 1).end < period);
         let is_upper = |row: usize| {
@@ -127,7 +130,7 @@ fn by_tiles<S: Simd, T: Cell, W: Step<Cell = T>>(
                 && row + 1 < whole.end
         };
         for strip in 0..strips {
-            for (row, head) in heads[..rows].iter_mut().enumerate() {
+            for (row, first_columns) in saved_columns[..rows].iter_mut().enumerate() {
                 // 2. Cut the leaning strip to the row, and to the pass.
                 let edge = |strip: usize| (strip * width).saturating_sub(RINGS * row);
                 let (start, end) =
@@ -135,9 +138,10 @@ fn by_tiles<S: Simd, T: Cell, W: Step<Cell = T>>(
                 if start >= end {
                     continue;
                 }
-                // 3. The row's last run needs its head, which lower rows have overwritten.
+                // 3. The row's last run reads the row's first columns, which lower rows have
+                //    overwritten.
                 if end == period {
-                    pass.append_head(head);
+                    pass.set_wrap_copy(first_columns);
                 }
                 // 4. Step and patch. A pair leaves single runs at its first and its last 16 columns.
                 let (list, mut single) = (row * strips + strip, start..end);
@@ -156,9 +160,9 @@ fn by_tiles<S: Simd, T: Cell, W: Step<Cell = T>>(
                 if !is_upper(row) {
                     lists.for_each(list, pass.after());
                 }
-                // 5. The row's first run has made its head.
+                // 5. The row's first run has computed its first columns. Save them for step 3.
                 if start == 0 {
-                    pass.copy_head(head);
+                    pass.save_first_columns(first_columns);
                 }
                 if is_upper(row) {
                     pass.step_double(step, at(row, single.end), single.end..end, later(2));

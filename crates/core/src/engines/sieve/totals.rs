@@ -34,7 +34,8 @@ impl<'a> Totals<'a> {
         });
     }
 
-    /// The same for the sums of narrow steps, which have each vector's low halves before its high.
+    /// [`Self::take`] for the sums of 32-bit steps, which have each vector's low halves before its
+    /// high.
     pub fn take_halves(&self, isa: Isa, start: u64, sums: &mut [u64]) {
         let lanes = isa.lanes();
         self.for_chunks(start, sums, |totals, sums| {

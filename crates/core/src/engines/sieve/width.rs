@@ -41,14 +41,15 @@ pub(super) fn weighted(first_y: u64, peaks: &Peaks) -> f64 {
 /// A bound on `|G_y[m] − G_centre[m]|` in a bank, for `m < end`. Between two rings, a loss is at most
 /// `m/y` or `3y + 1`, and a gain is smaller and of the other sign. The centre is at most eight
 /// rings away.
-pub(super) fn stray(first_y: u64, end: u64) -> u64 {
+pub(super) fn patch_bound(first_y: u64, end: u64) -> u64 {
     (RINGS / 2) as u64 * (end / first_y).max(3 * (first_y + RINGS as u64))
 }
 
-/// Peaks that allow for the patches of a double run, while `m < end`. Its sums see each cell up to
-/// [`stray`] too large or too small, and either side of a group has at least a quarter of its weights.
+/// `peaks`, raised to allow for the early patches of a double run while `m < end`. Its sums see
+/// each cell up to [`patch_bound`] too large or too small, and either side of a group has at least a
+/// quarter of its weights.
 pub(super) fn with_patches(peaks: &Peaks, first_y: u64, end: u64) -> Peaks {
-    peaks.map(|peak| peak + 4.0 * stray(first_y, end) as f64)
+    peaks.map(|peak| peak + 4.0 * patch_bound(first_y, end) as f64)
 }
 
 impl Width {
@@ -87,7 +88,7 @@ impl Width {
     }
 }
 
-/// Estimates of the cells of sixteen consecutive `y`. They decide only the speed.
+/// Estimates of how large the cells grow, for sixteen consecutive `y`. They decide only the speed.
 ///
 /// For one `x`, the `a` in a cell are at most `m/x` and lie `y/gcd(x, y)` apart. Summed over `x`,
 /// the largest cell is near `ρ(y)·m²/(4y²)`, where `ρ(y) = Σ_{d|y} φ(d)/d`. Each `x` also adds a
@@ -122,7 +123,7 @@ impl Growth {
         })
     }
 
-    /// The peaks that a fresh baseline leaves at `position`: the scatter, from end to end.
+    /// The peaks that a fresh baseline leaves at `position`: the whole range of the scatter.
     pub fn above_baseline(&self, position: u64) -> Peaks {
         [1.7 * position as f64 / self.first_y.sqrt(); RINGS]
     }

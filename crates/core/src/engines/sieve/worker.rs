@@ -34,7 +34,7 @@ struct Shared<T> {
 }
 
 impl<T: Cell> Shared<T> {
-    /// The part of `range` from the bank's first term on.
+    /// A bank's pass over the part of `range` from its first term on.
     fn pass<'a>(
         &'a mut self,
         rings: &'a mut [T],
@@ -61,7 +61,7 @@ impl<T: Cell> Shared<T> {
 pub(super) struct Worker {
     narrow: Shared<u32>,
     wide: Shared<u64>,
-    /// All zero between passes.
+    /// The thread's partial sums of `V`, which are all zero between passes.
     sums: Buffer<u64>,
 }
 
@@ -70,8 +70,8 @@ pub(super) struct Worker {
 pub(super) struct WindowWork<'a, 'b> {
     pub job: &'a Job,
     pub window: &'a Range<u64>,
-    /// At the window's end.
-    pub inflow: &'a InputSums,
+    /// The input sums at the window's end.
+    pub input_sums: &'a InputSums,
     pub totals: &'a Totals<'b>,
 }
 
@@ -83,8 +83,8 @@ impl Worker {
         for bank in banks {
             match bank.prepare(work.window, work.job) {
                 (Width::Huge, _) => verdict = verdict.max(self.run_huge(work, bank)),
-                (Width::Wide, load) => wide.push((bank, Width::Wide, load)),
-                (width, load) => narrow.push((bank, width, load)),
+                (Width::Wide, largest_sum) => wide.push((bank, Width::Wide, largest_sum)),
+                (width, largest_sum) => narrow.push((bank, width, largest_sum)),
             }
         }
         verdict.max(self.run_alike(work, &mut wide)).max(self.run_alike(work, &mut narrow))
@@ -102,7 +102,7 @@ impl Worker {
             work.job.disturb("partial sum", sums);
             work.totals.take(pass.start, sums);
         }
-        bank.audit(work.job.isa, work.inflow, Width::Huge)
+        bank.audit(work.job.isa, work.input_sums, Width::Huge)
     }
 
     /// Takes `bank` back to the window's start.
@@ -111,9 +111,10 @@ impl Worker {
         passes.iter().rev().for_each(|pass| plain::rewind(bank, pass, &mut self.wide.g));
     }
 
-    /// For banks that are all narrow or all wide, each with its width and its likely load.
+    /// [`Self::run`] for banks whose cells are all of 32 bits or all of 64. Each comes with its
+    /// width, and the most that it is likely to add to one `V[m]`.
     fn run_alike(&mut self, work: WindowWork, banks: &mut [(&mut Bank, Width, f64)]) -> Verdict {
-        let (WindowWork { job, window, inflow, totals }, mut verdict) = (work, Verdict::Sound);
+        let (WindowWork { job, window, input_sums, totals }, mut verdict) = (work, Verdict::Sound);
         let Some(&(ref longest, width, _)) = banks.last() else { return verdict };
         let len = pass_len(longest.period() as u64).min(window.end - window.start);
         let mut buffer = std::mem::take(&mut self.sums);
@@ -131,17 +132,17 @@ impl Worker {
                 }
             };
             let mut held = 0.0;
-            for (bank, width, load) in banks.iter_mut() {
-                if held + *load >= capacity {
+            for (bank, width, largest_sum) in banks.iter_mut() {
+                if held + *largest_sum >= capacity {
                     flush(sums);
                     held = 0.0;
                 }
-                held += *load;
+                held += *largest_sum;
                 self.step(job.isa, bank, *width, &pass, sums);
                 super::cells::with_cells!(&mut bank.cells, cells => job.disturb("stride state", cells));
                 // Here the bank is still in the cache.
                 if pass.end == window.end {
-                    verdict = verdict.max(bank.audit(job.isa, inflow, *width));
+                    verdict = verdict.max(bank.audit(job.isa, input_sums, *width));
                 }
             }
             flush(sums);

@@ -73,7 +73,7 @@ impl Family {
 pub(super) struct PairSum<'a>(pub Vec<(&'a Family, &'a Family)>);
 
 impl PairSum<'_> {
-    /// Those of every `U` and of every `V`.
+    /// The power of the denominator that every `U` has, and that of every `V`.
     pub fn powers(&self) -> [usize; 2] {
         [self.0[0].0.power(), self.0[0].1.power()]
     }

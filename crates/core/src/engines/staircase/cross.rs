@@ -27,7 +27,8 @@ pub(super) struct Traversal<'a> {
     pub sums: &'a [PairSum<'a>],
 }
 
-/// A part of a rectangle, and the intervals of `i` (axis 0) and `j` (axis 1) that it lacks of it.
+/// A part of a rectangle, and the rectangle's intervals of `i` (axis 0) and `j` (axis 1) that lie
+/// outside that part.
 struct Portion {
     rectangle: IndexBox,
     lacking: Vec<(usize, Interval)>,
@@ -150,7 +151,7 @@ impl Traversal<'_> {
         Ok(self.tree.algebra.sums_of_products(&sums))
     }
 
-    /// What the time of one step follows: the length of its products.
+    /// The relative cost of one step, for progress reports: the length of its products.
     fn weight(&self, rectangle: IndexBox) -> f64 {
         rectangle.degree().min(2 * self.tree.algebra.precision) as f64
     }

@@ -1,5 +1,5 @@
 //! The staircase engine: the schedule modulo as few primes as make the kernels certain, with every
-//! stage held to totals that are known otherwise.
+//! stage checked against totals from a count of lattice points.
 
 use rayon::prelude::*;
 
@@ -16,8 +16,8 @@ use crate::math::poly::{Algebra, Crt, Field, PRIMES};
 const HANDED_LEN: usize = 16 * BLOCK_LEN;
 
 pub fn run(job: &Job, end: u64, sink: &mut dyn FnMut(Kernels) -> Result<()>) -> Result<()> {
-    // A second try goes on where the first stopped. The sink's own errors are the inner result,
-    // so they start none.
+    // A second try goes on where the first stopped. The sink's own errors are the inner result, so
+    // they start no second try.
     let (mut passes, mut handed) = (0, 0);
     job.with_second_try(|| {
         let expected = totals::of_kernels(&job.meter, end as u32 - 1)?;

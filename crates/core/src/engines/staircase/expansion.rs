@@ -1,5 +1,5 @@
 //! The paper's fixed expansion, sum by sum, with its marked merges and `Cross` taken word for word:
-//! the plain twin of the optimized schedule.
+//! the plain reference for the optimized schedule.
 
 use super::atoms::{Families, Family};
 use super::region::Region::{self, Triangle, Wedge};

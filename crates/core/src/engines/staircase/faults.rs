@@ -12,7 +12,7 @@ use crate::engines::fault::{Fault, STRUCK};
 use crate::engines::job::{Job, Request, Tuning};
 use crate::engines::recover::Kernels;
 
-/// Each site, with how many visits even a small run pays it.
+/// Each place where a bit can be flipped, with how often even a small run reaches it.
 const TABLE_SITES: [(&str, u64); 9] = [
     ("staircase denominator", 15),
     ("staircase series", 50),

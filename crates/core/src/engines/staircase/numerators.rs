@@ -62,7 +62,8 @@ impl Denominators<'_> {
         self.multiplied(expansions.collect(), numerators)
     }
 
-    /// The cross numerator of each sum over what `rectangle` has of `region`, row by row.
+    /// The cross numerator of each sum over the part of `rectangle` that lies in `region`, row by
+    /// row.
     pub(super) fn leaf(
         &self,
         region: Region,

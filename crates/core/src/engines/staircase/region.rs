@@ -25,7 +25,7 @@ impl Interval {
         self.indices().len()
     }
 
-    /// That of `Π (1 − z^i)`.
+    /// The degree of `Π (1 − z^i)` over the interval.
     pub fn degree(self) -> usize {
         self.len() * (self.first + self.last) / 2
     }
@@ -39,7 +39,7 @@ impl Interval {
     }
 }
 
-/// A state of the recursion.
+/// A rectangle of indices `(i, j)`: one state of the recursion.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct IndexBox {
     pub i: Interval,
@@ -47,7 +47,7 @@ pub(super) struct IndexBox {
 }
 
 impl IndexBox {
-    /// That of its denominator, with the factors for `i` squared.
+    /// The degree of its denominator, with the factors for `i` squared.
     pub fn degree(self) -> usize {
         2 * self.i.degree() + self.j.degree()
     }
@@ -86,7 +86,7 @@ impl Region {
         IndexBox { i: left, j: if self == Region::Wedge { root } else { left } }
     }
 
-    /// The `j` that go with `i`.
+    /// The `j` for which `(i, j)` lies in the region.
     pub(super) fn partners(self, i: usize) -> Range<usize> {
         if self == Region::Wedge { i + 1..2 * i } else { 1..i }
     }

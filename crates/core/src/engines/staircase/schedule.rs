@@ -25,7 +25,8 @@ const WEDGE_SHARE: f64 = 0.60;
 const TRIANGLE_SHARE: f64 = 0.30;
 const ROOT_SHARE: f64 = 1.0 - WEDGE_SHARE - TRIANGLE_SHARE;
 
-/// A leaf's time for each coefficient grows with its side, and passes that of one more level here.
+/// A leaf's time for each coefficient grows with its side. Past this side, one more level of the
+/// recursion is cheaper.
 const LONGEST_LEAF: usize = 64;
 
 /// The longest side of a leaf, for indices up to `k`.

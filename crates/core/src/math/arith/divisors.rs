@@ -11,12 +11,12 @@ pub struct OddDivisorCounts {
 }
 
 impl OddDivisorCounts {
-    /// Keeps the first `len`, and sieves any later ones when asked.
+    /// Keeps the first `len` counts, and sieves any later ones when asked.
     pub fn new(len: usize) -> Self {
         Self { kept: sieve(0..len) }
     }
 
-    /// Sieves the kept ones again.
+    /// Sieves the kept counts again.
     pub fn renew(&mut self) {
         let len = std::mem::take(&mut self.kept).len();
         self.kept = sieve(0..len);

@@ -7,15 +7,15 @@ use super::powers::{Triple, power_sums, signed};
 use crate::base::error::Result;
 use crate::base::meter::Meter;
 
-/// Measured nanoseconds of `M(v)`, over `√v`.
+/// Measured nanoseconds for one `M(v)`, divided by `√v`.
 const ROOT_COST: f64 = 80.0;
 
 /// `M` at every small `v`, which several `n` share.
 pub struct SmallMertens(Vec<(i32, i64, i128)>);
 
 impl SmallMertens {
-    /// The recursion needs `√n` entries and is fastest with `n^(2/3)`. There are at most `2^24`, so
-    /// the three sums are below `2^24`, `2^48` and `2^72`.
+    /// The largest small `v`. The recursion needs `√n` entries and is fastest with `n^(2/3)`. There
+    /// are at most `2^24`, so the three sums are below `2^24`, `2^48` and `2^72`.
     fn last(n: u64) -> u64 {
         ((n as f64).powf(2.0 / 3.0) as u64).min(1 << 20).max(n.isqrt()).max(1)
     }
@@ -85,7 +85,7 @@ impl<'a> Mertens<'a> {
         self.large.last_mut().unwrap()
     }
 
-    /// From `Σ_{d≤v} [1, d, d²]·M(⌊v/d⌋) = [1, 1, 1]`, by runs of `d` with one quotient.
+    /// `M(v)` from `Σ_{d≤v} [1, d, d²]·M(⌊v/d⌋) = [1, 1, 1]`, by runs of `d` with one quotient.
     fn by_recursion(&self, v: u64) -> Triple {
         let (mut sum, mut done, mut powers) = (Triple::powers(1, 1), 1, power_sums(1));
         while done < v {

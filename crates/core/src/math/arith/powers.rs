@@ -25,7 +25,7 @@ pub fn power_sums(last: u64) -> Triple {
     Triple([U256::from(last), first, third(first * U256::from(2 * last + 1))])
 }
 
-/// Arithmetic is entry by entry.
+/// Three numbers that go with `1`, `d` and `d²`. Arithmetic is entry by entry.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Triple(pub [U256; 3]);
 

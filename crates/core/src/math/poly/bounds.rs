@@ -30,7 +30,7 @@ fn extremes(random: &mut Rng, field: Field, size: f64, len: usize) -> Vec<f64> {
     (0..len).map(draw).collect()
 }
 
-/// Holds `found` to `expected` modulo the prime, and to the size `size·p + 2`.
+/// Asserts that `found` equals `expected` modulo the prime, and has size at most `size·p + 2`.
 #[track_caller]
 fn assert_within(field: Field, found: &[f64], size: f64, expected: impl Fn(usize) -> i128) {
     for (at, &entry) in found.iter().enumerate() {

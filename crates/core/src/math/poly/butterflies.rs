@@ -102,7 +102,7 @@ pub(super) fn split_in_four(data: &mut [f64]) -> [&mut [f64]; 4] {
     [a, b, c, d]
 }
 
-/// The rows of two tiles.
+/// The rows of two tiles. A tile is a square of `LANES` vectors.
 type TileRows<F> = [[F; MAX_LANES]; 2];
 
 /// Inner layer `LAYER` of two transposed tiles, if the back end has that many.

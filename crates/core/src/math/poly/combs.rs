@@ -1,4 +1,4 @@
-//! Series whose terms lie at equal steps, written out term by term.
+//! *Combs*: series whose terms lie at equal steps, written out term by term.
 
 use std::ops::Range;
 
@@ -23,7 +23,7 @@ fn add(a: i64, b: i64, prime: i64) -> i64 {
 /// `weight·z^exponent/(1 − z^step)^power`, for a power of 1 or 2.
 #[derive(Clone, Copy, Debug)]
 pub struct Comb {
-    /// That of the next term.
+    /// The exponent of the next term.
     exponent: usize,
     step: usize,
     /// The next term's coefficient, and what each later one adds to it. Both are below `p`.
@@ -38,7 +38,7 @@ impl Comb {
         Self { exponent, step, coefficient, growth: if power == 2 { coefficient } else { 0 } }
     }
 
-    /// The same without its terms below `start`.
+    /// This comb without its terms below `start`.
     fn skipped_to(self, field: Field, start: usize) -> Self {
         let terms = start.saturating_sub(self.exponent).div_ceil(self.step);
         let grown = field.mul(self.growth as u64, terms as u64) as i64;

@@ -52,7 +52,7 @@ impl Field {
         signed.wrapping_add(signed >> 63 & self.prime as i64) as u64
     }
 
-    /// The scalar twin of [`Floats::reduce`](crate::math::simd::Floats::reduce).
+    /// The scalar form of [`Floats::reduce`](crate::math::simd::Floats::reduce).
     #[inline(always)]
     pub fn reduce(self, element: f64) -> f64 {
         element - (element * self.reciprocal + ROUNDER - ROUNDER) * self.prime as f64

@@ -9,11 +9,11 @@ use super::radix::{FORWARD, INVERSE};
 use super::roots::Roots;
 use crate::math::simd::{Isa, MAX_LANES};
 
-/// One tile of the widest back end. No transform is shorter.
+/// One tile, a square of `LANES` vectors, of the widest back end. No transform is shorter.
 pub(super) const MIN_LEN: usize = MAX_LANES * MAX_LANES;
 /// Blocks up to this long fit the first-level cache.
 const SMALL_LEN: usize = 1 << 11;
-/// Three blocks of this length fit the second.
+/// Three blocks of this length fit the second-level cache.
 const LEAF_LEN: usize = 1 << 14;
 
 pub struct Ntt {

@@ -1,5 +1,5 @@
-//! Spectra come and go by the thousand. Reusing their memory saves clearing it, and keeps it in
-//! the caches.
+//! A pool of buffers. Spectra come and go by the thousand. Reusing their memory saves clearing it,
+//! and keeps it in the caches.
 
 use std::ops::{Deref, DerefMut};
 use std::sync::{Mutex, MutexGuard, PoisonError};
@@ -9,7 +9,7 @@ use crate::math::buffer::Buffer;
 #[derive(Default)]
 pub(super) struct BufferPool(Mutex<Vec<Buffer<f64>>>);
 
-/// Entries of any value, which go back to their pool when dropped.
+/// A buffer with arbitrary contents, which goes back to its pool when dropped.
 pub(super) struct LentBuffer<'a> {
     buffer: Buffer<f64>,
     len: usize,
@@ -30,7 +30,7 @@ impl BufferPool {
                 // The pool grows only while none of it is idle.
                 idle.clear();
                 drop(idle);
-                // Pages that stay untouched cost nothing, and fresh ones much.
+                // Room for a longer request: untouched pages are free, and a new buffer is not.
                 Buffer::zeroed(len + len / 4)
             }
         };

@@ -10,7 +10,7 @@ use super::blocks::block_len;
 use super::elementwise::SERIAL_LEN;
 use super::shifted::{Algebra, LONGEST_PRODUCT, Poly, Scattered};
 
-/// Left between spectra, so that their equal indices fall in different sets of the caches.
+/// Entries left between spectra, so that their equal indices fall in different sets of the caches.
 const PADDING: usize = 72;
 
 /// A sum of products of one or more factors each, wanted below `z^end`.
@@ -19,7 +19,7 @@ pub struct ProductSum<'a> {
     pub products: Vec<Vec<&'a Poly>>,
 }
 
-/// A product whose factors are cut to what its end lets matter.
+/// A product whose factors are cut to the terms that can contribute below its end.
 struct CutProduct<'a> {
     exponents: Range<usize>,
     factors: Vec<&'a [f64]>,

@@ -63,7 +63,8 @@ pub(super) fn spread<S: Simd>(simd: S, first: f64, second: f64) -> Tandem<S::Flo
     Tandem(simd.float(first), simd.float(second))
 }
 
-/// Forward: `0.5 + (0.5 + 2.2/7) < 1.4`. Inverse: `0.5 + 2/7 < 1`.
+/// One layer. The sizes of its results, forward: `0.5 + (0.5 + 2.2/7) < 1.4`. Inverse:
+/// `0.5 + 2/7 < 1`.
 #[inline(always)]
 pub(super) fn two_point<F: Floats, const DIRECTION: bool>(
     [a, b]: [Tandem<F>; 2],

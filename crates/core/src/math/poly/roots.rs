@@ -8,7 +8,7 @@
 use super::elementwise::Passes;
 use crate::math::simd::MAX_LANES;
 
-/// Every entry has size at most `p/2 + 2`.
+/// The tables of twiddle factors. Every entry has size at most `p/2 + 2`.
 pub(super) struct Roots {
     /// `w[k]`, for the layers whose blocks span whole vectors.
     pub blocks: Vec<f64>,

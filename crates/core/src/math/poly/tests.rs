@@ -204,7 +204,7 @@ fn a_product_of_many_full_factors_stays_within_the_plan() {
     }
 }
 
-/// The lengths have no pass before the leaves, one, and two.
+/// The three lengths take zero, one and two passes before the leaves.
 #[test]
 fn a_transform_in_two_parts_is_the_whole_one() {
     let (mut random, field) = (Rng::with_seed(9), Field::new(PRIMES[0]));

@@ -72,7 +72,8 @@ impl Simd for Avx2 {
     }
 }
 
-/// The compiler cannot see through the empty block, so it cannot move the vector's making past it.
+/// The compiler cannot see through the empty block, so it cannot delay computing the vector past
+/// it.
 #[inline]
 #[target_feature(enable = "avx")]
 fn through_register(mut vector: __m256i) -> __m256i {

@@ -86,7 +86,8 @@ impl Simd for Avx512 {
     }
 }
 
-/// The compiler cannot see through the empty block, so it cannot move the vector's making past it.
+/// The compiler cannot see through the empty block, so it cannot delay computing the vector past
+/// it.
 #[inline]
 #[target_feature(enable = "avx512f")]
 fn through_register(mut vector: __m512i) -> __m512i {

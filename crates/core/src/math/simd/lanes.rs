@@ -51,7 +51,7 @@ pub trait Simd: Copy {
     fn pin(self, words: Self::Words) -> Self::Words {
         words
     }
-    /// The same for halves.
+    /// [`Self::pin`] for halves.
     #[inline(always)]
     fn pin_halves(self, halves: Self::Halves) -> Self::Halves {
         halves

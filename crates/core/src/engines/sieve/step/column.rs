@@ -7,7 +7,7 @@ use std::slice;
 
 use crate::math::simd::{Halves, Simd, Words};
 
-/// How many `y` go together.
+/// How many consecutive `y`, each with its ring, make a bank.
 pub const RINGS: usize = 16;
 
 /// A type that rings hold, with its vector.
@@ -51,8 +51,8 @@ impl<S: Simd> Lane<S> for u64 {
     }
 }
 
-/// A vector of columns and `MORE` columns after it, taken through the rings. Neighbours are the
-/// cheapest to reach.
+/// A cursor over one vector of columns, and `MORE` columns after it, in all sixteen rings. It moves
+/// most cheaply from a ring to its neighbour.
 ///
 /// The back end is a part of the type, since `COUNT` depends on it.
 pub(super) struct Column<'a, S, T, const MORE: usize = 0> {
@@ -83,7 +83,7 @@ impl<'a, S: Simd, T: Lane<S>, const MORE: usize> Column<'a, S, T, MORE> {
 }
 
 impl<S: Simd, T: Lane<S>> Column<'_, S, T> {
-    /// The step of one ring. Returns `s`.
+    /// The step of one ring. Returns `s`, the `S_y[m]` that it read.
     #[inline(always)]
     pub fn step(&mut self, simd: S, ring: usize, g: T::Vector) -> T::Vector {
         let cells = self.ring(ring);
@@ -148,7 +148,7 @@ fn opaque<T>(#[allow(unused_mut)] mut pointer: *mut T) -> *mut T {
 }
 
 crate::math::simd::dispatch!(
-    /// Nothing but steps: the limit that the sieve is measured against.
+    /// Steps with no patches, sums or checks: the top speed that benchmarks compare the sieve with.
     pub fn bare_steps = bare_steps_lanes(rings: &mut [u32], pitch: usize, g: &[u32])
 );
 

@@ -1,4 +1,5 @@
-//! The steps whose sums over the rings are in 32 bits.
+//! The steps whose sums over the rings are in 32 bits. `docs/strided-sum.md` has a worked example
+//! of the weighted sum and of a double run.
 //!
 //! They take two rows at a time, which halves the stores. Where a vector has 16 cells, it halves the
 //! loads too: the upper row's cells stay in a register for each ring, and a shuffle gives the lower
@@ -20,8 +21,9 @@ pub struct Grouped<const GROUP: usize> {
 impl<const GROUP: usize> Grouped<GROUP> {
     /// Adds `Σ y·s` to each row's `sums`, where `step(ring)` gives each row's `s`.
     ///
-    /// A group goes from either end towards its centre, so that the running sums add up to the
-    /// centred moment. Everything is spelt out, since a shuffle needs its ring as a constant.
+    /// A group's rings are taken from either end towards its centre, so that the running sums add
+    /// up to the centred moment `Σ (GROUP/2 − i)·s`. Everything is spelt out, since a shuffle needs
+    /// its ring as a constant.
     #[inline(always)]
     fn weigh<S: Simd, const ROWS: usize>(
         self,

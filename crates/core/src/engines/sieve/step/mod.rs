@@ -1,4 +1,5 @@
-//! The sieve's inner loop: the steps of sixteen consecutive `y` over a run of `m`.
+//! The sieve's inner loop: the steps of sixteen consecutive `y` over a run of `m`. Each `y` keeps
+//! its state in a ring buffer, its *ring*.
 //!
 //! ```text
 //! for each vector of m:

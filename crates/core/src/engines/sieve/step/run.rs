@@ -3,14 +3,15 @@
 use super::column::{Column, Lane, RINGS};
 use crate::math::simd::{Simd, Words, prefetch};
 
-/// Where a pass works. The rings start `pitch` apart, and `g` and `sums` have one length.
+/// One run: a range of columns in one row. The rings start `pitch` apart, and `g` and `sums` have
+/// one length.
 pub struct Run<'a, T> {
     /// Starts at the first ring's first column.
     pub rings: &'a mut [T],
     pub pitch: usize,
     pub g: &'a [T],
     pub sums: &'a mut [u64],
-    /// What to fetch on the way, if the processor cannot foresee it.
+    /// What to prefetch during the run, where the processor cannot foresee it.
     pub later: Option<Later>,
 }
 
@@ -19,13 +20,13 @@ pub struct DoubleRun<'a, T> {
     /// Starts at the lower run's first column.
     pub rings: &'a mut [T],
     pub pitch: usize,
-    /// The upper row's and the lower's, from that column to the end of each one's run.
+    /// `G` for the upper row and for the lower, from that column to the end of each one's run.
     pub g: [&'a [T]; 2],
     pub sums: [&'a mut [u64]; 2],
     pub later: Option<Later>,
 }
 
-/// How far on from a run the data of later ones starts.
+/// Prefetch distances: how many entries past a run's data that of a later run starts.
 #[derive(Clone, Copy)]
 pub struct Later {
     pub in_g_and_sums: usize,
@@ -64,7 +65,7 @@ impl<T> Run<'_, T> {
     }
 }
 
-/// One vector of a double run's columns, on its way through the rings.
+/// A [`Column`] of a double run, with the upper row's `G`.
 pub(super) struct DoubleColumn<'a, S, T> {
     column: Column<'a, S, T, RINGS>,
     upper_g: &'a [T],
@@ -94,7 +95,8 @@ impl<T> DoubleRun<'_, T> {
         T: Lane<S>,
     {
         let DoubleRun { mut rings, pitch, g: [mut upper_g, lower_g], sums, later } = self;
-        // The upper row has stepped its 16 columns before the run. Take that back, to make them alike.
+        // The upper row has stepped its 16 columns before the run. Undo that step, so that the loop
+        // below can compute these columns from the row above, as it does all others.
         let mut column = Column::<S, _, RINGS>::new(rings, pitch);
         for ring in 0..RINGS {
             let (cells, ahead) = (column.ring(ring), RINGS - 1 - ring);
@@ -120,7 +122,7 @@ impl<T> DoubleRun<'_, T> {
             step(column, T::load(simd, g), sums);
             (rings, upper_g) = (&mut rings[T::COUNT..], &upper_g[T::COUNT..]);
         }
-        // Its last 16 columns have no lower row yet, so they are stored.
+        // The upper run's last 16 columns have no lower row yet, so they are stored.
         for at in (0..RINGS / T::COUNT).map(|vector| vector * T::COUNT) {
             let (mut column, g) =
                 (Column::<S, _>::new(&mut rings[at..], pitch), T::load(simd, &upper_g[at..]));
@@ -144,7 +146,8 @@ pub trait Step: Copy {
     }
 }
 
-/// Narrow steps leave a vector's sums as they come: the low halves, and then the high.
+/// Adds the sums of one vector of 32-bit cells in the order that needs no shuffle: those of the low
+/// halves, and then those of the high.
 #[inline(always)]
 pub(super) fn add_halves<S: Simd>(simd: S, sums: &mut [u64], [low, high]: [S::Words; 2]) {
     let (first, second) = sums[..2 * S::LANES].split_at_mut(S::LANES);

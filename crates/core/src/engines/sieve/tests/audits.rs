@@ -2,7 +2,7 @@
 
 use super::super::bank::{Bank, Verdict};
 use super::super::cells::Cells;
-use super::super::laws::{InputSums, Load, weigh_narrow};
+use super::super::laws::{InputSums, Moments, weigh_narrow};
 use super::super::strides::Strides;
 use super::super::width::Width;
 use super::true_bank;
@@ -16,7 +16,7 @@ use crate::testing::Notices;
 fn an_audit_tells_a_wrapped_word_from_a_fault() {
     Job::run(&Options::new().threads(1), |job| {
         let position = 1 << 26;
-        let (sound, inflow) = (true_bank(job, 1, position), InputSums::new(position, 1..2));
+        let (sound, input_sums) = (true_bank(job, 1, position), InputSums::new(position, 1..2));
         for (change, width, expected) in [
             (0, Width::Wide, Verdict::Sound),
             // The mass is right, but the peaks are beyond the width.
@@ -34,7 +34,7 @@ fn an_audit_tells_a_wrapped_word_from_a_fault() {
                         cells[31] = cells[31].strict_add_signed(change);
                     }
                 });
-                assert_eq!(bank.audit(job.isa, &inflow, width), expected, "{change} {width:?}");
+                assert_eq!(bank.audit(job.isa, &input_sums, width), expected, "{change} {width:?}");
             }
         }
         Ok(())
@@ -46,13 +46,14 @@ fn an_audit_tells_a_wrapped_word_from_a_fault() {
 fn a_bank_is_restored_only_with_its_baselines() {
     Job::run(&Options::new().threads(1), |job| {
         let position = 1 << 28;
-        let (mut bank, inflow) = (true_bank(job, 20, position), InputSums::new(position, 20..21));
+        let (mut bank, input_sums) =
+            (true_bank(job, 20, position), InputSums::new(position, 20..21));
         assert!(bank.prepare(&(position..position + 16), job).0.is_narrow());
         let restored = |baselines| {
             let source = &mut |ring, cells: &mut [u128]| bank.copy_ring(ring, cells);
-            Bank::restored(job.isa, 20, &inflow, baselines, source).map(|bank| bank.yielded)
+            Bank::restored(job.isa, 20, &input_sums, baselines, source).map(|bank| bank.v_total)
         };
-        assert_eq!(restored(bank.baselines.clone()), Some(bank.yielded));
+        assert_eq!(restored(bank.baselines.clone()), Some(bank.v_total));
         assert_eq!(restored(Vec::new()), None);
         Ok(())
     })
@@ -61,13 +62,13 @@ fn a_bank_is_restored_only_with_its_baselines() {
 
 /// A sum that wraps leaves the cells sound, so the law of moments alone can show it.
 #[test]
-fn a_window_that_lacks_a_word_of_its_yield_is_done_again() {
+fn a_window_that_lacks_a_word_of_its_total_is_done_again() {
     let (options, notices) = Notices::hear(Options::new().threads(1));
     let [sound, lacking] = [0, 1 << 64].map(|lack| {
         Job::run(&options, |job| {
             let mut strides = Strides::all();
             strides.advance(job, 4096)?;
-            strides.banks[1].yielded = strides.banks[1].yielded.wrapping_sub(lack);
+            strides.banks[1].v_total = strides.banks[1].v_total.wrapping_sub(lack);
             Ok((strides.advance(job, 8192)?, notices.take().len()))
         })
         .unwrap()
@@ -81,19 +82,20 @@ fn a_window_that_lacks_a_word_of_its_yield_is_done_again() {
 fn an_audit_finds_a_peak_on_either_side_of_the_position() {
     Job::run(&Options::new().threads(1), |job| {
         let (position, period, y) = (1 << 20, 336, 321);
-        let (mut sound, inflow) = (true_bank(job, 20, position), InputSums::new(position, 20..21));
-        assert_eq!(sound.audit(job.isa, &inflow, Width::Grouped16), Verdict::Sound);
+        let (mut sound, input_sums) =
+            (true_bank(job, 20, position), InputSums::new(position, 20..21));
+        assert_eq!(sound.audit(job.isa, &input_sums, Width::Grouped16), Verdict::Sound);
         for m in [position - 1, position - y] {
             let mut bank = sound.clone();
             bank.cells = Cells::filled(Width::Full, bank.period(), &mut |ring, cells| {
                 sound.copy_ring(ring, cells);
                 if ring == 0 {
                     cells.fill(0);
-                    cells[(m % period) as usize] = inflow.put_in(y).mass;
+                    cells[(m % period) as usize] = input_sums.for_y(y).mass;
                 }
             });
-            assert_eq!(bank.audit(job.isa, &inflow, Width::Full), Verdict::Sound);
-            assert_eq!(bank.audit(job.isa, &inflow, Width::Grouped16), Verdict::TooNarrow);
+            assert_eq!(bank.audit(job.isa, &input_sums, Width::Full), Verdict::Sound);
+            assert_eq!(bank.audit(job.isa, &input_sums, Width::Grouped16), Verdict::TooNarrow);
         }
         Ok(())
     })
@@ -105,7 +107,7 @@ fn lanes_weigh_the_longest_ring_as_the_plain_sums_do() {
     let mut random = fastrand::Rng::with_seed(14);
     for len in [16, 336, (1 << 18) - 16] {
         let cells: Vec<u32> = (0..len).map(|_| u32::MAX - random.u32(..1 << 20)).collect();
-        let expected = (Load::of(&cells), *cells.iter().max().unwrap());
+        let expected = (Moments::of(&cells), *cells.iter().max().unwrap());
         assert!(Isa::available().into_iter().all(|isa| weigh_narrow(isa, &cells) == expected));
     }
 }
