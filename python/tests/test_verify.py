@@ -96,3 +96,19 @@ def test_a_column_is_chosen_by_name_or_number():
 def test_what_cannot_be_exact_terms_is_refused(error, cause, terms):
     with pytest.raises(error, match=cause):
         latrect.verify(terms)
+
+
+@pytest.mark.parametrize(
+    ("advice", "data", "settings"),
+    [
+        ("leave out offset=$", b"1 0\n2 1\n", {"offset": 5}),
+        ("give offset=0 or offset=1$", b'{"0": 0, "1": 1}', {}),
+        ("give column=1 to 2$", b"[[1, 0], [2, 1]]", {"column": 3}),
+        ('column="--x" is not', b"n,value\n3,10\n", {"column": "--x"}),
+        ("give sequence=$", b"# A000045\n1 1\n", {}),
+    ],
+    ids=itertools.count(),
+)
+def test_messages_name_settings_as_python_writes_them(advice, data, settings):
+    with pytest.raises(ValueError, match=advice):
+        latrect.verify(io.BytesIO(data), **settings)

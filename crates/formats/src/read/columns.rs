@@ -27,6 +27,8 @@ pub(super) struct Columns {
     /// The `2` of a column `F(2^k)`, whose index column holds `k`.
     base: Option<U256>,
     doubts: Vec<Doubt>,
+    /// How messages name the setting `column`.
+    setting: String,
 }
 
 fn listed(names: &[String]) -> String {
@@ -35,7 +37,7 @@ fn listed(names: &[String]) -> String {
     shown.collect::<Vec<_>>().join(", ")
 }
 
-/// The column that `--column` asks for, by its number or its name.
+/// The column that the caller asks for, by its number or its name.
 fn chosen(line: u64, names: &[String], ledger: &mut FileLedger) -> Result<Option<usize>> {
     let Some(column) = ledger.options.column else { return Ok(None) };
     let name = names::plain(column.as_bytes());
@@ -45,7 +47,8 @@ fn chosen(line: u64, names: &[String], ledger: &mut FileLedger) -> Result<Option
     ledger.has_used_column = true;
     let found = found.or_else(|| named.next().filter(|_| named.next().is_none()));
     found.map(Some).ok_or_else(|| {
-        let cause = format!("--column {column} is not one of the columns ({})", listed(names));
+        let setting = ledger.options.dialect.setting_to_text("column", column);
+        let cause = format!("{setting} is not one of the columns ({})", listed(names));
         bad_line(line, cause)
     })
 }
@@ -80,9 +83,10 @@ impl Columns {
             _ if names.len() == 2 && indices != [1] && may_count(0) => 1,
             _ => {
                 let cause = format_args!(
-                    "the header names {} columns ({}); say which holds the values with --column",
+                    "the header names {} columns ({}); say which holds the values with {}",
                     names.len(),
-                    listed(&names)
+                    listed(&names),
+                    ledger.options.column_setting()
                 );
                 return Err(bad_line(line, cause));
             }
@@ -134,7 +138,7 @@ impl Columns {
         };
         let doubt = |column| Doubt { column, lead: 0, first_whole: None, is_row_number: true };
         let doubts = (0..names.len()).filter(is_doubtful).map(doubt).collect();
-        Self { names, index, value, base: None, doubts }
+        Self { names, index, value, base: None, doubts, setting: ledger.options.column_setting() }
     }
 
     /// Whether a row is just an index and then a value, or just a value.
@@ -146,8 +150,11 @@ impl Columns {
     fn wrong_width(&self, line: u64, cells: &[&[u8]]) -> Error {
         let count = cells.iter().filter(|cell| has_digits(cell)).count();
         let expected = if self.index.is_some() { "an index and a value" } else { "one value" };
-        let way_out =
-            if count > self.names.len() { "; put # before a remark, or give --column" } else { "" };
+        let way_out = if count > self.names.len() {
+            format!("; put # before a remark, or give {}", self.setting)
+        } else {
+            String::new()
+        };
         let cause = format_args!(
             "expected {expected}, as on the lines before, but found {count} number(s){way_out}"
         );
@@ -196,9 +203,10 @@ impl Columns {
             return Ok(());
         };
         let cause = format_args!(
-            "of the {} columns, {:?} may hold terms too; say which holds the values with --column",
+            "of the {} columns, {:?} may hold terms too; say which holds the values with {}",
             self.names.len(),
-            self.names[*column]
+            self.names[*column],
+            self.setting
         );
         Err(bad_line(*line, cause))
     }

@@ -6,6 +6,7 @@ use std::io::{self, Read};
 
 use serde::de::{self, DeserializeSeed, MapAccess, SeqAccess, Visitor};
 
+use super::json_numbers::NumberQueue;
 use super::ledger::{FileLedger, bad_line};
 use super::lines::{HeldLine, LineReader, too_long};
 use super::markup;
@@ -14,13 +15,11 @@ use super::numeral::{short_number, trim_start};
 use latrect_core::U256;
 use latrect_core::{Error, Result};
 
-/// With exact numbers, `serde_json` gives a wide or fractional one as an object with this key.
-const NUMBER_KEY: &str = "$serde_json::private::Number";
-
 /// What the reader under `serde_json` and the visitor above it share.
 struct JsonState<'l, 'a, 'b> {
     ledger: &'l mut FileLedger<'a, 'b>,
     members: Members,
+    numbers: NumberQueue,
     line: u64,
     /// Why the reading stopped, which `serde_json`'s errors cannot carry.
     failure: Option<Error>,
@@ -28,7 +27,7 @@ struct JsonState<'l, 'a, 'b> {
 
 type SharedState<'s, 'l, 'a, 'b> = &'s RefCell<JsonState<'l, 'a, 'b>>;
 
-/// The text without its comments and fences.
+/// The text that the parser reads: no comments or fences, and placeholders for bare numbers.
 struct Feed<'s, 'l, 'a, 'b, 'r> {
     state: SharedState<'s, 'l, 'a, 'b>,
     lines: &'s mut LineReader<'r>,
@@ -40,7 +39,7 @@ struct Feed<'s, 'l, 'a, 'b, 'r> {
     is_in_comment: bool,
 }
 
-/// The quick way through a row as we write it.
+/// The index and value of a row that is just as `--format jsonl` writes it, which needs no parser.
 fn own_row(text: &[u8]) -> Option<(U256, U256)> {
     let row = text.strip_prefix(b"{\"n\":")?.strip_suffix(b"\"}")?;
     let (n, rest) = row.split_at(memchr::memchr(b',', row)?);
@@ -49,23 +48,33 @@ fn own_row(text: &[u8]) -> Option<(U256, U256)> {
 }
 
 impl Feed<'_, '_, '_, '_, '_> {
-    /// Cuts the comment off the text, and bounds strings, which `serde_json` holds whole.
+    /// Drops the comment, queues bare numbers, and bounds strings, which `serde_json` holds whole.
     fn prepare(&mut self) -> Result<()> {
         // In a code page, only prose is outside ASCII.
         if std::str::from_utf8(&self.text).is_err() {
             self.text.iter_mut().filter(|byte| !byte.is_ascii()).for_each(|byte| *byte = b'?');
         }
-        let mut at = 0;
-        while let Some(&byte) = self.text.get(at).filter(|_| !self.is_in_comment) {
+        let source = std::mem::take(&mut self.text);
+        self.text.reserve(source.len() + 8);
+        let mut rest = &source[..];
+        while let Some(&byte) = rest.first().filter(|_| !self.is_in_comment) {
             self.string_len = match (self.string_len, byte) {
                 (None, b'"') => Some(0),
                 (None, _) | (Some(_), b'"') => None,
                 (Some(len), _) => Some(len + 1),
             };
-            self.is_in_comment = byte == b'#' && self.string_len.is_none();
-            at += usize::from(!self.is_in_comment) + usize::from(byte == b'\\');
+            let (len, passed_on): (usize, &[u8]) = match (self.string_len, byte) {
+                (None, b'#') => {
+                    self.is_in_comment = true;
+                    break;
+                }
+                (None, b'-' | b'0'..=b'9') => self.state.borrow_mut().numbers.push(rest),
+                (_, b'\\') if rest.len() > 1 => (2, &rest[..2]),
+                _ => (1, &rest[..1]),
+            };
+            self.text.extend_from_slice(passed_on);
+            rest = &rest[len..];
         }
-        self.text.truncate(at);
         if self.string_len.is_some_and(|len| len > self.lines.limit) {
             return Err(too_long(self.state.borrow().line, self.lines.limit));
         }
@@ -158,12 +167,9 @@ impl<'de> Visitor<'de> for JsonWalk<'_, '_, '_, '_> {
         self.tell(|members, line, ledger| members.scalar(line, text.as_bytes(), ledger))
     }
 
-    fn visit_u64<E: de::Error>(self, number: u64) -> Result<(), E> {
-        self.visit_str(itoa::Buffer::new().format(number))
-    }
-
-    fn visit_i64<E: de::Error>(self, number: i64) -> Result<(), E> {
-        self.visit_str(itoa::Buffer::new().format(number))
+    fn visit_u64<E: de::Error>(self, _placeholder: u64) -> Result<(), E> {
+        let number = self.0.borrow_mut().numbers.pop();
+        self.tell(|members, line, ledger| members.scalar(line, &number, ledger))
     }
 
     fn visit_bool<E: de::Error>(self, truth: bool) -> Result<(), E> {
@@ -181,18 +187,10 @@ impl<'de> Visitor<'de> for JsonWalk<'_, '_, '_, '_> {
     }
 
     fn visit_map<A: MapAccess<'de>>(self, mut items: A) -> Result<(), A::Error> {
-        // The object is open from its brace on, or a row inside it could pass for a document.
-        self.0.borrow_mut().members.is_opening = true;
-        let mut key = items.next_key::<String>()?;
-        self.0.borrow_mut().members.is_opening = false;
-        if key.as_deref() == Some(NUMBER_KEY) {
-            return self.visit_str(&items.next_value::<String>()?);
-        }
         self.tell(|members, line, ledger| members.open(line, false, ledger))?;
-        while let Some(name) = key {
+        while let Some(name) = items.next_key::<String>()? {
             self.0.borrow_mut().members.key(&name);
             items.next_value_seed(self)?;
-            key = items.next_key()?;
         }
         self.tell(|members, _, ledger| members.close(ledger))
     }
@@ -206,8 +204,8 @@ pub(super) fn read(
     ledger: &mut FileLedger,
 ) -> Result<()> {
     let (line, text) = (first.0, trim_start(&first.1).into());
-    let state =
-        RefCell::new(JsonState { ledger, members: Members::default(), line, failure: None });
+    let (members, numbers) = Default::default();
+    let state = RefCell::new(JsonState { ledger, members, numbers, line, failure: None });
     let mut feed = Feed {
         state: &state,
         lines,

@@ -4,6 +4,7 @@ use std::fmt::Display;
 
 use latrect_core::MAX_VALUE_N;
 use latrect_core::U256;
+use latrect_core::unstable::Dialect;
 use latrect_core::{Error, Result};
 
 /// The most text that may pass with no value in it.
@@ -33,6 +34,19 @@ pub(crate) struct ReadOptions<'a> {
     pub column: Option<&'a str>,
     /// Whether the caller knows the first index, whatever the labels say.
     pub has_offset: bool,
+    pub dialect: Dialect,
+}
+
+impl ReadOptions<'_> {
+    /// The name of the setting `column`, as the caller would write it.
+    pub(super) fn column_setting(&self) -> String {
+        self.dialect.setting("column")
+    }
+
+    /// The setting that chooses the column `number`.
+    pub(super) fn column_setting_to(&self, number: usize) -> String {
+        self.dialect.setting_to("column", number)
+    }
 }
 
 /// What a label says about the values.
@@ -156,8 +170,10 @@ impl<'a, 'b> FileLedger<'a, 'b> {
                     line,
                     format_args!(
                         "the {what} is given as {it}, but as {} on line {}; mend a label, or \
-                         give --offset",
-                        earlier.it, earlier.line
+                         give {}",
+                        earlier.it,
+                        earlier.line,
+                        self.options.dialect.setting("offset")
                     ),
                 ));
             }
@@ -169,7 +185,8 @@ impl<'a, 'b> FileLedger<'a, 'b> {
         match (self.options.column, self.claimed_count) {
             _ if self.place == 0 => Ok(self.findings),
             (Some(column), _) if !self.has_used_column => {
-                Err(Error::Invalid(format!("it has no column {column:?}; leave out --column")))
+                let setting = self.options.column_setting();
+                Err(Error::Invalid(format!("it has no column {column:?}; leave out {setting}")))
             }
             (_, Some(Claimed { line, it })) if it != self.place => Err(bad_line(
                 line,

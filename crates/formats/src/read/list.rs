@@ -5,16 +5,14 @@ use super::numeral::{leading_digits, short_number, trim_start};
 use super::prose;
 use super::thousands::Thousands;
 use super::tokens::{Token, Tokens};
-use latrect_core::Result;
 use latrect_core::U256;
+use latrect_core::{Error, Result};
 
 const MAX_BRACKETS: usize = 8;
 /// The most numbers in a matrix's row, or after a `...`.
 const MAX_HELD: usize = 64;
 /// Terms rise, so a line with more values than this that do not is no list of them.
 const MAX_FALLS: u32 = 1 << 20;
-const SECOND_LIST: &str = "more follows the list's end; keep one list in a file, or for a matrix \
-                           give the values' --column";
 const AFTER_ELLIPSIS: &str =
     "more follows the \"...\", so the indices are unknown; write every term";
 
@@ -47,6 +45,13 @@ pub(super) struct ListReader {
     previous: U256,
     /// A line, and how many of its values did not rise.
     falls: (u64, u32),
+}
+
+fn second_list(line: u64, ledger: &FileLedger) -> Error {
+    let column = ledger.options.column_setting();
+    let way_out =
+        format_args!("keep one list in a file, or for a matrix give the values' {column}");
+    bad_line(line, format_args!("more follows the list's end; {way_out}"))
 }
 
 impl ListReader {
@@ -157,7 +162,7 @@ impl ListReader {
         }
     }
 
-    /// In `{{5,130}, {6,313}}` the commas part pairs.
+    /// Whether this may be pairs, as in `{{5,130}, {6,313}}`, where no comma groups thousands.
     fn may_be_pairs(&self, text: &[u8]) -> bool {
         let opens = || {
             let end = text.iter().rposition(u8::is_ascii_digit).map_or(0, |last| last + 1);
@@ -173,14 +178,13 @@ impl ListReader {
     fn number(&mut self, line: u64, number: U256, ledger: &mut FileLedger) -> Result<()> {
         let (refuse, depth) = (|cause| Err(bad_line(line, cause)), self.depth());
         if self.has_remark || self.has_ended && !matches!(self.shape, ListShape::Tuples { .. }) {
-            return refuse(SECOND_LIST);
+            return Err(second_list(line, ledger));
         }
         if *self.number_depth.get_or_insert(depth) != depth {
-            return refuse(if depth == 0 {
-                SECOND_LIST
-            } else {
-                "the list mixes values with pairs"
-            });
+            return match depth {
+                0 => Err(second_list(line, ledger)),
+                _ => refuse("the list mixes values with pairs"),
+            };
         }
         let previous = std::mem::replace(&mut self.previous, number);
         if self.shape == ListShape::Values && !self.after_ellipsis {
@@ -192,10 +196,13 @@ impl ListReader {
             return ledger.push(line, None, number);
         }
         if self.held.len() == MAX_HELD {
-            return refuse(match self.shape {
-                _ if self.after_ellipsis => AFTER_ELLIPSIS,
-                ListShape::Unknown => "a list of values has no columns; leave out --column",
-                _ => SECOND_LIST,
+            let column = ledger.options.column_setting();
+            return Err(match self.shape {
+                _ if self.after_ellipsis => bad_line(line, AFTER_ELLIPSIS),
+                ListShape::Unknown => {
+                    bad_line(line, format!("a list of values has no columns; leave out {column}"))
+                }
+                _ => second_list(line, ledger),
             });
         }
         self.held.push((line, number));
@@ -247,7 +254,8 @@ impl ListReader {
             None => width,
             Some((_, Ok(column))) if (1..=width).contains(&column) => column,
             Some((name, _)) => {
-                let cause = format_args!("there is no column {name:?}; give --column 1 to {width}");
+                let first = ledger.options.column_setting_to(1);
+                let cause = format_args!("there is no column {name:?}; give {first} to {width}");
                 return Err(bad_line(line, cause));
             }
         };

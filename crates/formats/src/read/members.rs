@@ -12,8 +12,8 @@ use super::numeral::{cell_index, cell_value, has_digits, short_number};
 use super::records::{NamedCell, RecordReader};
 use super::{metadata, prose};
 use latrect_core::MAX_VALUE_N;
-use latrect_core::Result;
 use latrect_core::U256;
+use latrect_core::{Error, Result};
 
 const MAX_DEPTH: usize = 16;
 /// The most scalars in a record, and the most bytes in them.
@@ -21,8 +21,6 @@ const MAX_CELLS: usize = 1 << 10;
 const MAX_CELL_BYTES: usize = 1 << 20;
 /// The most ranges of consecutive indices in an array of them.
 const MAX_STRETCHES: usize = 1 << 20;
-const SECOND_LIST: &str =
-    "there is a second list; keep one in a file, or give the values' key with --column";
 const UNEQUAL: &str = "the indices and the values do not pair up; write a record for each n";
 
 /// What the scalars of an array or an object are.
@@ -54,7 +52,6 @@ struct Container {
 
 #[derive(Default)]
 pub(super) struct Members {
-    pub is_opening: bool,
     open: Vec<Container>,
     records: RecordReader,
     names: Vec<String>,
@@ -72,9 +69,15 @@ fn is_index(key: &str) -> bool {
     short_number(key.as_bytes()).is_some()
 }
 
+fn second_list(line: u64, ledger: &FileLedger) -> Error {
+    let column = ledger.options.column_setting();
+    let way_out = format_args!("keep one in a file, or give the values' key with {column}");
+    bad_line(line, format_args!("there is a second list; {way_out}"))
+}
+
 impl Members {
     pub fn is_between_documents(&self) -> bool {
-        self.open.is_empty() && !self.is_opening
+        self.open.is_empty()
     }
 
     pub fn key(&mut self, key: &str) {
@@ -160,7 +163,7 @@ impl Members {
                     && text.contains(&b',')
                     && cell_value(text).is_err() =>
             {
-                self.start_series(line)?;
+                self.start_series(line, ledger)?;
                 let mut list = ListReader::default();
                 list.line(line, text, ledger)?;
                 return list.finish(line, ledger);
@@ -170,7 +173,7 @@ impl Members {
                 && ledger.options.column.is_none()
                 && cell_value(text).is_ok() =>
             {
-                return Err(bad_line(line, SECOND_LIST));
+                return Err(second_list(line, ledger));
             }
             _ if is_item => ledger.forgive(text.len() + 40),
             _ if top.cells.len() == MAX_CELLS
@@ -202,9 +205,9 @@ impl Members {
         Ok(())
     }
 
-    fn start_series(&mut self, line: u64) -> Result<()> {
+    fn start_series(&mut self, line: u64, ledger: &FileLedger) -> Result<()> {
         if std::mem::replace(&mut self.has_series, true) {
-            return Err(bad_line(line, SECOND_LIST));
+            return Err(second_list(line, ledger));
         }
         Ok(())
     }
@@ -218,7 +221,7 @@ impl Members {
         ledger: &mut FileLedger,
     ) -> Result<()> {
         if is_first {
-            self.start_series(line)?;
+            self.start_series(line, ledger)?;
             ledger.findings.index_kind = match (self.has_indices, self.are_row_numbers) {
                 (true, true) => IndexKind::Unnamed,
                 (true, false) => IndexKind::Firm,

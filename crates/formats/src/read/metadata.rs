@@ -32,7 +32,7 @@ pub(super) fn read(
             _ if ledger.options.column.is_some() => Vec::new(),
             _ if !has_digits(cell) || is_fraction(cell) => Vec::new(),
             _ => prose::claims(cell).ok().filter(|_| number.is_none()).ok_or_else(|| {
-                bad_line(line, format_args!("the member {key:?} may hold a term, but has no index; remove it, or give the values' key with --column"))
+                bad_line(line, format_args!("the member {key:?} may hold a term, but has no index; remove it, or give the values' key with {}", ledger.options.column_setting()))
             })?,
         };
         ledger.claim(line, claims)?;

@@ -8,6 +8,7 @@ mod cells;
 mod columns;
 mod header;
 mod json;
+mod json_numbers;
 mod ledger;
 mod lines;
 mod list;
@@ -47,7 +48,7 @@ pub(crate) fn read<'a>(
     sink: &mut RowSink,
 ) -> Result<Findings> {
     let mut ledger = FileLedger::new(options, sink);
-    match unpack::open(Box::new(input), 3 * options.buffer_bytes)? {
+    match unpack::open(Box::new(input), 3 * options.buffer_bytes, options.dialect)? {
         Content::Text { text, is_utf16 } => text::read(text, is_utf16, &mut ledger)?,
         Content::Packed(body) => packed::read(body, &mut ledger)?,
     }

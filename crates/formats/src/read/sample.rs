@@ -4,7 +4,7 @@
 use super::cells::{COMMA, Delimiter, regrouped, split_remark};
 use super::columns::Columns;
 use super::header::TableHeader;
-use super::ledger::{FileLedger, bad_line};
+use super::ledger::{FileLedger, ReadOptions, bad_line};
 use super::lines::HeldLine;
 use super::numeral::{Grouping, cell_index, trim};
 use super::rows::RowReader;
@@ -36,7 +36,7 @@ pub(super) fn table(
         return Ok(Some((reader, 1)));
     }
     let column = ledger.options.column;
-    let width = sample.width_without_groups(column)?;
+    let width = sample.width_without_groups(&ledger.options)?;
     // Two numbers alone are a row, unless the caller says that they lack indices.
     let is_short_list =
         ledger.options.has_offset && lines.len() == 1 && width == 2 && sample.delimiter == COMMA;
@@ -105,21 +105,24 @@ impl<'a> Sample<'a> {
                 let columns = Columns::unnamed(*line, width, 0, ledger)?;
                 Ok(Some(RowReader { delimiter, columns, keeps_empty_cells: false }))
             }
-            2 if may_be_names => self.refuse(
+            2 if may_be_names => self.refuse(&format!(
                 "this may be a row, or the names that pandas gives its columns; remove the line, \
-                 or give --column 2 to take it for names",
-            ),
-            _ if width > 3 || width == 3 && self.numbers.len() == 2 => self.refuse(
+                 or give {} to take it for names",
+                ledger.options.column_setting_to(2)
+            )),
+            _ if width > 3 || width == 3 && self.numbers.len() == 2 => self.refuse(&format!(
                 "the indices run along a row, or number the columns; write a row for each n, or \
-                 remove this line and give --offset or --column",
-            ),
+                 remove this line and give {} or {}",
+                ledger.options.dialect.setting("offset"),
+                ledger.options.column_setting()
+            )),
             _ => Ok(None),
         }
     }
 
     /// The number of columns, once thousands are joined: 1 for `2,044` and 2 for `9 2 044`.
-    fn width_without_groups(&self, column: Option<&str>) -> Result<usize> {
-        let (width, rows) = (self.width, &self.cells);
+    fn width_without_groups(&self, options: &ReadOptions) -> Result<usize> {
+        let (width, rows, column) = (self.width, &self.cells, options.column);
         if !matches!(self.delimiter, COMMA | Delimiter::Spaces) || rows.len() < 2 || width < 2 {
             return Ok(width);
         }
@@ -146,10 +149,12 @@ impl<'a> Sample<'a> {
                 && column.is_none()
                 && self.numbers.iter().any(|row| row[0] > 9)
             {
-                return self.refuse(
+                return self.refuse(&format!(
                     "this may be one value with thousands, or an index and a value; give \
-                     --column 1 or --column 2",
-                );
+                     {} or {}",
+                    options.column_setting_to(1),
+                    options.column_setting_to(2)
+                ));
             }
         }
         let is_shown = has_zero_group_after(1) || self.is_ragged() && has_indices;

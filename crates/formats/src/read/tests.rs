@@ -1,4 +1,6 @@
 mod accounting;
+mod json;
+mod xz;
 
 use std::io::Write;
 
@@ -8,7 +10,7 @@ use super::*;
 use crate::{Format, Hints, Report, verify_bytes};
 use latrect_core::Options;
 use latrect_core::U256;
-use latrect_core::unstable::Job;
+use latrect_core::unstable::{Dialect, Job};
 
 fn seeded(cases: u32) -> ProptestConfig {
     let rng_seed = proptest::test_runner::RngSeed::Fixed(85_582);
@@ -19,8 +21,13 @@ fn verify_reader(input: &[u8], options: &Options) -> Result<Report> {
     Job::run(options, |job| verify_bytes(job, input, None, &Hints::default()))
 }
 
-const OPTIONS: ReadOptions =
-    ReadOptions { buffer_bytes: 1 << 27, strict_from: Some(1), column: None, has_offset: false };
+const OPTIONS: ReadOptions = ReadOptions {
+    buffer_bytes: 1 << 27,
+    strict_from: Some(1),
+    column: None,
+    has_offset: false,
+    dialect: Dialect::Rust,
+};
 
 fn rows(bytes: &[u8]) -> Result<Vec<Row>> {
     let mut rows = Vec::new();
@@ -45,8 +52,15 @@ fn gzip(bytes: &[u8]) -> Vec<u8> {
     encoder.finish().unwrap()
 }
 
+fn xz_at(preset: u32, bytes: &[u8]) -> Vec<u8> {
+    let options = lzma_rust2::XzOptions::with_preset(preset);
+    let mut encoder = lzma_rust2::XzWriter::new(Vec::new(), options).unwrap();
+    encoder.write_all(bytes).unwrap();
+    encoder.finish().unwrap()
+}
+
 fn xz(bytes: &[u8]) -> Vec<u8> {
-    liblzma::encode_all(bytes, 0).unwrap()
+    xz_at(0, bytes)
 }
 
 /// Every way that `text` gets saved.
@@ -291,10 +305,10 @@ fn zeros_may_follow_a_gzip_member() {
 
 #[test]
 fn the_largest_xz_preset_fits_200_mib_and_is_never_called_damaged() {
-    let packed = liblzma::encode_all(&b"1 0\n2 1\n"[..], 9).unwrap();
+    let packed = xz_at(9, b"1 0\n2 1\n");
     let verify =
         |mib: u64| verify_reader(&packed[..], &Options::new().threads(8).memory(mib << 20));
     assert_eq!(verify(200).unwrap().checked, 2);
     let refusal = verify(100).unwrap_err().to_string();
-    assert!(refusal.contains("raise --memory") && !refusal.contains("damaged"), "{refusal}");
+    assert!(refusal.contains("raise Options::memory") && !refusal.contains("damaged"), "{refusal}");
 }

@@ -1,14 +1,14 @@
 //! Takes off compression and UTF-16, by what the first bytes say.
 
-use std::io::{self, BufRead, BufReader, Cursor, Read};
+use std::io::{self, BufRead, BufReader, Cursor, ErrorKind, Read};
 
 use encoding_rs::{UTF_16BE, UTF_16LE};
 use encoding_rs_io::DecodeReaderBytesBuilder;
 use flate2::bufread::GzDecoder;
-use liblzma::read::XzDecoder;
-use liblzma::stream::{CONCATENATED, Stream};
+use lzma_rust2::XzReader;
 
 use super::ledger::unreadable;
+use latrect_core::unstable::Dialect;
 use latrect_core::{Error, Result};
 
 /// A b-file to `2^31` is smaller than this.
@@ -27,28 +27,48 @@ pub(super) enum Content<'a> {
     Packed(Input<'a>),
 }
 
-/// Names the layer that failed, and ends at the limit with an error rather than silently.
+/// A decoder whose errors name its format, and which fails at [`MAX_UNPACKED_BYTES`].
 struct Unpacked<R> {
-    inner: R,
+    decoder: R,
     kind: &'static str,
+    dialect: Dialect,
     total: u64,
+    /// The first error, repeated from then on: a decoder that has failed must not be read again.
+    failure: Option<String>,
+}
+
+impl<'a, R: Read + 'a> Unpacked<R> {
+    fn boxed(decoder: R, kind: &'static str, dialect: Dialect) -> Input<'a> {
+        Box::new(Self { decoder, kind, dialect, total: 0, failure: None })
+    }
+}
+
+impl<R> Unpacked<R> {
+    fn fail(&mut self, cause: io::Error) -> io::Error {
+        let text = match cause.kind() {
+            ErrorKind::Interrupted => return cause,
+            ErrorKind::OutOfMemory => format!(
+                "unpacking the xz data needs more memory than is allowed; raise {}, or unpack it \
+                 first",
+                self.dialect.setting("memory")
+            ),
+            _ => format!("the {} data is damaged or cut short ({cause})", self.kind),
+        };
+        self.failure = Some(text.clone());
+        io::Error::new(cause.kind(), text)
+    }
 }
 
 impl<R: Read> Read for Unpacked<R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let named = |cause: io::Error| {
-            let inner = cause.get_ref().and_then(|inner| inner.downcast_ref());
-            let text = match inner {
-                Some(liblzma::stream::Error::MemLimit) => {
-                    "unpacking the xz data needs more memory than is allowed; raise --memory, or \
-                     unpack it first"
-                        .into()
-                }
-                _ => format!("the {} data is damaged or cut short ({cause})", self.kind),
-            };
-            io::Error::new(cause.kind(), text)
-        };
-        let len = self.inner.read(buffer).map_err(named)?;
+        if let Some(failure) = &self.failure {
+            return Err(io::Error::other(failure.clone()));
+        }
+        // `XzReader` would take an empty read for the end of a block.
+        if buffer.is_empty() {
+            return Ok(0);
+        }
+        let len = self.decoder.read(buffer).map_err(|cause| self.fail(cause))?;
         self.total += len as u64;
         if self.total > MAX_UNPACKED_BYTES {
             return Err(io::Error::other("it unpacks to more than the limit of 128 GiB"));
@@ -81,7 +101,7 @@ impl Read for GzipMembers<'_> {
     }
 }
 
-/// Returns whether anything follows them.
+/// Skips zero bytes, and returns whether anything follows them.
 fn skip_zeros(input: &mut impl BufRead) -> io::Result<bool> {
     let mut skipped = 0;
     while skipped <= MAX_PADDING_BYTES {
@@ -134,7 +154,8 @@ fn foreign(head: &[u8]) -> Option<&'static str> {
     })
 }
 
-pub(super) fn open(mut input: Input, mut decoder_bytes: u64) -> Result<Content> {
+/// `decoder_bytes` bounds the memory of an xz decoder, which is mostly its dictionary.
+pub(super) fn open(mut input: Input, mut decoder_bytes: u64, dialect: Dialect) -> Result<Content> {
     let refuse = |what: &str| Err(Error::Invalid(format!("it is {what}")));
     for _ in 0..=MAX_WRAPPERS {
         let mut head = Vec::new();
@@ -151,19 +172,13 @@ pub(super) fn open(mut input: Input, mut decoder_bytes: u64) -> Result<Content> 
             Ok(Content::Text { text: Box::new(text), is_utf16: true })
         };
         input = match head[..] {
-            [0x1f, 0x8b, ..] => {
-                Box::new(Unpacked { inner: GzipMembers::new(whole), kind: "gzip", total: 0 })
-            }
+            [0x1f, 0x8b, ..] => Unpacked::boxed(GzipMembers::new(whole), "gzip", dialect),
             [0xfd, b'7', b'z', b'X', b'Z', 0, ..] => {
-                let stream = Stream::new_stream_decoder(decoder_bytes, CONCATENATED)
-                    .map_err(|cause| unreadable(cause.into()))?;
+                let limit_kib = u32::try_from(decoder_bytes >> 10).unwrap_or(u32::MAX);
+                let streams = XzReader::new_mem_limit(BufReader::new(whole), true, limit_kib);
                 // A layer inside this one is in memory at the same time.
                 decoder_bytes /= 4;
-                Box::new(Unpacked {
-                    inner: XzDecoder::new_stream(whole, stream),
-                    kind: "xz",
-                    total: 0,
-                })
+                Unpacked::boxed(streams, "xz", dialect)
             }
             [b'A', b'B', b'P', b'2', ..] => return Ok(Content::Packed(whole)),
             [0xff, 0xfe, ..] | [1..=0x7f, 0, ..] => return utf16(whole, UTF_16LE),

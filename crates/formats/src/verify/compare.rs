@@ -31,14 +31,17 @@ impl ReadFile {
     /// The `name`, if there is one, may tell the sequence, and stands in errors.
     pub fn new(job: &Job, input: impl Read, name: Option<&Path>, hints: &Hints) -> Result<Self> {
         let shown = name.map_or("the input".into(), |path| path.display().to_string());
-        let name =
-            FileName::new(&name.and_then(Path::file_name).unwrap_or_default().to_string_lossy());
+        let name = FileName::new(
+            &name.and_then(Path::file_name).unwrap_or_default().to_string_lossy(),
+            job.dialect,
+        );
         job.require(collect::BYTES + (4 << 20))?;
         let read_options = ReadOptions {
             buffer_bytes: (job.spare_bytes() - collect::BYTES) / 4,
             strict_from: name.is_b_file.then(|| name.guess(hints.sequence).first_index()),
             column: hints.column.as_deref(),
             has_offset: hints.offset.is_some(),
+            dialect: job.dialect,
         };
         let read = || {
             let mut collector = Collector::new(job, read_options.buffer_bytes);

@@ -45,8 +45,9 @@ pub(super) fn diagnosis(
         };
         if explains(job, report, other, shift)? {
             return Ok(Some(format!(
-                "line {line}: these values belong to {} ({other}); verify them with --sequence {other}",
-                other.oeis()
+                "line {line}: these values belong to {} ({other}); verify them with {}",
+                other.oeis(),
+                job.dialect.sequence(other)
             )));
         }
     }

@@ -2,6 +2,7 @@
 
 use crate::read::Findings;
 use latrect_core::Sequence;
+use latrect_core::unstable::Dialect;
 use latrect_core::{Error, Result};
 
 /// What a file's name says.
@@ -9,6 +10,7 @@ pub(super) struct FileName {
     /// The A-number in it.
     sequence: Option<String>,
     pub is_b_file: bool,
+    dialect: Dialect,
 }
 
 fn known(a_number: &str) -> Option<Sequence> {
@@ -16,7 +18,7 @@ fn known(a_number: &str) -> Option<Sequence> {
 }
 
 impl FileName {
-    pub fn new(name: &str) -> Self {
+    pub fn new(name: &str, dialect: Dialect) -> Self {
         let name = name.to_ascii_lowercase();
         let digits = |text: &str| text.len() == 6 && text.bytes().all(|byte| byte.is_ascii_digit());
         let ours = Sequence::ALL.into_iter().find(|sequence| name.contains(&sequence.oeis()[1..]));
@@ -28,6 +30,7 @@ impl FileName {
                 .map(|ours| ours.oeis().into())
                 .or(any.map(|digits| format!("A{digits}"))),
             is_b_file: name.strip_prefix('b').and_then(|rest| rest.get(..6)).is_some_and(digits),
+            dialect,
         }
     }
 
@@ -46,12 +49,13 @@ impl FileName {
             findings.sequences.iter().map(|label| (format!("line {}", label.line), &label.it));
         let named = self.sequence.iter().map(|number| ("the file's name".into(), number));
         let claims: Vec<(String, &String)> = labels.chain(named).collect();
+        let setting = self.dialect.setting("sequence");
         let (sequence, source) = match (asked, &claims[..]) {
-            (Some(sequence), _) => (sequence, "--sequence"),
+            (Some(sequence), _) => (sequence, &setting[..]),
             (None, []) => return Ok(Sequence::default()),
             (None, [(place, number), (other_place, other), ..]) if findings.sequences.len() > 1 => {
                 return Err(Error::Invalid(format!(
-                    "{place} says {number}, but {other_place} says {other}; choose with --sequence"
+                    "{place} says {number}, but {other_place} says {other}; choose with {setting}"
                 )));
             }
             (None, [(place, number), ..]) => {
@@ -59,7 +63,7 @@ impl FileName {
                     let ours = Sequence::ALL.map(Sequence::oeis).join(", ");
                     Error::Invalid(format!(
                         "{place} says {number}, which latrect does not compute; to check the \
-                         file as one of {ours}, give --sequence"
+                         file as one of {ours}, give {setting}"
                     ))
                 };
                 (known(number).ok_or_else(lacking)?, &place[..])

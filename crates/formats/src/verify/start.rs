@@ -1,4 +1,4 @@
-//! Where a file's values start: by a flag, a label, their own indices or their size.
+//! Where a file's values start: by the caller's offset, a label, their own indices or their size.
 
 use std::collections::BTreeMap;
 
@@ -32,7 +32,7 @@ pub(super) struct Start {
     pub is_stated: bool,
 }
 
-/// Settles the start, and holds the labels' ranges to it.
+/// Decides the first index, and checks that the labels' ranges agree with it.
 pub(super) fn settle(
     job: &Job,
     sequence: Sequence,
@@ -44,28 +44,30 @@ pub(super) fn settle(
     let (kind, label) = (findings.index_kind, findings.first.map(|first| first.it));
     let may_count_rows = least == 0 && matches!(kind, IndexKind::Keys | IndexKind::Unnamed);
     let refuse = |cause: String| Err(Error::Invalid(cause));
+    let (setting, offset_of) =
+        (job.dialect.setting("offset"), |n| job.dialect.setting_to("offset", n));
     let stated = match (offset, label) {
         (Some(offset), _) if has_indices && kind == IndexKind::Firm && offset != least => {
             return refuse(format!(
-                "its rows have indices, from {least} and not from {offset}; leave out --offset"
+                "its rows have indices, from {least} and not from {offset}; leave out {setting}"
             ));
         }
         (Some(offset), _) => Some(offset),
         _ if has_indices && !may_count_rows => Some(least),
         (None, None) if has_indices && kind == IndexKind::Keys => {
-            let first = sequence.first_index();
+            let [zero, first] = [0, sequence.first_index()].map(offset_of);
             return refuse(format!(
-                "its keys start at 0, so they may be n or row numbers; give --offset 0 or --offset {first}"
+                "its keys start at 0, so they may be n or row numbers; give {zero} or {first}"
             ));
         }
         (None, label) => label,
     };
     if has_indices && stated.is_none() {
-        findings.warnings.push(
+        findings.warnings.push(format!(
             "the first column has no name and starts at 0, so it was read as row numbers; if it \
-             is n, give --offset 0"
-                .into(),
-        );
+             is n, give {}",
+            offset_of(0)
+        ));
     }
     let n = match stated {
         Some(n) => n,
@@ -84,10 +86,11 @@ pub(super) fn settle(
         let clash = format!("line {line} says that the values {verb} at n = {it}");
         if offset.is_none() {
             return refuse(format!(
-                "{clash}, but they are for n = {n}..{last}; mend the label, or give --offset {n}"
+                "{clash}, but they are for n = {n}..{last}; mend the label, or give {}",
+                offset_of(n)
             ));
         }
-        findings.warnings.push(format!("{clash}; by --offset they were read as n = {n}..{last}"));
+        findings.warnings.push(format!("{clash}; by {setting} they were read as n = {n}..{last}"));
     }
     Ok(Start { n, is_stated: stated.is_some() })
 }
