@@ -1,4 +1,4 @@
-//! Room for what a long file leaves between two passes over it.
+//! Temporary storage for the values of a long file, between reading and checking them.
 
 use tempfile::SpooledTempFile;
 

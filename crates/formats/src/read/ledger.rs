@@ -136,7 +136,7 @@ impl<'a, 'b> FileLedger<'a, 'b> {
         (self.sink)(Row { line, n: n.map(|n| n.wrapping_to()), place, value })
     }
 
-    /// Counts text that was read, and ends an endless input that has no values.
+    /// Counts the text since the last value, so that an endless input with no values is refused.
     pub fn pass(&mut self, line: u64, bytes: usize) -> Result<()> {
         self.idle_bytes += bytes;
         if self.idle_bytes > MAX_IDLE_BYTES {
@@ -145,7 +145,7 @@ impl<'a, 'b> FileLedger<'a, 'b> {
         Ok(())
     }
 
-    /// Takes back from [`Self::pass`] the text of a long column that is not the values'.
+    /// Exempts from the limit of [`Self::pass`] the text of a long column that holds no values.
     pub fn forgive(&mut self, bytes: usize) {
         self.idle_bytes = self.idle_bytes.saturating_sub(bytes);
     }

@@ -30,7 +30,7 @@ enum Contents {
     Indices,
     /// The names of a table's columns.
     Names,
-    /// Something else by its name. Records in it are still read.
+    /// Not terms, going by its key. Records nested in it are still read.
     Aside,
 }
 
@@ -245,7 +245,7 @@ impl Members {
         let Some(closed) = self.open.pop() else { return Ok(()) };
         let Container { contents, name, mut cells, line, .. } = closed;
         if contents == Contents::Indices && self.has_series {
-            // The values have gone ahead, so these can only say where they start.
+            // The values were read already, so these indices can only say where they start.
             let whole = self.indices.pop_front().filter(|it| it.end - it.start == ledger.place);
             let Range { start, end } = whole.ok_or_else(|| bad_line(line, UNEQUAL))?;
             let is_claim = !self.are_row_numbers || start > 0;

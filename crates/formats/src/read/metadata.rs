@@ -1,4 +1,4 @@
-//! The scalars of a JSON object that is no record, which are labels.
+//! Reads the scalar members of a JSON object that is not a record as labels, such as its offset.
 
 use super::ledger::{Claim, FileLedger, bad_line};
 use super::names::{self, Role};

@@ -1,8 +1,9 @@
 //! Reading users' files.
 //!
 //! `unpack` and `lines` turn bytes into lines, and `text` hands them to the reader of one shape:
-//! `rows`, `list`, `records` or `json`. Every number ends in the `ledger`, as a term, an index or a
-//! label's claim, unless `prose` or `names` recognises it as something else.
+//! `rows`, `list`, `records` or `json`. Every number is reported to the `ledger` as a term, an
+//! index or a claim, unless `prose` or `names` recognises it as something else. A *claim* is what a
+//! label says of the values: their sequence, their first or last index, or their count.
 
 mod cells;
 mod columns;

@@ -40,7 +40,7 @@ pub(super) fn is_measure(word: &str) -> bool {
     is_noun_among(word, MEASURES)
 }
 
-/// A name in lower case, without its dress.
+/// A name in lower case, without quotes or markup.
 pub(super) fn plain(name: &[u8]) -> String {
     String::from_utf8_lossy(undressed(name)).to_lowercase().replace(['{', '}', '$'], "")
 }

@@ -107,7 +107,7 @@ pub(super) fn has_digits(text: &[u8]) -> bool {
     text.iter().any(u8::is_ascii_digit)
 }
 
-/// Which marks may group thousands, of those that can also part two numbers.
+/// Which marks may group thousands, of those that can also separate two numbers.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub(super) struct Grouping {
     pub commas: bool,
@@ -178,7 +178,7 @@ pub(super) fn numeral(text: &[u8], grouping: Grouping) -> Result<(U256, &[u8]), 
     Ok((value.ok_or(TOO_LONG)?, rest))
 }
 
-/// A cell without its quotes and its Markdown or LaTeX dress.
+/// A cell without its quotes and its Markdown or LaTeX markup.
 pub(super) fn undressed(mut cell: &[u8]) -> &[u8] {
     const DRESS: [(&str, &str); 16] = [
         ("\"", "\""),
@@ -250,7 +250,7 @@ pub(super) fn cell_index(cell: &[u8]) -> Result<U256, Flaw> {
     })
 }
 
-/// Whether a cell is a number with a part below one, which no term has.
+/// Whether a cell is a number with a fractional part, which no term has.
 pub(super) fn is_fraction(cell: &[u8]) -> bool {
     let cell = undressed(cell);
     cell_value(cell.strip_prefix(b"-").unwrap_or(cell)).is_err_and(|flaw| flaw.cause == NOT_WHOLE)

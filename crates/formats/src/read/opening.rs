@@ -1,4 +1,4 @@
-//! What a line is, while no data has come yet.
+//! Classifies the lines up to the first one that holds data.
 
 use super::ledger::{Claim, bad_line};
 use super::numeral::{Grouping, has_digits, leading_digits, trim, trim_start};
@@ -6,7 +6,7 @@ use super::tokens::{Token, Tokens};
 use super::{header, prose, records};
 use latrect_core::Result;
 
-/// No label is longer.
+/// The longest label that may stand before a list.
 const MAX_LABEL_BYTES: usize = 400;
 
 pub(super) enum Opening<'a> {
@@ -82,7 +82,7 @@ fn places_after<'a>(text: &'a [u8], marks: &'a [u8]) -> impl Iterator<Item = usi
     (1..text.len().min(MAX_LABEL_BYTES)).filter(|&at| marks.contains(&text[at - 1]))
 }
 
-/// `title` is the latest one.
+/// `title` is the latest title line, if there was one.
 pub(super) fn classify<'a>(line: u64, text: &'a [u8], title: Option<&[u8]>) -> Result<Opening<'a>> {
     let (bare, start) = (trim(text), glance(text));
     if is_json(bare) {

@@ -12,7 +12,7 @@ pub(super) type NamedCell = (String, Vec<u8>);
 
 #[derive(Default)]
 pub(super) struct RecordReader {
-    /// Those of the latest record.
+    /// The columns of the latest record.
     columns: Option<Columns>,
 }
 

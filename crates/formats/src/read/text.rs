@@ -1,4 +1,4 @@
-//! Finds the shape of a text file from its first data, and holds the rest to it.
+//! Finds the shape of a text file from its first data, and requires that shape of the rest.
 
 use super::header::{self, TableHeader};
 use super::ledger::{FileLedger, IndexKind, bad_line};
@@ -62,7 +62,7 @@ pub(super) fn read(input: Input, is_utf16: bool, ledger: &mut FileLedger) -> Res
             let is_spaced = pair.is_some_and(|(_, mark, _)| mark == b' ');
             strict.look_at(&line, pair.filter(|_| is_spaced).map(|(n, ..)| n));
         }
-        // The quick way, through lines as we write them.
+        // A fast path for lines just as `latrect` writes them.
         match (pair, reader.simple_width) {
             (Some((n, _, value)), 2) => {
                 ledger.push(line.number, Some(U256::from(n)), U256::from(value))?;
@@ -129,7 +129,7 @@ impl TextReader {
             if self.joined.len() as u64 > limit {
                 return Err(lines::too_long(line.number, limit));
             }
-            // A long list gives up its whole values as it goes.
+            // Pass on a long list's complete values now, rather than hold all of it.
             let whole =
                 memchr::memmem::rfind(start, b", ").filter(|_| self.joined.len() > PART_BYTES);
             let Some(end) = whole else { return Ok(()) };

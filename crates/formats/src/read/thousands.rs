@@ -6,12 +6,12 @@ use latrect_core::U256;
 const CANDIDATES: [Grouping; 2] =
     [Grouping { commas: true, spaces: false }, Grouping { commas: false, spaces: true }];
 
-/// A mark groups thousands if something else parts the values, it stands only before three digits,
-/// and the list would fall or have a leading zero if it parted them too.
+/// A mark groups thousands if something else separates the values, it stands only before three
+/// digits, and the list would decrease or have a leading zero if it were a separator too.
 #[derive(Default)]
 pub(super) struct Thousands {
     pub grouping: Grouping,
-    /// For each candidate, whether it has parted two values, and whether something else has.
+    /// For each candidate, whether it has separated two values, and whether something else has.
     has_parted: [bool; 2],
     has_other_parted: [bool; 2],
 }

@@ -94,7 +94,7 @@ impl Iterator for Tokens<'_> {
                 [b'[', b'*', ..] => (Some(Token::Open(b']')), 2),
                 [b']', b'~', ..] | [b'*', b']', ..] => (Some(Token::Close(b']')), 2),
                 [b'(', ..] => (Some(Token::Open(b')')), 1),
-                // In ASCII, each of these is two below its mate.
+                // In ASCII, each of these brackets is two below its closing one.
                 [open @ (b'[' | b'{' | b'<'), ..] => (Some(Token::Open(open + 2)), 1),
                 [close @ (b']' | b'}' | b')' | b'>'), ..] => (Some(Token::Close(*close)), 1),
                 [b'.', b'.', b'.', ..] | [0xe2, 0x80, 0xa6, ..] => (Some(Token::Ellipsis), 3),

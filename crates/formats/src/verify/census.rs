@@ -29,7 +29,7 @@ impl Census {
     }
 }
 
-/// Where the table ends that makes the least work of all these indices.
+/// The cheapest end for the table, when each index above it is computed as a single value.
 pub(super) fn table_end<'a>(censuses: impl Iterator<Item = &'a Census>) -> u64 {
     let mut groups: Vec<(u64, u64)> = censuses.flat_map(|census| census.0.clone()).collect();
     groups.sort_unstable_by_key(|&(_, n)| n);

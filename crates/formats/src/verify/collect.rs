@@ -20,7 +20,7 @@ pub(super) struct Collector<'a> {
     /// Held back until the next entry shows whether it is in order.
     held: Option<Entry>,
     /// The least `n` that would be in order.
-    floor: u64,
+    next_in_order: u64,
     ascending: SpoolWriter,
     /// The entries that are out of order.
     strays: Vec<Entry>,
@@ -46,7 +46,7 @@ impl<'a> Collector<'a> {
             extent: Extent { has_indices: false, least: u64::MAX, greatest: 0, voters: Vec::new() },
             census: Census::default(),
             held: None,
-            floor: 0,
+            next_in_order: 0,
             ascending: SpoolWriter::new(),
             strays: Vec::new(),
             max_strays: (stray_bytes / size_of::<Entry>() as u64).min(MAX_STRAYS) as usize,
@@ -70,8 +70,8 @@ impl<'a> Collector<'a> {
 
     /// One mistyped index makes one stray, whether it is too small or too large.
     fn place(&mut self, entry: Entry, next_n: u64) -> Result<()> {
-        if entry.n >= self.floor && !(self.floor..entry.n).contains(&next_n) {
-            self.floor = entry.n + 1;
+        if entry.n >= self.next_in_order && !(self.next_in_order..entry.n).contains(&next_n) {
+            self.next_in_order = entry.n + 1;
             return self.ascending.push(entry);
         }
         if self.strays.len() == self.max_strays {

@@ -77,7 +77,7 @@ impl ReadFile {
     }
 }
 
-/// Holds the files' values to one table, and the sparse ones above it to single values.
+/// Checks the files' values against one table, and sparse ones above it against single values.
 pub fn compare(job: &Job, files: &mut [ReadFile]) -> Result<()> {
     let job = &job.reserving(collect::BYTES.max(files.iter().map(ReadFile::bytes).sum()));
     let (triangles, mut files): (Vec<_>, Vec<_>) =

@@ -1,4 +1,4 @@
-//! Which sequence a file is held to: the caller's, else its label's, else its name's.
+//! Which sequence a file is checked against: the caller's, else its label's, else its name's.
 
 use crate::read::Findings;
 use latrect_core::Sequence;

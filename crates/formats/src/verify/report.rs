@@ -29,7 +29,7 @@ pub struct Mismatch {
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Report {
-    /// The sequence that the values were held to.
+    /// The sequence that the values were checked against.
     pub sequence: Sequence,
     /// How many values were recomputed.
     pub checked: u64,
@@ -70,14 +70,14 @@ impl Report {
         self.wrong == 0 && self.damage.is_empty()
     }
 
-    /// Unstable: holds a store's `term` to the recomputed `F(n)`. Terms come by rising `n`.
+    /// Unstable: compares a store's `term` with the recomputed `F(n)`. Terms come by rising `n`.
     #[doc(hidden)]
     #[inline]
     pub fn record_stored(&mut self, n: u64, term: U256, rectangles: U256) {
         self.record(Entry { line: 0, n, value: term }, rectangles);
     }
 
-    /// Holds an entry to the rectangles on its grid. Entries come by rising `n`.
+    /// Checks an entry, given the rectangles on its grid. Entries come by rising `n`.
     #[inline]
     pub(super) fn record(&mut self, Entry { line, n, value: found }: Entry, rectangles: U256) {
         let expected = self.sequence.term(n, rectangles);
