@@ -8,6 +8,10 @@ MAX_TABLE_N: int
 MAX_VALUE_N: int
 MAX_DRAWING_N: int
 STORE_MARKER: str
+EXIT_WRONG: int
+EXIT_INVALID: int
+EXIT_FAILED: int
+EXIT_INTERRUPTED: int
 
 _Layout = tuple[int, int, int, int]
 _Ends = tuple[int, int]
@@ -55,10 +59,21 @@ def plot(
 ) -> tuple[bytes, bytes]: ...
 def draw(n: int, k: int) -> str: ...
 def first_index(sequence: str) -> int: ...
-def parse_number(text: str) -> int: ...
 def parse_size(text: str) -> int: ...
 def main(arguments: list[str]) -> int: ...
-def check_arguments(arguments: list[str]) -> int: ...
+def parse_cluster_command(arguments: list[str]) -> ClusterRequest: ...
+
+@final
+class ClusterRequest:
+    scheduler: str | None
+    workers: int | None
+    memory: int | None
+    quiet: bool
+    ns: list[int]
+    sequence: str
+    check: bool
+    checkpoint: str | None
+    table: tuple[int, str, list[str]] | None
 
 @final
 class StoreWriter:

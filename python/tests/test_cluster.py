@@ -190,7 +190,7 @@ def test_a_local_cluster_listens_on_loopback_only(client):
     ("arguments", "cause"),
     [
         ("value abc", "such as"),
-        ("value 2^49", "2**48"),
+        ("value 2^49", "2^48"),
         ("value 5 --workers 0", "--workers"),
         ("value 5 --sequence squares", "choose from"),
         ("table 5", "--store"),

@@ -42,13 +42,14 @@ def test_a_closed_standard_output_is_a_failure(closing):
 
 def test_the_early_check_does_not_open_a_fifo():
     os.mkfifo("pipe")
-    check = "print(_native.check_arguments(['latrect', 'table', '3', '-o', '{}']))"
+    line = ["latrect.cluster", "table", "3", "--store", "store"]
+    check = f"print(_native.parse_cluster_command({[*line, '-o', 'pipe']}).table[0])"
     # With no reader, opening it would block.
-    program = "import signal; from latrect import _native; signal.alarm(10); " + check
-    assert python(program.format("pipe")) == "0\n"
-    assert _native.check_arguments(["latrect", "table", "3", "-o", "missing/b.txt"]) == 2
-    assert _native.check_arguments(["latrect", "table", "3", "--from", "4"]) == 2
-    assert _native.check_arguments(["latrect", "table", "3", "-o", "b.txt"]) == 0
+    assert python("import signal; from latrect import _native; signal.alarm(10); " + check) == "3\n"
+    for mistake in (["-o", "missing/b.txt"], ["--from", "4"]):
+        with pytest.raises(SystemExit, match=r"^2$"):
+            _native.parse_cluster_command([*line, *mistake])
+    assert _native.parse_cluster_command([*line, "-o", "b.txt"]).table[0] == 3
     assert os.listdir() == ["pipe"]
 
 

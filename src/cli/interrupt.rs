@@ -8,7 +8,6 @@ use std::time::{Duration, Instant};
 use super::{progress, stderr};
 use latrect_core::Error;
 
-pub(super) const STATUS: u8 = 130;
 /// A signal this soon after the first is the same request: `timeout` signals its child and then
 /// its group, and a service manager may add a SIGHUP.
 const ECHO: Duration = Duration::from_millis(750);
@@ -58,7 +57,7 @@ fn on_signal() {
     if FIRST_SIGNAL.get_or_init(Instant::now).elapsed() < ECHO && HAS_WORK_TO_SAVE.load(SeqCst) {
         return;
     }
-    // The guard lives to the exit, so the file cannot be on its way into place.
+    // The lock is held until the exit, so no thread can be renaming the partial file.
     let partial = partial_file();
     if let Some(path) = &*partial {
         let _ = std::fs::remove_file(path);
@@ -71,7 +70,7 @@ fn on_signal() {
         drop(done);
     });
     let _ = wait.recv_timeout(FAREWELL);
-    std::process::exit(STATUS.into());
+    std::process::exit(super::exit_status::INTERRUPTED.into());
 }
 
 pub(super) fn requested() -> bool {

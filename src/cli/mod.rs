@@ -1,9 +1,11 @@
 //! The command line. It is not part of the library's interface.
 
 mod arguments;
+pub mod cluster;
 mod destination;
 mod draw;
 mod dry_run;
+pub mod exit_status;
 mod interrupt;
 mod kernels;
 mod manuals;
@@ -22,20 +24,18 @@ mod verify;
 
 use std::ffi::OsString;
 use std::io::ErrorKind;
-use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::Instant;
 
-use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 
-use self::arguments::{Common, RowChoice};
+use self::arguments::Common;
 use self::outcome::Outcome;
 use self::output::Output;
 use self::status::StatusLog;
 use self::stderr::say;
 use self::terminal::Terminal;
 use crate::Options;
-use latrect_core::Sequence;
 use latrect_core::{Error, Result};
 
 const EXAMPLES: &str = "\
@@ -107,7 +107,7 @@ impl Command {
 fn print_answer(answer: clap::Error) -> u8 {
     let printed = answer.print();
     if answer.use_stderr() {
-        return answer.exit_code() as u8;
+        return exit_status::INVALID;
     }
     match printed {
         Err(cause) if cause.kind() != ErrorKind::BrokenPipe => {
@@ -118,31 +118,14 @@ fn print_answer(answer: clap::Error) -> u8 {
     .map_or_else(report, |()| 0)
 }
 
-/// Refuses the arguments that `table --store` would refuse, with no work, and returns the exit status.
-pub fn check(arguments: impl IntoIterator<Item = OsString>) -> u8 {
-    plug_closed_descriptors();
-    let check = |matches: clap::ArgMatches| {
-        let Some(table) = matches.subcommand_matches("table") else { return Ok(0) };
-        let output = table.get_one::<PathBuf>("output").map(PathBuf::as_path);
-        let checked = RowChoice::from_arg_matches(table)?.range(0);
-        let sequence = table.get_one::<Sequence>("sequence").copied().unwrap_or_default();
-        let checked = checked.and_then(|_| sequence.on_squares("a store"));
-        Ok(checked.and_then(|_| Output::check(output)).map_or_else(report, |()| 0))
-    };
-    CommandLine::command()
-        .try_get_matches_from(arguments)
-        .and_then(check)
-        .unwrap_or_else(print_answer)
-}
-
 /// Prints an error and returns its exit status.
 fn report(error: Error) -> u8 {
     say(format_args!("latrect: {error}"));
     match error {
-        Error::CheckFailed { .. } | Error::Inconsistent(_) => 1,
-        Error::Invalid(_) => 2,
-        Error::Cancelled => interrupt::STATUS,
-        _ => 3,
+        Error::CheckFailed { .. } | Error::Inconsistent(_) => exit_status::WRONG,
+        Error::Invalid(_) => exit_status::INVALID,
+        Error::Cancelled => exit_status::INTERRUPTED,
+        _ => exit_status::FAILED,
     }
 }
 
@@ -160,7 +143,7 @@ pub fn run(arguments: impl IntoIterator<Item = OsString>) -> u8 {
         Ok(command_line) => command_line,
         Err(answer) => return print_answer(answer),
     };
-    // Before the first thread starts, and maps an arena.
+    // The allocator must be set up before any thread starts and gets an arena of its own.
     crate::system::allocator::prepare();
     interrupt::listen();
     let log = common.status.then(StatusLog::start);
@@ -172,7 +155,7 @@ pub fn run(arguments: impl IntoIterator<Item = OsString>) -> u8 {
     }
     let status = match result {
         Ok(Outcome::Done) => 0,
-        Ok(Outcome::FoundWrong) => 1,
+        Ok(Outcome::FoundWrong) => exit_status::WRONG,
         Err(Error::Io { cause, .. }) if cause.kind() == ErrorKind::BrokenPipe => return 0,
         Err(error) => report(error),
     };

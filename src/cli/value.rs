@@ -46,7 +46,11 @@ pub(super) struct ValueArguments {
 }
 
 fn index(text: &str) -> Result<(u64, Option<u64>), String> {
-    one_or_two_sides(text, |side| bounded(side, MAX_VALUE_N, "the limit of a single value is 2^48"))
+    one_or_two_sides(text, side)
+}
+
+pub(super) fn side(text: &str) -> Result<u64, String> {
+    bounded(text, MAX_VALUE_N, "the limit of a single value is 2^48")
 }
 
 impl ValueArguments {

@@ -2,6 +2,7 @@
 //! the results their shape; `python/latrect/_native.pyi` lists what is here.
 
 mod cluster;
+mod command;
 mod convert;
 mod pictures;
 mod plan;
@@ -12,8 +13,6 @@ mod task;
 mod terms;
 mod verify;
 mod watch;
-
-use std::ffi::OsString;
 
 use pyo3::prelude::*;
 use pyo3::types::PyByteArray;
@@ -42,7 +41,7 @@ fn table(
         let len = last.saturating_add(1).saturating_sub(first) as usize;
         let (mut terms, term_bytes) = (TermArray::default(), TermArray::term_bytes(last, options));
         latrect_core::unstable::terms(first..=last, options, term_bytes, &mut |_, values| {
-            // Only now is the memory known to be there.
+            // The array is reserved at the first block, once the call has passed its memory check.
             terms.extend(term_bytes, len, values.iter().map(|&value| modulus.reduce(value)));
             Ok(())
         })?;
@@ -116,27 +115,8 @@ fn first_index(sequence: &str) -> Outcome<u64> {
 }
 
 #[pyfunction]
-fn parse_number(text: &str) -> Outcome<u64> {
-    let number = number::parse(text)
-        .and_then(|number| u64::try_from(number).map_err(|_| number::TOO_LARGE.into()));
-    Ok(number.map_err(Error::Invalid)?)
-}
-
-#[pyfunction]
 fn parse_size(text: &str) -> Outcome<u64> {
     Ok(number::parse_size(text).map_err(Error::Invalid)?)
-}
-
-/// Runs the command, and returns its exit status.
-#[pyfunction]
-fn main(py: Python, arguments: Vec<OsString>) -> u8 {
-    py.detach(|| latrect::cli::run(arguments))
-}
-
-/// Reports, as the command would, arguments that it cannot parse, and returns the exit status.
-#[pyfunction]
-fn check_arguments(arguments: Vec<OsString>) -> u8 {
-    latrect::cli::check(arguments)
 }
 
 #[pymodule]
@@ -161,13 +141,11 @@ fn _native(module: &Bound<PyModule>) -> PyResult<()> {
         wrap_pyfunction!(pictures::draw, module),
         wrap_pyfunction!(tally::value_part, module),
         wrap_pyfunction!(first_index, module),
-        wrap_pyfunction!(parse_number, module),
         wrap_pyfunction!(parse_size, module),
-        wrap_pyfunction!(main, module),
-        wrap_pyfunction!(check_arguments, module),
     ];
     functions.into_iter().try_for_each(|function| module.add_function(function?))?;
     cluster::register(module)?;
+    command::register(module)?;
     // The module is private, and exports nothing.
     module.delattr("__all__")
 }
