@@ -22,7 +22,7 @@ pub(super) enum Destination {
 
 impl Destination {
     /// Fails if `path` cannot be written. It opens no stream, since a pipe's reader would take the
-    /// closing for the end.
+    /// closing for the end of the output.
     pub fn of(path: &Path) -> io::Result<Self> {
         #[cfg(unix)]
         if let Some(destination) = descriptor_behind(path)? {
@@ -72,7 +72,7 @@ fn descriptor_behind(path: &Path) -> io::Result<Option<Destination>> {
         }
         other => other.map(|(number, _)| number),
     };
-    // The shell's descriptor, and the name of the file that it has opened for us, are names too.
+    // A standard stream may also be named by the shell's descriptor, or by its file's path.
     let mut candidates = foreign.into_iter().chain([1, 2]).flat_map(inherited_for_writing);
     match candidates.find(|file| is_at(file, path)) {
         Some(file) => Ok(Some(Destination::Descriptor(file))),

@@ -25,7 +25,7 @@ pub(super) struct KernelsArguments {
     /// Write to FILE, which appears only once it is complete
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
-    /// Hold the kernels to F(N + 1) by floor sums, and exit 1 on a difference
+    /// Check the kernels against F(N + 1) by floor sums, and exit 1 on a difference
     #[arg(long)]
     check: bool,
     /// Print the time, memory and disk that this would take, as JSON, and do nothing

@@ -31,7 +31,7 @@ impl Target {
     }
 
     fn standard() -> io::Result<Self> {
-        // `io::stdout` takes a write to an unusable descriptor for a success.
+        // `io::stdout` reports success for a write to a closed descriptor.
         #[cfg(unix)]
         return super::unix::inherited_for_writing(1).map(Self::stream);
         #[cfg(not(unix))]
@@ -67,7 +67,7 @@ impl Output {
         Ok(Self { name: path.into(), target })
     }
 
-    /// Fails as [`open`](Self::open) would, but leaves no trace, not even at a pipe's other end.
+    /// Fails as [`open`](Self::open) would, but leaves no file and opens no pipe.
     pub fn check(path: Option<&Path>) -> Result<()> {
         match path.map(Destination::of) {
             Some(Ok(Destination::Stream)) => Ok(()),
@@ -99,7 +99,7 @@ impl Output {
         rows: &[T],
         format: impl Fn(&mut Vec<u8>, usize, &[T]) + Sync,
     ) -> Result<()> {
-        // Outside a job's pool rayon would start its global one, which heeds no limit of ours.
+        // Outside a job's pool rayon would start its global one, which ignores `--threads`.
         if rayon::current_thread_index().is_none() {
             let mut text = Vec::new();
             format(&mut text, 0, rows);

@@ -36,7 +36,7 @@ pub(super) struct Gauge {
 impl Gauge {
     pub fn set(&self, fraction: f64) {
         self.latest_bits.store(fraction.to_bits(), Relaxed);
-        // Doubles that are not negative order as their bits do.
+        // Non-negative floats have the same order as their bit patterns.
         self.highest_bits.fetch_max(fraction.to_bits(), Relaxed);
     }
 

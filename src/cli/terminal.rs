@@ -1,4 +1,4 @@
-//! What the command hears of a run, and passes on to its user.
+//! Shows a run's progress and notices to the user.
 
 use std::io::IsTerminal;
 use std::sync::Arc;
@@ -12,7 +12,7 @@ use latrect_core::Observer;
 pub(super) struct Terminal {
     quiet: bool,
     shows_bar: bool,
-    /// Feeds the status lines, which take the bar's place.
+    /// With `--status`, progress goes here instead of to the bar.
     gauge: Option<Arc<Gauge>>,
     started: Instant,
 }

@@ -12,8 +12,8 @@ use rustix::fs::{Mode, OFlags, fcntl_getfl, open};
 use rustix::io::{Errno, FdFlags, fcntl_dupfd_cloexec, fcntl_getfd};
 use rustix::stdio::{stderr, stdin, stdout};
 
-/// Fills each closed standard descriptor, so that no file opened later takes its place. The filling
-/// is open the wrong way round, so using it still fails.
+/// Fills each closed standard descriptor, so that no file opened later takes its place. The
+/// placeholder is read-only for an output and write-only for the input, so using it still fails.
 pub(super) fn plug_closed_descriptors() {
     let standard =
         [(stdin(), OFlags::WRONLY), (stdout(), OFlags::RDONLY), (stderr(), OFlags::RDONLY)];
@@ -36,7 +36,7 @@ pub(super) fn inherited_for_writing(number: RawFd) -> io::Result<File> {
     }
     // SAFETY: the borrow ends here, and the calls below fail on a number that is not open.
     let descriptor = unsafe { BorrowedFd::borrow_raw(number) };
-    // What closes on `exec` cannot have come through one, so it is a file of our own.
+    // A close-on-exec descriptor cannot have been inherited, so this process opened it.
     let is_ours = number > 2 && fcntl_getfd(descriptor)?.contains(FdFlags::CLOEXEC);
     if is_ours || !is_open_for_writing(descriptor) {
         return Err(Errno::BADF.into());

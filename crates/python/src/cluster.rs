@@ -45,7 +45,7 @@ fn round_task<T: Send + 'static>(
     TaskTerms { memory: None, saves }.run_watched(py, watcher, work)
 }
 
-/// The client's hold on a store, as its one writer.
+/// A store that the client has locked, as its only writer.
 #[pyclass(module = "latrect._native")]
 struct StoreWriter(Option<Arc<Mutex<ClientStore>>>);
 

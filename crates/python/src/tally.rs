@@ -15,7 +15,7 @@ use latrect_core::unstable::require_within_limit;
 use latrect_core::{Error, Result};
 use latrect_store::Tally;
 
-/// A part as it travels.
+/// A part, as the plain numbers that are sent to a worker.
 type PartNumbers = [u32; 4];
 
 /// The finished parts of `F(n)`. It holds the lock of their checkpoint until it is closed.

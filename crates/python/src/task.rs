@@ -1,5 +1,5 @@
-//! Every task of a cluster runs on one thread, without the GIL, and takes last a watcher, which
-//! hears its notices and can stop it.
+//! Every task of a cluster runs on one thread, without the GIL, and its last argument is a
+//! watcher, which receives its notices and can stop it.
 
 use latrect::Options;
 use latrect::unstable::on_this_machine;
@@ -29,7 +29,7 @@ impl TaskTerms {
         with(defaults().threads(1), Options::memory, self.memory)
     }
 
-    /// Runs `work` that nobody watches.
+    /// Runs `work` with no watcher.
     pub fn run<T: Send>(
         self,
         py: Python,

@@ -9,7 +9,7 @@ use latrect_core::U256;
 use latrect_core::unstable::Terms;
 
 /// Terms in 16 bytes each, or 20 once any passes 128 bits. `F(2^35)` has 143.
-// Pickles hold its name in Python.
+// Pickles refer to the class by its Python name, so that name must not change.
 #[pyclass(frozen, name = "Terms", module = "latrect._native")]
 #[derive(Default)]
 pub(super) struct TermArray {

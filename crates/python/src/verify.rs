@@ -22,7 +22,7 @@ pub(super) fn verify_path<'py>(
     Ok(fields(py, watcher.run(settings, move |options| verify(path, options))?)?)
 }
 
-/// Asks the caller for more bytes by sending `None`. No bytes are the end.
+/// Asks the caller for more bytes by sending `None`. An empty answer ends the input.
 struct CallerInput<'a> {
     requests: &'a Outbox<Option<Report>>,
     replies: Receiver<Vec<u8>>,

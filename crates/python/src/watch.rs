@@ -31,7 +31,7 @@ struct Relay {
 
 impl Observer for Relay {
     fn progress(&self, fraction: f64) {
-        // Doubles that are not negative order as their bits do.
+        // Non-negative floats have the same order as their bit patterns.
         self.fraction_bits.fetch_max(fraction.to_bits(), Relaxed);
     }
 
@@ -59,11 +59,11 @@ impl Watcher<'_> {
     }
 }
 
-/// By which work sends messages ahead of its result.
+/// The channel through which the work sends messages before its result.
 pub(super) struct Outbox<T>(SyncSender<Result<T>>);
 
 impl<T> Outbox<T> {
-    /// Waits while the caller is behind.
+    /// Blocks while too many messages are unread.
     pub fn send(&self, message: T) -> Result<()> {
         self.0.send(Ok(message)).map_err(|_| Error::Cancelled)
     }
@@ -89,7 +89,7 @@ impl<T: Send + 'static> BackgroundCall<T> {
     ) -> Outcome<Self> {
         let (relay, (sender, messages)) = (Arc::new(Relay::default()), mpsc::sync_channel(BACKLOG));
         let (options, outbox) = (options.observer(relay.clone()), Outbox(sender));
-        // Before the thread starts, and maps an arena.
+        // The allocator must be set up before the thread starts and gets an arena of its own.
         allocator::prepare();
         std::thread::Builder::new()
             .spawn(move || {

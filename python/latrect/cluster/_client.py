@@ -14,7 +14,7 @@ from .. import _native
 from .._progress import Watcher
 from ._worker import describe, require_version, version
 
-# The rest of a worker's memory is for results that wait, and for Dask.
+# The rest of a worker's memory is for results that await their next task, and for Dask.
 TASK_SHARE_OF_MEMORY = 0.5
 POLL_SECONDS = 0.1
 # How long the workers first have to answer a question.
@@ -43,7 +43,7 @@ def require_usable(client: Client) -> None:
 
 @contextmanager
 def using(client: Client) -> Iterator[None]:
-    """Refuses a client that cannot serve, and gives one name to the ways of losing a scheduler."""
+    """Refuses an unusable client, and raises ``ConnectionError`` if its scheduler is lost."""
     require_usable(client)
     try:
         require_connection(client)
@@ -85,7 +85,7 @@ def require_fit_scheduler(client: Client) -> None:
             f"the scheduler cannot import latrect: {error}; install one version everywhere"
         ) from error
     except ValueError:
-        # Its owner has blocked such calls.
+        # The scheduler's configuration blocks such calls.
         pass
 
 

@@ -38,7 +38,7 @@ Layout = tuple[int, int, int, int]
 
 
 class Squares:
-    """The squarings of the span at hand and of the next few."""
+    """The squarings of the current span and of the next few."""
 
     def __init__(self, tasks: TaskGroup, layout: Layout, spans: list[Ends]) -> None:
         self._tasks, self._layout, self._spans = tasks, layout, spans

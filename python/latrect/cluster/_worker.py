@@ -15,7 +15,7 @@ import latrect
 from .. import _native
 from .._errors import DamagedStoreError
 
-# The waits, in seconds, before a task that the system has failed is tried again.
+# The waits, in seconds, before a task that met a system error is tried again.
 PAUSES = (0.1, 1.0)
 # The tasks whose inputs are the results of other tasks.
 TAKERS_OF_SUMS = ("add_partials", "write_kernels")
@@ -43,7 +43,7 @@ class TaskWatcher:
         is_cancelled = task is None or task.state == "cancelled"
         is_closing = self._worker.status.name in ("closing", "closed")
         if is_cancelled or is_closing or self._group in _stopped:
-            # This is no failure, should the scheduler want the task again.
+            # Rescheduling is not a failure, so the scheduler can still run the task again.
             raise Reschedule
 
     def notice(self, message: str) -> None:
