@@ -7,6 +7,7 @@ from pathlib import Path
 
 import psutil
 import pytest
+from waiting import DEADLINE, running, wait_until
 
 import latrect
 import latrect.cluster
@@ -87,12 +88,14 @@ def test_damage_that_a_worker_meets_is_recomputed(client, kind):
 
 @pytest.mark.version_independent
 @pytest.mark.parametrize("is_local", [False, True])
-def test_a_killed_client_is_resumed_by_the_same_command(client, wait_until, published, is_local):
+def test_a_killed_client_is_resumed_by_the_same_command(client, published, is_local):
     where = ["--workers", "3"] if is_local else ["--scheduler", client.scheduler.address]
     command = [*COMMAND, "table", "2^21", "--from", "2^21", "--store", "store", "--memory", "40M"]
-    with subprocess.Popen([*command, *where]) as process:
+    with running([*command, *where]) as process:
         wait_until(lambda: len(segments()) >= 3)
+        # Its local workers have to notice by themselves.
         process.kill()
+        process.wait(DEADLINE)
     kept = {path: path.stat().st_mtime_ns for path in segments()[:2]}
     assert int(segments()[-1].stem[-11:]) < 2**21
     assert subprocess.check_output([*command, *where], text=True) == f"{2**21} {published[21]}\n"
@@ -101,9 +104,9 @@ def test_a_killed_client_is_resumed_by_the_same_command(client, wait_until, publ
 
 
 @pytest.mark.version_independent
-def test_a_killed_value_command_can_be_repeated(client, wait_until, published):
+def test_a_killed_value_command_can_be_repeated(client, published):
     command = [*COMMAND, "value", "2^26", "--scheduler", client.scheduler.address]
-    with subprocess.Popen(command) as process:
+    with running(command) as process:
         wait_until(lambda: any(client.processing().values()))
         process.kill()
     assert subprocess.check_output(command, text=True) == f"{published[26]}\n"
@@ -164,7 +167,7 @@ def test_another_version_is_refused(client):
     finally:
         client.run(set_version, latrect.__version__)
     with pytest.raises(RuntimeError, match="the client has 0.0.1"):
-        client.submit(_tasks.call, "0.0.1", "first_index", "oblique").result()
+        client.submit(_tasks.call, "0.0.1", "first_index", "oblique").result(DEADLINE)
 
 
 def test_the_cluster_holds_the_writers_lock(client):

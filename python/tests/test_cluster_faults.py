@@ -11,6 +11,7 @@ from pathlib import Path
 
 import pytest
 from distributed import Client, LocalCluster
+from waiting import DEADLINE, running, wait_until
 
 import latrect
 import latrect.cluster
@@ -27,15 +28,6 @@ class Stop(Exception):
 
 def is_working(client):
     return any(client.run(lambda dask_worker: len(dask_worker.active_threads)).values())
-
-
-@contextmanager
-def running(command, **options):
-    with subprocess.Popen(command, text=True, **options) as process:
-        try:
-            yield process
-        finally:
-            process.kill()
 
 
 def listing():
@@ -94,7 +86,7 @@ with connected(None, 1) as client:
     print(client.scheduler.address, flush=True)
     sys.stdin.read()
 """
-    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
     with (
         running([sys.executable, "-c", script], **pipes) as process,
         Client(process.stdout.readline().strip(), set_as_default=False) as client,
@@ -158,7 +150,7 @@ def test_waiting_leaves_nothing_in_the_event_loop(client):
     assert max(counts) < before + 50
 
 
-def test_a_group_ends_with_a_task_whose_future_is_gone(client, wait_until):
+def test_a_group_ends_with_a_task_whose_future_is_gone(client):
     bystander = client.submit(os.getpid, pure=False)
     with TaskGroup(client, Watcher(False), 1.0) as tasks:
         first = tasks.submit("square_span", (2**14, 2**16, 0, 2**14), (0, 2**14))
@@ -172,7 +164,7 @@ def test_a_group_ends_with_a_task_whose_future_is_gone(client, wait_until):
     assert bystander.status == "finished"
 
 
-def test_no_task_writes_after_an_interrupted_call(client, wait_until):
+def test_no_task_writes_after_an_interrupted_call(client):
     def interrupt(_):
         if is_working(client):
             raise KeyboardInterrupt
@@ -186,12 +178,14 @@ def test_no_task_writes_after_an_interrupted_call(client, wait_until):
 
 
 @pytest.mark.parametrize("ending", ["killed", "terminated twice"])
-def test_tasks_end_with_their_client(client, wait_until, ending):
+def test_tasks_end_with_their_client(client, ending):
     last_write = Path("last-write").absolute()
 
     def endless(_, *arguments):
         try:
-            while True:
+            # Longer than the test waits, so that only a cancelled task lets it pass.
+            deadline = time.monotonic() + 3 * DEADLINE
+            while time.monotonic() < deadline:
                 arguments[-1].update(0.0)
                 time.sleep(0.01)
         finally:
@@ -208,15 +202,15 @@ def test_tasks_end_with_their_client(client, wait_until, ending):
             process.terminate()
             time.sleep(0.05)
             process.terminate()
-            assert (process.wait(), last_write.exists()) == (130, True)
+            assert (process.wait(DEADLINE), last_write.exists()) == (130, True)
         wait_until(lambda: not is_working(client))
     assert last_write.exists()
 
 
-def test_a_lost_scheduler_is_a_failed_run(separate_cluster, wait_until):
+def test_a_lost_scheduler_is_a_failed_run(separate_cluster):
     scheduler, client = separate_cluster
     command = [*COMMAND, "value", "2^35", "--scheduler", client.scheduler.address]
-    with running(command, stderr=subprocess.PIPE) as process:
+    with running(command, stderr=subprocess.PIPE, text=True) as process:
         wait_until(lambda: any(client.processing().values()))
 
         def kill(_):
@@ -224,7 +218,7 @@ def test_a_lost_scheduler_is_a_failed_run(separate_cluster, wait_until):
 
         with pytest.raises(ConnectionError, match="scheduler"):
             latrect.cluster.table(client, 2**23, store="store", progress=kill)
-        lines = process.communicate()[1].splitlines()
+        lines = process.communicate(timeout=DEADLINE)[1].splitlines()
     assert len(lines) == 1, lines
     assert (process.returncode, "scheduler" in lines[0]) == (3, True)
     assert latrect.table(5, store="store")[-1] == 130

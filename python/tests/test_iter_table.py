@@ -7,6 +7,7 @@ from pathlib import Path
 
 import psutil
 import pytest
+from waiting import DEADLINE, running, wait_until
 
 import latrect
 
@@ -38,7 +39,7 @@ def test_the_first_terms_need_only_a_short_table():
 
 
 @pytest.mark.parametrize("is_closed", [True, False])
-def test_it_waits_for_its_reader_and_ends_with_it(wait_until, is_closed):
+def test_it_waits_for_its_reader_and_ends_with_it(is_closed):
     script = f"""
 import latrect, sys
 terms = latrect.iter_table(10**9, start=10**9 // 16**3 + 1, threads=2)
@@ -48,7 +49,7 @@ for step in (lambda: 0, lambda: next(terms)):
 print(flush=True), input()
 """
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "bufsize": 0}
-    with subprocess.Popen([sys.executable, "-c", script], **pipes) as process:
+    with running([sys.executable, "-c", script], **pipes) as process:
         child = psutil.Process(process.pid)
 
         def is_idle():
@@ -67,7 +68,7 @@ print(flush=True), input()
         process.stdout.readline()
         wait_until(lambda: child.num_threads() == 1)
         process.stdin.write(b"\n")
-    assert process.returncode == 0
+        assert process.wait(DEADLINE) == 0
 
 
 @pytest.mark.skipif(not hasattr(os, "fork"), reason="forks")
@@ -84,7 +85,7 @@ if os.fork() == 0:
 else:
     os.wait()
 """
-    assert b"forked" in subprocess.check_output([sys.executable, "-c", script], timeout=60)
+    assert b"forked" in subprocess.check_output([sys.executable, "-c", script], timeout=DEADLINE)
 
 
 @pytest.mark.parametrize(

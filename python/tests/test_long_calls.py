@@ -1,4 +1,5 @@
 import os
+import select
 import signal
 import struct
 import subprocess
@@ -7,6 +8,7 @@ import threading
 from pathlib import Path
 
 import pytest
+from waiting import DEADLINE, running, wait_until
 
 import latrect
 
@@ -35,12 +37,12 @@ def test_other_threads_run_during_a_call():
             latrect.value(2**36, progress=progress)
         outcome.append("stopped")
 
-    thread = threading.Thread(target=call)
+    thread = threading.Thread(target=call, daemon=True)
     thread.start()
-    started.wait()
+    has_started = started.wait(DEADLINE)
     stop.set()
-    thread.join()
-    assert outcome == ["stopped"]
+    thread.join(DEADLINE)
+    assert (has_started, outcome) == (True, ["stopped"])
 
 
 @pytest.mark.parametrize(
@@ -63,10 +65,10 @@ try:
 except KeyboardInterrupt:
     print("interrupted", latrect.value(5))
 """
-    with subprocess.Popen([sys.executable, "-c", script], stdout=subprocess.PIPE) as process:
+    with running([sys.executable, "-c", script], stdout=subprocess.PIPE) as process:
         process.stdout.readline()
         process.send_signal(signal.SIGINT)
-        assert process.communicate(timeout=60)[0].strip() == b"interrupted 130"
+        assert process.communicate(timeout=DEADLINE)[0].strip() == b"interrupted 130"
         assert process.returncode == 0
 
 
@@ -85,24 +87,25 @@ def test_a_terminal_shows_the_time_left(command):
     ours, theirs = pty.openpty()
     fcntl.ioctl(theirs, termios.TIOCSWINSZ, struct.pack("4H", 24, 80, 0, 0))
     environment = {**os.environ, "TERM": "xterm"}
-    with subprocess.Popen(command, stderr=theirs, env=environment) as process:
+    shown = bytearray()
+
+    def shows_the_time_left():
+        if select.select([ours], [], [], 0)[0]:
+            shown.extend(os.read(ours, 4096))
+        return b"left" in shown
+
+    with running(command, stderr=theirs, env=environment):
         os.close(theirs)
-        shown = b""
-        try:
-            while b"left" not in shown:
-                shown += os.read(ours, 1000)
-        finally:
-            process.kill()
+        wait_until(shows_the_time_left)
     assert b"%" in shown
 
 
-def test_the_installed_command_exits_130_without_a_partial_file(wait_until):
+def test_the_installed_command_exits_130_without_a_partial_file():
     # A shell's background job would hand SIGINT down ignored. A handler is not handed down.
     before = signal.signal(signal.SIGINT, signal.default_int_handler)
-    process = subprocess.Popen(["latrect", "table", "2^26", "-o", "b.txt"])
-    signal.signal(signal.SIGINT, before)
-    with process:
+    with running(["latrect", "table", "2^26", "-o", "b.txt"]) as process:
+        signal.signal(signal.SIGINT, before)
         wait_until(lambda: any(path.stat().st_size for path in Path().iterdir()))
         process.send_signal(signal.SIGINT)
-        assert process.wait() == 130
+        assert process.wait(DEADLINE) == 130
     assert not any(Path().iterdir())

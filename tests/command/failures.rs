@@ -35,35 +35,6 @@ fn bad_arguments_exit_2_with_their_cause() {
     ran(Place::new().command("table 5").env("LATRECT_ISA", "sse")).says(2, "LATRECT_ISA=sse");
 }
 
-#[test]
-fn a_run_too_large_for_the_memory_says_what_would_do() {
-    for arguments in [
-        "table 2^21 --from 2^21",
-        "table 2^14 --engine staircase",
-        "value 2^22",
-        "table 2^21 --from 2^21 --store s",
-    ] {
-        let refusal = latrect(&format!("{arguments} --memory 1M")).says(3, "needs at least ");
-        let needed =
-            refusal.err.split("at least ").nth(1).unwrap().split(" of memory").next().unwrap();
-        let tight = latrect(&format!("{arguments} --memory {}", needed.replace(' ', ""))).ok();
-        assert_eq!(tight, latrect(arguments).ok());
-    }
-    latrect("table 2^30 --engine staircase --memory 64G").says(3, "GiB of memory");
-}
-
-#[cfg(target_os = "linux")]
-#[test]
-fn an_address_space_limit_is_heeded() {
-    let place = Place::new();
-    place
-        .shell("ulimit -v 1000000; $0 table 2^23 --engine staircase --threads 2")
-        .says(3, "needs at least");
-    let limited =
-        place.shell("ulimit -v 400000; $0 table 2^22 --from 2^22 --format plain --threads 2");
-    assert_eq!(limited.ok().trim(), crate::published(22));
-}
-
 #[cfg(target_os = "linux")]
 #[test]
 fn a_full_disk_exits_3_and_keeps_the_old_file() {
@@ -117,20 +88,55 @@ fn no_command_starts_threads_beyond_its_own() {
     }
 }
 
-#[cfg(unix)]
-#[test]
-fn a_store_needs_fewer_descriptors_than_threads() {
-    let place = Place::new();
-    for (n, descriptors) in [("4e6", 64), ("4.1e6", 24)] {
-        let arguments = format!("table {n} --from {n} --format plain --threads 64 --store s");
-        let limited = place.shell(&format!("ulimit -n {descriptors}; $0 {arguments}"));
-        assert_eq!(limited.ok(), latrect(&format!("value {n}")).ok());
-    }
-    place.shell("ulimit -n 10; $0 table 4.1e6 --from 2e6 --store s --threads 64 >/dev/null").ok();
-}
-
 #[test]
 fn the_help_gives_the_statuses_of_damaged_and_locked_stores() {
     let help = latrect("--help").ok().split_whitespace().collect::<Vec<_>>().join(" ");
     assert!(help.contains("a damaged store") && help.contains("locked by another run"));
+}
+
+mod slow {
+    use super::*;
+
+    #[test]
+    fn a_run_too_large_for_the_memory_says_what_would_do() {
+        for arguments in [
+            "table 2^20 --from 2^20",
+            "table 2^14 --engine staircase",
+            "value 2^22",
+            "table 2^20 --from 2^20 --store s",
+        ] {
+            let refusal = latrect(&format!("{arguments} --memory 1M")).says(3, "needs at least ");
+            let needed =
+                refusal.err.split("at least ").nth(1).unwrap().split(" of memory").next().unwrap();
+            let tight = latrect(&format!("{arguments} --memory {}", needed.replace(' ', ""))).ok();
+            assert_eq!(tight, latrect(arguments).ok());
+        }
+        latrect("table 2^30 --engine staircase --memory 64G").says(3, "GiB of memory");
+    }
+
+    #[cfg(target_os = "linux")]
+    #[test]
+    fn an_address_space_limit_is_heeded() {
+        let place = Place::new();
+        place
+            .shell("ulimit -v 1000000; $0 table 2^23 --engine staircase --threads 2")
+            .says(3, "needs at least");
+        let limited =
+            place.shell("ulimit -v 400000; $0 table 2^22 --from 2^22 --format plain --threads 2");
+        assert_eq!(limited.ok().trim(), crate::published(22));
+    }
+
+    #[cfg(unix)]
+    #[test]
+    fn a_store_needs_fewer_descriptors_than_threads() {
+        let place = Place::new();
+        for (n, descriptors) in [("4e6", 64), ("4.1e6", 24)] {
+            let arguments = format!("table {n} --from {n} --format plain --threads 64 --store s");
+            let limited = place.shell(&format!("ulimit -n {descriptors}; $0 {arguments}"));
+            assert_eq!(limited.ok(), latrect(&format!("value {n}")).ok());
+        }
+        place
+            .shell("ulimit -n 10; $0 table 4.1e6 --from 2e6 --store s --threads 64 >/dev/null")
+            .ok();
+    }
 }

@@ -1,4 +1,6 @@
 //! The command, as its users run it.
+//!
+//! A test that takes seconds goes in a module named `slow`, which `scripts/test --quick` skips.
 
 #[cfg(target_os = "linux")]
 mod descriptors;
@@ -15,9 +17,12 @@ mod store;
 mod table;
 mod value;
 mod verify;
+mod waiting;
 
 use std::path::{Path, PathBuf};
-use std::process::Command;
+use std::process::{Command, Stdio};
+
+use waiting::Running;
 
 const PROGRAM: &str = env!("CARGO_BIN_EXE_latrect");
 
@@ -60,6 +65,7 @@ impl Place {
     fn program(&self, name: &str) -> Command {
         let mut command = Command::new(name);
         command.current_dir(self.0.path());
+        command.stdin(Stdio::null()).stdout(Stdio::piped()).stderr(Stdio::piped());
         #[cfg(unix)]
         restore_signals(&mut command);
         command
@@ -75,7 +81,7 @@ impl Place {
         ran(&mut self.command(arguments))
     }
 
-    /// Runs a shell line in which `$0` is the program.
+    /// Runs a shell line in which `$0` is the program. The deadline of `waiting` ends its loops too.
     #[cfg(unix)]
     fn shell(&self, line: &str) -> Ran {
         ran(self.program("bash").args(["-o", "pipefail", "-c", line, PROGRAM]))
@@ -114,9 +120,7 @@ fn restore_signals(command: &mut Command) {
 }
 
 fn ran(command: &mut Command) -> Ran {
-    let output = command.output().unwrap();
-    let [out, err] = [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
-    Ran { status: output.status.code().unwrap_or(-1), out, err }
+    Running::start(command).finish()
 }
 
 fn latrect(arguments: &str) -> Ran {

@@ -6,6 +6,7 @@ use std::os::unix::fs::{MetadataExt, PermissionsExt};
 use std::os::unix::process::CommandExt;
 use std::process::{Command, Stdio};
 
+use crate::waiting::{Running, until};
 use crate::{Place, latrect, ran};
 
 const RENAME: &[c_long] = &[
@@ -107,14 +108,11 @@ fn a_store_without_locks_still_has_one_writer() {
     let has_claim = || place.list("s").iter().any(|name| name.ends_with(".claim"));
     assert!(!has_claim());
     let mut first =
-        lockless(libc::ENOSYS, "table 2^26 --from 2^26").stderr(Stdio::null()).spawn().unwrap();
-    while !has_claim() && first.try_wait().unwrap().is_none() {
-        std::thread::sleep(std::time::Duration::from_millis(2));
-    }
+        Running::start(lockless(libc::ENOSYS, "table 2^26 --from 2^26").stderr(Stdio::null()));
+    until("the first run's claim", || has_claim() || first.has_ended());
     let rivals = [lockless(libc::ENOSYS, "table 2^25"), place.command("table 2^25 --store s")]
         .map(|mut rival| ran(rival.args(["--from", "2^25"])));
-    first.kill().unwrap();
-    first.wait().unwrap();
+    first.kill();
     for rival in rivals {
         rival.says(3, "another run is writing");
     }

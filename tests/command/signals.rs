@@ -28,23 +28,6 @@ fn ignored_signals_stay_ignored() {
 }
 
 #[test]
-fn only_a_later_signal_cuts_the_saving_short() {
-    let lines = format!("{STUCK}; kill $!; sleep 0.05; kill $!; alive 1.5; kill $!; alive 1");
-    let place = Place::new();
-    assert_eq!(script(&place, &lines), "alive\nended\n130\n");
-    assert_eq!(place.list("."), ["s"]);
-}
-
-#[test]
-fn a_doubled_signal_leaves_a_checkpoint() {
-    let place = Place::new();
-    let lines = "$0 table 2^24 --from 2^24 --store s & await seg
-                 kill $!; sleep 0.001; kill $!; wait $!";
-    place.shell(&format!("{TOOLS}{lines}")).says(130, "interrupted");
-    assert!(place.list("s").iter().any(|name| name.ends_with(".ckpt")));
-}
-
-#[test]
 fn a_full_standard_error_does_not_hold_up_the_end() {
     for store in ["", "--store s"] {
         let lines = format!(
@@ -53,5 +36,26 @@ fn a_full_standard_error_does_not_hold_up_the_end() {
              sleep 0.1; kill $!; timeout 9 tail -s0.02 --pid $! -f /dev/null"
         );
         assert_eq!(script(&Place::new(), &lines), "130\n", "{store}");
+    }
+}
+
+mod slow {
+    use super::*;
+
+    #[test]
+    fn a_doubled_signal_leaves_a_checkpoint() {
+        let place = Place::new();
+        let lines = "$0 table 2^24 --from 2^24 --store s & await seg
+                     kill $!; sleep 0.001; kill $!; wait $!";
+        place.shell(&format!("{TOOLS}{lines}")).says(130, "interrupted");
+        assert!(place.list("s").iter().any(|name| name.ends_with(".ckpt")));
+    }
+
+    #[test]
+    fn only_a_later_signal_cuts_the_saving_short() {
+        let lines = format!("{STUCK}; kill $!; sleep 0.05; kill $!; alive 1.5; kill $!; alive 1");
+        let place = Place::new();
+        assert_eq!(script(&place, &lines), "alive\nended\n130\n");
+        assert_eq!(place.list("."), ["s"]);
     }
 }

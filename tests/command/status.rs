@@ -1,3 +1,4 @@
+use crate::waiting::{Running, until};
 use crate::{Place, latrect};
 
 #[test]
@@ -13,16 +14,23 @@ fn status_lines_open_and_close_a_run() {
     assert!(!failed.err.contains("100%"));
 }
 
-#[test]
-fn status_lines_come_while_the_work_goes_on() {
-    use std::io::{BufRead, BufReader};
-    let place = Place::new();
-    let mut command = place.command("value 2^32 --threads 1 --status");
-    let mut child = command.stderr(std::process::Stdio::piped()).spawn().unwrap();
-    let mut lines = BufReader::new(child.stderr.take().unwrap()).lines().map(Result::unwrap);
-    let estimate = lines.find(|line| line.contains("about"));
-    child.kill().unwrap();
-    child.wait().unwrap();
-    let estimate = estimate.unwrap();
-    assert!(estimate.contains("% done, 0:00:") && estimate.ends_with(" left"), "{estimate}");
+mod slow {
+    use super::*;
+
+    #[test]
+    fn status_lines_come_while_the_work_goes_on() {
+        let place = Place::new();
+        let mut command = place.command("value 2^32 --threads 1 --status");
+        let mut child =
+            Running::start(command.stderr(std::fs::File::create(place.path("log")).unwrap()));
+        let estimate = || {
+            let log = place.read("log");
+            let mut whole_lines =
+                log.split_inclusive('\n').filter_map(|line| line.strip_suffix('\n'));
+            whole_lines.find(|line| line.contains("about")).map(String::from)
+        };
+        until("an estimate of the time left", || estimate().is_some() || child.has_ended());
+        let estimate = estimate().unwrap();
+        assert!(estimate.contains("% done, 0:00:") && estimate.ends_with(" left"), "{estimate}");
+    }
 }

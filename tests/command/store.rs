@@ -1,24 +1,20 @@
 use std::fs;
-use std::process::{Child, Stdio};
+use std::process::Stdio;
 use std::time::Duration;
 
+use crate::waiting::{Running, until};
 use crate::{Place, data, latrect};
 
 /// A run that checkpoints after every window, and whose small memory keeps the windows short.
-fn start(place: &Place, arguments: &str) -> Child {
+fn start(place: &Place, arguments: &str) -> Running {
     let mut command = place.command(&format!("{arguments} --store s --memory 64M"));
-    command
-        .env("LATRECT_CHECKPOINT_SECONDS", "0")
-        .stdout(Stdio::null())
-        .stderr(Stdio::piped())
-        .spawn()
-        .unwrap()
+    Running::start(command.env("LATRECT_CHECKPOINT_SECONDS", "0").stdout(Stdio::null()))
 }
 
 fn await_file(place: &Place, ending: &str) {
-    while !place.list("s").iter().any(|name| name.ends_with(ending)) {
-        std::thread::sleep(Duration::from_millis(5));
-    }
+    until(&format!("a {ending} file"), || {
+        place.list("s").iter().any(|name| name.ends_with(ending))
+    });
 }
 
 fn contents(place: &Place, folder: &str) -> Vec<(String, Vec<u8>)> {
@@ -27,75 +23,16 @@ fn contents(place: &Place, folder: &str) -> Vec<(String, Vec<u8>)> {
 }
 
 #[test]
-fn a_run_killed_at_random_moments_ends_as_an_undisturbed_one() {
-    let (mut random, expected, mut kills) =
-        (fastrand::Rng::with_seed(18), latrect("table 1e6").ok(), 0);
-    while kills < 40 {
-        let place = Place::new();
-        for attempt in 1.. {
-            let mut child =
-                start(&place, &format!("table 1e6 --from 1e6 --threads {}", random.u32(1..4)));
-            std::thread::sleep(Duration::from_millis(random.u64(..60 + 10 * attempt)));
-            if let Some(status) = child.try_wait().unwrap() {
-                assert!(status.success());
-                break;
-            }
-            child.kill().unwrap();
-            child.wait().unwrap();
-            kills += 1;
-        }
-        assert!(place.run("table 1e6 --store s").ok() == expected);
-    }
-}
-
-#[cfg(unix)]
-#[test]
-fn a_signal_leaves_a_checkpoint() {
-    for signal in ["INT", "TERM"] {
-        let place = Place::new();
-        let line = format!(
-            "set -m; $0 table 2^26 --from 2^26 --store s & until ls s | grep -q seg; do sleep 0.02; done; kill -{signal} $!; wait $!"
-        );
-        place.shell(&line).says(130, "interrupted");
-        let names = place.list("s");
-        let end = &names.iter().rfind(|name| name.ends_with(".seg")).unwrap()[20..31];
-        assert!(names.iter().any(|name| name.starts_with(&format!("strides-{end}"))), "{names:?}");
-        let n = end.parse::<u64>().unwrap() + 1000;
-        assert_eq!(
-            place.run(&format!("table {n} --from {n} --format plain --store s")).ok(),
-            latrect(&format!("value {n}")).ok()
-        );
-    }
-}
-
-#[test]
-fn a_second_writer_is_refused_and_a_reader_is_not() {
-    let place = Place::new();
-    let mut first = start(&place, "table 4e6 --from 4e6 --threads 1");
-    await_file(&place, ".ckpt");
-    place.run("table 4e6 --store s").says(3, "another run is writing");
-    assert_eq!(place.run("table 5 --from 5 --store s").ok(), "5 130\n");
-    assert!(first.wait().unwrap().success());
-    place.run("verify s").says(0, "all correct");
-}
-
-#[test]
 fn writers_that_start_together_leave_a_sound_store() {
     let expected = latrect("table 1e5").ok();
     for _ in 0..10 {
         let place = Place::new();
-        let outputs = [(); 3]
-            .map(|()| start(&place, "table 1e5"))
-            .map(|child| child.wait_with_output().unwrap());
+        let outputs = [(); 3].map(|()| start(&place, "table 1e5")).map(Running::finish);
         for output in &outputs {
-            assert!(
-                output.status.success()
-                    || String::from_utf8_lossy(&output.stderr).contains("another run"),
-                "{output:?}"
-            );
+            assert!(output.status == 0 || output.err.contains("another run"), "{output:?}");
         }
         assert!(
-            outputs.iter().any(|output| output.status.success())
+            outputs.iter().any(|output| output.status == 0)
                 && place.run("table 1e5 --store s").ok() == expected
         );
     }
@@ -168,4 +105,66 @@ fn the_output_may_go_into_the_store() {
     let place = Place::new();
     place.run("table 3 --store . -o b.txt").ok();
     assert_eq!(place.read("b.txt"), "1 0\n2 1\n3 10\n");
+}
+
+mod slow {
+    use super::*;
+
+    #[test]
+    fn a_run_killed_at_random_moments_ends_as_an_undisturbed_one() {
+        let (mut random, expected, mut kills) =
+            (fastrand::Rng::with_seed(18), latrect("table 1e6").ok(), 0);
+        until("40 runs to be killed before their end", || {
+            let (place, mut attempt) = (Place::new(), 0);
+            until("a run to end before it is killed", || {
+                attempt += 1;
+                let mut child =
+                    start(&place, &format!("table 1e6 --from 1e6 --threads {}", random.u32(1..4)));
+                std::thread::sleep(Duration::from_millis(random.u64(..60 + 10 * attempt)));
+                if child.has_ended() {
+                    child.finish().ok();
+                    return true;
+                }
+                child.kill();
+                kills += 1;
+                false
+            });
+            assert!(place.run("table 1e6 --store s").ok() == expected);
+            kills >= 40
+        });
+    }
+
+    #[cfg(unix)]
+    #[test]
+    fn a_signal_leaves_a_checkpoint() {
+        for signal in ["INT", "TERM"] {
+            let place = Place::new();
+            let line = format!(
+                "set -m; $0 table 2^26 --from 2^26 --store s & until ls s | grep -q seg; do sleep 0.02; done; kill -{signal} $!; wait $!"
+            );
+            place.shell(&line).says(130, "interrupted");
+            let names = place.list("s");
+            let end = &names.iter().rfind(|name| name.ends_with(".seg")).unwrap()[20..31];
+            assert!(
+                names.iter().any(|name| name.starts_with(&format!("strides-{end}"))),
+                "{names:?}"
+            );
+            let n = end.parse::<u64>().unwrap() + 1000;
+            assert_eq!(
+                place.run(&format!("table {n} --from {n} --format plain --store s")).ok(),
+                latrect(&format!("value {n}")).ok()
+            );
+        }
+    }
+
+    #[test]
+    fn a_second_writer_is_refused_and_a_reader_is_not() {
+        let place = Place::new();
+        let first = start(&place, "table 4e6 --from 4e6 --threads 1");
+        await_file(&place, ".ckpt");
+        place.run("table 4e6 --store s").says(3, "another run is writing");
+        assert_eq!(place.run("table 5 --from 5 --store s").ok(), "5 130\n");
+        first.finish().ok();
+        place.run("verify s").says(0, "all correct");
+    }
 }

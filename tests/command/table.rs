@@ -53,31 +53,6 @@ fn assert_published(table: &str, top: u32) {
 }
 
 #[test]
-fn every_back_end_gives_the_published_powers_of_two() {
-    let mut back_ends = 0;
-    for isa in ["portable", "avx2", "avx512"] {
-        let run = |arguments: &str| ran(Place::new().command(arguments).env("LATRECT_ISA", isa));
-        if run("table 1").status == 2 {
-            run("table 1").says(2, "not a back end of this processor");
-            continue;
-        }
-        assert_published(&run("table 2^15 --format plain --engine staircase").ok(), 15);
-        assert_published(&run("table 2^20 --format plain --engine sieve").ok(), 20);
-        back_ends += 1;
-    }
-    assert!(back_ends > 0);
-}
-
-#[test]
-fn larger_tables_give_the_published_powers_of_two() {
-    for (k, engine) in [(18, "staircase"), (23, "sieve")] {
-        let last =
-            latrect(&format!("table 2^{k} --from 2^{k} --format plain --engine {engine}")).ok();
-        assert_eq!(last.trim(), published(k));
-    }
-}
-
-#[test]
 fn formats_ranges_and_moduli() {
     for (arguments, expected) in [
         ("table 4 --from 3", "3 10\n4 44\n"),
@@ -166,4 +141,34 @@ fn a_list_is_one_line() {
     place.write("t", &list);
     place.run("verify t").says(0, "n = 7..100000: all correct");
     assert!(list == plain.trim_end().replace('\n', ", ") + "\n");
+}
+
+mod slow {
+    use super::*;
+
+    #[test]
+    fn every_back_end_gives_the_published_powers_of_two() {
+        let mut back_ends = 0;
+        for isa in ["portable", "avx2", "avx512"] {
+            let run =
+                |arguments: &str| ran(Place::new().command(arguments).env("LATRECT_ISA", isa));
+            if run("table 1").status == 2 {
+                run("table 1").says(2, "not a back end of this processor");
+                continue;
+            }
+            assert_published(&run("table 2^15 --format plain --engine staircase").ok(), 15);
+            assert_published(&run("table 2^20 --format plain --engine sieve").ok(), 20);
+            back_ends += 1;
+        }
+        assert!(back_ends > 0);
+    }
+
+    #[test]
+    fn larger_tables_give_the_published_powers_of_two() {
+        for (k, engine) in [(18, "staircase"), (23, "sieve")] {
+            let last =
+                latrect(&format!("table 2^{k} --from 2^{k} --format plain --engine {engine}")).ok();
+            assert_eq!(last.trim(), published(k));
+        }
+    }
 }

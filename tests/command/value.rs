@@ -1,8 +1,8 @@
 use std::fs;
-use std::process::{Child, Stdio};
 use std::thread::sleep;
 use std::time::Duration;
 
+use crate::waiting::{Running, until};
 use crate::{Place, data, latrect, published};
 
 #[test]
@@ -44,47 +44,14 @@ fn the_second_route_passes_for_one_value_or_many() {
     }
 }
 
-fn start(place: &Place, arguments: &str, seconds: &str) -> Child {
+fn start(place: &Place, arguments: &str, seconds: &str) -> Running {
     let mut command = place.command(&format!("value {arguments} --checkpoint f"));
-    command.env("LATRECT_CHECKPOINT_SECONDS", seconds);
-    command.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap()
+    Running::start(command.env("LATRECT_CHECKPOINT_SECONDS", seconds))
 }
 
 fn await_text(place: &Place, text: &str) {
-    while !fs::read_to_string(place.path("f")).is_ok_and(|file| file.contains(text)) {
-        sleep(Duration::from_millis(5));
-    }
-}
-
-#[test]
-fn kills_damage_and_changed_settings_never_give_a_wrong_value() {
-    let (mut random, mut kills) = (fastrand::Rng::with_seed(21), 0);
-    while kills < 24 {
-        let place = Place::new();
-        for attempt in 1.. {
-            let memory = ["", "--memory 48M"][random.usize(..2)];
-            let check = ["", "--check"][random.usize(..2)];
-            let arguments = format!("2^23 --threads {} {memory} {check}", random.u32(1..4));
-            let mut child = start(&place, &arguments, "0");
-            sleep(Duration::from_millis(random.u64(..60 + 15 * attempt)));
-            if child.try_wait().unwrap().is_some() {
-                let output = child.wait_with_output().unwrap();
-                assert_eq!(output.stdout, (published(23) + "\n").as_bytes(), "{output:?}");
-                break;
-            }
-            child.kill().unwrap();
-            child.wait().unwrap();
-            kills += 1;
-            if let Ok(mut bytes) = fs::read(place.path("f")) {
-                // The first two lines stay, so that the file is known for ours.
-                let at = random.usize(64..2 * bytes.len());
-                bytes.iter_mut().skip(at).take(1).for_each(|byte| *byte ^= 1 << random.u32(..8));
-                place.write("f", bytes);
-            }
-        }
-        assert_eq!(place.run("value 2^23 --checkpoint f --check").ok(), published(23) + "\n");
-        assert!(!place.list(".").iter().any(|name| name.ends_with(".partial")));
-    }
+    let has_text = || fs::read_to_string(place.path("f")).is_ok_and(|file| file.contains(text));
+    until(&format!("{text:?} in the checkpoint"), has_text);
 }
 
 #[cfg(unix)]
@@ -94,13 +61,13 @@ fn a_signal_saves_the_finished_parts_and_a_second_writer_is_refused() {
         // A busy machine may need longer for its first part.
         let saves_after = |milliseconds| {
             let place = Place::new();
-            let mut child = start(&place, "2^34", "1000");
+            let child = start(&place, "2^34", "1000");
             await_text(&place, "n 17179869184");
             place.run("value 2^34 --checkpoint f").says(3, "another run is writing");
             sleep(Duration::from_millis(milliseconds));
             assert!(!place.read("f").contains("shares"));
             place.shell(&format!("kill -{signal} {}", child.id())).ok();
-            assert_eq!(child.wait().unwrap().code(), Some(130));
+            assert_eq!(child.finish().status, 130);
             assert_eq!(place.list("."), ["f"]);
             place.read("f").contains("first shares 0 ")
         };
@@ -156,4 +123,44 @@ fn a_checkpoint_of_format_1_goes_on() {
     assert_eq!(place.run("value 2^25 --checkpoint f --memory 1").ok(), published(25) + "\n");
     let ran = place.run("value 2^25 --checkpoint f --check").says(0, "check passed");
     assert!(ran.out == published(25) + "\n" && !ran.err.contains("damaged"));
+}
+
+mod slow {
+    use super::*;
+
+    #[test]
+    fn kills_damage_and_changed_settings_never_give_a_wrong_value() {
+        let (mut random, mut kills) = (fastrand::Rng::with_seed(21), 0);
+        until("24 runs to be killed before their end", || {
+            let (place, mut attempt) = (Place::new(), 0);
+            until("a run to end before it is killed", || {
+                attempt += 1;
+                let memory = ["", "--memory 48M"][random.usize(..2)];
+                let check = ["", "--check"][random.usize(..2)];
+                let arguments = format!("2^23 --threads {} {memory} {check}", random.u32(1..4));
+                let mut child = start(&place, &arguments, "0");
+                sleep(Duration::from_millis(random.u64(..60 + 15 * attempt)));
+                if child.has_ended() {
+                    assert_eq!(child.finish().ok(), published(23) + "\n");
+                    return true;
+                }
+                child.kill();
+                kills += 1;
+                if let Ok(mut bytes) = fs::read(place.path("f")) {
+                    // The first two lines stay, so that the file is known for ours.
+                    let at = random.usize(64..2 * bytes.len());
+                    bytes
+                        .iter_mut()
+                        .skip(at)
+                        .take(1)
+                        .for_each(|byte| *byte ^= 1 << random.u32(..8));
+                    place.write("f", bytes);
+                }
+                false
+            });
+            assert_eq!(place.run("value 2^23 --checkpoint f --check").ok(), published(23) + "\n");
+            assert!(!place.list(".").iter().any(|name| name.ends_with(".partial")));
+            kills >= 24
+        });
+    }
 }
