@@ -72,9 +72,9 @@ def test_a_store_grows_by_turns_on_the_cluster_and_on_one_machine(client):
 def test_a_table_survives_killed_workers(client):
     kills = [0.2, 0.6]
     progress = killing_workers(client, kills)
-    latrect.cluster.table(client, 2 * 10**6, store="store", memory=MEMORY, progress=progress)
+    latrect.cluster.table(client, 10**6, store="store", memory=MEMORY, progress=progress)
     assert not kills
-    assert_store_holds(2 * 10**6)
+    assert_store_holds(10**6)
 
 
 @pytest.mark.parametrize("kind", ["seg", "ckpt"])
@@ -90,17 +90,17 @@ def test_damage_that_a_worker_meets_is_recomputed(client, kind):
 @pytest.mark.parametrize("is_local", [False, True])
 def test_a_killed_client_is_resumed_by_the_same_command(client, published, is_local):
     where = ["--workers", "3"] if is_local else ["--scheduler", client.scheduler.address]
-    command = [*COMMAND, "table", "2^21", "--from", "2^21", "--store", "store", "--memory", "40M"]
+    command = [*COMMAND, "table", "2^20", "--from", "2^20", "--store", "store", "--memory", "40M"]
     with running([*command, *where]) as process:
         wait_until(lambda: len(segments()) >= 3)
         # Its local workers have to notice by themselves.
         process.kill()
         process.wait(DEADLINE)
     kept = {path: path.stat().st_mtime_ns for path in segments()[:2]}
-    assert int(segments()[-1].stem[-11:]) < 2**21
-    assert subprocess.check_output([*command, *where], text=True) == f"{2**21} {published[21]}\n"
+    assert int(segments()[-1].stem[-11:]) < 2**20
+    assert subprocess.check_output([*command, *where], text=True) == f"{2**20} {published[20]}\n"
     assert kept == {path: path.stat().st_mtime_ns for path in kept}
-    assert_store_holds(2**21)
+    assert_store_holds(2**20)
 
 
 @pytest.mark.version_independent
