@@ -35,6 +35,8 @@ pub(super) fn run<T: Send>(threads: Option<usize>, work: impl FnOnce() -> T + Se
     .map_err(|cause| refusal(io::Error::other(cause)))
 }
 
+type Task<'a> = Box<dyn FnOnce() + Send + 'a>;
+
 /// Lends this thread to a pool for the time of `work`. Rayon's own `use_current_thread` would keep
 /// it for ever.
 #[allow(unsafe_code)]
@@ -47,11 +49,10 @@ fn on_this_thread<T: Send>(
         Ok(())
     });
     let pool = builder.build()?;
-    let task: Box<dyn FnOnce() + Send + '_> =
-        Box::new(|| outcome = Some(catch_unwind(AssertUnwindSafe(work))));
+    let task: Task = Box::new(|| outcome = Some(catch_unwind(AssertUnwindSafe(work))));
     // SAFETY: only the lifetime changes. The pool's one worker is the only thread that can run the
     // task, and it does so below, while all that the task borrows is alive.
-    pool.spawn(unsafe { std::mem::transmute::<_, Box<dyn FnOnce() + Send + 'static>>(task) });
+    pool.spawn(unsafe { std::mem::transmute::<Task<'_>, Task<'static>>(task) });
     // The worker's loop ends once the pool is dropped and its spawned tasks are done.
     drop(pool);
     environment::with_default(|| worker.into_iter().for_each(rayon::ThreadBuilder::run));
