@@ -15,7 +15,8 @@ use latrect_core::{Result, U256};
 ///
 /// If `n` passes [`MAX_VALUE_N`](crate::MAX_VALUE_N), or the run does not fit the memory or is
 /// cancelled. If the options name a folder that is not a store, or a checkpoint that is not one for
-/// `n` or that another run is writing. [`Error::Inconsistent`] if [`Options::check`] finds a
+/// `n` or that another run is writing. [`Error::Inconsistent`](crate::Error::Inconsistent) if
+/// [`Options::check`] finds a
 /// difference.
 pub fn value(n: u64, options: &Options) -> Result<U256> {
     Ok(values(&[n], options)?[0])

@@ -126,18 +126,6 @@ fn only_a_b_file_is_held_to_the_strict_format() {
     }
 }
 
-#[cfg(target_os = "linux")]
-#[test]
-fn endless_input_is_refused() {
-    let place = Place::new();
-    place.run("verify /dev/zero").says(2, "binary data");
-    place.shell("$0 verify - < <(yes '')").says(2, "no value has come");
-    place.shell("$0 verify - < <(yes 1 0)").says(2, "out of order");
-    place
-        .shell("$0 verify - --memory 100M < <(yes 1 | tr -d '\\n')")
-        .says(2, "longer than the limit");
-}
-
 #[test]
 fn a_store_is_verified_as_the_sequence_asked_for() {
     let place = Place::new();
@@ -169,4 +157,20 @@ fn several_files_each_get_a_result_and_the_worst_status() {
     let many = place.run(&format!("verify {}", "b113751.txt ".repeat(300))).ok();
     assert_eq!(many, alone("b113751.txt").repeat(300));
     place.run("verify - -").says(2, "only once");
+}
+
+mod slow {
+    use super::*;
+
+    #[cfg(target_os = "linux")]
+    #[test]
+    fn endless_input_is_refused() {
+        let place = Place::new();
+        place.run("verify /dev/zero").says(2, "binary data");
+        place.shell("$0 verify - < <(yes '')").says(2, "no value has come");
+        place.shell("$0 verify - < <(yes 1 0)").says(2, "out of order");
+        place
+            .shell("$0 verify - --memory 100M < <(yes 1 | tr -d '\\n')")
+            .says(2, "longer than the limit");
+    }
 }

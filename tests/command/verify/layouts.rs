@@ -55,32 +55,37 @@ fn what_is_no_text_of_terms_is_named() {
     }
 }
 
-#[test]
-fn a_long_line_is_streamed() {
-    let (place, table) = (Place::new(), latrect("table 150000").ok());
-    let rows = || table.lines().map(|row| row.split_once(' ').unwrap());
-    let joined = |row: fn((&str, &str)) -> String| rows().map(row).collect::<Vec<_>>().join(",");
-    let (indices, values) = (joined(|(n, _)| n.into()), joined(|(_, value)| value.into()));
-    for text in [
-        format!("[{values}]"),
-        format!("[{}]", joined(|(n, value)| format!(r#"{{"n":{n},"value":{value}}}"#))),
-        format!(r#"{{"n":[{indices}],"value":[{values}]}}"#),
-    ] {
-        place.write("t", text);
-        place.run("verify t --threads 1").says(0, "n = 1..150000: all correct");
-    }
-}
+mod slow {
+    use super::*;
 
-#[test]
-fn deep_nesting_and_huge_lines_are_refused() {
-    for (start, unit) in
-        [("", "["), ("", "{\"a\":"), ("", "List("), ("", "1,"), ("{\"a\":\"", "x,x,x,x,x,")]
-    {
-        let ran = verify("t", start.to_owned() + &unit.repeat(2_000_000));
-        assert!(
-            ran.status == 2 && (ran.err.contains("limit") || ran.err.contains("deep")),
-            "{ran:?}"
-        );
+    #[test]
+    fn deep_nesting_and_huge_lines_are_refused() {
+        for (start, unit) in
+            [("", "["), ("", "{\"a\":"), ("", "List("), ("", "1,"), ("{\"a\":\"", "x,x,x,x,x,")]
+        {
+            let ran = verify("t", start.to_owned() + &unit.repeat(2_000_000));
+            assert!(
+                ran.status == 2 && (ran.err.contains("limit") || ran.err.contains("deep")),
+                "{ran:?}"
+            );
+        }
+        verify("t", "title\n".repeat(20_000)).says(2, "limit");
     }
-    verify("t", "title\n".repeat(20_000)).says(2, "limit");
+
+    #[test]
+    fn a_long_line_is_streamed() {
+        let (place, table) = (Place::new(), latrect("table 150000").ok());
+        let rows = || table.lines().map(|row| row.split_once(' ').unwrap());
+        let joined =
+            |row: fn((&str, &str)) -> String| rows().map(row).collect::<Vec<_>>().join(",");
+        let (indices, values) = (joined(|(n, _)| n.into()), joined(|(_, value)| value.into()));
+        for text in [
+            format!("[{values}]"),
+            format!("[{}]", joined(|(n, value)| format!(r#"{{"n":{n},"value":{value}}}"#))),
+            format!(r#"{{"n":[{indices}],"value":[{values}]}}"#),
+        ] {
+            place.write("t", text);
+            place.run("verify t --threads 1").says(0, "n = 1..150000: all correct");
+        }
+    }
 }

@@ -1,7 +1,7 @@
 //! What can go wrong.
 
-use std::io;
 use std::path::Path;
+use std::{fmt, io};
 
 use crate::base::damage::Damage;
 use crate::base::number::{Size, U256};
@@ -10,18 +10,12 @@ use crate::base::number::{Size, U256};
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
 /// Why a call failed. Each message names the cause and, where there is one, the way out.
-#[derive(Debug, thiserror::Error)]
+#[derive(Debug)]
 #[non_exhaustive]
 pub enum Error {
     /// A bad argument, input that cannot be read, or a limit passed.
-    #[error("{0}")]
     Invalid(String),
     /// The job was refused because it cannot fit the memory.
-    #[error(
-        "this run needs at least {} of memory, and {} is allowed; raise the limit or ask for less",
-        Size::at_least(*.needed),
-        Size::at_most(*.allowed)
-    )]
     Memory {
         /// The fewest bytes that would do.
         needed: u64,
@@ -29,19 +23,13 @@ pub enum Error {
         allowed: u64,
     },
     /// The operating system refused an operation.
-    #[error("{action}: {cause}")]
     Io {
         /// What could not be done.
         action: String,
         /// The system's error.
-        #[source]
         cause: io::Error,
     },
     /// The check that [`Options::check`](crate::Options::check) asks for found a difference.
-    #[error(
-        "check failed at n = {n}: the table has F(n) = {table}, but floor sums give {recomputed}; \
-         do not use this table"
-    )]
     CheckFailed {
         /// The last index of the table.
         n: u64,
@@ -52,14 +40,45 @@ pub enum Error {
     },
     /// Two computations that must agree do not, so no result is given. It names the piece of work
     /// and its range.
-    #[error("a self-check failed: {0}; this machine's memory or processor may be faulty")]
     Inconsistent(String),
     /// A store has damage that could not be mended, because it came back in the same run.
-    #[error("{0}")]
     Damaged(Damage),
     /// The [`Observer`](crate::Observer) cancelled the run.
-    #[error("interrupted")]
     Cancelled,
+}
+
+// Written out, so that the core needs no procedural macro.
+impl fmt::Display for Error {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        match self {
+            Self::Invalid(cause) => formatter.write_str(cause),
+            Self::Memory { needed, allowed } => write!(
+                formatter,
+                "this run needs at least {} of memory, and {} is allowed; raise the limit or ask \
+                 for less",
+                Size::at_least(*needed),
+                Size::at_most(*allowed)
+            ),
+            Self::Io { action, cause } => write!(formatter, "{action}: {cause}"),
+            Self::CheckFailed { n, table, recomputed } => write!(
+                formatter,
+                "check failed at n = {n}: the table has F(n) = {table}, but floor sums give \
+                 {recomputed}; do not use this table"
+            ),
+            Self::Inconsistent(what) => write!(
+                formatter,
+                "a self-check failed: {what}; this machine's memory or processor may be faulty"
+            ),
+            Self::Damaged(damage) => damage.fmt(formatter),
+            Self::Cancelled => formatter.write_str("interrupted"),
+        }
+    }
+}
+
+impl std::error::Error for Error {
+    fn source(&self) -> Option<&(dyn std::error::Error + 'static)> {
+        if let Self::Io { cause, .. } = self { Some(cause) } else { None }
+    }
 }
 
 /// Lets a sink of [`stream_table`](crate::stream_table) use `?` on its own input and output.
