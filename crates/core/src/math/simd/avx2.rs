@@ -28,6 +28,7 @@ impl Avx2 {
 
 impl Simd for Avx2 {
     const LANES: usize = 4;
+    const IS_FUSED: bool = true;
     type Floats = F64x4;
     type Words = U64x4;
     type Halves = U32x8;

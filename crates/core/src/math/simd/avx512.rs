@@ -30,6 +30,7 @@ impl Avx512 {
 
 impl Simd for Avx512 {
     const LANES: usize = 8;
+    const IS_FUSED: bool = true;
     type Floats = F64x8;
     type Words = U64x8;
     type Halves = U32x16;

@@ -13,6 +13,8 @@ pub const ROUNDER: f64 = 6_755_399_441_055_744.0;
 /// Proof that the processor has a back end, and the source of its vectors.
 pub trait Simd: Copy {
     const LANES: usize;
+    /// Whether [`Floats::plus_product`] and [`Floats::minus_product`] round only once.
+    const IS_FUSED: bool;
     type Floats: Floats<Words = Self::Words>;
     type Words: Words;
     type Halves: Halves<Words = Self::Words>;

@@ -29,6 +29,7 @@ impl FloatArray {
 
 impl Simd for Portable {
     const LANES: usize = 4;
+    const IS_FUSED: bool = false;
     type Floats = FloatArray;
     type Words = u64x4;
     type Halves = u32x8;
