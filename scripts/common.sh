@@ -1,0 +1,55 @@
+# What the scripts for other platforms share. They source this file, which moves to the project's
+# root. The installers report on standard error, and do nothing if their packages are there.
+# shellcheck shell=bash
+set -euo pipefail
+cd "$(dirname "${BASH_SOURCE[0]}")/.."
+
+export CARGO_TARGET_DIR="${CARGO_TARGET_DIR:-$PWD/target}"
+# Tools that do not depend on the checkout.
+tools="${XDG_CACHE_HOME:-$HOME/.cache}/latrect-tools"
+
+step() { printf '\n== %s (at %d s)\n' "$1" "$SECONDS"; }
+
+fail() {
+    echo "${0##*/}: $1" >&2
+    exit 1
+}
+
+as_root() {
+    if [ "$(id -u)" -eq 0 ]; then "$@"; else sudo "$@"; fi
+}
+
+# install_debian PACKAGE...
+install_debian() {
+    command -v apt-get > /dev/null || fail "this needs Debian or Ubuntu, for: $*"
+    local installed
+    installed=$(dpkg-query --show --showformat '${db:Status-Status}\n' "$@" 2> /dev/null || true)
+    [ "$(grep --count --line-regexp installed <<< "$installed")" -lt $# ] || return 0
+    local apt=(as_root env DEBIAN_FRONTEND=noninteractive apt-get -qq -o DPkg::Lock::Timeout=600)
+    "${apt[@]}" update >&2
+    "${apt[@]}" install --yes --no-install-recommends "$@" > /dev/null
+}
+
+# install_conda NAME PACKAGE...: conda-forge's packages, into the environment $tools/NAME.
+install_conda() {
+    local prefix=$tools/$1 action=create
+    shift
+    if grep --quiet --no-messages --line-regexp --fixed-strings "$*" "$prefix/requested"; then
+        return
+    fi
+    command -v micromamba > /dev/null || fail "this needs micromamba, for conda-forge's $*"
+    if [ -d "$prefix/conda-meta" ]; then action=install; fi
+    micromamba "$action" --quiet --yes --prefix "$prefix" --channel conda-forge "$@" >&2
+    echo "$*" >> "$prefix/requested"
+}
+
+# install_python NAME REQUIREMENT...: PyPI's packages, into the environment $tools/NAME.
+install_python() {
+    local prefix=$tools/$1
+    shift
+    [ -x "$prefix/bin/pip" ] || python3 -m venv "$prefix"
+    "$prefix/bin/pip" install --quiet --disable-pip-version-check --no-compile "$@" >&2
+}
+
+# use_toolchain TARGET
+use_toolchain() { eval "$(scripts/toolchain "$1")"; }
