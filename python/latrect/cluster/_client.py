@@ -19,6 +19,8 @@ TASK_SHARE_OF_MEMORY = 0.5
 POLL_SECONDS = 0.1
 # How long the workers first have to answer a question.
 PATIENCE_SECONDS = 2.0
+# How long a cluster may be without workers before the caller is told.
+VACANCY_SECONDS = 10.0
 
 
 def is_connected(client: Client) -> bool:
@@ -62,6 +64,31 @@ def slots(client: Client) -> int:
     return max(1, sum(client.nthreads().values()))
 
 
+class Attendance:
+    """Gives one notice for each long spell in which the cluster has no worker."""
+
+    def __init__(self, client: Client, watcher: Watcher) -> None:
+        self._client, self._watcher = client, watcher
+        self._asked_at = self._staffed_at = time.monotonic()
+        self._has_told = False
+
+    def check(self) -> None:
+        now = time.monotonic()
+        if now - self._asked_at < VACANCY_SECONDS / 5:
+            return
+        self._asked_at = now
+        if self._client.nthreads():
+            self._staffed_at, self._has_told = now, False
+        elif not self._has_told and now - self._staffed_at >= VACANCY_SECONDS:
+            self._has_told = True
+            # The time also keeps Python from hiding a later notice as a repeat.
+            since = time.strftime("%F %T", time.localtime(time.time() - (now - self._staffed_at)))
+            self._watcher.notice(
+                f"the cluster has had no worker since {since}; waiting for one. "
+                "If its jobs have reached their time limit, start new ones"
+            )
+
+
 def ask_workers(client: Client, question: Callable[..., Any], argument: object) -> dict[str, Any]:
     """The answer or the exception of each worker that lives, by its address."""
     patience = PATIENCE_SECONDS
@@ -91,10 +118,12 @@ def require_fit_scheduler(client: Client) -> None:
 
 def describe_workers(client: Client, watcher: Watcher, marker: str | None) -> dict[str, Any]:
     """Waits for a first worker. An adaptive cluster starts one only once there is a task."""
+    attendance = Attendance(client, watcher)
     while not (answers := ask_workers(client, describe, marker)):
         bait = client.submit(os.getpid, pure=False)
         while not bait.done():
             require_connection(client)
+            attendance.check()
             watcher.update(0.0)
             time.sleep(POLL_SECONDS)
     return answers

@@ -14,7 +14,7 @@ from weakref import WeakSet
 from distributed import Client, Future
 
 from .._progress import Watcher
-from ._client import POLL_SECONDS, ask_workers, is_connected, require_connection
+from ._client import POLL_SECONDS, Attendance, ask_workers, is_connected, require_connection
 from ._worker import call, stop, version
 
 
@@ -32,6 +32,7 @@ class TaskGroup:
         self._done_cost = 0.0
         self._futures: WeakSet[Future[Any]] = WeakSet()
         self._notices: deque[str] = deque()
+        self._attendance = Attendance(client, watcher)
 
     def __enter__(self) -> TaskGroup:
         self.client.subscribe_topic(self._name, lambda event: self._notices.append(event[1]))
@@ -93,6 +94,7 @@ class TaskGroup:
                     raise CancelledError
                 if future.status == "error":
                     future.result()
+            self._attendance.check()
             self.watcher.update(min(1.0, self._done_cost / self._total_cost))
 
     def _pass_notices(self) -> None:
