@@ -1,10 +1,12 @@
-//! Draws the plots, with a font that is built in.
+//! Draws the plots: as SVG, or as PNG with a font that is built in.
 
 use plotters::coord::Shift;
 use plotters::prelude::*;
+use plotters::style::text_anchor::{HPos, Pos, VPos};
 
 use super::columns::{PixelColumns, Point};
 use super::spectrum::{FREQUENCIES, Spectrum};
+use super::svg::FontlessSvg;
 use super::zeta;
 use latrect_core::unstable::asymptotic::B;
 
@@ -26,11 +28,19 @@ pub(super) enum Figure {
 impl Figure {
     pub fn svg(&self) -> Drawn<Vec<u8>> {
         let mut text = String::new();
-        self.draw(SVGBackend::with_string(&mut text, SIZE))?;
+        self.draw(FontlessSvg(SVGBackend::with_string(&mut text, SIZE)))?;
         Ok(text.into_bytes())
     }
 
+    #[cfg(target_family = "wasm")]
     pub fn png(&self) -> Drawn<Vec<u8>> {
+        Err("a build for WebAssembly draws only SVG".into())
+    }
+
+    #[cfg(not(target_family = "wasm"))]
+    pub fn png(&self) -> Drawn<Vec<u8>> {
+        plotters::style::register_font(FONT, FontStyle::Normal, dejavu::sans::regular())
+            .map_err(|_| "the built-in font is unreadable")?;
         let (mut pixels, mut file) = (vec![0; 3 * (SIZE.0 * SIZE.1) as usize], Vec::new());
         self.draw(BitMapBackend::with_buffer(&mut pixels, SIZE))?;
         let mut encoder = png::Encoder::new(&mut file, SIZE.0, SIZE.1);
@@ -40,8 +50,6 @@ impl Figure {
     }
 
     fn draw(&self, backend: impl DrawingBackend<ErrorType: 'static>) -> Drawn<()> {
-        plotters::style::register_font(FONT, FontStyle::Normal, dejavu::sans::regular())
-            .map_err(|_| "the built-in font is unreadable")?;
         let page = backend.into_drawing_area();
         page.fill(&WHITE)?;
         match self {
@@ -78,20 +86,25 @@ fn draw_spectrum<Backend: DrawingBackend<ErrorType: 'static>>(
         .draw()?;
     let mark = LIMIT.mix(0.6);
     let line = |t: f64| PathElement::new([(t, 0.0), (t, top / 1.1)], mark);
-    chart
-        .draw_series(zeta::ordinates_below(FREQUENCIES.end).into_iter().map(line))?
-        .label("zeros of ζ: the t with ζ(½ + it) = 0")
-        .legend(move |(x, y)| PathElement::new([(x + 10, y - 8), (x + 10, y + 8)], mark));
+    chart.draw_series(zeta::ordinates_below(FREQUENCIES.end).into_iter().map(line))?;
     chart.draw_series(LineSeries::new(points.iter().copied(), CURVE.stroke_width(2)))?;
-    draw_legend(&mut chart)
+    let sample = PathElement::new([(10, -8), (10, 8)], mark);
+    draw_legend(&chart, sample, "zeros of ζ: the t with ζ(½ + it) = 0")
 }
 
-fn draw_legend<'a, Backend: DrawingBackend<ErrorType: 'static> + 'a>(
-    chart: &mut ChartContext<'a, Backend, impl CoordTranslate>,
+/// A legend in the upper right corner. The `sample` is 20 pixels wide, from its origin rightwards.
+fn draw_legend<Backend: DrawingBackend<ErrorType: 'static>>(
+    chart: &ChartContext<Backend, impl CoordTranslate>,
+    sample: PathElement<(i32, i32)>,
+    label: &str,
 ) -> Drawn<()> {
-    let mut legend = chart.configure_series_labels();
-    legend.position(SeriesLabelPosition::UpperRight).label_font((FONT, 17));
-    Ok(legend.background_style(WHITE).draw()?)
+    let area = chart.plotting_area().strip_coord_spec();
+    let style = TextStyle::from((FONT, 17)).pos(Pos::new(HPos::Left, VPos::Center));
+    let right = area.dim_in_pixel().0 as i32 - 5;
+    let left = right - area.estimate_text_size(label, &style)?.0 as i32 - 50;
+    area.draw(&Rectangle::new([(left, 5), (right, 37)], WHITE.filled()))?;
+    let origin = EmptyElement::at((left + 10, 21));
+    Ok(area.draw(&(origin + sample + Text::new(label.to_owned(), (30, 0), style)))?)
 }
 
 fn draw_law<Backend: DrawingBackend<ErrorType: 'static>>(
@@ -151,10 +164,9 @@ fn panel<Backend: DrawingBackend<ErrorType: 'static>>(
         .bold_line_style(BLACK.mix(0.1))
         .light_line_style(TRANSPARENT)
         .draw()?;
-    let line = chart.draw_series(LineSeries::new([(1.0, level), (last as f64, level)], LIMIT))?;
+    chart.draw_series(LineSeries::new([(1.0, level), (last as f64, level)], LIMIT))?;
     if let Some(label) = label {
-        line.label(label).legend(|(x, y)| PathElement::new([(x, y), (x + 20, y)], LIMIT));
-        draw_legend(&mut chart)?;
+        draw_legend(&chart, PathElement::new([(0, 0), (20, 0)], LIMIT), &label)?;
     }
     // Dots show where the points are still far enough apart to tell.
     let is_apart = |point: &&Point| {

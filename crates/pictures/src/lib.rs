@@ -8,6 +8,7 @@ mod figure;
 mod plots;
 pub mod shapes;
 mod spectrum;
+mod svg;
 mod zeta;
 
 pub use plots::{PictureFormat, Plot};
