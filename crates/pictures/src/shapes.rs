@@ -83,10 +83,9 @@ impl Tile {
         [self.across, self.up].map(|length| length + 2 * self.padding)
     }
 
-    /// The tile and its points, with the first point at the origin.
-    fn blank(&self) -> String {
-        let (Self { step, padding, sides: GridSides { n, k }, .. }, [width, height]) =
-            (self, self.size());
+    /// The grid's points, with the first at the origin.
+    fn dots(&self) -> String {
+        let Self { step, sides: GridSides { n, k }, .. } = self;
         let radius = (*step as f64 / 7.0).min(2.6);
         let dot = |index: u64| {
             format!(
@@ -95,34 +94,79 @@ impl Tile {
                 index / n * step
             )
         };
-        let dots: String = (0..n * k).map(dot).collect();
+        (0..n * k).map(dot).collect()
+    }
+
+    /// The tile and its points.
+    fn blank(&self) -> String {
+        let (padding, [width, height], dots) = (self.padding, self.size(), self.dots());
         format!(
             r##"<rect x="-{padding}" y="-{padding}" width="{width}" height="{height}" rx="6" fill="#f4f5f7" stroke="#c9ced6"/>{dots}"##
         )
     }
 
-    fn with_shape(&self, (left, top): (u64, u64), shape: Rectangle) -> String {
-        let &Self { step, sides, across, up, padding, .. } = self;
+    fn place(&self, shape: Rectangle) -> Shape {
+        let &Self { step, sides, up, .. } = self;
         let corners = shape.corners(sides).map(|(x, y)| format!("{},{}", x * step, up - y * step));
-        let colour = if shape.b == 0 { "#1f5fa8" } else { "#c84628" };
+        Shape {
+            corners: corners.join(" "),
+            is_tilted: shape.b > 0,
+            placements: shape.placements(sides),
+        }
+    }
+
+    fn with_shape(&self, (left, top): (u64, u64), shape: Rectangle) -> String {
+        let &Self { across, up, padding, .. } = self;
+        let Shape { corners, is_tilted, placements } = self.place(shape);
+        let colour = if is_tilted { "#c84628" } else { "#1f5fa8" };
         format!(
-            r##"<g transform="translate({} {})"><use href="#grid"/><polygon points="{}" fill="{colour}" fill-opacity="0.2" stroke="{colour}" stroke-width="2" stroke-linejoin="round"/><text class="placements" x="{}" y="{}" text-anchor="middle">{}</text></g>"##,
+            r##"<g transform="translate({} {})"><use href="#grid"/><polygon points="{corners}" fill="{colour}" fill-opacity="0.2" stroke="{colour}" stroke-width="2" stroke-linejoin="round"/><text class="placements" x="{}" y="{}" text-anchor="middle">{placements}</text></g>"##,
             left + padding,
             top + padding,
-            corners.join(" "),
             across / 2,
-            up + padding + 20,
-            shape.placements(sides)
+            up + padding + 20
         ) + "\n"
     }
 }
 
-/// Each shape on the `n×k` grid, above its number of placements.
-pub fn svg(n: u64, k: u64) -> Result<String> {
+/// A shape as it lies on its tile.
+pub struct Shape {
+    /// The `points` of an SVG polygon.
+    pub corners: String,
+    pub is_tilted: bool,
+    pub placements: u64,
+}
+
+/// The parts of [`svg`], for a page that lays out the tiles itself.
+pub struct Gallery {
+    /// The coordinates of a tile, as an SVG `viewBox`.
+    pub view_box: String,
+    /// A picture of the grid's points, to put behind each shape.
+    pub dots_svg: String,
+    pub shapes: Vec<Shape>,
+}
+
+fn drawable(n: u64, k: u64) -> Result<GridSides> {
     if n.max(k) > MAX_N {
         return Err(Error::Invalid(format!("{} is too large; {LIMIT}", n.max(k))));
     }
-    let sides = GridSides::new(n, k);
+    Ok(GridSides::new(n, k))
+}
+
+pub fn gallery(n: u64, k: u64) -> Result<Gallery> {
+    let tile = Tile::new(drawable(n, k)?);
+    let ([width, height], padding, dots) = (tile.size(), tile.padding, tile.dots());
+    let view_box = format!("-{padding} -{padding} {width} {height}");
+    let dots_svg = format!(
+        r##"<svg xmlns="http://www.w3.org/2000/svg" viewBox="{view_box}" fill="#777">{dots}</svg>"##
+    );
+    let shapes = Rectangle::all(tile.sides).into_iter().map(|shape| tile.place(shape)).collect();
+    Ok(Gallery { view_box, dots_svg, shapes })
+}
+
+/// Each shape on the `n×k` grid, above its number of placements.
+pub fn svg(n: u64, k: u64) -> Result<String> {
+    let sides = drawable(n, k)?;
     let (shapes, tile) = (Rectangle::all(sides), Tile::new(sides));
     let total: u64 = shapes.iter().map(|shape| shape.placements(sides)).sum();
     let name = if n == k { format!("F({n})") } else { sides.to_string() };
@@ -166,6 +210,19 @@ mod tests {
         for (at, expected) in (0..).zip(counts) {
             assert_eq!(expected, u128::from(total(GridSides::new(at / 13 + 1, at % 13 + 1))));
         }
+    }
+
+    #[test]
+    fn the_gallery_has_the_parts_of_the_drawing() {
+        let (Gallery { dots_svg, shapes, .. }, drawing) =
+            (gallery(7, 4).unwrap(), svg(7, 4).unwrap());
+        assert_eq!(dots_svg.matches("<circle").count(), 7 * 4);
+        assert_eq!(shapes.len(), drawing.lines().filter(|line| line.contains("<polygon")).count());
+        for (shape, line) in shapes.iter().zip(drawing.split("<polygon").skip(1)) {
+            assert!(line.contains(&format!(r#"points="{}""#, shape.corners)));
+            assert!(line.contains(&format!(">{}</text>", shape.placements)));
+        }
+        assert!(gallery(31, 2).is_err());
     }
 
     fn total(sides: GridSides) -> u64 {
