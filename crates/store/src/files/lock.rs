@@ -8,6 +8,7 @@ use super::claim::{self, WriterClaim};
 use super::disk::{self, folder_of};
 #[cfg(unix)]
 use super::forks::WithheldFromForks;
+use super::holder::Holder;
 use latrect_core::NoticeKind;
 use latrect_core::unstable::Meter;
 
@@ -17,7 +18,7 @@ pub(crate) struct WriterLock {
     #[cfg(unix)]
     _withheld: Option<WithheldFromForks>,
     file: File,
-    /// Stands in for the lock where the file system has none.
+    /// Keeps out the writers that the lock does not reach. No call tells whether there are such.
     _claim: Option<WriterClaim>,
     process: u32,
     /// The lock's file, if that is to be deleted when the lock ends.
@@ -32,21 +33,25 @@ impl WriterLock {
         let file = File::options().create(true).append(true).read(true).open(path)?;
         #[cfg(unix)]
         let _withheld = WithheldFromForks::new(&file);
-        let _claim =
-            match file.try_lock() {
-                // The file system may have locks here and none on another host.
-                Ok(()) => claim::require_none(path).map(|()| None)?,
-                Err(TryLockError::WouldBlock) => return Err(claim::busy("")),
-                Err(TryLockError::Error(cause)) if disk::is_not_offered(&cause) => {
-                    let claim = WriterClaim::stake(path)?;
-                    meter.notice(NoticeKind::FileSystem, format!(
-                    "the file system of {} has no locks; a claim file keeps other writers out",
-                    folder_of(path).display()
-                ));
-                    Some(claim)
-                }
-                Err(TryLockError::Error(cause)) => return Err(cause),
-            };
+        let is_locked = match file.try_lock() {
+            Ok(()) => true,
+            Err(TryLockError::WouldBlock) => return Err(claim::busy("")),
+            Err(TryLockError::Error(cause)) if disk::is_not_offered(&cause) => false,
+            Err(TryLockError::Error(cause)) => return Err(cause),
+        };
+        let holder = Holder::current(Some(&file).filter(|file| is_locked && excludes(file, path)));
+        let _claim = match WriterClaim::stake(path, &holder) {
+            // In a folder that cannot be listed, the lock has to do.
+            Err(cause) if is_locked && cause.kind() == ErrorKind::PermissionDenied => None,
+            claim => Some(claim?),
+        };
+        if !is_locked {
+            let folder = folder_of(path).display();
+            let message = format!(
+                "the file system of {folder} has no locks; a claim file keeps other writers out"
+            );
+            meter.notice(NoticeKind::FileSystem, message);
+        }
         Ok(Self {
             #[cfg(unix)]
             _withheld,
@@ -75,6 +80,19 @@ impl WriterLock {
         lock.transient = Some(path);
         Ok(lock)
     }
+}
+
+/// Whether the lock on `file` keeps out another opening of `path`. Some file systems grant every
+/// request.
+fn excludes(file: &File, path: &Path) -> bool {
+    let second_try =
+        File::options().append(true).read(true).open(path).map(|other| other.try_lock());
+    let is_refused = matches!(second_try, Ok(Err(TryLockError::WouldBlock)));
+    if !is_refused {
+        // Where locks belong to the process, closing the other descriptor has ended ours.
+        let _ = file.try_lock();
+    }
+    is_refused && disk::is_at(file, path)
 }
 
 impl Drop for WriterLock {
