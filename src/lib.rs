@@ -10,9 +10,10 @@
 //! # Ok::<(), latrect::Error>(())
 //! ```
 //!
-//! Every function takes [`Options`], and runs on threads of its own. For `n×k` grids see
-//! [`Options::height`] and [`grid`]. A [`Plan`] tells what a call would need. A program that wants
-//! only the engines, with no files and no system calls, can use the crate `latrect-core`.
+//! Every function takes [`Options`], and runs on threads of its own unless its work is tiny. For
+//! `n×k` grids see [`Options::height`] and [`grid`]. A [`Plan`] tells what a call would need. A
+//! program that wants only the engines, with no files and no system calls, can use the crate
+//! `latrect-core`.
 
 #[cfg(feature = "cli")]
 #[doc(hidden)]
@@ -24,6 +25,7 @@ mod system;
 mod table;
 mod value;
 mod verify;
+mod workload;
 
 pub use latrect_core::{
     Damage, Engine, Error, Kernel, MAX_TABLE_N, MAX_VALUE_N, Notice, NoticeKind, Observer, Result,
@@ -40,9 +42,11 @@ pub use verify::{verify, verify_reader};
 #[doc(hidden)]
 pub mod unstable {
     pub use crate::options::{in_dialect, on_this_machine};
-    pub use crate::plan::plan_call;
+    pub use crate::plan::{admit, plan_call};
     pub use crate::system::allocator;
+    pub use crate::system::memory::shared_limits;
     pub use crate::verify::verify_each;
+    pub use crate::workload::Workload;
 }
 
 #[cfg(doctest)]

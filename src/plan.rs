@@ -77,6 +77,20 @@ impl Plan {
     }
 }
 
+/// Fails as `call` would be refused, for its arguments, its memory or its disk.
+pub fn admit(call: &Call, options: &Options) -> Result<()> {
+    require_disk(call, options, &call.needs(&on_this_machine(options)?)?)
+}
+
+fn require_disk(call: &Call, options: &Options, needs: &Needs) -> Result<()> {
+    match (call, &options.store) {
+        (Call::Table { .. }, Some(folder)) => {
+            StoreFolder(folder.clone()).require_disk(needs.disk_bytes)
+        }
+        _ => Ok(()),
+    }
+}
+
 /// The plan of `call`, whose caller adds `own_cost` nanoseconds of work.
 pub fn plan_call(call: &Call, options: &Options, own_cost: f64) -> Result<Plan> {
     let (mut settled, mut refusal) = (on_this_machine(options)?, None);
@@ -94,9 +108,7 @@ pub fn plan_call(call: &Call, options: &Options, own_cost: f64) -> Result<Plan> 
         }
     };
     let least_memory = settled.memory.filter(|_| refusal.is_some()).unwrap_or(0);
-    if let (None, Some(folder), Call::Table { .. }) = (&refusal, &options.store, call) {
-        refusal = StoreFolder(folder.clone()).require_disk(needs.disk_bytes).err();
-    }
+    let refusal = refusal.or_else(|| require_disk(call, options, &needs).err());
     let (cost, threads) = (needs.cost + own_cost, settled.threads.unwrap_or(1));
     // With too little memory even for a sample, the model's own nanosecond must do.
     let measured = (cost * 1e-9 > SAMPLE_SECONDS).then(|| seconds_a_cost(call, &settled).ok());

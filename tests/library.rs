@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use std::sync::atomic::{AtomicUsize, Ordering::SeqCst};
 use std::sync::{Arc, Mutex};
 
-use latrect::{Error, Notice, NoticeKind, Observer, Options, Plan};
+use latrect::{Error, Notice, NoticeKind, Observer, Options, Plan, Sequence};
 use rayon::prelude::*;
 
 #[derive(Default)]
@@ -32,7 +32,7 @@ fn each_thread_of_the_callers_pool_has_one_call_at_a_time() {
     let (live, most) = (AtomicUsize::new(0), AtomicUsize::new(0));
     let call = |n: u64| {
         most.fetch_max(live.fetch_add(1, SeqCst) + 1, SeqCst);
-        latrect::value(1000 + n, &Options::new()).unwrap();
+        latrect::value(8000 + 2 * n, &Options::new()).unwrap();
         live.fetch_sub(1, SeqCst);
     };
     let pool = rayon::ThreadPoolBuilder::new().num_threads(2).build().unwrap();
@@ -116,4 +116,49 @@ fn a_plan_names_the_least_memory_and_touches_nothing() {
     assert!(with(refused.memory_bytes - 1).is_err() && with(refused.memory_bytes).is_ok());
     assert_eq!(Plan::table(1..=300_000, &options).unwrap().disk_bytes, 0);
     assert!(matches!(Plan::values(&[u64::MAX], &options), Err(Error::Invalid(_))));
+}
+
+/// Calls a function whenever it hears of progress.
+struct OnProgress<F>(F);
+
+impl<F: Fn() + Send + Sync> Observer for OnProgress<F> {
+    fn progress(&self, _: f64) {
+        self.0();
+    }
+}
+
+#[cfg(unix)]
+#[test]
+fn a_failed_last_save_is_the_systems_error_and_has_the_value() {
+    let (folder, oblique) =
+        (tempfile::tempdir().unwrap(), Options::new().sequence(Sequence::Oblique));
+    let options = oblique.clone().checkpoint(folder.path().join("c"));
+    let lose_the_folder = OnProgress(move || _ = std::fs::remove_dir_all(&folder));
+    let failure =
+        latrect::value(50_000, &options.clone().observer(Arc::new(lose_the_folder))).unwrap_err();
+    assert!(matches!(&failure, Error::Io { cause, .. } if cause.kind() == io::ErrorKind::NotFound));
+    assert_eq!(failure.finished_value(), Some(latrect::value(50_000, &oblique).unwrap()));
+    assert_eq!(latrect::value(50_000, &options).unwrap_err().finished_value(), None);
+}
+
+#[test]
+fn a_tiny_value_is_computed_on_the_callers_thread_and_refused_as_any_other() {
+    let (caller, heard) = (std::thread::current().id(), Arc::new(Mutex::new(Vec::new())));
+    let is_here = {
+        let heard = heard.clone();
+        OnProgress(move || heard.lock().unwrap().push(std::thread::current().id() == caller))
+    };
+    let options = Options::new().check(true).observer(Arc::new(is_here));
+    let mut terms = Vec::new();
+    for (options, is_direct) in [(options.clone(), true), (options.memory(1 << 30), false)] {
+        terms.push(latrect::values(&[0, 30, 5000], &options).unwrap());
+        let mut places = std::mem::take(&mut *heard.lock().unwrap());
+        places.dedup();
+        assert_eq!(places, [is_direct]);
+    }
+    assert_eq!(terms[0], terms[1]);
+    let refusal = |options| latrect::value(30, &options).unwrap_err();
+    assert!(matches!(refusal(Options::new().memory(1)), Error::Memory { .. }));
+    assert!(matches!(refusal(Options::new().threads(0)), Error::Invalid(_)));
+    assert!(matches!(refusal(Options::new().threads(1025)), Error::Invalid(_)));
 }

@@ -69,3 +69,8 @@ def test_the_help_exits_0(line, text, capfd):
         parsed(line)
     assert ended.value.code == 0
     assert text in capfd.readouterr().out
+
+
+def test_status_leaves_store_its_shortest_prefix():
+    request = parsed("table 5 --st s --sta")
+    assert (request.table[1], request.status) == ("s", True)

@@ -97,8 +97,18 @@ else:
         (ValueError, {"mod": 1}),
         (latrect.TooLargeError, {"n": 2**35 + 1}),
         (MemoryError, {"n": 10**9, "memory": "100M"}),
+        (MemoryError, {"n": 3 * 10**6, "height": 4000, "memory": "40M"}),
     ],
 )
 def test_it_refuses_before_the_first_term(error, arguments):
     with pytest.raises(error):
         latrect.iter_table(**{"n": 5, **arguments})
+
+
+@pytest.mark.parametrize("options", [{}, {"height": 4000, "check": True}, {"store": "store"}])
+def test_the_least_memory_that_it_accepts_serves_every_stage(options):
+    options = {"n": 70_000, "threads": 1, **options}
+    least = latrect.plan("iter_table", memory=1, **options).memory_bytes
+    with pytest.raises(MemoryError):
+        latrect.iter_table(memory=least - 1, **options)
+    assert list(latrect.iter_table(memory=least, **options)) == latrect.table(**options)

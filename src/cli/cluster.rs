@@ -21,11 +21,14 @@ Examples:
   python -m latrect.cluster value 2^40 --checkpoint FILE --scheduler tcp://HOST:8786";
 
 /// The arguments that come from `latrect`, by the names of their fields.
-const VALUE_ARGUMENTS: &[&str] = &["ns", "sequence", "checkpoint", "check", "memory", "quiet"];
-const TABLE_ARGUMENTS: &[&str] =
-    &["last", "from", "format", "output", "modulus", "sequence", "store", "memory", "quiet"];
-/// The arguments that describe the cluster, and so do not go to the command that prints a table.
-const CLUSTER_ARGUMENTS: &[&str] = &["scheduler", "workers", "memory"];
+const VALUE_ARGUMENTS: &[&str] =
+    &["ns", "sequence", "checkpoint", "check", "memory", "quiet", "status"];
+const TABLE_ARGUMENTS: &[&str] = &[
+    "last", "from", "format", "output", "modulus", "sequence", "store", "memory", "quiet", "status",
+];
+/// The arguments that do not go to the command that prints a table. It finishes the status log of
+/// the whole run.
+const CLUSTER_ARGUMENTS: &[&str] = &["scheduler", "workers", "memory", "status"];
 
 /// What the user asks of a cluster.
 pub struct Request {
@@ -37,6 +40,8 @@ pub struct Request {
     pub memory: Option<u64>,
     /// Whether to hide progress and notices.
     pub quiet: bool,
+    /// Whether to log the progress.
+    pub status: bool,
     /// What to compute.
     pub work: Work,
 }
@@ -66,6 +71,7 @@ pub fn parse(arguments: Vec<OsString>) -> Result<Request, u8> {
         workers: matches.get_one("workers").copied(),
         memory: matches.get_one("memory").copied(),
         quiet: matches.get_flag("quiet"),
+        status: matches.get_flag("status"),
         work: if name == "table" {
             table(matches)?
         } else {
@@ -100,7 +106,8 @@ fn command() -> Command {
         .mut_arg("ns", |ns| ns.value_parser(value::side).help("Indices up to 2^48"));
     let table = subcommand("table", TABLE_ARGUMENTS)
         .about("Grow a store to N, and print the table F(1..N) from it")
-        .mut_arg("store", |store| store.required(true));
+        // Scripts may shorten `--store` to a prefix that `--status` shares.
+        .mut_arg("store", |store| store.required(true).alias("st"));
     Command::new("latrect.cluster")
         .bin_name(PROGRAM)
         .about("Count rectangles on a Dask cluster")

@@ -1,11 +1,12 @@
-//! Ctrl-C, SIGTERM and SIGHUP.
+//! Ctrl-C, SIGTERM and SIGHUP, and the signals by which batch systems warn of the end.
 
+use std::ffi::c_int;
 use std::path::PathBuf;
 use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
 use std::sync::{Mutex, MutexGuard, Once, OnceLock, PoisonError, mpsc};
 use std::time::{Duration, Instant};
 
-use super::{progress, stderr};
+use super::{progress, status, stderr};
 use latrect_core::Error;
 
 /// A signal this soon after the first is the same request: `timeout` signals its child and then
@@ -14,7 +15,8 @@ const ECHO: Duration = Duration::from_millis(750);
 /// How long the last message may hold up the exit.
 const FAREWELL: Duration = Duration::from_millis(300);
 
-static FIRST_SIGNAL: OnceLock<Instant> = OnceLock::new();
+/// When the first signal came, and its number if it was a warning.
+static FIRST_SIGNAL: OnceLock<(Instant, Option<c_int>)> = OnceLock::new();
 static HAS_WORK_TO_SAVE: AtomicBool = AtomicBool::new(false);
 static PARTIAL_FILE: Mutex<Option<PathBuf>> = Mutex::new(None);
 
@@ -33,28 +35,37 @@ pub(super) fn listen() {
 /// Signals that are ignored, as under `nohup`, stay so.
 #[cfg(unix)]
 fn install() -> std::io::Result<()> {
-    use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM, SIGXFSZ};
+    use signal_hook::consts::signal::*;
 
+    use super::unix::{has_default_action, reset_unless_ignored};
+
+    const WARNINGS: [c_int; 4] = [SIGUSR1, SIGUSR2, SIGXCPU, SIGALRM];
     // Passing the file-size limit then fails the write, as a full disk does, instead of killing us.
     signal_hook::flag::register(SIGXFSZ, std::sync::Arc::default())?;
     let mut signals = signal_hook::iterator::Signals::new([0; 0])?;
     let handle = signals.handle();
-    std::thread::Builder::new().spawn(move || signals.forever().for_each(|_| on_signal()))?;
+    std::thread::Builder::new().spawn(move || {
+        // The kernel repeats SIGXCPU every second, which must not cut the saving short.
+        for signal in signals.forever().filter(|&signal| signal != SIGXCPU || !requested()) {
+            on_signal(WARNINGS.contains(&signal).then_some(signal));
+        }
+    })?;
     // Python's handlers must go, or they would be called too and raise an exception afterwards.
-    [SIGINT, SIGTERM, SIGHUP]
-        .into_iter()
-        .filter(|&signal| super::unix::reset_unless_ignored(signal))
-        .try_for_each(|signal| handle.add_signal(signal))
+    let stops = [SIGINT, SIGTERM, SIGHUP].into_iter().filter(|&stop| reset_unless_ignored(stop));
+    // A warning with a handler, such as a profiler's, would not have ended the run.
+    let warnings = WARNINGS.into_iter().filter(|&warning| has_default_action(warning));
+    stops.chain(warnings).try_for_each(|signal| handle.add_signal(signal))
 }
 
 #[cfg(not(unix))]
 fn install() -> Result<(), ctrlc::Error> {
-    ctrlc::set_handler(on_signal)
+    ctrlc::set_handler(|| on_signal(None))
 }
 
-fn on_signal() {
+fn on_signal(warning: Option<c_int>) {
     stderr::hurry();
-    if FIRST_SIGNAL.get_or_init(Instant::now).elapsed() < ECHO && HAS_WORK_TO_SAVE.load(SeqCst) {
+    let (first_at, _) = FIRST_SIGNAL.get_or_init(|| (Instant::now(), warning));
+    if first_at.elapsed() < ECHO && HAS_WORK_TO_SAVE.load(SeqCst) {
         return;
     }
     // The lock is held until the exit, so no thread can be renaming the partial file.
@@ -66,11 +77,22 @@ fn on_signal() {
     let (done, wait) = mpsc::channel::<()>();
     let _ = std::thread::Builder::new().spawn(move || {
         progress::clear();
+        status::finish(false);
         stderr::say(format_args!("latrect: {}", Error::Cancelled));
         drop(done);
     });
     let _ = wait.recv_timeout(FAREWELL);
+    latrect_store::files::withdraw_claims();
+    end_if_warned();
     std::process::exit(super::exit_status::INTERRUPTED.into());
+}
+
+/// Ends the process by the warning that stopped the run, if one did.
+pub(super) fn end_if_warned() {
+    #[cfg(unix)]
+    if let Some(&(_, Some(warning))) = FIRST_SIGNAL.get() {
+        let _ = signal_hook::low_level::emulate_default_handler(warning);
+    }
 }
 
 pub(super) fn requested() -> bool {

@@ -13,7 +13,7 @@ mod outcome;
 mod output;
 mod plot;
 mod progress;
-mod status;
+pub mod status;
 mod stderr;
 mod table;
 mod terminal;
@@ -32,7 +32,6 @@ use clap::{CommandFactory, Parser, Subcommand};
 use self::arguments::Common;
 use self::outcome::Outcome;
 use self::output::Output;
-use self::status::StatusLog;
 use self::stderr::say;
 use self::terminal::Terminal;
 use crate::Options;
@@ -146,13 +145,10 @@ pub fn run(arguments: impl IntoIterator<Item = OsString>) -> u8 {
     // The allocator must be set up before any thread starts and gets an arena of its own.
     crate::system::allocator::prepare();
     interrupt::listen();
-    let log = common.status.then(StatusLog::start);
-    let terminal = Terminal::new(common.quiet, log.as_ref().map(|log| log.gauge.clone()));
+    let terminal = Terminal::new(common.quiet, common.status.then(status::gauge));
     let result = command.run(common.options().observer(Arc::new(terminal)));
     progress::clear();
-    if let Some(log) = log {
-        log.finish(result.is_ok());
-    }
+    status::finish(result.is_ok());
     let status = match result {
         Ok(Outcome::Done) => 0,
         Ok(Outcome::FoundWrong) => exit_status::WRONG,
@@ -161,6 +157,9 @@ pub fn run(arguments: impl IntoIterator<Item = OsString>) -> u8 {
     };
     if common.time {
         say(format_args!("time: {:.3} s", started.elapsed().as_secs_f64()));
+    }
+    if status == exit_status::INTERRUPTED {
+        interrupt::end_if_warned();
     }
     status
 }

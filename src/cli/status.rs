@@ -1,8 +1,8 @@
 //! `--status`: progress as plain lines, for logs.
 
-use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::mpsc::{self, RecvTimeoutError, Sender};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::thread::JoinHandle;
 use std::time::{Duration, Instant};
 
@@ -28,12 +28,13 @@ fn line(fraction: f64, elapsed: Duration, left: &str) -> String {
 /// The share of the work that is done. A run that finds more work to do may report less than
 /// before, which lengthens the time left but does not take the percentage back.
 #[derive(Default)]
-pub(super) struct Gauge {
+pub struct Gauge {
     latest_bits: AtomicU64,
     highest_bits: AtomicU64,
 }
 
 impl Gauge {
+    /// Reports the share that is done, from 0 to 1.
     pub fn set(&self, fraction: f64) {
         self.latest_bits.store(fraction.to_bits(), Relaxed);
         // Non-negative floats have the same order as their bit patterns.
@@ -53,16 +54,40 @@ impl Gauge {
     }
 }
 
+/// The one log of the process, which a signal may have to finish.
+static LOG: Mutex<Option<StatusLog>> = Mutex::new(None);
+
+fn log() -> MutexGuard<'static, Option<StatusLog>> {
+    LOG.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// The gauge of the log, which is started if there is none.
+pub fn gauge() -> Arc<Gauge> {
+    log().get_or_insert_with(StatusLog::start).gauge.clone()
+}
+
+pub(super) fn is_on() -> bool {
+    log().is_some()
+}
+
+/// Prints the last line of the log, if there is one. A second caller waits for that line.
+pub fn finish(is_complete: bool) {
+    let mut log = log();
+    if let Some(log) = log.take() {
+        log.finish(is_complete);
+    }
+}
+
 /// Prints from a thread of its own, so that neither a long step nor a slow log holds up the other.
-pub(super) struct StatusLog {
-    pub gauge: Arc<Gauge>,
+struct StatusLog {
+    gauge: Arc<Gauge>,
     started: Instant,
     stop: Sender<()>,
     printer: Option<JoinHandle<()>>,
 }
 
 impl StatusLog {
-    pub fn start() -> Self {
+    fn start() -> Self {
         let (gauge, started) = (Arc::<Gauge>::default(), Instant::now());
         say(gauge.running_line(Duration::ZERO));
         let ((stop, stopped), shared) = (mpsc::channel(), gauge.clone());
@@ -74,7 +99,7 @@ impl StatusLog {
         Self { gauge, started, stop, printer: std::thread::Builder::new().spawn(print).ok() }
     }
 
-    pub fn finish(self, is_complete: bool) {
+    fn finish(self, is_complete: bool) {
         drop(self.stop);
         let _ = self.printer.map(JoinHandle::join);
         say(if is_complete {

@@ -4,7 +4,7 @@ use std::io::IsTerminal;
 use std::sync::Arc;
 use std::time::Instant;
 
-use super::status::Gauge;
+use super::status::{self, Gauge};
 use super::stderr::say;
 use super::{interrupt, progress};
 use latrect_core::Observer;
@@ -19,7 +19,7 @@ pub(super) struct Terminal {
 
 impl Terminal {
     pub fn new(quiet: bool, gauge: Option<Arc<Gauge>>) -> Self {
-        let shows_bar = !quiet && gauge.is_none() && std::io::stderr().is_terminal();
+        let shows_bar = !quiet && !status::is_on() && std::io::stderr().is_terminal();
         Self { quiet, shows_bar, gauge, started: Instant::now() }
     }
 }

@@ -53,13 +53,22 @@ pub(super) fn stays_full(descriptor: impl AsFd, patience: Duration) -> bool {
     }
 }
 
-/// Removes any handler of `signal` and returns true, unless the signal is ignored.
-pub(super) fn reset_unless_ignored(signal: c_int) -> bool {
-    // SAFETY: zeros are a valid `sigaction`, a null action only asks, and `SIG_DFL` runs no code.
+fn action(signal: c_int) -> libc::sighandler_t {
+    // SAFETY: zeros are a valid `sigaction`, and a null action only asks.
     unsafe {
         let mut current: libc::sigaction = std::mem::zeroed();
         libc::sigaction(signal, std::ptr::null(), &mut current);
-        current.sa_sigaction != libc::SIG_IGN
-            && libc::signal(signal, libc::SIG_DFL) != libc::SIG_ERR
+        current.sa_sigaction
     }
+}
+
+pub(super) fn has_default_action(signal: c_int) -> bool {
+    action(signal) == libc::SIG_DFL
+}
+
+/// Removes any handler of `signal` and returns true, unless the signal is ignored.
+pub(super) fn reset_unless_ignored(signal: c_int) -> bool {
+    // SAFETY: `SIG_DFL` runs no code.
+    action(signal) != libc::SIG_IGN
+        && unsafe { libc::signal(signal, libc::SIG_DFL) } != libc::SIG_ERR
 }

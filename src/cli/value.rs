@@ -10,6 +10,7 @@ use crate::options::{Options, on_this_machine};
 use latrect_core::MAX_VALUE_N;
 use latrect_core::Result;
 use latrect_core::Sequence;
+use latrect_core::U256;
 use latrect_core::unstable::{Call, values_on_grids};
 use latrect_formats::Format;
 
@@ -61,12 +62,31 @@ impl ValueArguments {
             return dry_run::run(&Call::Values(self.ns), &options, Printed::default());
         }
         interrupt::wait_for_checkpoint(options.checkpoint.is_some());
-        let values = values_on_grids(&self.ns, &on_this_machine(&options)?)?;
+        let computed = values_on_grids(&self.ns, &on_this_machine(&options)?);
         interrupt::wait_for_checkpoint(false);
-        let mut output = Output::open(None)?;
-        output.write_rows(&values, |text, _, values| {
+        match computed {
+            Ok(values) => print(&values),
+            Err(failure) => {
+                if let Some(value) = failure.finished_value() {
+                    // The failure's message has the value too.
+                    let _ = print(&vec![value; self.ns.len()]);
+                }
+                Err(failure)
+            }
+        }
+    }
+}
+
+/// If a single value cannot be printed, the error gives it.
+fn print(values: &[U256]) -> Result<()> {
+    let printed = Output::open(None).and_then(|mut output| {
+        output.write_rows(values, |text, _, values| {
             Format::Plain.write_rows(text, 0, values.iter().copied())
         })?;
         output.finish()
+    });
+    match values {
+        [value] => printed.map_err(|failure| failure.after_finishing(*value)),
+        _ => printed,
     }
 }

@@ -30,7 +30,8 @@ pub fn reuse_freed_memory() {
 /// Call this before a job's threads start.
 ///
 /// Under an address-space limit it keeps all threads in one arena. Each further one maps 64 MiB as
-/// its thread starts, so the room that a run finds would depend on which thread came first.
+/// its thread starts, so the room that a run finds would depend on which thread came first. A host
+/// with many arenas keeps its own limit on them, since glibc settles that once.
 pub fn prepare() {
     #[cfg(target_os = "linux")]
     latrect_core::unstable::PAGE_ADVISOR.get_or_init(|| ask_for_huge_pages);

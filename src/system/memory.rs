@@ -17,6 +17,28 @@ fn memory_in_use_is_not_free_though_it_is_called_available() {
     assert_eq!([free_of(16, 11, 13), free_of(16, 6, 9), free_of(0, 0, 0)], [5, 9, 0]);
 }
 
+/// A limit on memory that several processes may share.
+pub struct SharedLimit {
+    /// Equal for the processes that share it.
+    pub name: String,
+    /// The limit, whatever is in use.
+    pub bytes: u64,
+}
+
+/// Every limit on a process of `threads` threads: its machine's, its cgroups' and its own.
+pub fn shared_limits(threads: usize) -> Vec<SharedLimit> {
+    let ram = RefreshKind::nothing().with_memory(MemoryRefreshKind::nothing().with_ram());
+    let machine = System::new_with_specifics(ram).map(|system| system.total_memory()).ok();
+    let own = limits::address_space(threads)
+        .map(|room| (format!("process {}", std::process::id()), room));
+    let host = System::host_name().unwrap_or_default();
+    (machine.filter(|&bytes| bytes > 0).map(|bytes| ("machine".into(), bytes)).into_iter())
+        .chain(limits::of_cgroups())
+        .chain(own)
+        .map(|(name, bytes)| SharedLimit { name: format!("{host} {name}"), bytes })
+        .collect()
+}
+
 /// The user's cap, or else what is free within the machine and the cgroup. The address-space
 /// limit holds either way, since passing it aborts the process.
 pub(crate) fn allowed(cap: Option<u64>, threads: usize) -> u64 {
@@ -40,7 +62,8 @@ pub(crate) fn allowed(cap: Option<u64>, threads: usize) -> u64 {
 #[cfg(target_os = "linux")]
 mod limits {
     use std::fs::read_to_string;
-    use std::path::Path;
+    use std::os::unix::fs::MetadataExt;
+    use std::path::{Path, PathBuf};
 
     use rustix::process::{Resource, getrlimit};
 
@@ -68,13 +91,36 @@ mod limits {
             .ok()
     }
 
-    pub fn cgroup() -> Option<u64> {
-        cgroup_room(&read_to_string("/proc/self/cgroup").ok()?, Path::new("/sys/fs/cgroup"))
+    const MEMBERSHIP: &str = "/proc/self/cgroup";
+    const MOUNT: &str = "/sys/fs/cgroup";
+
+    /// A cgroup that has a limit.
+    struct Group {
+        folder: PathBuf,
+        limit: u64,
+        used: u64,
     }
 
-    /// The least room in the process's group and those above it, in either version of cgroups.
+    pub fn cgroup() -> Option<u64> {
+        cgroup_room(&read_to_string(MEMBERSHIP).ok()?, Path::new(MOUNT))
+    }
+
+    /// Each group's name and limit. The name has its inode, since every container calls its own `/`.
+    pub fn of_cgroups() -> Vec<(String, u64)> {
+        let named = |Group { folder, limit, .. }| {
+            Some((format!("cgroup {}", folder.metadata().ok()?.ino()), limit))
+        };
+        let membership = read_to_string(MEMBERSHIP).unwrap_or_default();
+        groups(&membership, Path::new(MOUNT)).into_iter().filter_map(named).collect()
+    }
+
     fn cgroup_room(membership: &str, mount: &Path) -> Option<u64> {
-        let room = |line: &str| {
+        groups(membership, mount).iter().map(|group| group.limit.saturating_sub(group.used)).min()
+    }
+
+    /// The process's group and those above it, in either version of cgroups.
+    fn groups(membership: &str, mount: &Path) -> Vec<Group> {
+        let of_line = |line: &str| {
             let (controllers, group) = line.split_once(':')?.1.split_once(':')?;
             let (root, (limits, used)) = if controllers.is_empty() {
                 (mount.to_owned(), VERSION_2)
@@ -85,15 +131,16 @@ mod limits {
             } else {
                 return None;
             };
-            let room_in = |group: &Path| {
+            let limited = |group: &Path| {
                 let folder = root.join(group);
                 let limit = limits.iter().filter_map(|file| field(&folder.join(file), "")).min()?;
                 let used = used.iter().filter_map(|key| field(&folder.join("memory.stat"), key));
-                Some(limit.saturating_sub(used.sum()))
+                Some(Group { limit, used: used.sum(), folder })
             };
-            Path::new(group.trim_start_matches('/')).ancestors().filter_map(room_in).min()
+            let above = Path::new(group.trim_start_matches('/')).ancestors();
+            Some(above.filter_map(limited).collect::<Vec<_>>())
         };
-        membership.lines().filter_map(room).min()
+        membership.lines().filter_map(of_line).flatten().collect()
     }
 
     pub fn address_space(threads: usize) -> Option<u64> {
@@ -143,6 +190,10 @@ mod limits {
 mod limits {
     pub fn cgroup() -> Option<u64> {
         None
+    }
+
+    pub fn of_cgroups() -> Vec<(String, u64)> {
+        Vec::new()
     }
 
     pub fn address_space(_threads: usize) -> Option<u64> {

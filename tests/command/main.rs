@@ -11,6 +11,8 @@ mod pictures;
 #[cfg(target_os = "linux")]
 mod refusals;
 #[cfg(target_os = "linux")]
+mod saving;
+#[cfg(target_os = "linux")]
 mod signals;
 mod status;
 mod store;

@@ -19,7 +19,7 @@ const SYNC: &[c_long] = &[libc::SYS_fsync, libc::SYS_fdatasync];
 const LOCK: &[c_long] = &[libc::SYS_flock];
 const ROWS: &str = "1 0\n2 1\n3 10\n";
 
-/// A command in which each of `calls` fails with `error`.
+/// A command in which each of `calls` fails with `error`, or for 0 succeeds and does nothing.
 fn refusing(place: &Place, calls: &[c_long], error: c_int, arguments: &str) -> Command {
     let step = |code: u32, k: u32, jf| libc::sock_filter { code: code as u16, jt: 0, jf, k };
     let mut steps = vec![step(libc::BPF_LD | libc::BPF_W | libc::BPF_ABS, 0, 0)];
@@ -120,6 +120,74 @@ fn a_store_without_locks_still_has_one_writer() {
     place.write("s/latrect-store", "");
     assert!(ran(&mut lockless(libc::ENOSYS, "table 5000")).ok() == latrect("table 5000").ok());
     assert!(!has_claim());
+}
+
+const WRITERS: [(&str, &str); 2] = [
+    ("table 2^26 --from 2^26 --store . --memory 100M --threads 1", "table 3 --store ."),
+    ("value 2^36 --checkpoint c --threads 1", "value 2^36 --checkpoint c --memory 1"),
+];
+
+fn claims(place: &Place) -> Vec<String> {
+    place.list(".").into_iter().filter(|name| name.ends_with(".claim")).collect()
+}
+
+/// Starts a writer, and waits until it has the lock.
+fn writing(place: &Place, command: &mut Command) -> Running {
+    let mut writer = Running::start(command);
+    let has_begun = || ["latrect-store", "c"].iter().any(|name| place.path(name).exists());
+    until("the writer's first file", || has_begun() || writer.has_ended());
+    writer
+}
+
+/// Runs a second writer, which either has little to do or is refused for its memory.
+fn gets_in(place: &Place, command: &mut Command) -> bool {
+    // Mending the marker takes the lock.
+    place.write("latrect-store", "");
+    let ran = ran(command);
+    let is_kept_out = ran.err.contains("another run is writing");
+    assert!(is_kept_out || ran.status == 0 || ran.err.contains("of memory"), "{ran:?}");
+    !is_kept_out
+}
+
+#[test]
+fn a_lock_that_is_always_granted_still_leaves_one_writer() {
+    for (long, short) in WRITERS {
+        let place = Place::new();
+        let granted = |arguments| refusing(&place, LOCK, 0, arguments);
+        let mut first = writing(&place, &mut granted(long));
+        assert!(!gets_in(&place, &mut granted(short)));
+        assert!(!gets_in(&place, &mut place.command(short)) && !first.has_ended());
+        // Until it is waited for, the killed writer is a zombie.
+        place.shell(&format!("kill -KILL {}", first.id())).ok();
+        let status = || std::fs::read_to_string(format!("/proc/{}/status", first.id())).unwrap();
+        until("a zombie", || status().contains("zombie") && status().contains("Threads:\t1\n"));
+        assert!(gets_in(&place, &mut granted(short)) && claims(&place).is_empty());
+    }
+}
+
+#[test]
+fn a_killed_writers_claim_lapses_whoever_has_its_process_id() {
+    for (long, short) in WRITERS {
+        for calls in [LOCK, &[]] {
+            let place = Place::new();
+            let first = writing(&place, &mut refusing(&place, calls, 0, long));
+            let id = format!(".{}.", first.id());
+            first.kill();
+            let claim = claims(&place).remove(0);
+            let reused = claim.replacen(&id, ".1.", 1);
+            std::fs::rename(place.path(&claim), place.path(&reused)).unwrap();
+            assert!(gets_in(&place, &mut refusing(&place, calls, 0, short)));
+        }
+    }
+}
+
+#[test]
+fn a_run_that_ends_at_once_withdraws_its_claim() {
+    let place = Place::new();
+    // Nothing reads the rows, so the run is still printing them when the signal comes.
+    let line = "mkfifo p; exec 3<>p; $0 table 5e4 --store s >p & read -n1 <&3; kill $!; wait $!";
+    place.shell(line).says(130, "interrupted");
+    assert!(!place.list("s").iter().any(|name| name.ends_with(".claim")));
 }
 
 #[test]

@@ -18,7 +18,7 @@ fn script(place: &Place, lines: &str) -> String {
 
 #[test]
 fn ignored_signals_stay_ignored() {
-    for (ignored, heard) in [("HUP", "TERM"), ("INT", "TERM"), ("TERM", "HUP")] {
+    for (ignored, heard) in [("HUP", "TERM"), ("INT", "TERM"), ("TERM", "HUP"), ("USR1", "TERM")] {
         let lines = format!(
             "trap '' {ignored}; $0 table 2^26 --from 2^26 --threads 1 -o b.txt & await partial
              kill -{ignored} $!; alive 0.2; kill -{heard} $!; timeout 9 tail -s0.02 --pid $! -f /dev/null"
@@ -39,8 +39,42 @@ fn a_full_standard_error_does_not_hold_up_the_end() {
     }
 }
 
+#[test]
+fn a_warning_ends_the_run_by_its_signal_and_leaves_no_file() {
+    for signal in ["USR1", "USR2", "XCPU", "ALRM", "TERM"] {
+        let place = Place::new();
+        let lines = format!(
+            "ulimit -c 0; $0 table 2^26 --from 2^26 --threads 1 -o b.txt --status & await partial
+             sleep 0.05; kill -{signal} $!; wait $!; kill -l $?"
+        );
+        let ran = place.shell(&format!("{TOOLS}{lines}")).says(0, "so far, stopped\n");
+        // Status 130 reads as SIGINT.
+        assert_eq!(ran.out.trim(), signal.replace("TERM", "INT"));
+        assert!(place.list(".").is_empty());
+    }
+}
+
 mod slow {
     use super::*;
+
+    #[test]
+    fn a_warning_saves_the_work() {
+        let place = Place::new();
+        let lines = "$0 table 2^24 --from 2^24 --store s --status & await seg
+                     kill -USR1 $!; wait $!; kill -l $?";
+        let ran = place.shell(&format!("{TOOLS}{lines}")).says(0, "so far, stopped\n");
+        assert_eq!(ran.out, "USR1\n");
+        assert!(place.list("s").iter().any(|name| name.ends_with(".ckpt")));
+    }
+
+    #[test]
+    fn the_kernels_repeats_of_sigxcpu_do_not_cut_the_saving_short() {
+        let lines = format!(
+            "ulimit -c 0; {STUCK}; kill -XCPU $!; sleep 1; kill -XCPU $!; alive 0.3; kill $!; alive 1"
+        );
+        let ended_by_it = 128 + libc::SIGXCPU;
+        assert_eq!(script(&Place::new(), &lines), format!("alive\nended\n{ended_by_it}\n"));
+    }
 
     #[test]
     fn a_doubled_signal_leaves_a_checkpoint() {

@@ -7,7 +7,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
 
-use latrect::unstable::{allocator, on_this_machine};
+use latrect::unstable::{allocator, on_this_machine, shared_limits};
 use latrect_store::cluster::{self, ClientStore, Round, RoundLayout};
 
 use super::convert::Outcome;
@@ -79,8 +79,7 @@ impl StoreWriter {
         memory: Option<u64>,
     ) -> Outcome<(LayoutFields, Vec<(Ends, f64, Option<(Ends, usize)>)>)> {
         let store = self.store()?;
-        let (fitted, rounds) =
-            TaskTerms::within(memory).run(py, |job| held(&store).plan(job, n))?;
+        let (fitted, rounds) = TaskTerms::plan(py, memory, |job| held(&store).plan(job, n))?;
         let planned = |Round { range, span }| {
             (
                 ends(&range),
@@ -116,23 +115,30 @@ impl StoreWriter {
     }
 }
 
+/// The bytes of each limit on this process's memory, by a name that all who share it know.
+#[pyfunction]
+fn memory_limits(threads: usize) -> Vec<(String, u64)> {
+    shared_limits(threads).into_iter().map(|limit| (limit.name, limit.bytes)).collect()
+}
+
 /// The ranges of banks for a round's stride tasks.
 #[pyfunction]
 fn split_round(fields: LayoutFields, round: Ends, parts: usize) -> Vec<Ends> {
     layout(fields).split_banks(range(round), parts.max(1)).iter().map(ends).collect()
 }
 
-#[pyfunction(signature = (folder, fields, round, banks, watcher=None))]
+#[pyfunction(signature = (folder, fields, round, banks, is_last=false, watcher=None))]
 fn advance_banks(
     py: Python,
     folder: PathBuf,
     fields: LayoutFields,
     round: Ends,
     banks: Ends,
+    is_last: bool,
     watcher: Option<Watcher>,
 ) -> Outcome<Vec<u8>> {
     round_task(py, watcher, true, move |job| {
-        layout(fields).advance_banks(job, &folder, range(round), range(banks))
+        layout(fields).advance_banks(job, &folder, range(round), range(banks), is_last)
     })
 }
 
@@ -182,6 +188,7 @@ pub(super) fn register(module: &Bound<PyModule>) -> PyResult<()> {
     module.add("STORE_MARKER", latrect_store::MARKER)?;
     module.add_class::<StoreWriter>()?;
     let functions = [
+        wrap_pyfunction!(memory_limits, module),
         wrap_pyfunction!(split_round, module),
         wrap_pyfunction!(advance_banks, module),
         wrap_pyfunction!(square_span, module),

@@ -6,12 +6,24 @@ use pyo3::exceptions::PySystemExit;
 use pyo3::prelude::*;
 
 use latrect::cli::cluster::{self, Request, Work};
-use latrect::cli::exit_status;
+use latrect::cli::{exit_status, status};
 
 /// Runs the command, and returns its exit status.
 #[pyfunction]
 fn main(py: Python, arguments: Vec<OsString>) -> u8 {
     py.detach(|| latrect::cli::run(arguments))
+}
+
+/// Reports to the log of `--status`, which the first call starts.
+#[pyfunction]
+fn log_status(fraction: f64) {
+    status::gauge().set(fraction);
+}
+
+/// Prints the last line of that log, if it is running.
+#[pyfunction]
+fn finish_status(is_complete: bool) {
+    status::finish(is_complete);
 }
 
 /// A [`Request`]. It asks for a table if it has a `table`, and otherwise for the values at `ns`.
@@ -22,6 +34,7 @@ struct ClusterRequest {
     workers: Option<u64>,
     memory: Option<u64>,
     quiet: bool,
+    status: bool,
     ns: Vec<u64>,
     sequence: String,
     check: bool,
@@ -33,9 +46,9 @@ struct ClusterRequest {
 /// Raises `SystemExit` once it has printed the help or a mistake.
 #[pyfunction]
 fn parse_cluster_command(arguments: Vec<OsString>) -> PyResult<ClusterRequest> {
-    let Request { scheduler, workers, memory, quiet, work } =
+    let Request { scheduler, workers, memory, quiet, status, work } =
         cluster::parse(arguments).map_err(PySystemExit::new_err)?;
-    let common = ClusterRequest { scheduler, workers, memory, quiet, ..Default::default() };
+    let common = ClusterRequest { scheduler, workers, memory, quiet, status, ..Default::default() };
     Ok(match work {
         Work::Values { ns, sequence, check, checkpoint } => {
             let (sequence, checkpoint) = (sequence.to_string(), checkpoint.map(Into::into));
@@ -54,5 +67,7 @@ pub(super) fn register(module: &Bound<PyModule>) -> PyResult<()> {
     module.add("EXIT_INTERRUPTED", exit_status::INTERRUPTED)?;
     module.add_class::<ClusterRequest>()?;
     module.add_function(wrap_pyfunction!(main, module)?)?;
+    module.add_function(wrap_pyfunction!(log_status, module)?)?;
+    module.add_function(wrap_pyfunction!(finish_status, module)?)?;
     module.add_function(wrap_pyfunction!(parse_cluster_command, module)?)
 }

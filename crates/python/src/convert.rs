@@ -83,8 +83,8 @@ impl From<Failure> for PyErr {
 
 impl From<Error> for Failure {
     fn from(error: Error) -> Self {
-        let message = error.to_string();
-        Self(match error {
+        let (message, finished_value) = (error.to_string(), error.finished_value());
+        let exception = match error {
             Error::Invalid(_) => PyValueError::new_err(message),
             Error::Memory { .. } => PyMemoryError::new_err(message),
             // With its number, an `OSError` picks the matching subclass.
@@ -100,6 +100,11 @@ impl From<Error> for Failure {
             }
             Error::Cancelled => PyKeyboardInterrupt::new_err(()),
             _ => PyRuntimeError::new_err(message),
-        })
+        };
+        if let Some(value) = finished_value {
+            // Should this fail, the message still has the value.
+            let _ = Python::attach(|py| exception.value(py).setattr("finished_value", Int(value)));
+        }
+        Self(exception)
     }
 }

@@ -21,7 +21,7 @@ use self::convert::{Int, Outcome, SplitArray, parse_modulus};
 use self::settings::Settings;
 use self::terms::TermArray;
 use self::watch::Watcher;
-use latrect::unstable::on_this_machine;
+use latrect::unstable::Workload;
 use latrect_core::Kernel;
 use latrect_core::unstable::GridSides;
 use latrect_core::unstable::{number, stream_grid, stream_kernels};
@@ -36,8 +36,7 @@ fn table(
     modulus: Option<&str>,
 ) -> Outcome<TermArray> {
     let modulus = parse_modulus(modulus)?;
-    watcher.run(settings, move |options| {
-        let options = &on_this_machine(options)?;
+    watcher.run_sized(settings, Workload::entries(last), move |options| {
         let len = last.saturating_add(1).saturating_sub(first) as usize;
         let (mut terms, term_bytes) = (TermArray::default(), TermArray::term_bytes(last, options));
         latrect_core::unstable::terms(first..=last, options, term_bytes, &mut |_, values| {
@@ -51,7 +50,9 @@ fn table(
 
 #[pyfunction]
 fn values(watcher: Watcher, settings: Settings, ns: Vec<u64>) -> Outcome<Vec<Int>> {
-    let terms = watcher.run(settings, move |options| latrect::values(&ns, options))?;
+    let workload = Workload::values(&ns);
+    let terms =
+        watcher.run_sized(settings, workload, move |options| latrect_core::values(&ns, options))?;
     Ok(terms.into_iter().map(Int).collect())
 }
 
@@ -64,8 +65,7 @@ fn kernels<'py>(
     first: u64,
     last: u64,
 ) -> Outcome<Vec<[Bound<'py, PyByteArray>; 2]>> {
-    let columns = watcher.run(settings, move |options| {
-        let options = &on_this_machine(options)?;
+    let columns = watcher.run_sized(settings, Workload::entries(last), move |options| {
         let mut columns: [SplitArray; 4] = Default::default();
         let kept_bytes = plan::kernel_bytes(last);
         stream_kernels(first..=last, options, kept_bytes, &mut |kernels| {
@@ -90,16 +90,16 @@ fn grid<'py>(
     n: u64,
     k: u64,
 ) -> Outcome<[Bound<'py, PyByteArray>; 2]> {
-    let entries = watcher.run(settings, move |options| {
-        let options = &on_this_machine(options)?;
-        let mut entries = SplitArray::default();
-        let kept_bytes = plan::grid_entry_bytes(n, k);
-        stream_grid(GridSides::new(n, k), options, kept_bytes, &mut |line| {
-            entries.reserve_in_all((n * k) as usize);
-            line.iter().for_each(|&entry| entries.push(entry));
+    let entries =
+        watcher.run_sized(settings, Workload::entries(n.saturating_mul(k)), move |options| {
+            let mut entries = SplitArray::default();
+            let kept_bytes = plan::grid_entry_bytes(n, k);
+            stream_grid(GridSides::new(n, k), options, kept_bytes, &mut |line| {
+                entries.reserve_in_all((n * k) as usize);
+                line.iter().for_each(|&entry| entries.push(entry));
+            })?;
+            Ok(entries)
         })?;
-        Ok(entries)
-    })?;
     Ok(entries.into_bytes(py)?)
 }
 

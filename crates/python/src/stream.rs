@@ -8,7 +8,7 @@ use super::convert::{Outcome, parse_modulus};
 use super::settings::Settings;
 use super::terms::TermArray;
 use super::watch::{BackgroundCall, Watcher};
-use latrect::unstable::on_this_machine;
+use latrect::unstable::{admit, on_this_machine};
 use latrect_core::stream_table;
 use latrect_core::unstable::Call;
 
@@ -58,7 +58,7 @@ impl TermStream {
     ) -> Outcome<()> {
         let (options, _) = (settings.options()?, parse_modulus(modulus)?);
         let call = Call::Table { range: first..=last, kept_bytes: 0 };
-        Ok(py.detach(|| call.needs(&on_this_machine(&options)?).map(drop))?)
+        Ok(py.detach(|| admit(&call, &options))?)
     }
 
     fn next_block(&mut self, watcher: Watcher) -> Outcome<Option<TermArray>> {

@@ -58,19 +58,20 @@ impl ValueTally {
     ) -> Outcome<Vec<(PartNumbers, bool, f64)>> {
         let tally = self.tally()?;
         let missing = |job: &Job| tally.missing(job, workers.max(1), part_seconds * 1e9);
-        let parts = TaskTerms::within(memory).run(py, missing)?;
+        let parts = TaskTerms::plan(py, memory, missing)?;
         Ok(parts.iter().map(|(part, cost)| (part.numbers(), part.is_tail(), cost / 1e9)).collect())
     }
 
-    /// Adds parts with their sums in decimal, and saves if that is due, even with none.
-    fn record(&mut self, py: Python, sums: Vec<(PartNumbers, String)>) -> Outcome<()> {
+    /// Adds parts with their sums in decimal, and saves if that is due, even with none. It returns
+    /// the notice of a failed save.
+    fn record(&mut self, py: Python, sums: Vec<(PartNumbers, String)>) -> Outcome<Option<String>> {
         let (n, tally) = (self.n, self.tally()?);
         Ok(py.detach(|| {
             for (numbers, digits) in sums {
                 let sum = digits.parse::<U256>().map_err(|cause| Error::Invalid(cause.to_string()));
-                tally.record(&Part::from_numbers(n, numbers)?, sum?)?;
+                tally.record(&Part::from_numbers(n, numbers)?, sum?);
             }
-            tally.save_if_due()
+            Ok::<_, Error>(tally.save_if_due())
         })?)
     }
 
@@ -83,7 +84,10 @@ impl ValueTally {
     fn finish(&mut self, py: Python, sequence: &str) -> Outcome<Int> {
         let (sequence, n, tally) =
             (sequence.parse::<Sequence>()?.on_squares("a cluster")?, self.n, self.tally()?);
-        Ok(Int(sequence.term(n, py.detach(|| tally.finish())?)))
+        let (count, saved) = py.detach(|| tally.finish())?;
+        let term = sequence.term(n, count);
+        saved.map_err(|failure| failure.after_finishing(term))?;
+        Ok(Int(term))
     }
 
     fn close(&mut self) {

@@ -29,12 +29,20 @@ impl TaskTerms {
         with(defaults().threads(1), Options::memory, self.memory)
     }
 
-    /// Runs `work` with no watcher.
-    pub fn run<T: Send>(
-        self,
+    /// Runs `plan`, which lays out tasks of `memory` each. They are to run elsewhere, so this
+    /// machine's limits do not count.
+    pub fn plan<T: Send>(
         py: Python,
-        work: impl FnOnce(&Job) -> Result<T> + Send,
+        memory: Option<u64>,
+        plan: impl FnOnce(&Job) -> Result<T> + Send,
     ) -> Outcome<T> {
+        let mut options = on_this_machine(&Self::default().options())?;
+        options.memory = memory;
+        Ok(py.detach(|| Job::run(&options, plan))?)
+    }
+
+    /// Runs `work` with no watcher.
+    fn run<T: Send>(self, py: Python, work: impl FnOnce(&Job) -> Result<T> + Send) -> Outcome<T> {
         Ok(py.detach(|| Job::run(&on_this_machine(&self.options())?, work))?)
     }
 

@@ -1,6 +1,7 @@
 //! Runs a long call on a thread of its own, while the caller's thread, without the GIL, wakes now
-//! and then to show progress and to hear Ctrl-C.
+//! and then to show progress and to hear Ctrl-C. A tiny call runs on the caller's thread.
 
+use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError, SyncSender};
 use std::sync::{Arc, Mutex, PoisonError};
@@ -12,7 +13,7 @@ use pyo3::prelude::*;
 use super::convert::Outcome;
 use super::settings::Settings;
 use latrect::Options;
-use latrect::unstable::allocator;
+use latrect::unstable::{Workload, allocator};
 use latrect_core::{Error, Result};
 use latrect_core::{Notice, NoticeKind, Observer};
 
@@ -27,6 +28,23 @@ struct Relay {
     fraction_bits: AtomicU64,
     notices: Mutex<Vec<Notice>>,
     is_cancelled: AtomicBool,
+}
+
+impl Relay {
+    fn pass_notices(&self, watcher: &Watcher) -> PyResult<()> {
+        let notices =
+            std::mem::take(&mut *self.notices.lock().unwrap_or_else(PoisonError::into_inner));
+        for Notice { kind, message, .. } in notices {
+            if kind == NoticeKind::CheckPassed {
+                let module = watcher.0.py().import("latrect._progress")?;
+                let typed = module.call_method1("CheckPassed", (message,))?;
+                watcher.0.call_method1("notice", (typed,))?;
+            } else {
+                watcher.0.call_method1("notice", (message,))?;
+            }
+        }
+        Ok(())
+    }
 }
 
 impl Observer for Relay {
@@ -57,6 +75,29 @@ impl Watcher<'_> {
         let saves = settings.saves();
         BackgroundCall::start(settings.options()?, saves, |options, _| work(options))?.next(self)
     }
+
+    /// As [`Self::run`], for work of a known size, which gets the options of the engines.
+    pub fn run_sized<T: Send + 'static>(
+        &self,
+        settings: Settings,
+        workload: Workload,
+        work: impl FnOnce(&latrect_core::Options) -> Result<T> + Send + 'static,
+    ) -> Outcome<T> {
+        let (saves, options) = (settings.saves(), settings.options()?);
+        let work = move |options: &Options| work(&workload.settle(options)?);
+        if !workload.is_tiny(&options) {
+            return BackgroundCall::start(options, saves, |options, _| work(options))?.next(self);
+        }
+        let relay = Arc::new(Relay::default());
+        let options = options.observer(relay.clone());
+        let result = self.0.py().detach(|| catch_unwind(AssertUnwindSafe(|| work(&options))));
+        relay.pass_notices(self)?;
+        Ok(result.map_err(|_| internal_failure())??)
+    }
+}
+
+fn internal_failure() -> PyErr {
+    PyRuntimeError::new_err("latrect failed internally")
 }
 
 /// The channel through which the work sends messages before its result.
@@ -118,11 +159,13 @@ impl<T: Send + 'static> BackgroundCall<T> {
                     .or_else(|interruption| self.stop(py).and(Err(interruption.into())))?;
             }
             let received = self.receive(py);
-            self.pass_notices(watcher).or_else(|failure| self.stop(py).and(Err(failure.into())))?;
+            self.relay
+                .pass_notices(watcher)
+                .or_else(|failure| self.stop(py).and(Err(failure.into())))?;
             match received {
                 Ok(message) => return Ok(message?),
                 Err(RecvTimeoutError::Disconnected) => {
-                    return Err(PyRuntimeError::new_err("latrect failed internally").into());
+                    return Err(internal_failure().into());
                 }
                 Err(RecvTimeoutError::Timeout) => {}
             }
@@ -145,20 +188,5 @@ impl<T: Send + 'static> BackgroundCall<T> {
     fn receive(&mut self, py: Python) -> Result<Result<T>, RecvTimeoutError> {
         let messages = &mut self.messages;
         py.detach(move || messages.recv_timeout(TICK))
-    }
-
-    fn pass_notices(&self, watcher: &Watcher) -> PyResult<()> {
-        let notices =
-            std::mem::take(&mut *self.relay.notices.lock().unwrap_or_else(PoisonError::into_inner));
-        for Notice { kind, message, .. } in notices {
-            if kind == NoticeKind::CheckPassed {
-                let module = watcher.0.py().import("latrect._progress")?;
-                let typed = module.call_method1("CheckPassed", (message,))?;
-                watcher.0.call_method1("notice", (typed,))?;
-            } else {
-                watcher.0.call_method1("notice", (message,))?;
-            }
-        }
-        Ok(())
     }
 }

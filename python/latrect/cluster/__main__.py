@@ -1,7 +1,7 @@
 """``python -m latrect.cluster``. Its arguments are defined in Rust, beside those of ``latrect``."""
 
+import atexit
 import logging
-import math
 import signal
 import sys
 import time
@@ -14,6 +14,7 @@ import dask
 from distributed import Client, KilledWorker, LocalCluster
 
 from .. import _native
+from .._progress import STDERR_ERRORS, Progress
 from ._table import table
 from ._value import value_on
 
@@ -29,6 +30,9 @@ LOCAL_SETTINGS = {
 
 # A signal that follows another within this many seconds is the same one, sent to the group too.
 ECHO_SECONDS = 1.0
+STOPS = ("SIGINT", "SIGTERM", "SIGHUP")
+# The signals by which batch systems warn of the end. The run saves, and then ends by the signal.
+WARNINGS = ("SIGUSR1", "SIGUSR2", "SIGXCPU", "SIGALRM")
 
 
 @contextmanager
@@ -54,46 +58,96 @@ def connected(scheduler: str | None, workers: int | None) -> Iterator[Client]:
         yield client
 
 
-def run(request: _native.ClusterRequest) -> int:
-    progress = False if request.quiet else None
+class Signals:
+    """Makes each signal that would end the run a ``KeyboardInterrupt``, unless it is ignored."""
+
+    def __init__(self) -> None:
+        self._heard: list[tuple[int, float]] = []
+        numbers = signal.Signals.__members__
+        stops = [numbers[name] for name in STOPS if name in numbers]
+        self._warnings = [
+            numbers[name]
+            for name in WARNINGS
+            if name in numbers and signal.getsignal(numbers[name]) == signal.SIG_DFL
+        ]
+        for number in stops + self._warnings:
+            if signal.getsignal(number) != signal.SIG_IGN:
+                signal.signal(number, self._interrupt)
+
+    def _interrupt(self, number: int, _: object) -> None:
+        now = time.monotonic()
+        # The kernel repeats SIGXCPU every second, which must not cut the saving short.
+        is_repeated = number == getattr(signal, "SIGXCPU", None)
+        if not self._heard or not (is_repeated or now - self._heard[-1][1] <= ECHO_SECONDS):
+            self._heard.append((number, now))
+            raise KeyboardInterrupt
+
+    def release_warnings(self) -> None:
+        for number in self._warnings:
+            signal.signal(number, signal.SIG_DFL)
+
+    def end_if_warned(self) -> None:
+        if self._heard and (first := self._heard[0][0]) in self._warnings:
+            # Dask and multiprocessing remove their scratch files at the exit, which a signal skips.
+            atexit._run_exitfuncs()
+            self.release_warnings()
+            signal.raise_signal(first)
+
+
+def progress_of(request: _native.ClusterRequest, done: int = 0) -> Progress:
+    """For the table, or for the value that follows ``done`` others."""
+    if request.status:
+        return lambda fraction: _native.log_status((done + fraction) / max(len(request.ns), 1))
+    return False if request.quiet else None
+
+
+def run(request: _native.ClusterRequest, signals: Signals) -> int:
+    if request.status:
+        _native.log_status(0.0)
     cluster = connected(request.scheduler, request.workers)
     if request.table is not None:
         last, store, printing = request.table
         with cluster as client:
-            table(client, last, store=store, memory=request.memory, progress=progress)
+            table(client, last, store=store, memory=request.memory, progress=progress_of(request))
+        # The command listens for itself.
+        signals.release_warnings()
         return _native.main(printing)
     with ExitStack() as stack:
         connect = cache(lambda: stack.enter_context(cluster))
         settings = request.sequence, request.memory, request.check, request.checkpoint
-        for n in request.ns:
-            term = value_on(connect, n, *settings, progress)
+        for done, n in enumerate(request.ns):
+            try:
+                term = value_on(connect, n, *settings, progress_of(request, done))
+            except OSError as failure:
+                if hasattr(failure, "finished_value"):
+                    # The failure's message has the value too.
+                    with suppress(OSError):
+                        for _ in request.ns:
+                            print_term(failure.finished_value)
+                raise
             if request.check and not request.quiet:
                 say(f"check passed: a second route gives the same F({n})")
-            print(term, flush=True)
+            print_term(term)
+    _native.finish_status(True)
     return 0
+
+
+def print_term(term: int) -> None:
+    """If the term cannot be printed, the error gives it."""
+    try:
+        print(term, flush=True)
+    except OSError as failure:
+        # Python would try the write again at the exit, and then change the status.
+        sys.stdout = None
+        action = f"the finished value is {term}; cannot write to standard output"
+        raise OSError(failure.errno, f"{action}: {failure.strerror}") from None
 
 
 def say(message: object, *_: object) -> None:
     """Writes a line to standard error, which may well be closed."""
-    if sys.stderr is not None:
-        with suppress(OSError):
-            print(f"latrect: {message}", file=sys.stderr)
-
-
-def listen_for_signals() -> None:
-    """Makes each signal that asks for a stop a ``KeyboardInterrupt``, unless it is ignored."""
-    latest = -math.inf
-
-    def interrupt(*_: object) -> None:
-        nonlocal latest
-        if time.monotonic() - latest > ECHO_SECONDS:
-            latest = time.monotonic()
-            raise KeyboardInterrupt
-
-    for name in ("SIGINT", "SIGTERM", "SIGHUP"):
-        number = getattr(signal, name, None)
-        if number is not None and signal.getsignal(number) != signal.SIG_IGN:
-            signal.signal(number, interrupt)
+    with suppress(*STDERR_ERRORS):
+        # One write, so that it does not mix with the status lines.
+        sys.stderr.write(f"latrect: {message}\n")
 
 
 def report(error: Exception) -> int:
@@ -110,18 +164,22 @@ def report(error: Exception) -> int:
 
 def main() -> int:
     request = _native.parse_cluster_command(sys.argv)
-    listen_for_signals()
+    signals = Signals()
     # Dask logs tracebacks for what is reported here in a line.
     logging.disable(logging.ERROR)
     # Notices come as warnings.
     warnings.showwarning = say  # type: ignore[assignment]
     warnings.simplefilter("ignore" if request.quiet else "always", RuntimeWarning)
     try:
-        return run(request)
+        try:
+            return run(request, signals)
+        finally:
+            _native.finish_status(False)
     except BrokenPipeError:
         return 0
     except KeyboardInterrupt:
         say("interrupted")
+        signals.end_if_warned()
         return _native.EXIT_INTERRUPTED
     except Exception as error:
         return report(error)

@@ -2,6 +2,7 @@
 
 import os
 import time
+from collections import Counter
 from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError
 from contextlib import contextmanager
@@ -12,10 +13,12 @@ from distributed.comm.core import CommClosedError
 
 from .. import _native
 from .._progress import Watcher
-from ._worker import describe, require_version, version
+from ._worker import Description, describe_self, require_version, version
 
 # The rest of a worker's memory is for results that await their next task, and for Dask.
 TASK_SHARE_OF_MEMORY = 0.5
+# Dask pauses a worker at 80% of its memory, and kills it at 95%.
+MOST_SHARE_OF_MEMORY = 0.75
 POLL_SECONDS = 0.1
 # How long the workers first have to answer a question.
 PATIENCE_SECONDS = 2.0
@@ -119,7 +122,7 @@ def require_fit_scheduler(client: Client) -> None:
 def describe_workers(client: Client, watcher: Watcher, marker: str | None) -> dict[str, Any]:
     """Waits for a first worker. An adaptive cluster starts one only once there is a task."""
     attendance = Attendance(client, watcher)
-    while not (answers := ask_workers(client, describe, marker)):
+    while not (answers := ask_workers(client, describe_self, marker)):
         bait = client.submit(os.getpid, pure=False)
         while not bait.done():
             require_connection(client)
@@ -129,20 +132,37 @@ def describe_workers(client: Client, watcher: Watcher, marker: str | None) -> di
     return answers
 
 
-def task_memory(
-    client: Client, watcher: Watcher, memory: int | None, store: str | None = None
-) -> int | None:
-    """Refuses a cluster that cannot do the work, and returns the bytes that one task may use."""
+def fit_workers(client: Client, watcher: Watcher, store: str | None = None) -> list[Description]:
+    """Refuses a cluster that cannot do the work."""
     require_fit_scheduler(client)
     marker = None if store is None else os.path.join(store, _native.STORE_MARKER)
-    limits = []
-    for address, answer in describe_workers(client, watcher, marker).items():
+    answers = describe_workers(client, watcher, marker)
+    for address, answer in answers.items():
         if isinstance(answer, BaseException):
             raise RuntimeError(f"the worker {address} cannot run latrect: {answer}") from answer
-        theirs, limit, sees_store = answer
-        require_version(theirs, version(), f"the worker {address}")
-        if not sees_store:
+        require_version(answer.version, version(), f"the worker {address}")
+        if not answer.sees_marker:
             raise OSError(f"the worker {address} cannot see {store}; use a shared file system")
-        if limit:
-            limits.append(int(limit * TASK_SHARE_OF_MEMORY))
-    return min(limits, default=None) if memory is None else memory
+    return list(answers.values())
+
+
+def task_memory(
+    workers: list[Description], watcher: Watcher, asked: int | None, *, on_every_thread: bool
+) -> int | None:
+    """The bytes that one task may use. A value has large tasks on only a thread or two."""
+    limits = {name: limit for worker in workers for name, limit in worker.limits.items()}
+    if not limits:
+        return asked
+    threads: Counter[str] = Counter()
+    for worker in workers:
+        threads.update(dict.fromkeys(worker.limits, worker.threads))
+    a_thread = min(limit // threads[name] for name, limit in limits.items())
+    if asked is None:
+        return int(a_thread * TASK_SHARE_OF_MEMORY)
+    most = int((a_thread if on_every_thread else min(limits.values())) * MOST_SHARE_OF_MEMORY)
+    if asked > most:
+        watcher.notice(
+            f"the smallest worker has no room for tasks of {asked >> 20} MiB; "
+            f"planning for {most >> 20} MiB"
+        )
+    return min(asked, most)

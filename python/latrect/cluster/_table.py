@@ -19,7 +19,7 @@ from .. import _arguments, _native
 from .._arguments import AnyPath, Size
 from .._errors import DamagedStoreError
 from .._progress import Progress, Watcher
-from ._client import slots, task_memory, using
+from ._client import fit_workers, slots, task_memory, using
 from ._tasks import TaskGroup
 from ._worker import DoubtfulSumsError
 
@@ -68,6 +68,7 @@ class Round:
     ends: Ends
     # The span whose kernels it writes, and its number there. Without one, the store has them.
     span: tuple[Ends, int] | None
+    is_last: bool
     _is_second_try: bool = False
     _strided: list[Future[Any]] = field(default_factory=list)
     _square: Future[Any] | None = None
@@ -79,7 +80,7 @@ class Round:
         place, parts = (self.folder, self.layout, self.ends), slots(self.tasks.client)
         self._strided = self._added(
             [
-                self.tasks.submit("advance_banks", *place, banks, priority=STRIDES)
+                self.tasks.submit("advance_banks", *place, banks, self.is_last, priority=STRIDES)
                 for banks in _native.split_round(self.layout, self.ends, PARTS_A_SLOT * parts)
             ]
         )
@@ -139,7 +140,7 @@ def grow(
         spans = [span[0] for *_, span in rounds if span and span[1] == 0]
         squares, previous = Squares(tasks, layout, spans), None
         for ends, cost, span in rounds:
-            current = Round(tasks, squares, folder, layout, ends, span)
+            current = Round(tasks, squares, folder, layout, ends, span, ends == rounds[-1][0])
             current.advance(cost)
             if previous is not None:
                 previous.finish_writing()
@@ -169,7 +170,7 @@ def table(
         n: The last index.
         store: A folder that the client and every worker see under the same path.
         memory: What one task may use, in bytes or as "8G". By default, half of what the smallest
-            worker has a thread.
+            worker has a thread. More than three quarters of that is lowered, with a warning.
         progress: As for :func:`latrect.table`.
 
     Raises:
@@ -188,9 +189,10 @@ def table(
     memory = _arguments.size("memory", memory)
     with Watcher(progress) as watcher, using(client):
         # An unfit cluster is refused before the folder is made.
-        task_memory(client, watcher, memory)
+        fit_workers(client, watcher)
         with closing(_native.StoreWriter(folder, watcher)) as writer:
-            memory = task_memory(client, watcher, memory, folder)
+            workers = fit_workers(client, watcher, folder)
+            memory = task_memory(workers, watcher, memory, on_every_thread=True)
             while True:
                 try:
                     return grow(client, writer, folder, n, memory, watcher)

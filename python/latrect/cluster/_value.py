@@ -10,7 +10,7 @@ from distributed import Client
 from .. import _arguments, _native
 from .._arguments import AnyPath, Size
 from .._progress import Progress, Watcher
-from ._client import require_usable, slots, task_memory, using
+from ._client import fit_workers, require_usable, slots, task_memory, using
 from ._tasks import TaskGroup
 
 # Parts are long enough to hide Dask's overhead, and short enough to lose little with a worker.
@@ -64,7 +64,9 @@ def value_on(
         if tally.missing(1, ANY_MEMORY, math.inf):
             client = connect()
             with using(client):
-                complete(client, tally, n, task_memory(client, watcher, memory), watcher)
+                workers = fit_workers(client, watcher)
+                memory = task_memory(workers, watcher, memory, on_every_thread=False)
+                complete(client, tally, n, memory, watcher)
         return tally.finish(sequence)
 
 
@@ -90,6 +92,14 @@ def complete(
         try:
             for finished in tasks.poll(costs):
                 sums = map(str, client.gather(finished) if finished else [])
-                tally.record(list(zip(map(parts.pop, finished), sums, strict=True)))
+                if failed_save := tally.record(
+                    list(zip(map(parts.pop, finished), sums, strict=True))
+                ):
+                    watcher.notice(failed_save)
         finally:
-            tally.save()
+            try:
+                tally.save()
+            except OSError:
+                # With every part done, `finish` tries again, and its error has the value.
+                if parts:
+                    raise

@@ -6,7 +6,7 @@ import time
 from collections import Counter, deque
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, NamedTuple
 
 from distributed import Reschedule, get_worker
 
@@ -107,7 +107,18 @@ def version() -> str:
     return latrect.__version__
 
 
-def describe(marker: str | None, dask_worker: Any) -> tuple[str, int, bool]:
-    """A worker's version, its memory for each thread, and whether it sees ``marker``."""
-    memory = (dask_worker.memory_manager.memory_limit or 0) // dask_worker.state.nthreads
-    return version(), memory, marker is None or os.path.exists(marker)
+class Description(NamedTuple):
+    version: str
+    threads: int
+    # The bytes of each limit on its memory. Workers that share a limit give it the same name.
+    limits: dict[str, int]
+    sees_marker: bool
+
+
+def describe_self(marker: str | None, dask_worker: Any) -> Description:
+    threads = dask_worker.state.nthreads
+    # Dask's own figure misses nested cgroups, and limits on the address space.
+    limits = dict(_native.memory_limits(threads))
+    if dask_worker.memory_manager.memory_limit:
+        limits[dask_worker.address] = dask_worker.memory_manager.memory_limit
+    return Description(version(), threads, limits, marker is None or os.path.exists(marker))

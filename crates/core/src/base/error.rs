@@ -88,9 +88,32 @@ impl From<io::Error> for Error {
     }
 }
 
+/// How the action of an [`Error::Io`] begins if it holds a finished value. The variant can take no
+/// new field, and in the message the value also reaches those who only print the error.
+const FINISHED: &str = "the finished value is ";
+
+impl Error {
+    /// The term that a call had finished, and checked if asked to, when the last save of its
+    /// checkpoint failed. Such an error is an [`Error::Io`], and its message has the term too.
+    pub fn finished_value(&self) -> Option<U256> {
+        let Self::Io { action, .. } = self else { return None };
+        action.strip_prefix(FINISHED)?.split_once(';')?.0.parse().ok()
+    }
+}
+
 /// Unstable: these are public only for our other crates.
 #[doc(hidden)]
 impl Error {
+    /// Makes a failure to write `value` carry it, for [`Self::finished_value`].
+    pub fn after_finishing(self, value: U256) -> Error {
+        match self {
+            Self::Io { action, cause } => {
+                Self::Io { action: format!("{FINISHED}{value}; {action}"), cause }
+            }
+            other => other,
+        }
+    }
+
     /// Of two refusals, the one that asks for less memory.
     pub fn or_lesser_need(self, other: Error) -> Error {
         match (&self, &other) {

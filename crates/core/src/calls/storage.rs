@@ -28,6 +28,13 @@ pub trait ValueCheckpoint: Send + Sync {
     /// What [`Self::value`] would need. It changes nothing.
     fn needs(&self, job: &Job, n: u64, check: bool, known: Option<U256>) -> Result<Needs>;
 
-    /// `F(n)`. A `known` value stands in for the missing parts, unless both routes are to be run.
-    fn value(&self, job: &Job, n: u64, check: bool, known: Option<U256>) -> Result<U256>;
+    /// `F(n)`, and the outcome of the last save. A `known` value stands in for the missing parts,
+    /// unless both routes are to be run.
+    fn value(
+        &self,
+        job: &Job,
+        n: u64,
+        check: bool,
+        known: Option<U256>,
+    ) -> Result<(U256, Result<()>)>;
 }

@@ -110,6 +110,7 @@ impl<'a> ValuesPlan<'a> {
 
     fn run(self, job: &Job) -> Result<Vec<U256>> {
         let Self { grids, options, method } = self;
+        let mut saved = Ok(());
         let counts = match method {
             Method::Grids(work) => work.run(job)?,
             Method::Squares { stored, missing } => {
@@ -117,7 +118,8 @@ impl<'a> ValuesPlan<'a> {
                 stored.into_iter().filter_map(|count| count.or_else(|| computed.next())).collect()
             }
             Method::Checkpointed { checkpoint, n, stored } => {
-                let count = checkpoint.value(job, n, options.check, stored)?;
+                let count;
+                (count, saved) = checkpoint.value(job, n, options.check, stored)?;
                 require_agreement(n, stored.unwrap_or(count), count)?;
                 vec![count; grids.len()]
             }
@@ -133,6 +135,8 @@ impl<'a> ValuesPlan<'a> {
         }
         let term =
             |(sides, count): (&GridSides, _)| options.sequence.term_on(sides.n, sides.k, count);
-        Ok(grids.iter().zip(counts).map(term).collect())
+        let terms: Vec<U256> = grids.iter().zip(counts).map(term).collect();
+        saved.map_err(|failure| failure.after_finishing(terms[0]))?;
+        Ok(terms)
     }
 }

@@ -90,15 +90,23 @@ impl RoundLayout {
         sieve::split_banks(range.clone(), parts, self.part_bytes(range.end))
     }
 
-    pub(crate) fn run_alone(self, job: &Job, folder: &Path, gap: &Gap) -> Result<()> {
+    pub(crate) fn run_alone(
+        self,
+        job: &Job,
+        folder: &Path,
+        gap: &Gap,
+        is_last_gap: bool,
+    ) -> Result<()> {
         let mut squares = Vec::new();
         for Round { range, span } in self.rounds(gap) {
             if let Some((span, 0)) = &span {
                 squares = self.square_span(job, span.clone())?;
             }
+            let is_last = is_last_gap && range.end == gap.range.end;
             let (parts, mut strided) = (self.split_banks(range.clone(), 1), None::<Vec<u8>>);
             for banks in &parts {
-                let part = self.advance_banks(job, folder, range.clone(), banks.clone())?;
+                let part =
+                    self.advance_banks(job, folder, range.clone(), banks.clone(), is_last)?;
                 let partials = strided.iter().chain([&part]).map(Vec::as_slice).collect();
                 strided = Some(partial::add(self.layout, range.clone(), partials)?);
                 job.meter.record(Layout::window_cost(range.clone()) / parts.len() as f64);
@@ -107,19 +115,23 @@ impl RoundLayout {
                 let square = std::mem::take(&mut squares[index]);
                 self.write_kernels(job, folder, range.clone(), &square, vec![&strided])?;
             }
-            drop_checkpoints_below(folder, range.end);
+            // The last checkpoint may be incomplete.
+            if !is_last {
+                drop_checkpoints_below(folder, range.end);
+            }
         }
         Ok(())
     }
 
     /// Takes `banks` from the checkpoint at the start of `range` to a new one at its end, and returns
-    /// their part of `V`.
+    /// their part of `V`. The last round of a run can do without its new checkpoint.
     pub fn advance_banks(
         &self,
         job: &Job,
         folder: &Path,
         range: Range<u64>,
         banks: Range<u64>,
+        is_last: bool,
     ) -> Result<Vec<u8>> {
         let mut strides = checkpoint::load(job, &Catalog::list(folder)?, range.start, banks)?;
         let mut packed = Vec::with_capacity((STRIDED_BYTES * (range.end - range.start)) as usize);
@@ -131,8 +143,10 @@ impl RoundLayout {
         }
         job.disturb("a task's part", &mut packed);
         let mut committer = Committer::new(job, folder);
-        committer.commit(checkpoint::stage(job, &committer, &strides)?, || ())?;
-        committer.wait().map(|()| packed)
+        let saved = checkpoint::stage(job, &committer, &strides)
+            .and_then(|files| committer.commit(files, || ()))
+            .and_then(|()| committer.wait());
+        checkpoint::excuse_if_last(job, is_last, saved).map(|()| packed)
     }
 
     /// Squares `span`, and returns the packed result for each of its rounds.

@@ -9,11 +9,11 @@ use super::catalog::Catalog;
 use super::commit::{Committer, Staged};
 use super::name::Name;
 use super::records::Reader;
-use latrect_core::Result;
 use latrect_core::unstable::Job;
 use latrect_core::unstable::RINGS;
 use latrect_core::unstable::chunks;
 use latrect_core::unstable::{Bank, Baseline, InputSums, Strides};
+use latrect_core::{Error, NoticeKind, Result};
 
 /// The most files that [`stage`] writes. They are all open until it is committed.
 const MAX_FILES: usize = 8;
@@ -90,6 +90,20 @@ pub(crate) fn stage(job: &Job, committer: &Committer, strides: &Strides) -> Resu
             )
         })
         .collect()
+}
+
+/// Passes on the outcome of saving a checkpoint. The last one of a run serves only a later growth,
+/// so a failure to write it is a notice, and does not cost the table.
+pub(crate) fn excuse_if_last(job: &Job, is_last: bool, saved: Result<()>) -> Result<()> {
+    match saved {
+        Err(failure @ Error::Io { .. }) if is_last => {
+            let message =
+                format!("{failure}; no term needs that checkpoint, but growing will take longer");
+            job.meter.notice(NoticeKind::FileSystem, message);
+            Ok(())
+        }
+        saved => saved,
+    }
 }
 
 /// Reads the banks `indices` at `position`, which is zero or has a complete checkpoint.

@@ -96,14 +96,14 @@ pub(super) fn fill(job: &Job, writer: &Writer, end: u64) -> Result<Catalog> {
         let Some((gaps, method, needs)) = plan(job, &catalog, end)? else { return Ok(catalog) };
         gaps::require_disk(&writer.folder, needs.disk_bytes)?;
         job.meter.expect(needs.cost);
+        let mut in_turn = gaps.iter().zip(1..).map(|(gap, count)| (gap, count == gaps.len()));
         match method {
             Method::Staircase(plan, layout) => by_staircase(job, writer, &plan, layout, &gaps),
             Method::InMemory(layout) => {
-                gaps.iter().try_for_each(|gap| in_memory(job, writer, layout, gap))
+                in_turn.try_for_each(|(gap, is_last)| in_memory(job, writer, layout, gap, is_last))
             }
-            Method::InRounds(layout) => {
-                gaps.iter().try_for_each(|gap| layout.run_alone(job, &writer.folder, gap))
-            }
+            Method::InRounds(layout) => in_turn
+                .try_for_each(|(gap, is_last)| layout.run_alone(job, &writer.folder, gap, is_last)),
         }?;
         writer.catalog()?.drop_spare_checkpoints();
         writer.catalog()
@@ -140,7 +140,7 @@ fn by_staircase(
 }
 
 /// Fills one gap, with the stride state in memory.
-fn in_memory(job: &Job, writer: &Writer, layout: Layout, gap: &Gap) -> Result<()> {
+fn in_memory(job: &Job, writer: &Writer, layout: Layout, gap: &Gap, is_last: bool) -> Result<()> {
     let mut cadence = Cadence::new()?;
     let mut strides = checkpoint::load(job, &writer.catalog()?, gap.resume, 0..u64::MAX)?;
     let mut filler = Filler::new(
@@ -168,7 +168,7 @@ fn in_memory(job: &Job, writer: &Writer, layout: Layout, gap: &Gap) -> Result<()
                 job.meter.record(WRITE_COST * kernels.h.len() as f64);
                 filler.push(job, kernels)?;
             }
-            if cadence.is_due() {
+            if cadence.is_due() && strides.position < gap.range.end {
                 let started = Instant::now();
                 save(&mut filler, strides)?;
                 cadence.saved(started);
@@ -177,7 +177,10 @@ fn in_memory(job: &Job, writer: &Writer, layout: Layout, gap: &Gap) -> Result<()
         });
     if matches!(result, Ok(()) | Err(Error::Cancelled)) {
         if strides.is_whole {
-            save(&mut filler, &strides)?;
+            filler.end_segment()?;
+            filler.committer.wait()?;
+            let saved = save(&mut filler, &strides).and_then(|()| filler.committer.wait());
+            checkpoint::excuse_if_last(job, is_last && result.is_ok(), saved)?;
         }
         filler.finish()?;
     }

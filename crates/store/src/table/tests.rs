@@ -96,6 +96,18 @@ fn growth_resumes_from_the_checkpoint_and_keeps_the_segments() {
 }
 
 #[test]
+fn a_run_in_rounds_needs_no_last_checkpoint_and_keeps_the_one_before() {
+    let (folder, log) = (tempfile::tempdir().unwrap(), Arc::new(Log::default()));
+    let mut options = Options::new().store(folder.path()).observer(log.clone());
+    options.tuning.strides_on_disk = true;
+    table(1..=49_999, &options).unwrap();
+    options.tuning.disk_bytes = Some(3000);
+    assert!(table(0..=50_099, &options).unwrap() == expected(50_099));
+    assert!(log.notices.lock().unwrap()[0].contains("no term needs"));
+    assert_eq!(Catalog::list(folder.path()).unwrap().checkpoint_before(u64::MAX), 50_000);
+}
+
+#[test]
 fn any_flipped_cut_or_lost_file_is_reported_and_mended() {
     let (mut random, expected) = (Rng::with_seed(20), expected(60_000));
     let (folder, mut n) = (tempfile::tempdir().unwrap(), 30_000);

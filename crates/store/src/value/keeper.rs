@@ -39,9 +39,15 @@ impl ValueCheckpoint for CheckpointFile {
         Ok(parts.map(of_part).sum::<Result<Needs>>()?.then(saving))
     }
 
-    fn value(&self, job: &Job, n: u64, check: bool, known: Option<U256>) -> Result<U256> {
+    fn value(
+        &self,
+        job: &Job,
+        n: u64,
+        check: bool,
+        known: Option<U256>,
+    ) -> Result<(U256, Result<()>)> {
         let tally = Tally::open(&job.meter, Some(&self.0), n, check)?;
-        known.filter(|_| !check).map_or_else(|| tally.complete(job), Ok)
+        known.filter(|_| !check).map_or_else(|| tally.complete(job), |known| Ok((known, Ok(()))))
     }
 }
 
@@ -57,6 +63,8 @@ struct HeldFile {
     /// What the file holds.
     bytes: Vec<u8>,
     cadence: Cadence,
+    /// Whether the latest save failed.
+    is_behind: bool,
     _lock: WriterLock,
 }
 
@@ -85,8 +93,8 @@ impl Tally {
                 ),
             );
         }
-        let mut tally =
-            Self { ledger, check, file: Some(HeldFile { path, bytes, cadence, _lock }) };
+        let file = HeldFile { path, bytes, cadence, is_behind: false, _lock };
+        let mut tally = Self { ledger, check, file: Some(file) };
         tally.save().map(|()| tally)
     }
 
@@ -95,18 +103,25 @@ impl Tally {
         self.ledger.missing(job, self.check, workers, part_cost)
     }
 
-    /// Adds a finished part, and saves if that is due.
-    pub fn record(&mut self, part: &Part, sum: U256) -> Result<()> {
+    /// Adds a finished part.
+    pub fn record(&mut self, part: &Part, sum: U256) {
         self.ledger.record(part, sum);
-        self.save_if_due()
     }
 
-    pub fn save_if_due(&mut self) -> Result<()> {
-        if self.file.as_ref().is_some_and(|file| file.cadence.is_due()) {
-            self.save()
-        } else {
-            Ok(())
-        }
+    /// Saves an unfinished value if that is due, and returns any notice of a failure.
+    #[must_use]
+    pub fn save_if_due(&mut self) -> Option<String> {
+        self.file.as_ref().filter(|file| file.cadence.is_due())?;
+        self.save_on_the_way()
+    }
+
+    /// Saves an unfinished value. To stop at a failure would lose the parts in memory, so the first
+    /// of a run of failures only returns a notice.
+    fn save_on_the_way(&mut self) -> Option<String> {
+        let was_behind = self.file.as_ref()?.is_behind;
+        let is_unfinished = matches!(self.ledger.clone().settle(self.check), Ok(None));
+        let failure = is_unfinished.then(|| self.save())?.err().filter(|_| !was_behind)?;
+        Some(format!("{failure}; going on, but until a save succeeds a kill loses the new parts"))
     }
 
     pub fn save(&mut self) -> Result<()> {
@@ -118,22 +133,25 @@ impl Tally {
                 staged.write_all(&bytes)?;
                 staged.commit()
             };
-            write().map_err(Error::io("write", &file.path))?;
-            file.bytes = bytes;
+            let written = write();
             file.cadence.saved(started);
+            file.is_behind = written.is_err();
+            written.map_err(Error::io("write", &file.path))?;
+            file.bytes = bytes;
         }
         Ok(())
     }
 
-    /// Saves, and returns `F(n)`. If the routes differ, the file keeps only the parts that agree.
-    pub fn finish(&mut self) -> Result<U256> {
+    /// Saves, and returns `F(n)` with the outcome of that. If the routes differ, the file keeps only
+    /// the parts that agree.
+    pub fn finish(&mut self) -> Result<(U256, Result<()>)> {
         let (settled, saved, n) = (self.ledger.settle(self.check), self.save(), self.ledger.n);
         let value = settled?.ok_or_else(|| Error::Invalid(format!("F({n}) still lacks parts")))?;
-        saved.map(|()| value)
+        Ok((value, saved))
     }
 
     /// Computes what is missing on this machine. Whatever ends the run, finished parts are saved.
-    fn complete(mut self, job: &Job) -> Result<U256> {
+    fn complete(mut self, job: &Job) -> Result<(U256, Result<()>)> {
         let parts = self.missing(job, 1, 0.0)?;
         job.meter.expect(parts.iter().map(|&(_, cost)| cost).sum());
         for parts in parts.split_inclusive(|(part, _)| part.is_tail()) {
@@ -141,9 +159,12 @@ impl Tally {
             let mut run = || {
                 self.run_shares(job, &parts[..parts.len() - tail.iter().len()])?;
                 // A tail may take long, and saves nothing on its way.
-                self.save()?;
-                let Some((tail, _)) = tail else { return Ok(()) };
-                self.record(tail, tail.compute(job, self.ledger.n)?)
+                tell(job, self.save_on_the_way());
+                if let Some((tail, _)) = tail {
+                    self.record(tail, tail.compute(job, self.ledger.n)?);
+                    tell(job, self.save_if_due());
+                }
+                Ok(())
             };
             if let Err(error) = run() {
                 return self.save().and(Err(error));
@@ -160,10 +181,18 @@ impl Tally {
         let work = || loop {
             let Some((part, _)) = hold().1.next() else { return Ok(()) };
             let sum = part.compute(job, n)?;
-            hold().0.record(part, sum)?;
+            let (tally, _) = &mut *hold();
+            tally.record(part, sum);
+            tell(job, tally.save_if_due());
         };
         // One thread's failure leaves the others nothing to take.
         rayon::broadcast(|_| work().inspect_err(|_| hold().1 = [].iter())).into_iter().collect()
+    }
+}
+
+fn tell(job: &Job, failed_save: Option<String>) {
+    if let Some(message) = failed_save {
+        job.meter.notice(NoticeKind::FileSystem, message);
     }
 }
 
