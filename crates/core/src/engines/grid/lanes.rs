@@ -41,7 +41,7 @@ struct LaneTotals<S: Simd> {
 }
 
 #[inline(always)]
-fn to_word<S: Simd>(simd: S, integer: S::Floats) -> S::Words {
+pub(super) fn to_word<S: Simd>(simd: S, integer: S::Floats) -> S::Words {
     debug_assert!((integer.abs() - simd.float((MAX_EXTENT << 7) as f64)).all_negative());
     (integer + simd.float(ROUNDER)).to_bits() - simd.word(ROUNDER.to_bits())
 }

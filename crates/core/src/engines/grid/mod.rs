@@ -11,6 +11,7 @@
 
 mod lanes;
 pub(crate) mod needs;
+mod pairs;
 mod polygon;
 mod progressions;
 mod queue;

@@ -11,10 +11,13 @@
 //!       a         X  right
 //! ```
 
+use std::ops::Range;
+
 use rayon::prelude::*;
 
-use super::lanes::MAX_EXTENT;
-use super::queue::{GridTriangle, TriangleQueue};
+use super::lanes::{GROUP_LEN, MAX_EXTENT, QUEUE_LEN};
+use super::pairs::{self, BatchTriangles, BoxSum, LaneLayer, MAX_DIVIDEND, PairBatch, Square};
+use super::queue::{GridTriangle, TriangleQueue, widened};
 use super::sides::GridSides;
 use crate::base::error::Result;
 use crate::base::number::U256;
@@ -28,6 +31,10 @@ const ROW_COST: f64 = 250.0;
 const CHUNK_COST: f64 = 2e6;
 /// How many pairs pass between two reports of progress.
 const REPORTED_PAIRS: u64 = 1 << 15;
+
+/// Below this, the doubles of a batch's boxes are within `2^62` of their sum.
+const MAX_BOXES: f64 = (1_u128 << 107) as f64;
+const SQUARES: [Square; 3] = [Square::Inside, Square::Crossed, Square::Taller];
 
 /// What one pair costs in a layer of this height. The highest layers mostly take the plain walk.
 fn pair_cost(height: u64) -> f64 {
@@ -53,6 +60,7 @@ pub(super) fn layer(job: &Job, sides: GridSides, d: u64, route: Route) -> Result
 
 /// The placements so far in one layer of a grid with `n ≥ k`.
 struct PolygonSums<'a> {
+    job: &'a Job,
     sides: GridSides,
     d: u64,
     /// `N` and `K`, the layer's greatest width and height.
@@ -63,6 +71,9 @@ struct PolygonSums<'a> {
     right: TriangleQueue<'a>,
     /// Twelve times the placements of the boxes, each as often as it counts.
     boxes: U256,
+    /// The pairs that wait for the lanes, by how their squares lie.
+    batches: [PairBatch; 3],
+    triangles: BatchTriangles,
 }
 
 impl<'a> PolygonSums<'a> {
@@ -70,7 +81,8 @@ impl<'a> PolygonSums<'a> {
         let [width, height] = sides.layer(d);
         let queue = |side| TriangleQueue::new(job, route, d, side);
         let (upper, right) = (queue(sides.n), queue(sides.k));
-        Self { sides, d, width, height, upper, right, boxes: U256::ZERO }
+        let (batches, triangles) = ([PairBatch::EMPTY; 3], BatchTriangles::EMPTY);
+        Self { job, sides, d, width, height, upper, right, boxes: U256::ZERO, batches, triangles }
     }
 
     /// The sum over the pairs with these `b`, and their mirror images `(b, a)`.
@@ -78,7 +90,7 @@ impl<'a> PolygonSums<'a> {
         let Self { width, height, d, .. } = *self;
         let extent = MAX_EXTENT >> job.tuning.lost_bits;
         let last_in_lanes = if self.sides.k > extent { 0 } else { (extent / d).isqrt() };
-        let mut unreported = 0.0;
+        let (last_cut_in_lanes, mut unreported) = (MAX_DIVIDEND / height.max(1), 0.0);
         for b in bs.clone() {
             // A weight is at most the layer's width, and at most a/b times its height.
             let by_weight =
@@ -86,7 +98,10 @@ impl<'a> PolygonSums<'a> {
             let last = (width - b).isqrt().min(height / (b + 1));
             for first in (b + 1..=last).step_by(REPORTED_PAIRS as usize) {
                 let end = (first + REPORTED_PAIRS).min(last + 1);
-                (first..end).for_each(|a| self.add_pair(a, b, a <= last_in_lanes.min(by_weight)));
+                let last_in_lanes = last_in_lanes.min(by_weight);
+                let cut = (last_in_lanes.min(last_cut_in_lanes) + 1).clamp(first, end);
+                self.queue_pairs(first..cut, b);
+                (cut..end).for_each(|a| self.add_pair(a, b, a <= last_in_lanes));
                 unreported += (end - first) as f64 * pair_cost(height);
                 if unreported > CHUNK_COST {
                     job.meter.advance(std::mem::take(&mut unreported))?;
@@ -100,7 +115,61 @@ impl<'a> PolygonSums<'a> {
         Ok(mirrored + mirrored + self.take_placements())
     }
 
+    /// Adds the pairs `(a, b)`, which are within the limits of the lanes, to their batches.
+    fn queue_pairs(&mut self, mut a: Range<u64>, b: u64) {
+        // The last `a` with `a·(a + b) ≤ K`, and the last with `a² + b ≤ K`.
+        let ends = [((b * b + 4 * self.height).isqrt() - b) / 2, (self.height - b).isqrt(), a.end];
+        for (square, last) in SQUARES.into_iter().zip(ends) {
+            let end = a.end.min(last + 1);
+            while a.start < end {
+                let batch = &mut self.batches[square as usize];
+                let places = batch.len..QUEUE_LEN.min(batch.len + (end - a.start) as usize);
+                batch.b[places.clone()].fill(b as f64);
+                (a.start as i32..)
+                    .zip(&mut batch.a[places.clone()])
+                    .for_each(|(a, to)| *to = a.into());
+                (batch.len, a.start) = (places.end, a.start + places.len() as u64);
+                if batch.len == QUEUE_LEN {
+                    self.add_batch(square);
+                }
+            }
+        }
+    }
+
+    /// Adds the pairs of a batch, and empties it.
+    fn add_batch(&mut self, square: Square) {
+        let Self { job, sides: GridSides { n, k }, d, width, height, .. } = *self;
+        let [n, k, d, width, height] = [n, k, d, width, height].map(|number| number as f64);
+        let (layer, batch) = (LaneLayer { n, k, d, width, height }, &self.batches[square as usize]);
+        let places = 0..batch.len.next_multiple_of(GROUP_LEN);
+        let boxes =
+            pairs::cut_polygons(job.isa, layer, square, batch, places.end, &mut self.triangles);
+        let limit = MAX_BOXES / (1_u128 << (2 * job.tuning.lost_bits)) as f64;
+        let len = std::mem::take(&mut self.batches[square as usize].len);
+        if boxes.iter().any(|sum| sum.rounded >= limit) {
+            for at in 0..len {
+                let PairBatch { a, b, .. } = &self.batches[square as usize];
+                self.add_pair(a[at] as u64, b[at] as u64, true);
+            }
+            return;
+        }
+        let exact = |sum: BoxSum| widened(sum.low, sum.rounded, sum.rounded / (1_u64 << 45) as f64);
+        let [once, twice] = boxes.map(exact).map(U256::from);
+        self.boxes +=
+            if square == Square::Inside { twice + twice - once } else { twice + twice + once };
+        if square == Square::Crossed {
+            self.upper.add(&self.triangles.upper[0], places.clone());
+        }
+        self.upper.add(&self.triangles.upper[1], places.clone());
+        self.right.add(&self.triangles.right, places);
+    }
+
     fn take_placements(&mut self) -> U256 {
+        for square in SQUARES {
+            if self.batches[square as usize].len > 0 {
+                self.add_batch(square);
+            }
+        }
         let triangles = self.upper.take_placements() + self.right.take_placements();
         third((triangles * U256::from(24) + std::mem::take(&mut self.boxes)) >> 2)
     }
@@ -200,24 +269,33 @@ mod tests {
                 cases.push((sides, d, a, b));
             }
         }
-        let sums = |isa, lost_bits, route, in_lanes| {
+        let sums = |isa, lost_bits, route, in_lanes, is_batched| {
             let mut request = Request { threads: Some(1), ..Request::default() };
             (request.tuning.isa, request.tuning.lost_bits) = (isa, lost_bits);
             let all = |job: &Job| {
                 let one = |&(sides, d, a, b): &(GridSides, u64, u64, u64)| {
                     let mut sums = PolygonSums::new(job, sides, d, route);
-                    sums.add_pair(a, b, in_lanes);
+                    if is_batched && a > b && a <= MAX_DIVIDEND / sums.height {
+                        sums.queue_pairs(a..a + 1, b);
+                    } else {
+                        sums.add_pair(a, b, in_lanes);
+                    }
                     sums.take_placements()
                 };
                 Ok(cases.iter().map(one).collect::<Vec<_>>())
             };
             Job::run(request, all).unwrap()
         };
-        let expected = sums(None, 63, Route::First, false);
-        assert!(sums(None, 0, Route::First, false) == expected);
+        let expected = sums(None, 63, Route::First, false, false);
+        assert!(sums(None, 0, Route::First, false, false) == expected);
         for isa in Isa::available() {
             for &route in Route::all(true) {
-                assert!(sums(Some(isa), 0, route, true) == expected, "{isa:?} {route:?}");
+                for is_batched in [false, true] {
+                    assert!(
+                        sums(Some(isa), 0, route, true, is_batched) == expected,
+                        "{isa:?} {route:?}"
+                    );
+                }
             }
         }
     }

@@ -14,6 +14,13 @@ use crate::math::arith::third;
 /// Below this magnitude the lanes' doubles are within `2^62`, so the low words fix the sums.
 const MAX_MAGNITUDE: f64 = (1_u128 << 108) as f64;
 
+/// The number that is `low` modulo `2^64`, and within `error < 2^63` of `rounded`.
+pub(super) fn widened(low: u64, rounded: f64, error: f64) -> u128 {
+    let difference = low.wrapping_sub(rounded as i128 as u64) as i64;
+    debug_assert!(difference.unsigned_abs() as f64 <= error);
+    (rounded as i128 + i128::from(difference)) as u128
+}
+
 /// The points `u, v ≥ 0` at which `r = slack − d·(a·u + b·v)` is positive, with `a ≥ b`. Each has
 /// `r·(side − d·w)` placements, where `w = weight + b·u + a·v`.
 #[derive(Clone, Copy, Debug)]
@@ -86,36 +93,29 @@ impl<'a> TriangleQueue<'a> {
             self.put([1, 1, -(self.d as i64), 0]);
         }
         if self.len > 0 {
-            self.add(0..self.len);
+            let columns = self.columns;
+            self.add(&columns, 0..self.len);
         }
         self.len = 0;
     }
 
     /// Adds whole groups, in as few batches as the rounding allows.
-    fn add(&mut self, places: Range<usize>) {
-        let sums = lanes::triangles(
-            self.job.isa,
-            &self.columns,
-            places.clone(),
-            self.d as f64,
-            self.route,
-        );
+    pub fn add(&mut self, columns: &TriangleColumns, places: Range<usize>) {
+        let sums =
+            lanes::triangles(self.job.isa, columns, places.clone(), self.d as f64, self.route);
         if sums.magnitude < MAX_MAGNITUDE / (1_u128 << (2 * self.job.tuning.lost_bits)) as f64 {
             for (which, scale) in [24, 96].into_iter().enumerate() {
-                let rounded = sums.rounded[which] as i128;
-                let error = sums.low[which].wrapping_sub(rounded as u64) as i64;
-                debug_assert!(error.unsigned_abs() as f64 <= sums.magnitude / (1_u64 << 46) as f64);
-                self.sums[which] += U256::from((rounded + i128::from(error)) as u128 / scale);
+                let (rounded, error) = (sums.rounded[which], sums.magnitude / (1_u64 << 46) as f64);
+                self.sums[which] += U256::from(widened(sums.low[which], rounded, error) / scale);
             }
         } else if places.len() > GROUP_LEN {
             let middle = places.start + (places.len() / 2).next_multiple_of(GROUP_LEN);
-            self.add(places.start..middle);
-            self.add(middle..places.end);
+            self.add(columns, places.start..middle);
+            self.add(columns, middle..places.end);
         } else {
             for at in places {
                 // The padding's negative slack becomes zero.
-                let [a, b, slack, weight] =
-                    [0, 1, 2, 3].map(|column| self.columns[column][at] as u64);
+                let [a, b, slack, weight] = [0, 1, 2, 3].map(|column| columns[column][at] as u64);
                 self.push_plain(GridTriangle { a, b, slack, weight });
             }
         }
