@@ -6,10 +6,11 @@ use super::arguments::RowChoice;
 use super::dry_run::{self, Printed};
 use super::output::Output;
 use crate::options::{Options, on_this_machine};
+use latrect_core::Kernel;
 use latrect_core::Result;
 use latrect_core::unstable::Call;
-use latrect_core::unstable::stream_kernels;
-use latrect_formats::{KERNELS_HEADER, write_kernel};
+use latrect_core::unstable::{Sink, kernels_into};
+use latrect_formats::{KERNELS_HEADER, write_kernels};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -37,18 +38,21 @@ impl KernelsArguments {
     pub fn run(self, options: Options) -> Result<()> {
         let (range, options) =
             (self.rows.range(1)?, options.engine(self.rows.engine).check(self.check));
+        let call = Call::Kernels { range: range.clone(), kept_bytes: 0 };
         if self.dry_run {
             let printed = Printed::rows(self.output.as_deref(), &range, 7.0, 12.0);
-            return dry_run::run(&Call::Kernels { range, kept_bytes: 0 }, &options, printed);
+            return dry_run::run(&call, &options, printed);
         }
-        let mut output = Output::open(self.output.as_deref())?;
-        let mut header = KERNELS_HEADER;
-        stream_kernels(range, &on_this_machine(&options)?, 0, &mut |kernels| {
-            output.write(std::mem::take(&mut header).as_bytes())?;
-            output.write_rows(kernels, |text, _, kernels| {
-                kernels.iter().for_each(|kernel| write_kernel(text, kernel))
-            })
-        })?;
+        let (output, options) = (Output::open(self.output.as_deref())?, on_this_machine(&options)?);
+        let (mut output, start) = (output.overlapping(&call, &options), *range.start());
+        let encode = &|first_m, kernels: &[Kernel], text: &mut Vec<u8>| {
+            if first_m == start {
+                text.extend_from_slice(KERNELS_HEADER.as_bytes());
+            }
+            write_kernels(text, kernels);
+        };
+        let write = &mut |text: &mut Vec<u8>| output.write_buffer(text);
+        kernels_into(range, &options, 0, Sink::Encoded { encode, write })?;
         output.finish()
     }
 }

@@ -1,18 +1,22 @@
 //! Where results go: standard output, or a file that appears whole or not at all.
 
+mod background;
+
 use std::fs::File;
 use std::io::{self, IsTerminal, Write};
 use std::path::{Path, PathBuf};
 
-use rayon::prelude::*;
-
+use self::background::BackgroundWriter;
 use super::destination::Destination;
 use super::{interrupt, progress};
+use latrect_core::unstable::Call;
 use latrect_core::{Error, Result};
 use latrect_store::files::StagedFile;
 
-/// How many rows one thread formats at a time.
-const CHUNK_ROWS: usize = 2048;
+/// About the text of one block of rows.
+const BUFFER_BYTES: u64 = 256 << 10;
+/// A job that leaves room for fewer buffers is too small to gain from a thread for its writes.
+const LEAST_BACKLOG: usize = 16;
 const STANDARD: &str = "to standard output";
 
 pub(super) struct Output {
@@ -23,6 +27,7 @@ pub(super) struct Output {
 enum Target {
     Stream { stream: Box<dyn Write + Send>, is_terminal: bool },
     Staged(StagedFile),
+    Behind(BackgroundWriter<StagedFile>),
 }
 
 impl Target {
@@ -88,45 +93,56 @@ impl Output {
             }
             Target::Stream { stream, .. } => stream.write_all(bytes),
             Target::Staged(file) => file.write_all(bytes),
+            Target::Behind(writer) => writer.send(&mut bytes.to_vec()),
         }
         .map_err(Error::io("write", &self.name))
     }
 
-    /// Writes what `format(text, offset, chunk)` makes of each chunk of `rows`, in order. One thread
-    /// writes the chunks that are ready while the others format the rest.
-    pub fn write_rows<T: Sync>(
+    /// Writes the rows that `format(text, offset, rows)` makes of all `rows`.
+    pub fn write_rows<T>(
         &mut self,
         rows: &[T],
-        format: impl Fn(&mut Vec<u8>, usize, &[T]) + Sync,
+        format: impl Fn(&mut Vec<u8>, usize, &[T]),
     ) -> Result<()> {
-        // Outside a job's pool rayon would start its global one, which ignores `--threads`.
-        if rayon::current_thread_index().is_none() {
-            let mut text = Vec::new();
-            format(&mut text, 0, rows);
-            return self.write(&text);
-        }
-        let texts = |offset: usize, rows: &[T]| -> Vec<Vec<u8>> {
-            let text = |(index, rows): (usize, &[T])| {
-                let mut text = Vec::with_capacity(64 * rows.len());
-                format(&mut text, offset + index * CHUNK_ROWS, rows);
-                text
-            };
-            rows.par_chunks(CHUNK_ROWS).enumerate().map(text).collect()
+        let mut text = Vec::new();
+        format(&mut text, 0, rows);
+        self.write(&text)
+    }
+
+    /// From here on a file is written in the background, within the memory that `call` leaves.
+    pub fn overlapping(self, call: &Call, options: &latrect_core::Options) -> Self {
+        let (Target::Staged(_), Ok(needs)) = (&self.target, call.needs(options)) else {
+            return self;
         };
-        let mut write = |texts: Vec<Vec<u8>>| texts.iter().try_for_each(|text| self.write(text));
-        let (early, late) = rows.split_at(rows.len() / 2);
-        let ready = texts(0, early);
-        let (written, rest) = rayon::join(|| write(ready), || texts(early.len(), late));
-        written.and_then(|()| write(rest))
+        // A window's text is about a twentieth of the job's memory.
+        let spare = options.memory.unwrap_or(u64::MAX).saturating_sub(needs.memory_bytes);
+        let backlog = (spare.min(needs.memory_bytes / 20) / BUFFER_BYTES) as usize;
+        let target = match self.target {
+            Target::Staged(file) if backlog >= LEAST_BACKLOG => {
+                BackgroundWriter::start(file, backlog).map_or_else(Target::Staged, Target::Behind)
+            }
+            other => other,
+        };
+        Self { target, ..self }
+    }
+
+    /// Like [`write`](Self::write), but it may keep `buffer` and leave another in its place.
+    pub fn write_buffer(&mut self, buffer: &mut Vec<u8>) -> Result<()> {
+        match &mut self.target {
+            Target::Behind(writer) => writer.send(buffer).map_err(Error::io("write", &self.name)),
+            _ => self.write(buffer),
+        }
     }
 
     pub fn finish(self) -> Result<()> {
+        let commit = |file: StagedFile| {
+            interrupt::spare_result();
+            file.commit_or_keep()
+        };
         match self.target {
             Target::Stream { mut stream, .. } => stream.flush(),
-            Target::Staged(file) => {
-                interrupt::spare_result();
-                file.commit_or_keep()
-            }
+            Target::Staged(file) => commit(file),
+            Target::Behind(mut writer) => writer.finish().and_then(commit),
         }
         .map_err(Error::io("write", &self.name))
     }

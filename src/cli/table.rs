@@ -9,12 +9,14 @@ use super::dry_run::{self, Printed};
 use super::interrupt;
 use super::output::Output;
 use crate::Options;
-use crate::stream_table;
+use crate::options::on_this_machine;
 use latrect_core::MAX_VALUE_N;
 use latrect_core::Result;
 use latrect_core::Sequence;
+use latrect_core::U256;
 use latrect_core::unstable::Modulus;
 use latrect_core::unstable::{Call, Terms, number};
+use latrect_core::unstable::{Sink, table_into};
 use latrect_formats::Format;
 
 const EXAMPLES: &str = "\
@@ -95,6 +97,7 @@ impl TableArguments {
         let range = self.rows.range(self.sequence.first_index())?;
         let options = options.sequence(self.sequence).engine(self.rows.engine).check(self.check);
         let options = Options { store: self.store, height: self.height, ..options };
+        let call = Call::Table { range: range.clone(), kept_bytes: 0 };
         if self.dry_run {
             let extra = if self.format == Some(Format::Jsonl) { 21.0 } else { 3.0 };
             // A term is near the square of its grid's points.
@@ -104,31 +107,32 @@ impl TableArguments {
                 (None, Terms::OnAnyGrid { .. } | Terms::OnSquares(_)) => (5.0, 0.0),
             };
             let printed = Printed::rows(self.output.as_deref(), &range, degree, extra + digits);
-            return dry_run::run(&Call::Table { range, kept_bytes: 0 }, &options, printed);
+            return dry_run::run(&call, &options, printed);
         }
-        let mut output = Output::open(self.output.as_deref())?;
+        let output = Output::open(self.output.as_deref())?;
         interrupt::wait_for_checkpoint(options.store.is_some());
         if let Some((path, observer)) = self.output.as_ref().zip(options.observer.as_ref()) {
             name_notices(path, self.format).iter().for_each(|notice| observer.notice(notice));
         }
         let format = self.format.unwrap_or_default();
-        let (mut header, modulus) = (format.header(), self.modulus.unwrap_or_default());
-        let (joint, footer) = format.joint_and_footer();
+        let ((joint, footer), modulus) = (format.joint_and_footer(), self.modulus);
         let (start, is_empty) = (*range.start(), range.is_empty());
-        stream_table(range, &options, |first_n, values| {
-            interrupt::wait_for_checkpoint(false);
-            output.write(std::mem::take(&mut header).as_bytes())?;
-            output.write_rows(values, |text, offset, values| {
-                if first_n + offset as u64 > start && !values.is_empty() {
-                    text.extend_from_slice(joint.as_bytes());
+        let encode = &|first_n, terms: &[U256], text: &mut Vec<u8>| {
+            text.extend(if first_n == start { format.header() } else { joint }.bytes());
+            match modulus {
+                None => format.write_rows(text, first_n, terms.iter().copied()),
+                Some(modulus) => {
+                    format.write_rows(text, first_n, terms.iter().map(|&term| modulus.reduce(term)))
                 }
-                format.write_rows(
-                    text,
-                    first_n + offset as u64,
-                    values.iter().map(|&value| modulus.reduce(value)),
-                );
-            })
-        })?;
+            }
+        };
+        let options = on_this_machine(&options)?;
+        let mut output = output.overlapping(&call, &options);
+        let write = &mut |text: &mut Vec<u8>| {
+            interrupt::wait_for_checkpoint(false);
+            output.write_buffer(text)
+        };
+        table_into(range, &options, 0, Sink::Encoded { encode, write })?;
         if !is_empty {
             output.write(footer.as_bytes())?;
         }

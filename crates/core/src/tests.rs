@@ -4,7 +4,7 @@ use fastrand::Rng;
 
 use crate::calls::kernels::kernels;
 use crate::math::simd::Isa;
-use crate::testing::random_options;
+use crate::testing::{Notices, random_options};
 use crate::{Engine, Error, Options, Sequence, U256};
 
 /// `[h, c, X, Y]` for each `m ≤ n`, from the tuples themselves.
@@ -108,4 +108,17 @@ fn every_sequence_has_its_own_terms_on_every_path_or_is_refused() {
         assert_eq!(array.map(|array| U256::from(array[62])), last, "{sequence}");
         assert_ne!(crate::table(1..=9, &options).ok(), crate::table(1..=9, &Options::new()).ok());
     }
+}
+
+#[test]
+fn a_few_far_terms_of_a_table_are_pointed_to_single_values() {
+    let advice = |range, memory| {
+        let (options, notices) = Notices::hear(Options::new().memory(memory));
+        let refused = crate::table(range, &options);
+        assert!(matches!(refused, Err(Error::Memory { .. })));
+        notices.take()
+    };
+    let far = 1 << 34;
+    assert!(advice(far - 3..=far, 1 << 30)[0].contains("`latrect::values` gives just these"));
+    assert!(advice(far - 5000..=far, 1 << 30).is_empty() && advice(99..=99, 1).is_empty());
 }

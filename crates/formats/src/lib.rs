@@ -11,4 +11,4 @@ mod write;
 
 pub use read::count_values;
 pub use verify::{Hints, Mismatch, ReadFile, Report, compare, verify_bytes};
-pub use write::{Format, KERNELS_HEADER, write_kernel};
+pub use write::{Format, KERNELS_HEADER, write_kernels};

@@ -6,9 +6,11 @@ use super::options::Options;
 use super::table::{TableCheck, table_range};
 use crate::base::error::Result;
 use crate::base::needs::Needs;
+use crate::base::ranges::chunks;
 use crate::engines::job::Job;
+use crate::engines::pipeline::{self, BLOCK_ROWS, Pipeline, Sink};
 use crate::engines::planner::KernelPlan;
-use crate::engines::recover::{BLOCK_LEN, Block, Kernel, Mobius, Sums, threshold_weights};
+use crate::engines::recover::{Block, Kernel, Kernels, Recovery, threshold_weights};
 
 /// Takes blocks of kernels, in order.
 type KernelSink<'a> = dyn FnMut(&[Kernel]) -> Result<()> + Send + 'a;
@@ -31,6 +33,16 @@ pub fn stream_kernels(
     options: &Options,
     kept_bytes: u64,
     sink: &mut KernelSink,
+) -> Result<()> {
+    kernels_into(range, options, kept_bytes, Sink::Rows(&mut |_, kernels| sink(kernels)))
+}
+
+/// Like [`stream_kernels`], for any kind of sink.
+pub fn kernels_into(
+    range: RangeInclusive<u64>,
+    options: &Options,
+    kept_bytes: u64,
+    sink: Sink<Kernel>,
 ) -> Result<()> {
     Job::run(options, |job| {
         let plan = KernelsPlan::new(job, range, options, kept_bytes)?;
@@ -58,7 +70,8 @@ impl KernelsPlan {
         if range.is_empty() {
             return Ok(Self { range, engine: None, check: None });
         }
-        let job = &job.reserving(kept_bytes * (range.end - range.start));
+        let len = range.end - range.start;
+        let job = &job.reserving(kept_bytes * len + pipeline::bytes(job.threads, len));
         Ok(Self {
             engine: Some(KernelPlan::with_history(job, range.end)?),
             // The kernels up to m give F(m + 1).
@@ -72,37 +85,38 @@ impl KernelsPlan {
         engine.chain(self.check.iter().map(TableCheck::needs)).sum()
     }
 
-    fn run(self, job: &Job, sink: &mut KernelSink) -> Result<()> {
+    fn run(self, job: &Job, sink: Sink<Kernel>) -> Result<()> {
         let Some(engine) = &self.engine else { return Ok(()) };
         job.meter.expect(self.needs().cost);
-        let (mut left, end) = (self.range.clone(), self.range.end);
+        let (Range { start: mut next, end }, mut pipeline) =
+            (self.range.clone(), Pipeline::new(sink));
+        // A second try starts from `m = 0` again, and hands on only what is left.
         let sums = job.with_second_try(|| {
-            let (mut mobius, mut sums) = (Mobius::new(job, end / 2), Sums::default());
+            let (mut recovery, mut primitive) = (Recovery::new(job, end), Kernels::default());
             engine.run(job, |all| {
-                let mut primitive = all.clone();
-                mobius.make_primitive(job, &mut primitive)?;
-                if self.check.is_some() {
-                    primitive.blocks(BLOCK_LEN).for_each(|block| sums.advance(block));
-                }
-                for block in all.blocks(BLOCK_LEN) {
-                    let wanted = block.start.max(left.start)..block.end();
-                    if !wanted.is_empty() {
-                        left.start = wanted.end;
-                        sink(&paired(all.block(wanted.clone()), primitive.block(wanted)))?;
-                    }
-                }
-                Ok(())
+                primitive.copy_from(all);
+                recovery.push(job, &mut primitive, BLOCK_ROWS)?;
+                let wanted = all.start.max(next)..all.range().end;
+                let blocks: Vec<_> = chunks(wanted, BLOCK_ROWS as u64).collect();
+                let make = |block: &Range<u64>, rows: &mut Vec<Kernel>| {
+                    rows.extend(paired(all.block(block.clone()), primitive.block(block.clone())));
+                    Ok((block.start, block.end))
+                };
+                pipeline.deliver(&blocks, make, |handed| {
+                    next = handed;
+                    Ok(())
+                })
             })?;
-            Ok(sums)
+            Ok(recovery.sums())
         })?;
         self.check.map_or(Ok(()), |check| check.run(job, sums.value(end)))
     }
 }
 
-fn paired(all: Block, primitive: Block) -> Vec<Kernel> {
+fn paired<'a>(all: Block<'a>, primitive: Block<'a>) -> impl Iterator<Item = Kernel> + 'a {
     let kernel = |((m, h, c), (_, primitive_h, primitive_c))| {
         let (x, y) = threshold_weights(m, primitive_h, primitive_c);
         Kernel { m, h, c, x, y }
     };
-    all.entries().zip(primitive.entries()).map(kernel).collect()
+    all.entries().zip(primitive.entries()).map(kernel)
 }

@@ -5,6 +5,7 @@ use std::ops::{Range, RangeInclusive};
 use super::grid::{self, GridTermsPlan};
 use super::options::Options;
 use super::storage::TableStore;
+use crate::base::dialect::Dialect;
 use crate::base::error::{Error, Result};
 use crate::base::limits::MAX_TABLE_N;
 use crate::base::needs::Needs;
@@ -12,8 +13,14 @@ use crate::base::notice::NoticeKind;
 use crate::base::number::U256;
 use crate::engines::emitter::{Emitter, TermSink};
 use crate::engines::job::Job;
+use crate::engines::pipeline::{self, Pipeline, Sink};
 use crate::engines::planner::KernelPlan;
+use crate::engines::sieve::Layout;
 use crate::engines::single::Evaluation;
+use crate::engines::single::costs::value_cost;
+
+/// A table that costs less than these nanoseconds is over before advice would help.
+const LONG_TABLE_COST: f64 = 6e10;
 
 /// The terms of the options' sequence for each `n` in `range`.
 ///
@@ -63,6 +70,16 @@ pub fn terms(
     kept_bytes: u64,
     sink: &mut TermSink,
 ) -> Result<()> {
+    table_into(range, options, kept_bytes, Sink::Rows(sink))
+}
+
+/// Like [`terms`], for any kind of sink.
+pub fn table_into(
+    range: RangeInclusive<u64>,
+    options: &Options,
+    kept_bytes: u64,
+    sink: Sink<U256>,
+) -> Result<()> {
     Job::run(options, |job| TablePlan::new(job, range, options, kept_bytes)?.run(sink))
 }
 
@@ -95,14 +112,18 @@ impl<'a> TablePlan<'a> {
         if series.is_some() {
             grid::require_support(options, "a height")?;
         }
-        let job = job.reserving(kept_bytes * (range.end - range.start));
+        let len = range.end - range.start;
+        let job = job.reserving(kept_bytes * len + pipeline::bytes(job.threads, len));
         let source = match (series, &options.store) {
             _ if range.is_empty() => Source::Empty,
             (Some(series), _) => {
                 Source::Grids(GridTermsPlan::new(&job, series, range.clone(), options)?)
             }
             (None, Some(store)) => Source::Store(&**store),
-            (None, None) => Source::Engine(KernelPlan::with_history(&job, range.end)?),
+            (None, None) => {
+                advise_single_values(&job, &range);
+                Source::Engine(KernelPlan::with_history(&job, range.end)?)
+            }
         };
         let is_checked = options.check && matches!(source, Source::Engine(_) | Source::Store(_));
         let check = is_checked.then(|| TableCheck::new(&job, range.end - 1)).transpose()?;
@@ -119,18 +140,26 @@ impl<'a> TablePlan<'a> {
         Ok(terms.then(self.check.iter().map(TableCheck::needs).sum()))
     }
 
-    fn run(self, sink: &mut TermSink) -> Result<()> {
+    fn run(self, sink: Sink<U256>) -> Result<()> {
         let Self { ref job, range, options, source, check } = self;
         options.warn_of_idle_checkpoint(job, "tables");
         job.meter.expect(check.as_ref().map_or(0.0, |check| check.needs().cost));
-        let mut emitter = Emitter::new(range, options.sequence, sink);
-        match source {
+        let last = match source {
             Source::Empty => return Ok(()),
-            Source::Grids(plan) => return plan.run(job, sink),
-            Source::Engine(plan) => emitter.run(job, &plan)?,
-            Source::Store(store) => store.emit(job, &mut emitter)?,
-        }
-        let outcome = check.map_or(Ok(()), |check| check.run(job, emitter.last));
+            Source::Grids(plan) => {
+                let mut pipeline = Pipeline::new(sink);
+                return plan.run(job, &mut |first, terms| pipeline.deliver_made(first, terms));
+            }
+            Source::Engine(plan) => {
+                let mut emitter = Emitter::with_sink(range, options.sequence, sink);
+                emitter.run(job, &plan).map(|()| emitter.last)?
+            }
+            Source::Store(store) => {
+                let mut emitter = Emitter::with_sink(range, options.sequence, sink);
+                store.emit(job, &mut emitter).map(|()| emitter.last)?
+            }
+        };
+        let outcome = check.map_or(Ok(()), |check| check.run(job, last));
         if let (Err(Error::CheckFailed { n, .. }), Some(store)) = (&outcome, &options.store) {
             let truth = |n| Ok(Evaluation::by_floor_sums(job, n)?.run(job)?[0]);
             if let Err(error) = store.withdraw(job, *n, &truth) {
@@ -139,6 +168,27 @@ impl<'a> TablePlan<'a> {
             }
         }
         outcome
+    }
+}
+
+/// Says so if a few far terms would come many times faster as single values. The table is still
+/// what runs, since that is how a table is timed.
+fn advise_single_values(job: &Job, range: &Range<u64>) {
+    let table = Layout::window_cost(0..range.end);
+    if table < LONG_TABLE_COST {
+        return;
+    }
+    let saving = table / ((range.end - range.start) as f64 * value_cost(range.end - 1));
+    if saving >= 4.0 {
+        let call =
+            job.dialect.call(if job.dialect == Dialect::Command { "value" } else { "values" });
+        job.meter.notice(
+            NoticeKind::Advice,
+            format!(
+                "a table computes every term up to its last; {call} gives just these, about \
+                 {saving:.0} times as fast and in far less memory"
+            ),
+        );
     }
 }
 

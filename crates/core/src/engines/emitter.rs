@@ -2,30 +2,36 @@
 
 use std::ops::Range;
 
+use super::pipeline::{BLOCK_ROWS, Pipeline, RowSink, Sink};
 use crate::base::error::Result;
 use crate::base::number::U256;
 use crate::base::sequence::Sequence;
 use crate::engines::job::Job;
 use crate::engines::planner::KernelPlan;
-use crate::engines::recover::{BLOCK_LEN, Block, Recovery, Sums};
+use crate::engines::recover::{Block, Recovery, Sums};
 
 /// Takes blocks of terms, each with its first `n`.
-pub type TermSink<'a> = dyn FnMut(u64, &[U256]) -> Result<()> + Send + 'a;
+pub type TermSink<'a> = RowSink<'a, U256>;
+/// Takes a block of primitive kernels, with the sums at its start.
+pub type BlockVisitor<'a> = dyn FnMut(&Sums, Block) + 'a;
 
 /// Turns blocks of primitive kernels into the terms of a range.
-pub struct Emitter<'a, 'b> {
+pub struct Emitter<'a> {
     /// What is still to be emitted.
     pub range: Range<u64>,
     /// The latest `F(n)`.
     pub last: U256,
     sequence: Sequence,
-    values: Vec<U256>,
-    sink: &'a mut TermSink<'b>,
+    pipeline: Pipeline<'a, U256>,
 }
 
-impl<'a, 'b> Emitter<'a, 'b> {
-    pub fn new(range: Range<u64>, sequence: Sequence, sink: &'a mut TermSink<'b>) -> Self {
-        Self { range, last: U256::ZERO, sequence, values: Vec::new(), sink }
+impl<'a> Emitter<'a> {
+    pub fn new(range: Range<u64>, sequence: Sequence, sink: &'a mut TermSink<'a>) -> Self {
+        Self::with_sink(range, sequence, Sink::Rows(sink))
+    }
+
+    pub(crate) fn with_sink(range: Range<u64>, sequence: Sequence, sink: Sink<'a, U256>) -> Self {
+        Self { range, last: U256::ZERO, sequence, pipeline: Pipeline::new(sink) }
     }
 
     /// Plans the table to the range's end, and emits the range.
@@ -40,27 +46,45 @@ impl<'a, 'b> Emitter<'a, 'b> {
         job.with_second_try(|| {
             let mut recovery = Recovery::new(job, self.range.end);
             plan.run(job, |kernels| {
-                let blocks = recovery.push(job, kernels, BLOCK_LEN)?;
-                blocks.into_iter().try_for_each(|(sums, block)| self.emit(&sums, block))
+                let mut blocks = recovery.push(job, kernels, BLOCK_ROWS)?;
+                blocks.retain(|(_, block)| block.end() > self.range.start);
+                let open = |(sums, block): &(Sums, Block), visit: &mut BlockVisitor| {
+                    visit(sums, *block);
+                    Ok(())
+                };
+                self.emit(&blocks, open, |_| Ok(()))
             })
         })
     }
 
-    /// Emits what `block`, with `sums` at its start, has of the range's next terms.
-    pub fn emit(&mut self, sums: &Sums, block: Block) -> Result<()> {
-        let Range { start, end } = self.range.start..self.range.end.min(block.end());
-        if start >= end {
-            return Ok(());
-        }
-        self.values.clear();
-        sums.push_values(block, &mut self.values);
-        let values = &mut self.values[(start - block.start) as usize..(end - block.start) as usize];
-        (self.range.start, self.last) = (end, values[values.len() - 1]);
-        if !self.sequence.counts_every_rectangle() {
-            (start..)
-                .zip(&mut *values)
-                .for_each(|(n, value)| *value = self.sequence.term(n, *value));
-        }
-        (self.sink)(start, values)
+    /// Emits what consecutive blocks have of the range's next terms.
+    ///
+    /// `open` runs on all threads, and shows the block of one source to its visitor. `after` gets
+    /// the number of terms of each block that the sink has taken.
+    pub fn emit<S: Sync>(
+        &mut self,
+        sources: &[S],
+        open: impl Fn(&S, &mut BlockVisitor) -> Result<()> + Sync,
+        mut after: impl FnMut(u64) -> Result<()> + Send,
+    ) -> Result<()> {
+        let (wanted, sequence) = (self.range.clone(), self.sequence);
+        let make = |source: &S, terms: &mut Vec<U256>| {
+            let mut first = 0;
+            open(source, &mut |sums, block| {
+                sums.push_values(block, terms);
+                terms.truncate(wanted.end.saturating_sub(block.start) as usize);
+                first = wanted.start.max(block.start);
+                terms.drain(..(first - block.start).min(terms.len() as u64) as usize);
+            })?;
+            let last = terms.last().copied().unwrap_or_default();
+            if !sequence.counts_every_rectangle() {
+                (first..).zip(&mut *terms).for_each(|(n, term)| *term = sequence.term(n, *term));
+            }
+            Ok((first, (first + terms.len() as u64, last)))
+        };
+        self.pipeline.deliver(sources, make, |(end, last)| {
+            self.last = last;
+            after(end - std::mem::replace(&mut self.range.start, end))
+        })
     }
 }

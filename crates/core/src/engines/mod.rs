@@ -5,6 +5,7 @@ mod euclid;
 pub(crate) mod fault;
 pub(crate) mod grid;
 pub(crate) mod job;
+pub(crate) mod pipeline;
 pub(crate) mod planner;
 pub(crate) mod recover;
 pub(crate) mod sieve;

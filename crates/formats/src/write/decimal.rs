@@ -2,6 +2,7 @@
 
 use latrect_core::U256;
 
+const TEN_TO_8: u64 = 10_u64.pow(8);
 const TEN_TO_16: u64 = 10_u64.pow(16);
 
 /// Eight digits at once, by splitting the lanes of one word: 4 + 4, then 2 + 2, then 1 + 1.
@@ -12,13 +13,6 @@ fn eight_digits(value: u64) -> [u8; 8] {
     let twos = hundreds | ((fours - 100 * hundreds) << 16);
     let tens = ((twos * 103) >> 10) & 0x000f_000f_000f_000f;
     (tens | ((twos - 10 * tens) << 8) | 0x3030_3030_3030_3030).to_le_bytes()
-}
-
-#[inline(always)]
-fn push_sixteen(text: &mut Vec<u8>, value: u64) {
-    text.extend_from_slice(
-        [eight_digits(value / 100_000_000), eight_digits(value % 100_000_000)].as_flattened(),
-    );
 }
 
 /// Divides by `10^16 = 2^16·5^16` in two steps of 64 bits, for `value < 2^106`.
@@ -34,38 +28,106 @@ fn split_short(value: u128) -> (u64, u64) {
     )
 }
 
+/// The same for any 128 bits, with one more step.
 #[inline(always)]
-pub(super) fn push_word(text: &mut Vec<u8>, value: u64) {
-    if value >= TEN_TO_16 {
-        return text.extend_from_slice(itoa::Buffer::new().format(value).as_bytes());
-    }
-    let digits = [eight_digits(value / 100_000_000), eight_digits(value % 100_000_000)];
-    let digits =
-        u128::from(u64::from_le_bytes(digits[0])) | u128::from(u64::from_le_bytes(digits[1])) << 64;
-    let zeros = ((digits & u128::from_le_bytes([0x0f; 16])).trailing_zeros() / 8).min(15);
-    // A copy of fixed length is far cheaper than one of just the right length.
-    text.extend_from_slice(&(digits >> (8 * zeros)).to_le_bytes());
-    text.truncate(text.len() - zeros as usize);
+fn split_long(value: u128) -> (u128, u64) {
+    const FIVE_TO_16: u64 = 5_u64.pow(16);
+    let top = (value >> 68) as u64;
+    let (high, low) = split_short(u128::from(top % FIVE_TO_16) << 68 | value & ((1 << 68) - 1));
+    ((u128::from(top / FIVE_TO_16) << 52) + u128::from(high), low)
 }
 
+/// Rows are gathered in this many bytes, which stay in the first-level cache.
+const GATHERED: usize = 1 << 12;
+/// More than the longest row, and than the 16 bytes that the last number may write ahead.
+const ROW_ROOM: usize = 256;
+
+/// A cursor at which one row is written.
+pub(super) struct Row<'a> {
+    room: &'a mut [u8; GATHERED + ROW_ROOM],
+    len: usize,
+}
+
+/// Appends what `write` makes of each of `items`. A vector's own length would be stored and loaded
+/// again for every few bytes, where a cursor's stays in a register.
 #[inline(always)]
-pub(super) fn push(text: &mut Vec<u8>, value: U256) {
-    match u128::try_from(value) {
-        Ok(value) if value < TEN_TO_16.into() => push_word(text, value as u64),
-        Ok(value) if value < 1 << 106 => {
-            let (high, low) = split_short(value);
-            push_word(text, high);
-            push_sixteen(text, low);
+pub(super) fn write_each<T>(
+    text: &mut Vec<u8>,
+    items: impl Iterator<Item = T>,
+    write: impl Fn(&mut Row, T),
+) {
+    let mut row = Row { room: &mut [0; GATHERED + ROW_ROOM], len: 0 };
+    for item in items {
+        if row.len >= GATHERED {
+            text.extend_from_slice(&row.room[..std::mem::take(&mut row.len)]);
         }
-        Ok(value) => text.extend_from_slice(itoa::Buffer::new().format(value).as_bytes()),
-        Err(_) => push_wide(text, value),
+        write(&mut row, item);
     }
+    text.extend_from_slice(&row.room[..row.len]);
 }
 
-fn push_wide(text: &mut Vec<u8>, value: U256) {
-    let (high, low) = value.div_rem(U256::from(TEN_TO_16));
-    push(text, high);
-    push_sixteen(text, low.wrapping_to());
+impl Row<'_> {
+    #[inline(always)]
+    pub fn text<const LEN: usize>(&mut self, text: &[u8; LEN]) -> &mut Self {
+        self.room[self.len..][..LEN].copy_from_slice(text);
+        self.len += LEN;
+        self
+    }
+
+    /// A number below `10^8`, without its leading zeros.
+    #[inline(always)]
+    fn leading(&mut self, value: u64) -> &mut Self {
+        let digits = u64::from_le_bytes(eight_digits(value));
+        let zeros = (digits & 0x0f0f_0f0f_0f0f_0f0f | 1 << 56).trailing_zeros() / 8;
+        // A copy of fixed length is far cheaper than one of just the right length.
+        self.text(&(digits >> (8 * zeros)).to_le_bytes()).len -= zeros as usize;
+        self
+    }
+
+    /// A number below `10^16`, with its leading zeros.
+    #[inline(always)]
+    fn sixteen(&mut self, value: u64) -> &mut Self {
+        self.text(&eight_digits(value / TEN_TO_8)).text(&eight_digits(value % TEN_TO_8))
+    }
+
+    #[inline(always)]
+    pub fn word(&mut self, value: u64) -> &mut Self {
+        match value {
+            0..TEN_TO_8 => self.leading(value),
+            TEN_TO_8..TEN_TO_16 => {
+                self.leading(value / TEN_TO_8).text(&eight_digits(value % TEN_TO_8))
+            }
+            _ => self.leading(value / TEN_TO_16).sixteen(value % TEN_TO_16),
+        }
+    }
+
+    #[inline(always)]
+    pub fn number(&mut self, value: U256) -> &mut Self {
+        match u128::try_from(value) {
+            Ok(value) if value < TEN_TO_16.into() => self.word(value as u64),
+            Ok(value) if value < 1 << 106 => {
+                let (high, low) = split_short(value);
+                self.word(high).sixteen(low)
+            }
+            _ => {
+                self.len = Row { room: self.room, len: self.len }.wide(value);
+                self
+            }
+        }
+    }
+
+    /// Writes a number from `2^106` up, and returns the new length.
+    #[inline(never)]
+    fn wide(mut self, value: U256) -> usize {
+        let (high, low) = match u128::try_from(value).map(split_long) {
+            Ok((high, low)) => (U256::from(high), low),
+            Err(_) => {
+                let (high, low) = value.div_rem(U256::from(TEN_TO_16));
+                (high, low.wrapping_to())
+            }
+        };
+        self.number(high).sixteen(low).len
+    }
 }
 
 #[cfg(test)]
@@ -84,8 +146,10 @@ mod tests {
         let fours = (0..10_000).map(|four| U256::from(four * 10_001));
         for value in powers.chain(drawn).chain(fours) {
             let mut text = Vec::new();
-            push(&mut text, value);
+            write_each(&mut text, [value].into_iter(), |row, value| _ = row.number(value));
             assert_eq!(text, value.to_string().as_bytes());
+            write_each(&mut text, value.as_limbs()[..1].iter(), |row, &word| _ = row.word(word));
+            assert_eq!(text, format!("{value}{}", value.as_limbs()[0]).as_bytes());
         }
     }
 }

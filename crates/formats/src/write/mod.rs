@@ -2,6 +2,7 @@
 
 mod decimal;
 
+use self::decimal::write_each;
 use latrect_core::Kernel;
 use latrect_core::U256;
 
@@ -46,34 +47,32 @@ impl Format {
 
     /// Appends one row for each value, from `first_n` on.
     pub fn write_rows(self, text: &mut Vec<u8>, first_n: u64, values: impl Iterator<Item = U256>) {
-        for (n, value) in (first_n..).zip(values) {
-            match self {
-                Format::List if n > first_n => text.extend_from_slice(b", "),
-                Format::Plain | Format::List => {}
-                Format::Bfile | Format::Csv => {
-                    decimal::push_word(text, n);
-                    text.push(if self == Format::Csv { b',' } else { b' ' });
-                }
-                Format::Jsonl => {
-                    text.extend_from_slice(b"{\"n\":");
-                    decimal::push_word(text, n);
-                    text.extend_from_slice(b",\"value\":\"");
-                }
-            }
-            decimal::push(text, value);
-            if self == Format::Jsonl {
-                text.extend_from_slice(b"\"}");
-            }
-            if self != Format::List {
-                text.push(b'\n');
+        // One loop for each format, in which its fixed text is a constant.
+        let mut rows = (first_n..).zip(values);
+        match self {
+            Format::Bfile => write_each(text, rows, |row, (n, value)| {
+                row.word(n).text(b" ").number(value).text(b"\n");
+            }),
+            Format::Csv => write_each(text, rows, |row, (n, value)| {
+                row.word(n).text(b",").number(value).text(b"\n");
+            }),
+            Format::Jsonl => write_each(text, rows, |row, (n, value)| {
+                row.text(b"{\"n\":").word(n).text(b",\"value\":\"").number(value).text(b"\"}\n");
+            }),
+            Format::Plain => write_each(text, rows, |row, (_, value)| {
+                row.number(value).text(b"\n");
+            }),
+            Format::List => {
+                write_each(text, rows.next().into_iter(), |row, (_, value)| _ = row.number(value));
+                write_each(text, rows, |row, (_, value)| _ = row.text(b", ").number(value));
             }
         }
     }
 }
 
-pub fn write_kernel(text: &mut Vec<u8>, &Kernel { m, h, c, x, y, .. }: &Kernel) {
-    for (field, end) in [m.into(), h.into(), c, x.into(), y].into_iter().zip(b",,,,\n") {
-        decimal::push(text, U256::from(field));
-        text.push(*end);
-    }
+pub fn write_kernels(text: &mut Vec<u8>, kernels: &[Kernel]) {
+    write_each(text, kernels.iter(), |row, &Kernel { m, h, c, x, y, .. }| {
+        row.word(m).text(b",").word(h).text(b",").number(U256::from(c)).text(b",");
+        row.word(x).text(b",").number(U256::from(y)).text(b"\n");
+    });
 }

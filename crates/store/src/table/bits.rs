@@ -37,6 +37,12 @@ fn push_lanes(bytes: &mut Vec<u8>, width: u32, lanes: impl ExactSizeIterator<Ite
     bytes.truncate(end);
 }
 
+/// Like [`take_column`], for values below `2^56`.
+pub(super) fn take_narrow_column(bytes: &mut &[u8], values: &mut [u64]) -> Option<()> {
+    let width = Some(u32::from(*bytes.split_off_first()?)).filter(|&width| width <= LANE_BITS)?;
+    take_lanes(bytes, width, values, |value, lane| *value = lane)
+}
+
 /// Takes a column off the front of `bytes`, or returns `None` if there is none.
 pub(crate) fn take_column(bytes: &mut &[u8], values: &mut [u128]) -> Option<()> {
     let width =
@@ -50,19 +56,35 @@ pub(crate) fn take_column(bytes: &mut &[u8], values: &mut [u128]) -> Option<()> 
     Some(())
 }
 
-fn take_lanes(
+#[inline(always)]
+fn take_lanes<T>(
     bytes: &mut &[u8],
     width: u32,
-    values: &mut [u128],
-    set: impl Fn(&mut u128, u64),
+    values: &mut [T],
+    set: impl Fn(&mut T, u64),
 ) -> Option<()> {
-    let packed = bytes.split_off(..(values.len() * width as usize).div_ceil(8))?;
-    for (index, value) in values.iter_mut().enumerate() {
-        let bit = index * width as usize;
-        let rest = &packed[bit / 8..];
-        let last_word = || rest.iter().rev().fold(0, |word, &byte| word << 8 | u64::from(byte));
-        let word = rest.first_chunk().map_or_else(last_word, |&word| u64::from_le_bytes(word));
-        set(value, word >> (bit % 8) & ((1 << width) - 1));
+    let (step, mask) = (width as usize, (1 << width) - 1);
+    let packed = bytes.split_off(..(values.len() * step).div_ceil(8))?;
+    // Eight lanes take `width` bytes, and lie at the same bits of them in every such group. The
+    // last groups have no whole word after each lane.
+    let (mut groups, mut rest) = (values.chunks_mut(8), packed);
+    let places: [_; 8] = std::array::from_fn(|lane| (lane * step / 8 % 64, lane * step % 8));
+    let unpack = |group: &mut [T], from: &[u8; 72]| {
+        for (value, (byte, bit)) in group.iter_mut().zip(places) {
+            let word = from[byte..].first_chunk().map_or(0, |&word| u64::from_le_bytes(word));
+            set(value, word >> bit & mask);
+        }
+    };
+    while let Some(from) = rest.first_chunk()
+        && let Some(group) = groups.next()
+    {
+        unpack(group, from);
+        rest = &rest[step..];
+    }
+    let mut padded = [0; 2 * 72];
+    padded[..rest.len()].copy_from_slice(rest);
+    for (index, group) in groups.enumerate() {
+        unpack(group, padded[index * step..].first_chunk()?);
     }
     Some(())
 }
@@ -76,7 +98,7 @@ mod tests {
         let mut random = fastrand::Rng::with_seed(14);
         for width in 0..=112 {
             let values: Vec<u128> =
-                (0..random.usize(1..50)).map(|_| random.u128(..1 << width)).collect();
+                (0..random.usize(1..700)).map(|_| random.u128(..1 << width)).collect();
             let (mut bytes, mut read) = (Vec::new(), vec![1; values.len()]);
             push_column(&mut bytes, &values);
             assert_eq!(take_column(&mut &bytes[..bytes.len() - 1], &mut read), None);

@@ -4,14 +4,16 @@ use std::fs;
 use std::io::ErrorKind;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
+use std::sync::{Mutex, PoisonError};
 
 use super::folder::{self, Condition, Writer};
 use super::name::Name;
-use super::records::Reader;
+use super::records::{MALFORMED, Reader, whole};
 use super::segment;
 use latrect_core::unstable::Bank;
 use latrect_core::unstable::Dialect;
 use latrect_core::unstable::{Block, Sums};
+use latrect_core::unstable::{BlockVisitor, Emitter};
 use latrect_core::{Error, Result};
 
 pub(crate) struct Catalog {
@@ -150,6 +152,31 @@ impl Catalog {
                     reader.record(number, |bytes| segment::decode(bytes, range))?;
                 visit(&sums, kernels.block(kernels.start..part.end))?;
             }
+        }
+        Ok(())
+    }
+
+    /// Emits the emitter's range. Threads read blocks in turn, and unpack them side by side. `after`
+    /// gets the number of terms of each block that has been emitted.
+    pub fn emit(
+        &self,
+        emitter: &mut Emitter,
+        mut after: impl FnMut(u64) -> Result<()> + Send,
+    ) -> Result<()> {
+        for (name, part) in self.cover(None, emitter.range.clone())? {
+            let reader = Reader::open(&self.folder, name)?;
+            let numbers = reader.number_of(part.start)..=reader.number_of(part.end - 1);
+            let blocks: Vec<_> = numbers.map(|number| (number, reader.range(number))).collect();
+            let shared = Mutex::new(reader);
+            let reader = || shared.lock().unwrap_or_else(PoisonError::into_inner);
+            let open = |(number, range): &(usize, Range<u64>), visit: &mut BlockVisitor| {
+                let record = reader().sound_bytes(*number)?;
+                let (sums, kernels) = whole(&record, |bytes| segment::decode(bytes, range.clone()))
+                    .ok_or_else(|| reader().damage(*number, MALFORMED))?;
+                visit(&sums, kernels.block(kernels.start..part.end));
+                Ok(())
+            };
+            emitter.emit(&blocks, open, &mut after)?;
         }
         Ok(())
     }

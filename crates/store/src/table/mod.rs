@@ -117,10 +117,7 @@ impl TableRun<'_> {
                 .filter(|name| name.position().is_some())
                 .try_for_each(|name| catalog.check(job, name))?;
         }
-        catalog.read(emitter.range.clone(), |sums, block| {
-            emitter.emit(sums, block)?;
-            job.meter.advance(READ_COST * block.h.len() as f64)
-        })
+        catalog.emit(emitter, |count| job.meter.advance(READ_COST * count as f64))
     }
 }
 

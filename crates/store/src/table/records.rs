@@ -50,6 +50,16 @@ pub(super) fn write(
     out.write_all(&index)
 }
 
+pub(super) const MALFORMED: &str = "a block is malformed";
+
+/// What `decode` makes of `record`, if it takes all of it.
+pub(super) fn whole<T>(
+    mut record: &[u8],
+    decode: impl FnOnce(&mut &[u8]) -> Option<T>,
+) -> Option<T> {
+    decode(&mut record).filter(|_| record.is_empty())
+}
+
 pub(super) struct Reader<'a> {
     folder: &'a Path,
     name: Name,
@@ -128,10 +138,14 @@ impl<'a> Reader<'a> {
         number: usize,
         decode: impl FnOnce(&mut &[u8]) -> Option<T>,
     ) -> Result<T> {
+        let record = self.sound_bytes(number)?;
+        whole(&record, decode).ok_or_else(|| self.damage(number, MALFORMED))
+    }
+
+    /// The bytes of a record, which have passed their checksum.
+    pub fn sound_bytes(&mut self, number: usize) -> Result<Vec<u8>> {
         let record = self.checked_record(number)?;
-        let damaged = |cause| self.damage(number, cause);
-        let mut rest = &record.ok_or_else(|| damaged("a block fails its checksum"))?[..];
-        decode(&mut rest).filter(|_| rest.is_empty()).ok_or_else(|| damaged("a block is malformed"))
+        record.ok_or_else(|| self.damage(number, "a block fails its checksum"))
     }
 
     fn checked_record(&mut self, number: usize) -> Result<Option<Vec<u8>>> {

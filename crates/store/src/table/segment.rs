@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::bits::{push_column, take_column};
+use super::bits::{push_column, take_column, take_narrow_column};
 use latrect_core::U256;
 use latrect_core::unstable::{Block, Kernels, Sums};
 
@@ -28,9 +28,9 @@ pub(super) fn decode(bytes: &mut &[u8], range: Range<u64>) -> Option<(Sums, Kern
     for sum in &mut sums.0 {
         *sum = U256::try_from_le_slice(bytes.split_off(..32)?)?;
     }
-    let mut column = vec![0; (range.end - range.start) as usize];
-    take_column(bytes, &mut column)?;
-    let h = column.iter().map(|&h| h as u64).collect();
-    take_column(bytes, &mut column)?;
-    Some((sums, Kernels { start: range.start, h, c: column }))
+    let len = (range.end - range.start) as usize;
+    let (mut h, mut c) = (vec![0; len], vec![0; len]);
+    take_narrow_column(bytes, &mut h)?;
+    take_column(bytes, &mut c)?;
+    Some((sums, Kernels { start: range.start, h, c }))
 }

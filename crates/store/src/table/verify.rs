@@ -32,7 +32,7 @@ impl StoreFolder {
             };
             let mut stored =
                 Emitter::new(first_n..first_n + counts.len() as u64, sequence, &mut record);
-            catalog.read(stored.range.clone(), |sums, block| stored.emit(sums, block))
+            catalog.emit(&mut stored, |_| Ok(()))
         };
         Emitter::new(range, Sequence::Rectangles, &mut compare).compute(job).map(|()| damage)
     }

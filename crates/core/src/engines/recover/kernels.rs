@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use rayon::prelude::*;
+
 /// The count kernel `h` and the gap kernel `c`, primitive or not, for consecutive `m`.
 ///
 /// For `m ≤ 2^35`, `h ≤ m(1 + ln m)³/2 < 2^48` and `c ≤ m·h < 2^83`.
@@ -53,6 +55,13 @@ impl Kernels {
         self.range().step_by(len).map(move |start| self.block(start..start + len as u64))
     }
 
+    /// Becomes a copy of `other`, on all threads and in the memory that it has.
+    pub fn copy_from(&mut self, other: &Self) {
+        self.start = other.start;
+        other.h.par_iter().copied().collect_into_vec(&mut self.h);
+        other.c.par_iter().copied().collect_into_vec(&mut self.c);
+    }
+
     pub fn truncate(&mut self, end: u64) {
         let len = end.saturating_sub(self.start) as usize;
         self.h.truncate(len);
@@ -60,14 +69,14 @@ impl Kernels {
     }
 }
 
-impl Block<'_> {
+impl<'a> Block<'a> {
     pub fn end(&self) -> u64 {
         self.start + self.h.len() as u64
     }
 
     /// Each `(m, h, c)`.
     #[inline]
-    pub fn entries(&self) -> impl Iterator<Item = (u64, u64, u128)> {
+    pub fn entries(&self) -> impl Iterator<Item = (u64, u64, u128)> + use<'a> {
         (self.start..).zip(self.h.iter().zip(self.c)).map(|(m, (&h, &c))| (m, h, c))
     }
 }

@@ -25,6 +25,11 @@ impl Recovery {
         Self { mobius, sums: [sums; 2] }
     }
 
+    /// The sums over all the kernels so far.
+    pub fn sums(&self) -> Sums {
+        self.sums[0]
+    }
+
     /// Makes the next `kernels` primitive, and returns their blocks of `len`, each with the sums at
     /// its start. After a failed check, this recovery is of no use.
     pub fn push<'a>(
