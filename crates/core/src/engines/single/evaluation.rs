@@ -5,7 +5,7 @@ use rayon::prelude::*;
 use super::costs::layer_and_double_cost;
 use super::pairs::{Route, SECOND_CUT_BITS};
 use super::plan::Cut;
-use super::{layer, tail};
+use super::{layer, small, tail};
 use crate::base::error::{Error, Result};
 use crate::base::limits::MAX_VALUE_N;
 use crate::base::needs::Needs;
@@ -38,7 +38,7 @@ pub fn rectangles(job: &Job, ns: &[u64]) -> Result<Vec<U256>> {
 pub struct SquareValues {
     ns: Vec<u64>,
     known: Vec<(u64, U256)>,
-    /// The first route's work, or `None` if `ns` is empty.
+    /// `None` if every `n` is small.
     first: Option<Evaluation>,
     seconds: Vec<Evaluation>,
 }
@@ -47,7 +47,12 @@ impl SquareValues {
     /// With `check`, the second route must agree with the first, and with the `known` values.
     pub fn new(job: &Job, ns: Vec<u64>, known: Vec<(u64, U256)>, check: bool) -> Result<Self> {
         let sorted = distinct(ns.clone());
-        let first = (!sorted.is_empty()).then(|| Cut::cheapest(job, &sorted)).transpose()?;
+        let has_large = sorted.last().is_some_and(|&largest| largest > small::LAST);
+        if !has_large && !sorted.is_empty() {
+            // The engines set nothing aside for these, but the job itself must fit.
+            job.require(1)?;
+        }
+        let first = has_large.then(|| Cut::cheapest(job, &sorted)).transpose()?;
         let first = first.map(|cut| Evaluation::new(cut, &sorted, Route::First));
         let all = distinct(ns.iter().copied().chain(known.iter().map(|&(n, _)| n)).collect());
         let seconds = if check { Evaluation::second_routes(job, &all)? } else { Vec::new() };
@@ -55,15 +60,23 @@ impl SquareValues {
     }
 
     pub fn needs(&self) -> Needs {
-        self.first.iter().chain(&self.seconds).map(Evaluation::needs).sum()
+        let small = self.ns.iter().filter(|_| self.first.is_none()).max().map_or(0, |n| n * n);
+        let small = Needs::in_memory(small::SQUARE_COST * small as f64, 0);
+        self.first.iter().chain(&self.seconds).map(Evaluation::needs).fold(small, Needs::then)
     }
 
     /// `F(n)` for each `n`, in the order given.
     pub fn run(self, job: &Job) -> Result<Vec<U256>> {
         job.meter.expect(self.needs().cost);
         let mut claims = self.known;
-        if let Some(first) = self.first {
-            claims.extend(first.ns.iter().copied().zip(first.run(job)?));
+        match self.first {
+            Some(first) => claims.extend(first.ns.iter().copied().zip(first.run(job)?)),
+            None => {
+                claims.extend(
+                    distinct(self.ns.clone()).into_iter().map(|n| (n, small::rectangles(n))),
+                );
+                job.meter.check()?;
+            }
         }
         claims.sort_unstable();
         let claim = |n: u64| claims[claims.partition_point(|&(other, _)| other < n)].1;

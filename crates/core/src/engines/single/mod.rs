@@ -25,6 +25,7 @@ mod line;
 pub(crate) mod pairs;
 pub(crate) mod parts;
 mod plan;
+mod small;
 mod tail;
 #[cfg(test)]
 mod tests;
