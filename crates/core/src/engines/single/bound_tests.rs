@@ -5,6 +5,7 @@ use std::ops::Range;
 
 use fastrand::Rng;
 
+use super::lanes::Walk;
 use super::pairs::{PairRow, Route, SCALE_BITS, SlackSums};
 use super::{bounds, estimate, lanes, layer};
 use crate::Options;
@@ -58,10 +59,10 @@ fn the_roughness_bounds_the_true_error_and_is_nearly_met() {
         let error = distance(exact, estimate::scaled_sums::<U256>(row, places.clone()));
         let (isa, route) =
             (random.choice(Isa::available()).unwrap(), Route::all(true)[random.usize(..2)]);
-        let batch = lanes::triangles(isa, row, places.clone(), route, f64::INFINITY);
+        let batch = lanes::triangles(isa, row, places.clone(), Walk::Apart(route), f64::INFINITY);
         assert_eq!(batch.low, exact.map(|sum| sum.as_limbs()[0]), "{row:?} {places:?} {route:?}");
         // The empty lanes repeat the pair's steps, so each adds the same roughness.
-        let roughness = batch.roughness / (2 * isa.lanes()) as f64;
+        let roughness = batch.roughness / isa.lanes() as f64;
         let error = error - bounds::series_error(row) - 2_f64.powi(30);
         assert!(error <= roughness, "{row:?} {places:?} {route:?}");
         worst = worst.max(error / roughness);
@@ -116,7 +117,7 @@ fn real_rows_match_the_plain_walk_near_2_39_and_2_45_and_2_48() {
             }
         }
         let (isa, budget) = (Isa::available()[0], bounds::roughness_budget(0));
-        let batch = lanes::triangles(isa, row, places.clone(), Route::First, budget);
+        let batch = lanes::triangles(isa, row, places.clone(), Walk::Apart(Route::First), budget);
         assert!(batch.roughness < budget);
         in_lanes += usize::from(batch.end > places.start && bounds::batch_len(row) > 0);
         cut_short += usize::from(batch.end < places.end);
@@ -133,8 +134,16 @@ fn the_roughest_pairs_leave_the_lanes() {
         for _ in 0..20 {
             let row = PairRow::new((1 << 48) - random.u64(..1 << 40), 1, y);
             let (expected, places) = (plain(row, x..x + 1), x..x + 1);
-            let batch = lanes::triangles(isa, row, places.clone(), Route::First, f64::INFINITY);
-            wrong += u32::from(estimate::widen(row, places.clone(), batch.low, 0) != expected);
+            let batch = lanes::triangles(
+                isa,
+                row,
+                places.clone(),
+                Walk::Apart(Route::First),
+                f64::INFINITY,
+            );
+            wrong += u32::from(
+                estimate::widen(row, std::slice::from_ref(&places), batch.low, 0) != expected,
+            );
             let found = Job::run(&Options::new(), |job| {
                 Ok(layer::triangles(job, row, places, Route::First))
             });
@@ -150,8 +159,13 @@ fn typical_pairs_of_the_largest_layer_stay_in_lanes() {
     for (y, x) in [(300_007, 411_111), (2_000_003, 3_234_567), (12_345_678, 19_876_543)] {
         let row = PairRow::new(1 << 48, 1, y);
         for isa in Isa::available() {
-            let batch =
-                lanes::triangles(isa, row, x..x + 64, Route::First, bounds::roughness_budget(0));
+            let batch = lanes::triangles(
+                isa,
+                row,
+                x..x + 64,
+                Walk::Apart(Route::First),
+                bounds::roughness_budget(0),
+            );
             assert!(batch.end == x + 64 && bounds::batch_len(row) >= 64, "{y} {isa:?}");
         }
     }
@@ -253,9 +267,9 @@ fn the_lanes_measure_every_step_of_euclids_algorithm() {
             let weights = bounds::roughness_weights(row, x);
             let expected: f64 = (0..3).map(|k| weights[k] * measures[k] as f64).sum();
             for isa in Isa::available() {
-                let batch = lanes::triangles(isa, row, x..x + 1, route, f64::INFINITY);
+                let batch = lanes::triangles(isa, row, x..x + 1, Walk::Apart(route), f64::INFINITY);
                 assert!(
-                    is_near(batch.roughness / (2 * isa.lanes()) as f64, expected),
+                    is_near(batch.roughness / isa.lanes() as f64, expected),
                     "{row:?} {x} {route:?}"
                 );
             }
@@ -276,7 +290,11 @@ fn widening_takes_the_estimate_that_is_proved_and_a_whole_signed_word() {
         let centre = centre.map(|sum| sum & !U256::from(31));
         for sums in [centre.map(|sum| sum - reach), centre.map(|sum| sum + reach)] {
             let low = sums.map(|sum| sum.as_limbs()[0]);
-            assert_eq!(scaled(estimate::widen(row, places.clone(), low, 0)), sums, "{places:?}");
+            assert_eq!(
+                scaled(estimate::widen(row, std::slice::from_ref(&places), low, 0)),
+                sums,
+                "{places:?}"
+            );
         }
     }
 }
@@ -294,7 +312,7 @@ fn a_row_is_cut_where_an_allowance_ends() {
         for (y, first, more) in [(300_007, 411_111, group), (32_771, 45_001, 1)] {
             let (row, budget) = (PairRow::new(1 << 48, 1, y), bounds::roughness_budget(0));
             let places = first..first + bounds::batch_len(row);
-            let end = lanes::triangles(job.isa, row, places, Route::First, budget).end;
+            let end = lanes::triangles(job.isa, row, places, Walk::Apart(Route::First), budget).end;
             for (end, batches) in [(end, 1), (end + more, 2)] {
                 layer::triangles(job, row, first..end, Route::First);
                 assert_eq!(notices.take().len(), batches, "{y}");
@@ -303,4 +321,40 @@ fn a_row_is_cut_where_an_allowance_ends() {
         Ok(())
     })
     .unwrap();
+}
+
+/// Rows across `x = 3y/2`, of every size, so that wide and narrow steps both meet mirror images.
+/// The debug assertions of the narrow steps hold each of their numbers to its bound on the way.
+#[test]
+fn mirrored_pairs_match_the_plain_walk_and_stay_within_their_roughness() {
+    let mut random = Rng::with_seed(24);
+    for bits in (18..=48).step_by(2).flat_map(|bits| [bits; 3]) {
+        let (n, d) = ((1_u64 << bits) - random.u64(..999), 1 + 2 * random.u64(..bits / 9));
+        let y = ((n / d / 2).isqrt() >> random.u32(..bits as u32 / 12 + 1)) & !1;
+        let row = PairRow { n, d, y, step: random.u64(1..=2) };
+        let (total, whole) = (row.mirror_total().unwrap(), row.places());
+        let [below, above] = [(); 2].map(|()| random.u64(70..200));
+        let places =
+            whole.start.max((total / 2).saturating_sub(below))..whole.end.min(total / 2 + above);
+        let expected = plain(row, places.clone());
+        for isa in Isa::available() {
+            let mut options = Options::new();
+            options.tuning.isa = Some(isa);
+            let found = Job::run(&options, |job| {
+                Ok(layer::triangles(job, row, places.clone(), Route::First))
+            });
+            assert_eq!(found.unwrap(), expected, "{row:?} {places:?} {isa:?}");
+            // Sharing the steps must not lose any of the roughness that the pairs have apart.
+            let first = whole.start + (whole.end - whole.start) / 3;
+            let [lower, upper] = [first..first + 8, total - first - 7..total - first + 1];
+            let roughness =
+                |places, how| lanes::triangles(isa, row, places, how, f64::INFINITY).roughness;
+            let apart =
+                [lower.clone(), upper].map(|places| roughness(places, Walk::Apart(Route::First)));
+            assert!(
+                roughness(lower, Walk::Mirrored) > 0.9 * (apart[0] + apart[1]),
+                "{row:?} {isa:?}"
+            );
+        }
+    }
 }

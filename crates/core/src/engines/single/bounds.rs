@@ -47,6 +47,19 @@ pub(super) fn doubles_suffice(PairRow { n, d, y, .. }: PairRow, len: u64, lost_b
     len as f64 * last_a * last_a * last_a * n as f64 <= two_to(101) / two_to(lost_bits)
 }
 
+/// How many vectors to walk before the roughness is looked at. A pair adds some tens of `n`, and
+/// the vectors that pass the budget are walked in vain.
+pub(super) fn vectors_at_risk(PairRow { n, .. }: PairRow) -> usize {
+    ((1 << 49) / n.max(1 << 40)).max(2) as usize
+}
+
+/// From a triangle with `|room| + side` below the first of these and `side = max(|p|, |q|)` below the
+/// second, all later steps are exact in `NarrowSums`. They are for the pairs from `x` on.
+pub(super) fn narrow_limits(PairRow { n, d, y, .. }: PairRow, x: u64) -> [f64; 2] {
+    let reach = n as f64 / (d * x) as f64 + 2.0 * y as f64;
+    [two_to(44) / reach, two_to(17) * (d * y) as f64 / reach]
+}
+
 /// Whether the plain walk's sums fit 128 bits. A triangle has at most `(L/y)²` points, each with
 /// `a ≤ L/y` and `r ≤ L`, and the walk holds `18·Σ a·r`. In any layer that is below `2^197`.
 pub(super) fn fits_128_bits(size: u64, y: u64, lost_bits: u32) -> bool {

@@ -86,13 +86,19 @@ pub(super) fn scaled_sums<W: Magnitude>(row: PairRow, places: Range<u64>) -> Sla
     [slack, weighted].map(|[added, taken]| (added / of(3 * q) - taken / of(3 * q)).wrapped())
 }
 
-/// The sums over the pairs in `places`, from their scaled values modulo `2^64`.
-pub(super) fn widen(row: PairRow, places: Range<u64>, low: [u64; 2], lost_bits: u32) -> SlackSums {
-    let estimates = if bounds::doubles_suffice(row, places.end - places.start, lost_bits) {
-        scaled_sums::<f64>(row, places)
-    } else {
-        scaled_sums::<U256>(row, places)
-    };
+/// The sums over the pairs of a batch, from their scaled values modulo `2^64`. The batch is one
+/// range of places, or two with its mirror image.
+pub(super) fn widen(
+    row: PairRow,
+    batch: &[Range<u64>],
+    low: [u64; 2],
+    lost_bits: u32,
+) -> SlackSums {
+    let len = batch.iter().map(|places| places.end - places.start).sum();
+    let in_doubles = bounds::doubles_suffice(row, len, lost_bits);
+    let of = if in_doubles { scaled_sums::<f64> } else { scaled_sums::<U256> };
+    let estimates = batch.iter().map(|places| of(row, places.clone()));
+    let estimates = estimates.fold(SlackSums::default(), |a, b| [a[0] + b[0], a[1] + b[1]]);
     std::array::from_fn(|k| {
         let error = low[k].wrapping_sub(estimates[k].as_limbs()[0]) as i64;
         debug_assert!(low[k].trailing_zeros() as usize >= SCALE_BITS[k]);

@@ -6,37 +6,39 @@
 
 use std::ops::Range;
 
+use super::block::{BLOCK_VECTORS, PairVector, StepTotals, walk};
 use super::bounds;
 use super::pairs::{PairRow, Route};
-use crate::engines::euclid::lanes::{LaneTriangles, Trapezoids, all_done};
-use crate::math::simd::{Floats, LANE_NUMBERS, MAX_LANES, ROUNDER, Simd, Words, dispatch};
+use crate::engines::euclid::lanes::LaneTriangles;
+use crate::math::simd::{Floats, LANE_NUMBERS, MAX_LANES, Simd, Words, dispatch};
 
-/// How many vectors are interleaved, to hide the latency of each step's division.
-const WAYS: usize = 2;
-/// The most pairs that any back end takes at a time.
-pub(super) const MAX_GROUP: u64 = (WAYS * MAX_LANES) as u64;
 const INVERSE_OF_THREE: u64 = 0xaaaa_aaaa_aaaa_aaab;
 
-/// The integer `x`, from `x + ROUNDER`.
-#[inline(always)]
-fn to_word<S: Simd>(simd: S, shifted: S::Floats) -> S::Words {
-    shifted.to_bits() - simd.word(ROUNDER.to_bits())
+/// Which pairs a batch takes, and how their triangles start.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Walk {
+    /// Each pair on its own.
+    Apart(Route),
+    /// By the first route, each pair with `y < x < 3y/2` together with its mirror image `3y − x`.
+    Mirrored,
 }
 
-/// The integer `2x`, from `x + ROUNDER/2`, whose last place is ½.
+/// The triangles of the places from `first` on, or of their mirror images. Those past `last` are
+/// empty.
 #[inline(always)]
-fn to_doubled_word<S: Simd>(simd: S, shifted: S::Floats) -> S::Words {
-    shifted.to_bits() - simd.word((ROUNDER / 2.0).to_bits())
-}
-
-/// One vector of the row's triangles, from the place `first` on. Lanes past `last` are empty.
-#[inline(always)]
-fn of_row<S: Simd>(simd: S, row: PairRow, first: u64, last: u64, route: Route) -> LaneTriangles<S> {
+fn of_row<S: Simd>(
+    simd: S,
+    row: PairRow,
+    [first, last]: [u64; 2],
+    route: Route,
+    is_image: bool,
+) -> LaneTriangles<S> {
     let (PairRow { n, d, y, step }, zero, one) = (row, simd.float(0.0), simd.float(1.0));
     let x = simd.float(row.x(first) as i64 as f64);
     let x = x.plus_product(simd.floats(&LANE_NUMBERS), simd.float(step as f64));
     let beyond = (x - simd.float(row.x(last) as f64)).max(zero);
-    let (p, q) = ((x - beyond) * simd.float(d as f64), simd.float((d * y) as f64));
+    let x = if is_image { simd.float((3 * y) as f64) - (x - beyond) } else { x - beyond };
+    let (p, q) = (x * simd.float(d as f64), simd.float((d * y) as f64));
     // The axes are a = y + ½ and s = ½.
     let room = simd.float(n as f64 - (d * y) as f64 / 2.0) - p * simd.float(y as f64 + 0.5);
     let room = room - beyond.where_nonzero(room);
@@ -47,40 +49,11 @@ fn of_row<S: Simd>(simd: S, row: PairRow, first: u64, last: u64, route: Route) -
     LaneTriangles::new(simd, [room, p, q], [simd.float((2 * y + 1) as f64), along_u, along_v])
 }
 
-/// The trapezoids' `24·Σ r` and `96·Σ a·r`, modulo `2^64`.
-#[inline(always)]
-fn wrapped_sums<S: Simd>(simd: S, trapezoids: Trapezoids<S>) -> [S::Words; 2] {
-    let Trapezoids { of, foot, height, sheared_p, sheared_along_u } = trapezoids;
-    let LaneTriangles { room, p, q, twice_corner, along_u, along_v, columns, slope, .. } = of;
-    let (rounder, half_rounder) = (simd.float(ROUNDER), simd.float(ROUNDER / 2.0));
-    let m = to_word(simd, columns + rounder);
-    let e = to_doubled_word(simd, half_rounder + height);
-    let s = to_doubled_word(simd, (half_rounder + room + foot).minus_product(q, height));
-    let z = (half_rounder + twice_corner).plus_product(along_u, columns);
-    let z = to_doubled_word(simd, z.plus_product(along_v, height));
-    let kp = to_word(simd, rounder.plus_product(slope, p + sheared_p));
-    let kg = to_word(simd, rounder.plus_product(slope, along_u + sheared_along_u));
-    let y = half_rounder.plus_product(along_u, p).plus_product(sheared_along_u, sheared_p);
-    let y = to_doubled_word(simd, y);
-    let spread = to_doubled_word(simd, half_rounder.plus_product(along_v * q, height));
-
-    let (w, es) = (m * m - simd.word(1), e * s);
-    let slack = es + es + es + w * kp;
-    let weighted = z * slack - w * (e * y + s * kg) - spread * (e * e - simd.word(4));
-    [m * slack, m * weighted]
-}
-
-/// Adds the next step's `|k·p|` and `k²`, which bound its roughness.
-#[inline(always)]
-fn measured<S: Simd>(of: &LaneTriangles<S>, [products, squares]: [S::Floats; 2]) -> [S::Floats; 2] {
-    [products + (of.slope * of.p).abs(), squares.plus_product(of.slope, of.slope)]
-}
-
 /// The square of the gcd where the steps have reached it, and else zero.
 #[inline(always)]
-fn squared_gcd<S: Simd>(of: &LaneTriangles<S>) -> S::Floats {
-    let squares = (of.p * of.p).plus_product(of.q, of.q);
-    squares - (of.p * of.q).where_nonzero(squares)
+fn squared_gcd<S: Simd>(LaneTriangles { p, q, .. }: LaneTriangles<S>) -> S::Floats {
+    let squares = (p * p).plus_product(q, q);
+    squares - (p * q).where_nonzero(squares)
 }
 
 /// The result for the pairs before the place `end`: their scaled sums modulo `2^64`, and a bound on
@@ -96,7 +69,7 @@ pub(super) struct LaneBatch {
 dispatch!(
     /// Sums the pairs from the start of `places`, as many as keep the roughness below `budget`. That
     /// may be none.
-    pub(super) fn triangles = triangles_lanes(row: PairRow, places: Range<u64>, route: Route, budget: f64) -> LaneBatch
+    pub(super) fn triangles = triangles_lanes(row: PairRow, places: Range<u64>, how: Walk, budget: f64) -> LaneBatch
 );
 
 #[inline(always)]
@@ -104,45 +77,57 @@ fn triangles_lanes<S: Simd>(
     simd: S,
     row: PairRow,
     places: Range<u64>,
-    route: Route,
+    how: Walk,
     budget: f64,
 ) -> LaneBatch {
+    let (route, copies) = if let Walk::Apart(route) = how { (route, 1) } else { (Route::First, 2) };
     let weights = bounds::roughness_weights(row, row.x(places.start));
+    let limits = bounds::narrow_limits(row, row.x(places.start));
     let (lane_budget, zero) = (simd.float(budget / S::LANES as f64), simd.float(0.0));
-    // The second route's first quotient may be zero, so that step is measured here, at its worst.
-    let unmeasured = if route == Route::Second { 4.0 * WAYS as f64 } else { 0.0 };
-    let unmeasured = [simd.float(unmeasured * (row.d * row.y) as f64), simd.float(unmeasured)];
     let (mut end, mut sums, mut roughness) = (places.start, [simd.word(0); 2], zero);
+    let mut block = [PairVector::new(of_row(simd, row, [end; 2], route, false)); BLOCK_VECTORS];
+    let mut most_vectors = bounds::vectors_at_risk(row).min(BLOCK_VECTORS) / copies;
     while end < places.end {
-        let mut group = [of_row(simd, row, end, places.end - 1, route); WAYS];
-        for (way, triangles) in group.iter_mut().enumerate().skip(1) {
-            let first = end + (way * S::LANES) as u64;
-            *triangles = of_row(simd, row, first, places.end - 1, route);
-        }
-        let (mut new_sums, mut measures) = (sums, unmeasured);
-        while !all_done(&group) {
-            for triangles in &mut group {
-                measures = measured(triangles, measures);
-                let [slack, weighted] = wrapped_sums(simd, triangles.cut(simd));
-                new_sums = [new_sums[0] + slack, new_sums[1] + weighted];
+        let count = ((places.end - end) as usize).div_ceil(S::LANES).min(most_vectors);
+        for (copy, vectors) in block.chunks_mut(count).take(copies).enumerate() {
+            for (vector, first) in vectors.iter_mut().zip((end..).step_by(S::LANES)) {
+                vector.own = of_row(simd, row, [first, places.end - 1], route, copy > 0);
             }
         }
-        // The empty triangle that is left has a polynomial too.
-        for triangles in &group {
-            measures = measured(triangles, measures);
+        // 1. The steps that pairs take apart, and then those that they share.
+        let apart = walk::<S, false>(simd, &mut block, copies * count, limits, copies == 1);
+        let (mut later, mut gcds) = (StepTotals::new(simd), zero);
+        if how == Walk::Mirrored {
+            for number in 0..count {
+                let images = block[count + number].own;
+                block[number].join(simd, images);
+            }
+            later = walk::<S, true>(simd, &mut block, count, limits, true);
         }
-        let mut new_roughness = roughness
-            .plus_product(measures[0], simd.float(weights[0]))
-            .plus_product(measures[1], simd.float(weights[1]));
-        for triangles in &group {
-            new_roughness =
-                new_roughness.plus_product(squared_gcd(triangles), simd.float(weights[2]));
+        // 2. The roughness. The empty triangle that is left has a polynomial too.
+        for vector in &block[..count] {
+            later.measure(vector.own);
+            gcds = gcds + squared_gcd(vector.own);
         }
-        if !(new_roughness - lane_budget).all_negative() {
+        // The second route's first quotient may be zero, so that step is measured here, at its worst.
+        let unmeasured = if route == Route::Second { 4.0 * count as f64 } else { 0.0 };
+        let unmeasured = unmeasured * (weights[0] * (row.d * row.y) as f64 + weights[1]);
+        let shared = (gcds * simd.float(weights[2]))
+            .plus_product(later.measures[0], simd.float(weights[0]))
+            .plus_product(later.measures[1], simd.float(weights[1]));
+        let new_roughness = (roughness + simd.float(unmeasured))
+            .plus_product(apart.measures[0], simd.float(weights[0]))
+            .plus_product(apart.measures[1], simd.float(weights[1]))
+            .plus_product(shared, simd.float(copies as f64));
+        if (new_roughness - lane_budget).all_negative() {
+            sums =
+                [sums[0] + apart.sums[0] + later.sums[0], sums[1] + apart.sums[1] + later.sums[1]];
+            (end, roughness) = (places.end.min(end + (count * S::LANES) as u64), new_roughness);
+        } else if end == places.start && count > 1 {
+            most_vectors = count / 2;
+        } else {
             break;
         }
-        (sums, roughness) = (new_sums, new_roughness);
-        end = places.end.min(end + (WAYS * S::LANES) as u64);
     }
 
     let mut lanes = [[0; MAX_LANES]; 2];

@@ -11,6 +11,7 @@ use rayon::prelude::*;
 
 use super::costs::{ROW_COST, layer_cost, pair_cost};
 use super::formula::placements;
+use super::lanes::Walk;
 use super::pairs::{PairRow, Route, SlackSums, last_y};
 use super::{bounds, estimate, lanes, leftover, line};
 use crate::base::error::Result;
@@ -18,9 +19,12 @@ use crate::base::number::U256;
 use crate::engines::euclid::plain;
 use crate::engines::job::Job;
 use crate::math::arith::{Triple, third};
+use crate::math::simd::MAX_LANES;
 
 /// The cost of a thread's chunk, and of the work between two reports of progress.
 const CHUNK_COST: f64 = 2e6;
+/// Fewer pairs than this save less by mirroring than their second estimate costs.
+const LEAST_MIRRORED: u64 = 64;
 
 /// The rows `y = 1 + index + count·t` in the layer of an odd `d`, and for the even ones among them
 /// the rows `y/2` in the layer of `2d`.
@@ -116,26 +120,48 @@ fn half_cone(job: &Job, rows: impl Iterator<Item = PairRow>, route: Route) -> Re
 
 /// The sums over the pairs in `places`. They run in vector lanes, but a group whose upper bits
 /// cannot be proved takes the plain walk.
-pub(super) fn triangles(
-    job: &Job,
-    row: PairRow,
-    mut places: Range<u64>,
-    route: Route,
-) -> SlackSums {
+pub(super) fn triangles(job: &Job, row: PairRow, places: Range<u64>, route: Route) -> SlackSums {
+    // The second route keeps its pairs apart, so that it checks the mirroring too.
+    let total = row.mirror_total().filter(|_| route == Route::First).unwrap_or(0);
+    let lower = places.start.max((total + 1).saturating_sub(places.end))..total.div_ceil(2);
+    if lower.end < lower.start + LEAST_MIRRORED {
+        return batches(job, row, places, Walk::Apart(route));
+    }
+    let upper = images(total, &lower);
+    let rest = [places.start..lower.start, lower.end..upper.start, upper.end..places.end];
+    let rest = rest.into_iter().map(|places| match places.end - places.start {
+        // The pairs `x = 3y/2` and `x = 2y` have no image, and end after a step or two.
+        1 => plain_triangle(row, places.start, job.tuning.lost_bits),
+        _ => batches(job, row, places, Walk::Apart(route)),
+    });
+    rest.fold(batches(job, row, lower, Walk::Mirrored), add)
+}
+
+/// The places of the mirror images of `places`, where a place and its image add up to `total`.
+fn images(total: u64, places: &Range<u64>) -> Range<u64> {
+    total + 1 - places.end..total + 1 - places.start
+}
+
+/// The sums over the pairs in `places`, and over their images if the walk is mirrored.
+fn batches(job: &Job, row: PairRow, mut places: Range<u64>, how: Walk) -> SlackSums {
     let (lost_bits, mut sums) = (job.tuning.lost_bits, SlackSums::default());
-    let (len, budget) = (bounds::batch_len(row), bounds::roughness_budget(lost_bits));
+    let total = row.mirror_total().filter(|_| how == Walk::Mirrored);
+    let copies = 1 + total.iter().len();
+    let (len, budget) =
+        (bounds::batch_len(row) / copies as u64, bounds::roughness_budget(lost_bits));
     while !places.is_empty() {
         let first = places.start;
-        let batch =
-            lanes::triangles(job.isa, row, first..places.end.min(first + len), route, budget);
-        if batch.end > first {
-            places.start = batch.end;
-            sums = add(sums, estimate::widen(row, first..places.start, batch.low, lost_bits));
+        let batch = lanes::triangles(job.isa, row, first..places.end.min(first + len), how, budget);
+        // If not even the first vector stays within the budget, it takes the plain walk.
+        let in_lanes = batch.end > first;
+        places.start = if in_lanes { batch.end } else { places.end.min(first + MAX_LANES as u64) };
+        let taken = first..places.start;
+        let taken = [taken.clone(), total.map_or(0..0, |total| images(total, &taken))];
+        sums = if in_lanes {
+            add(sums, estimate::widen(row, &taken[..copies], batch.low, lost_bits))
         } else {
-            places.start = places.end.min(first + lanes::MAX_GROUP);
-            sums =
-                (first..places.start).map(|at| plain_triangle(row, at, lost_bits)).fold(sums, add);
-        }
+            taken.into_iter().flatten().map(|at| plain_triangle(row, at, lost_bits)).fold(sums, add)
+        };
         disturb(job, "triangle", &mut sums[1]);
     }
     sums

@@ -10,6 +10,7 @@
 //! The *layer* of `d` is the tuples with `m ≤ ⌊n/d⌋`. Floor sums give the layers above a *cut*,
 //! taking each odd `d` together with its double. The rest is the *tail*, and comes from a table.
 
+mod block;
 #[cfg(test)]
 mod bound_tests;
 mod bounds;
@@ -22,6 +23,7 @@ pub(crate) mod layer;
 pub(crate) mod ledger;
 mod leftover;
 mod line;
+mod narrow;
 pub(crate) mod pairs;
 pub(crate) mod parts;
 mod plan;
@@ -29,6 +31,7 @@ mod small;
 mod tail;
 #[cfg(test)]
 mod tests;
+mod wide;
 
 pub use evaluation::{
     Evaluation, SquareValues, rectangles, require_agreement, require_within_limit,

@@ -35,6 +35,12 @@ impl PairRow {
         self.step * (place + 1) - 1
     }
 
+    /// What the places of a pair and of its mirror image `3y − x` add up to, if the row has both.
+    pub fn mirror_total(self) -> Option<u64> {
+        let both = 3 * self.y + 2;
+        both.is_multiple_of(self.step).then(|| both / self.step - 2)
+    }
+
     /// The places of the `x` in `(y, 2y]` whose triangle has a corner within the layer.
     pub fn places(self) -> Range<u64> {
         let Self { n, d, y, step } = self;

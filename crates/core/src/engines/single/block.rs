@@ -1,0 +1,174 @@
+//! Takes a block of vectors of pairs through Euclid's algorithm. The vectors take each step in turn,
+//! which hides the wait for its division, and one that is done drops out.
+
+use super::narrow::{self, NarrowSums};
+use super::wide::wrapped_sums;
+use crate::engines::euclid::lanes::{LaneTriangles, Trapezoids};
+use crate::math::simd::{Floats, MAX_LANES, Simd};
+
+/// The most vectors of pairs in a block, with their mirror images.
+pub(super) const BLOCK_VECTORS: usize = narrow::MAX_TERMS;
+
+/// A vector of triangles, and perhaps their *mirror images*.
+///
+/// After the first step, the pairs `(y, x)` and `(y, 3y − x)` have the same `p`, `q` and weights but
+/// for the sign of `q`. Negating both `u` and the slack takes that sign off, and changes no sum. So
+/// the two share all later quotients, and differ only in where their lines lie.
+#[derive(Clone, Copy)]
+pub(super) struct PairVector<S: Simd> {
+    pub own: LaneTriangles<S>,
+    /// The `room`, `twice_corner` and `columns` of the mirror images.
+    mirror: [S::Floats; 3],
+}
+
+impl<S: Simd> PairVector<S> {
+    #[inline(always)]
+    pub fn new(own: LaneTriangles<S>) -> Self {
+        Self { own, mirror: [own.room; 3] }
+    }
+
+    /// Takes on the `images` of its pairs. Both must have taken exactly one step.
+    #[inline(always)]
+    pub fn join(&mut self, simd: S, images: LaneTriangles<S>) {
+        debug_assert!((images.p - self.own.p).all_zero() && (images.q + self.own.q).all_zero());
+        let zero = simd.float(0.0);
+        self.mirror = [zero - images.room, images.twice_corner, zero - images.columns];
+    }
+
+    #[inline(always)]
+    fn cut<const MIRRORED: bool>(&mut self, simd: S) -> [Trapezoids<S>; 2] {
+        let mut images = self.own;
+        [images.room, images.twice_corner, images.columns] = self.mirror;
+        let own = self.own.cut(simd);
+        if !MIRRORED {
+            return [own; 2];
+        }
+        let mirrored = images.cut(simd);
+        self.mirror = [images.room, images.twice_corner, images.columns];
+        [own, mirrored]
+    }
+
+    #[inline(always)]
+    fn is_live<const MIRRORED: bool>(&self) -> bool {
+        let (own, mirror) = (self.own.columns, self.mirror[2]);
+        !if MIRRORED { (own * own).plus_product(mirror, mirror) } else { own }.all_zero()
+    }
+
+    /// Whether every lane is within the `limits` of `bounds::narrow_limits`, on a back end that gains
+    /// from narrow steps.
+    #[inline(always)]
+    fn is_narrow<const MIRRORED: bool>(&self, simd: S, limits: [f64; 2]) -> bool {
+        let LaneTriangles { room, p, q, .. } = self.own;
+        let room = if MIRRORED { room.abs().max(self.mirror[0].abs()) } else { room.abs() };
+        let side = p.abs().max(q.abs());
+        let excess = (room + side - simd.float(limits[0])).max(side - simd.float(limits[1]));
+        takes_narrow_steps::<S>() && excess.all_negative()
+    }
+}
+
+/// AVX-512 multiplies words as fast as doubles.
+const fn takes_narrow_steps<S: Simd>() -> bool {
+    S::IS_FUSED && S::LANES < MAX_LANES
+}
+
+/// The sums over some steps, and what bounds their roughness.
+#[derive(Clone, Copy)]
+pub(super) struct StepTotals<S: Simd> {
+    /// `24·Σ r` and `96·Σ a·r`, modulo `2^64`.
+    pub sums: [S::Words; 2],
+    /// `Σ |k·p|` and `Σ k²`. Steps that mirror images share count once.
+    pub measures: [S::Floats; 2],
+}
+
+impl<S: Simd> StepTotals<S> {
+    #[inline(always)]
+    pub fn new(simd: S) -> Self {
+        Self { sums: [simd.word(0); 2], measures: [simd.float(0.0); 2] }
+    }
+
+    #[inline(always)]
+    fn add(&mut self, [slack, weighted]: [S::Words; 2]) {
+        self.sums = [self.sums[0] + slack, self.sums[1] + weighted];
+    }
+
+    /// Counts the next step of these triangles in the measures.
+    #[inline(always)]
+    pub fn measure(&mut self, LaneTriangles { slope, p, .. }: LaneTriangles<S>) {
+        let [products, squares] = self.measures;
+        self.measures = [products + (slope * p).abs(), squares.plus_product(slope, slope)];
+    }
+}
+
+/// The vectors of a block that have steps left to take, by their numbers.
+struct Pending {
+    numbers: [u8; BLOCK_VECTORS],
+    len: usize,
+}
+
+impl Pending {
+    const NONE: Self = Self { numbers: [0; BLOCK_VECTORS], len: 0 };
+
+    /// With no branch, since the outcome cannot be foreseen.
+    #[inline(always)]
+    fn push_if(&mut self, is_wanted: bool, number: usize) {
+        self.numbers[self.len % BLOCK_VECTORS] = number as u8;
+        self.len += usize::from(is_wanted);
+    }
+
+    /// Empties the list, and returns how long it was. Its numbers stay until others replace them.
+    #[inline(always)]
+    fn restart(&mut self) -> usize {
+        std::mem::take(&mut self.len).min(BLOCK_VECTORS)
+    }
+}
+
+/// Takes the first `count` vectors one step, and if `to_the_end` on until they are done. With mirror
+/// images, `count` is at most half a block.
+#[inline(always)]
+pub(super) fn walk<S: Simd, const MIRRORED: bool>(
+    simd: S,
+    block: &mut [PairVector<S>; BLOCK_VECTORS],
+    count: usize,
+    narrow_limits: [f64; 2],
+    to_the_end: bool,
+) -> StepTotals<S> {
+    let mut totals = StepTotals::new(simd);
+    let (mut wide, mut narrow) = (Pending::NONE, Pending::NONE);
+    for (number, vector) in block[..count].iter().enumerate() {
+        let is_narrow = vector.is_narrow::<MIRRORED>(simd, narrow_limits);
+        wide.push_if(!is_narrow, number);
+        narrow.push_if(is_narrow, number);
+    }
+    while wide.len > 0 {
+        for turn in 0..wide.restart() {
+            let number = usize::from(wide.numbers[turn]) % BLOCK_VECTORS;
+            let vector = &mut block[number];
+            totals.measure(vector.own);
+            let [own, mirrored] = vector.cut::<MIRRORED>(simd);
+            totals.add(wrapped_sums(simd, own));
+            if MIRRORED {
+                totals.add(wrapped_sums(simd, mirrored));
+            }
+            let goes_on = to_the_end & vector.is_live::<MIRRORED>();
+            let is_narrow = vector.is_narrow::<MIRRORED>(simd, narrow_limits);
+            wide.push_if(goes_on & !is_narrow, number);
+            narrow.push_if(goes_on & is_narrow, number);
+        }
+    }
+    while takes_narrow_steps::<S>() && narrow.len > 0 {
+        let mut sums = NarrowSums::new(simd);
+        for turn in 0..narrow.restart() {
+            let number = usize::from(narrow.numbers[turn]) % BLOCK_VECTORS;
+            let vector = &mut block[number];
+            totals.measure(vector.own);
+            let [own, mirrored] = vector.cut::<MIRRORED>(simd);
+            sums.add(simd, own);
+            if MIRRORED {
+                sums.add(simd, mirrored);
+            }
+            narrow.push_if(to_the_end & vector.is_live::<MIRRORED>(), number);
+        }
+        totals.add(sums.wrapped(simd));
+    }
+    totals
+}
