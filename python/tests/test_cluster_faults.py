@@ -10,7 +10,8 @@ from contextlib import contextmanager
 from pathlib import Path
 
 import pytest
-from distributed import Client, LocalCluster
+from clusters import threaded_cluster
+from distributed import Client
 from waiting import DEADLINE, running, wait_until
 
 import latrect
@@ -95,19 +96,7 @@ with connected(None, 1) as client:
 
 
 def test_an_adaptive_cluster_is_woken():
-    with (
-        LocalCluster(
-            n_workers=0,
-            threads_per_worker=1,
-            processes=False,
-            protocol="tcp",
-            host="127.0.0.1",
-            dashboard_address="127.0.0.1:0",
-            worker_dashboard_address="127.0.0.1:0",
-            scheduler_kwargs={"dashboard": False},
-        ) as cluster,
-        Client(cluster, set_as_default=False) as client,
-    ):
+    with threaded_cluster(n_workers=0) as (cluster, client):
         cluster.adapt(minimum=0, maximum=1, interval="100ms")
         assert latrect.cluster.value(client, 1000) == latrect.value(1000)
         latrect.cluster.table(client, 1000, store="store")

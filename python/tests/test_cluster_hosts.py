@@ -5,11 +5,10 @@ import signal
 import subprocess
 import sys
 import warnings
-from contextlib import contextmanager
 from pathlib import Path
 
 import pytest
-from distributed import Client, LocalCluster
+from clusters import threaded_cluster
 from waiting import DEADLINE, running, wait_until
 
 import latrect
@@ -18,25 +17,6 @@ from latrect.cluster import _client, _table
 
 COMMAND = [sys.executable, "-m", "latrect.cluster"]
 on_linux = pytest.mark.skipif(sys.platform != "linux", reason="uses its limits and signals")
-
-
-@contextmanager
-def threaded_cluster(**settings):
-    """A cluster inside this process, and a client of it."""
-    with (
-        LocalCluster(
-            threads_per_worker=1,
-            processes=False,
-            protocol="tcp",
-            host="127.0.0.1",
-            dashboard_address="127.0.0.1:0",
-            worker_dashboard_address="127.0.0.1:0",
-            scheduler_kwargs={"dashboard": False},
-            **settings,
-        ) as cluster,
-        Client(cluster, set_as_default=False) as client,
-    ):
-        yield cluster, client
 
 
 @pytest.mark.version_independent
