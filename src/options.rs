@@ -8,7 +8,7 @@ use crate::system::{self, allocator, memory};
 use latrect_core::Engine;
 use latrect_core::Sequence;
 use latrect_core::unstable::{Dialect, MAX_THREADS};
-use latrect_core::{Observer, Result};
+use latrect_core::{Error, Observer, Result, U256};
 use latrect_store::{CheckpointFile, StoreFolder};
 
 /// How to run a computation. The default counts rectangles with every core.
@@ -27,12 +27,12 @@ use latrect_store::{CheckpointFile, StoreFolder};
 ///
 /// | call | also applies | refused |
 /// |---|---|---|
-/// | [`table`](crate::table), [`stream_table`](crate::stream_table) | `sequence`, `height`, `engine`, `check`, `store` | |
-/// | [`value`](crate::value), [`values`](crate::values) | `sequence`, `height`, `engine`, `check`, `store`, `checkpoint` | |
-/// | [`kernels`](crate::kernels) | `engine`, `check` | |
-/// | [`grid`](crate::grid) | `sequence`, `check` | `height`, `engine`, `store`, `checkpoint` |
-/// | [`verify`](crate::verify), [`verify_reader`](crate::verify_reader) | `sequence`, `engine`, `column`, `offset` | `height` |
-/// | [`wedge`](crate::staircase::wedge), [`triangle`](crate::staircase::triangle) | | |
+/// | [`table`](crate::table), [`stream_table`](crate::stream_table) | `sequence`, `height`, `engine`, `check`, `store` | `modulus` |
+/// | [`value`](crate::value), [`values`](crate::values) | `sequence`, `height`, `engine`, `check`, `store`, `checkpoint` | `modulus` |
+/// | [`kernels`](crate::kernels) | `engine`, `check` | `modulus` |
+/// | [`grid`](crate::grid) | `sequence`, `check` | `height`, `engine`, `store`, `checkpoint`, `modulus` |
+/// | [`verify`](crate::verify), [`verify_reader`](crate::verify_reader) | `sequence`, `height`, `engine`, `column`, `offset`, `modulus` | |
+/// | [`wedge`](crate::staircase::wedge), [`triangle`](crate::staircase::triangle) | | `modulus` |
 ///
 /// A checkpoint does not protect a table or kernels, so those calls give a notice if one is named.
 #[derive(Clone, Default)]
@@ -48,6 +48,7 @@ pub struct Options {
     pub(crate) checkpoint: Option<PathBuf>,
     pub(crate) column: Option<String>,
     pub(crate) offset: Option<u64>,
+    pub(crate) modulus: Option<U256>,
     pub(crate) observer: Option<Arc<dyn Observer>>,
     pub(crate) dialect: Dialect,
 }
@@ -63,9 +64,9 @@ impl Options {
         Self { sequence: Some(sequence), ..self }
     }
 
-    /// Makes term `n` of a table or a value count on the `n×height` grid, and not on the square one.
-    /// Stores, checkpoints, engines and the sequences A122225 and A289832 are then refused, but
-    /// for values whose grids are all square.
+    /// Makes term `n` of a table, a value or a verified file count on the `n×height` grid, and not
+    /// on the square one. Stores, checkpoints, engines and the sequences A122225 and A289832 are
+    /// then refused, but for values whose grids are all square.
     ///
     /// ```
     /// let options = latrect::Options::new().height(1080);
@@ -129,6 +130,19 @@ impl Options {
         Self { offset: Some(first_n), ..self }
     }
 
+    /// Says that the values which [`verify`](crate::verify) checks are remainders modulo this
+    /// number, which is at least 2. The other calls give whole terms, and so refuse it.
+    ///
+    /// ```
+    /// let options = latrect::Options::new().modulus(latrect::U256::from(7));
+    /// assert!(latrect::verify_reader("0, 1, 3, 2, 4".as_bytes(), &options)?.is_ok());
+    /// assert!(latrect::table(1..=5, &options).is_err());
+    /// # Ok::<(), latrect::Error>(())
+    /// ```
+    pub fn modulus(self, modulus: U256) -> Self {
+        Self { modulus: Some(modulus), ..self }
+    }
+
     /// Who hears the progress.
     pub fn observer(self, observer: Arc<dyn Observer>) -> Self {
         Self { observer: Some(observer), ..self }
@@ -142,6 +156,11 @@ pub fn in_dialect(options: Options, dialect: Dialect) -> Options {
 
 /// The options of the engines, in which this machine settles all that the caller has left open.
 pub fn on_this_machine(options: &Options) -> Result<latrect_core::Options> {
+    if options.modulus.is_some() {
+        let cause =
+            "Options::modulus is for verify only; leave it out, and reduce the terms with %";
+        return Err(Error::Invalid(cause.into()));
+    }
     allocator::prepare();
     let threads = options.threads.unwrap_or_else(system::cores);
     let mut settled = latrect_core::Options::new()
@@ -173,6 +192,7 @@ impl fmt::Debug for Options {
             .field("checkpoint", &self.checkpoint)
             .field("column", &self.column)
             .field("offset", &self.offset)
+            .field("modulus", &self.modulus)
             .finish_non_exhaustive()
     }
 }

@@ -4,12 +4,12 @@ use std::fs::File;
 use std::io::Read;
 use std::path::{Path, PathBuf};
 
-use latrect_formats::{Hints, ReadFile, Report, compare, verify_bytes};
+use latrect_formats::{Hints, ReadFile, Report, compare, printable, verify_bytes};
 use latrect_store::StoreFolder;
 
 use crate::options::{Options, on_this_machine};
 use latrect_core::unstable::Job;
-use latrect_core::{Error, Result};
+use latrect_core::{Error, MAX_VALUE_N, Result};
 
 /// How many files share one table, since each may keep a scratch file open.
 const MAX_SHARING: usize = 128;
@@ -22,9 +22,9 @@ const MAX_SHARING: usize = 128;
 ///
 /// # Errors
 ///
-/// If a number in the file is neither checked nor recognised as something else than a term,
-/// it holds no values, or the run does not fit the memory
-/// or is cancelled. Wrong values are no error: see [`Report::is_ok`].
+/// If a number in the file is neither checked nor recognised as something else than a term, a
+/// column that is not checked looks like terms, it holds no values, or the run does not fit the
+/// memory or is cancelled. Wrong values are no error: see [`Report::is_ok`].
 pub fn verify(path: impl AsRef<Path>, options: &Options) -> Result<Report> {
     let path = path.as_ref();
     if path.is_dir() {
@@ -94,29 +94,46 @@ fn run<T: Send>(
     options: &Options,
     work: impl FnOnce(&Job, &Hints) -> Result<T> + Send,
 ) -> Result<T> {
-    if options.height.is_some() {
-        return Err(Error::Invalid("verify checks sequences, and takes no height".into()));
+    let Options { sequence, column, offset, height, modulus, .. } = options.clone();
+    if let Some(height) = height.filter(|&height| height > MAX_VALUE_N) {
+        return Err(Error::Invalid(format!("a height is at most 2^48, not {height}")));
     }
-    let Options { sequence, column, offset, .. } = options.clone();
-    Job::run(&on_this_machine(options)?, |job| work(job, &Hints { sequence, column, offset }))
+    if modulus.is_some_and(|modulus| modulus < 2) {
+        return Err(Error::Invalid("the modulus must be at least 2".into()));
+    }
+    let hints = Hints { sequence, column, offset, height, modulus };
+    let options = Options { modulus: None, ..options.clone() };
+    Job::run(&on_this_machine(&options)?, |job| work(job, &hints))
 }
 
 fn open(path: &Path) -> Result<File> {
-    File::open(path)
-        .map_err(|cause| Error::Invalid(format!("cannot read {}: {cause}", path.display())))
+    File::open(path).map_err(|cause| {
+        Error::Invalid(printable(&format!("cannot read {}: {cause}", path.display())))
+    })
 }
 
 fn verify_store(job: &Job, folder: &Path, hints: &Hints) -> Result<Report> {
+    let shown = printable(&folder.display().to_string());
     if hints.column.is_some() || hints.offset.is_some() {
         let [column, offset] = ["column", "offset"].map(|name| job.dialect.setting(name));
-        let folder = folder.display();
         return Err(Error::Invalid(format!(
-            "{folder} is a folder; {column} and {offset} are for files"
+            "{shown} is a folder; {column} and {offset} are for files"
+        )));
+    }
+    if hints.height.is_some() || hints.modulus.is_some() {
+        return Err(Error::Invalid(format!(
+            "{shown} is a folder, and a store has whole terms on square grids; a height and a \
+             modulus are for files"
         )));
     }
     let sequence = hints.sequence.unwrap_or_default().on_squares("a store")?;
     let mut report = Report::new(job.dialect, sequence, Vec::new());
     let record = |n, term, rectangles| report.record_stored(n, term, rectangles);
-    report.damage = StoreFolder(folder.into()).verify(job, sequence, record)?;
+    let damage =
+        StoreFolder(folder.into()).verify(job, sequence, record).map_err(|error| match error {
+            Error::Invalid(cause) => Error::Invalid(printable(&cause)),
+            other => other,
+        })?;
+    report.damage = damage.iter().map(|damage| printable(damage)).collect();
     Ok(report)
 }

@@ -11,13 +11,16 @@ use crate::Options;
 use crate::verify::verify_each;
 use latrect_core::MAX_VALUE_N;
 use latrect_core::Sequence;
-use latrect_core::{Error, Result};
+use latrect_core::unstable::{Modulus, number};
+use latrect_core::{Error, Result, U256};
+use latrect_formats::printable;
 
 const EXAMPLES: &str = "\
 Examples:
   latrect verify b085582.txt
   latrect verify terms.csv.gz --sequence oblique
   latrect verify timings.tsv --column result
+  latrect verify remainders.txt --mod 10^9+7
   latrect verify b085582.txt b113751.txt
   echo 0, 1, 10, 44, 130 | latrect verify -";
 
@@ -37,6 +40,22 @@ pub(super) struct VerifyArguments {
     /// The index of the first value, where the values have none
     #[arg(long, value_name = "A", value_parser = offset, allow_hyphen_values = true)]
     offset: Option<u64>,
+    /// The values count on the n×K grids, as from `table --height K`
+    #[arg(long, value_name = "K", value_parser = height, allow_hyphen_values = true)]
+    height: Option<u64>,
+    /// The values are remainders modulo M, as from `table --mod M`
+    #[arg(long = "mod", value_name = "M", value_parser = modulus, allow_hyphen_values = true)]
+    modulus: Option<U256>,
+}
+
+fn height(text: &str) -> Result<u64, String> {
+    bounded(text, MAX_VALUE_N, "the limit of a height is 2^48")
+}
+
+/// Every term is below the largest `U256`, so any larger modulus acts as that one does.
+fn modulus(text: &str) -> Result<U256, String> {
+    let modulus = number::parse(text)?;
+    Modulus::new(modulus).map(|_| U256::saturating_from(modulus))
 }
 
 fn offset(text: &str) -> Result<u64, String> {
@@ -45,16 +64,20 @@ fn offset(text: &str) -> Result<u64, String> {
 
 impl VerifyArguments {
     pub fn run(self, options: Options) -> Result<Outcome> {
-        let Self { files, sequence, column, offset } = self;
+        let Self { files, sequence, column, offset, height, modulus } = self;
         if files.iter().filter(|&file| file == "-").count() > 1 {
             return Err(Error::Invalid("standard input can be read only once; give - once".into()));
         }
-        let results = verify_each(&files, &Options { sequence, column, offset, ..options })?;
+        let results =
+            verify_each(&files, &Options { sequence, column, offset, height, modulus, ..options })?;
         progress::clear();
         let (mut text, mut is_wrong, mut failures) = (String::new(), false, Vec::new());
         for (file, result) in files.iter().zip(results) {
-            let name =
-                if files.len() > 1 { format!("{}: ", file.display()) } else { String::new() };
+            let name = if files.len() > 1 {
+                printable(&format!("{}: ", file.display()))
+            } else {
+                String::new()
+            };
             match result {
                 Ok(report) => {
                     for warning in &report.warnings {

@@ -1,4 +1,5 @@
 mod layouts;
+mod round_trip;
 
 use crate::{Place, Ran, data, latrect, published, ran};
 

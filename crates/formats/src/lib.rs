@@ -10,5 +10,5 @@ mod verify;
 mod write;
 
 pub use read::count_values;
-pub use verify::{Hints, Mismatch, ReadFile, Report, compare, verify_bytes};
+pub use verify::{Hints, Mismatch, ReadFile, Report, compare, printable, verify_bytes};
 pub use write::{Format, KERNELS_HEADER, write_kernels};

@@ -18,6 +18,23 @@ fn each_sample_gets_its_result() {
 }
 
 #[test]
+fn colour_codes_are_dropped() {
+    for text in [
+        "\x1b[0;35m[0, 1, 10]\x1b[0m\n",
+        "1 0\n\x1b[01;31m\x1b[K2\x1b[m\x1b[K 1\n3 1\x1b[1m0",
+        "\x1b[1;39m{\n\x1b[34;1m\"terms\"\x1b[0m: [0, 1, \x1b[0;39m10\x1b[0m]}\n",
+    ] {
+        verify("t", text).says(0, "checked 3 values");
+    }
+    verify("t", "1 0\n\x1b[2A2 1\n").says(2, r#"The line is "\u{1b}[2A2 1""#);
+}
+
+#[test]
+fn a_refusal_shows_a_late_line_too() {
+    verify("t", latrect("table 9000").ok() + "9001 ?\n").says(2, r#"The line is "9001 ?""#);
+}
+
+#[test]
 fn the_flag_wins_over_the_label_and_the_label_over_the_name() {
     let place = Place::new();
     place.write("b122225.txt", "A113751: 0, 0, 1, 8\n");

@@ -1,34 +1,26 @@
 //! Which of a row's cells is the index and which the value, for tables, records and JSON alike.
 
 use super::cells::is_empty;
+use super::grid;
 use super::ledger::{Claim, FileLedger, IndexKind, bad_line};
 use super::names::{self, Role};
-use super::numeral::{cell_index, cell_value, has_digits, is_ambiguous, is_fraction};
+use super::numeral::{cell_index, cell_value, has_digits};
 use super::prose;
 use latrect_core::U256;
 use latrect_core::{Error, Result};
-
-/// A column that no name accounts for. It may stay unchecked only if its cells show it to hold
-/// something else than terms.
-struct Doubt {
-    column: usize,
-    /// How many more whole numbers it has than fractions.
-    lead: i64,
-    first_whole: Option<u64>,
-    /// Whether it has counted the rows so far, from 0.
-    is_row_number: bool,
-}
 
 pub(super) struct Columns {
     /// Plain names. A table with no header has its columns' numbers.
     pub names: Vec<String>,
     pub index: Option<usize>,
     pub value: usize,
+    /// The column that may hold each grid's second side.
+    side: Option<usize>,
     /// The `2` of a column `F(2^k)`, whose index column holds `k`.
     base: Option<U256>,
-    doubts: Vec<Doubt>,
-    /// How messages name the setting `column`.
-    setting: String,
+    /// The other columns, each with its place among the ledger's tallies.
+    others: Vec<(usize, usize)>,
+    has_header: bool,
 }
 
 fn listed(names: &[String]) -> String {
@@ -48,6 +40,7 @@ fn chosen(line: u64, names: &[String], ledger: &mut FileLedger) -> Result<Option
     let found = found.or_else(|| named.next().filter(|_| named.next().is_none()));
     found.map(Some).ok_or_else(|| {
         let setting = ledger.options.dialect.setting_to_text("column", column);
+        let setting = crate::printable(&setting);
         let cause = format!("{setting} is not one of the columns ({})", listed(names));
         bad_line(line, cause)
     })
@@ -62,7 +55,7 @@ impl Columns {
         let is_renumbered = chosen.is_some() && ledger.options.has_offset;
         let index = if index == value { 0 } else { index };
         let index = (index != value && !is_renumbered).then_some(index);
-        Ok(Self::new(names, index, value, ledger))
+        Ok(Self::new(names, index, None, value, ledger))
     }
 
     pub fn named(line: u64, names: Vec<String>, ledger: &mut FileLedger) -> Result<Self> {
@@ -71,14 +64,23 @@ impl Columns {
         let with = |role: Role| -> Vec<usize> {
             (0..names.len()).filter(|&at| roles[at] == role && Some(at) != chosen).collect()
         };
-        let (indices, values, unknown) =
+        let (indices, values, mut unknown) =
             (with(Role::Index), with(Role::Value), with(Role::Unknown));
+        let called =
+            |name: &str| (0..names.len()).find(|&at| names[at] == name && Some(at) != chosen);
+        let sides = [("width", "height"), ("n", "height"), ("n", "k")]
+            .into_iter()
+            .find_map(|(n, k)| called(n).zip(called(k)).filter(|_| names.len() > 2));
+        unknown.retain(|&at| sides.is_none_or(|(_, side)| at != side));
         let may_count =
             |at: usize| roles[at] != Role::Value || names::is_among(&names[at], "term count");
         let value = match (chosen, &values[..], &unknown[..]) {
             (Some(value), ..) | (_, &[value], _) => value,
             (_, [], &[value]) if value > 0 || names.len() != 2 || roles[1] != Role::Note => value,
             (_, [], &[_, value]) if indices.is_empty() => value,
+            _ if indices.len() == names.len() => {
+                return Err(bad_line(line, "it has an index, but no value"));
+            }
             _ if names.len() == 1 => 0,
             _ if names.len() == 2 && indices != [1] && may_count(0) => 1,
             _ => {
@@ -91,14 +93,23 @@ impl Columns {
                 return Err(bad_line(line, cause));
             }
         };
+        if chosen.is_none() && !matches!(roles[value], Role::Value | Role::Unknown) {
+            let (name, setting) = (&names[value], ledger.options.column_setting());
+            let way_out = format_args!("if {name:?} holds them, say so with {setting}");
+            ledger.doubt(line, 0, format_args!("no column is named for the values; {way_out}"));
+        }
         let before_value = |at: &usize| {
             *at < value && (chosen.is_none() || *at == 0 && !ledger.options.has_offset)
         };
         let row_number = with(Role::RowNumber).into_iter().rfind(|&at| at != value);
         let argument = names::argument(&names[value]).unwrap_or_default();
-        let (base, variable) = argument.split_once('^').unwrap_or(("", &argument));
+        // The OEIS's `T(n,k)` counts cells, and not points.
+        let is_of_sides = sides.is_some() && argument == "n,k" && !names[value].starts_with('t');
+        let (base, variable) =
+            argument.split_once('^').unwrap_or(("", if is_of_sides { "n" } else { &argument }));
         let index = (0..names.len())
             .find(|&at| at != value && !variable.is_empty() && names[at] == variable)
+            .or(sides.map(|(n, _)| n))
             .or_else(|| indices.iter().copied().min_by_key(|&at| names[at] != "n"))
             .or(row_number.filter(|&at| !names[at].is_empty() && !names[at].starts_with("unnamed")))
             .or(unknown
@@ -125,20 +136,23 @@ impl Columns {
             return Err(bad_line(line, cause));
         }
         ledger.claim(line, names::sequence(&names[value]).map(Claim::Sequence))?;
-        Ok(Self { base, ..Self::new(names, index, value, ledger) })
+        let side = sides.filter(|&(n, _)| Some(n) == index).map(|(_, side)| side);
+        ledger.findings.has_firm_sides |= side.is_some_and(|at| names[at] != "k" || is_of_sides);
+        Ok(Self { base, has_header: true, ..Self::new(names, index, side, value, ledger) })
     }
 
-    fn new(names: Vec<String>, index: Option<usize>, value: usize, ledger: &FileLedger) -> Self {
-        let is_doubtful = |&at: &usize| {
-            let is_known = match names::role(&names[at]) {
-                Role::RowNumber => at < value || !names[at].is_empty(),
-                role => role == Role::Measure || role == Role::Index,
-            };
-            ledger.options.column.is_none() && at != value && Some(at) != index && !is_known
-        };
-        let doubt = |column| Doubt { column, lead: 0, first_whole: None, is_row_number: true };
-        let doubts = (0..names.len()).filter(is_doubtful).map(doubt).collect();
-        Self { names, index, value, base: None, doubts, setting: ledger.options.column_setting() }
+    fn new(
+        names: Vec<String>,
+        index: Option<usize>,
+        side: Option<usize>,
+        value: usize,
+        ledger: &mut FileLedger,
+    ) -> Self {
+        let others = (0..names.len())
+            .filter(|&at| ![index, side, Some(value)].contains(&Some(at)))
+            .map(|at| (at, ledger.unchecked.column(&names, at, at > value)))
+            .collect();
+        Self { names, index, value, side, base: None, others, has_header: false }
     }
 
     /// Whether a row is just an index and then a value, or just a value.
@@ -147,13 +161,16 @@ impl Columns {
             && matches!((self.names.len(), self.index, self.value), (2, Some(0), 1) | (1, None, 0))
     }
 
-    fn wrong_width(&self, line: u64, cells: &[&[u8]]) -> Error {
+    fn wrong_width(&self, line: u64, cells: &[&[u8]], ledger: &FileLedger) -> Error {
         let count = cells.iter().filter(|cell| has_digits(cell)).count();
         let expected = if self.index.is_some() { "an index and a value" } else { "one value" };
-        let way_out = if count > self.names.len() {
-            format!("; put # before a remark, or give {}", self.setting)
-        } else {
-            String::new()
+        let way_out = match count > self.names.len() {
+            true if self.has_header => "; put # before a remark".into(),
+            true if count == 3 && ledger.place == 1 => {
+                "; write a triangle's rows without their numbers".into()
+            }
+            true => format!("; put # before a remark, or give {}", ledger.options.column_setting()),
+            false => String::new(),
         };
         let cause = format_args!(
             "expected {expected}, as on the lines before, but found {count} number(s){way_out}"
@@ -161,18 +178,36 @@ impl Columns {
         bad_line(line, cause)
     }
 
-    pub fn row(&mut self, line: u64, cells: &[&[u8]], ledger: &mut FileLedger) -> Result<()> {
+    /// `label` is an index that came apart from the row, as a data frame's may.
+    pub fn row(
+        &self,
+        line: u64,
+        cells: &[&[u8]],
+        label: Option<U256>,
+        ledger: &mut FileLedger,
+    ) -> Result<()> {
         let cell = |at: usize| {
             let cell = cells.get(at).filter(|cell| !is_empty(cell));
-            cell.copied().ok_or_else(|| self.wrong_width(line, cells))
+            cell.copied().ok_or_else(|| self.wrong_width(line, cells, ledger))
         };
-        let n = self.index.map(|at| cell_index(cell(at)?).map_err(|flaw| bad_line(line, flaw)));
-        let n = n.transpose()?.map(|n| self.base.map_or(n, |base| base.saturating_pow(n)));
-        let value = cell_value(cell(self.value)?).map_err(|flaw| bad_line(line, flaw))?;
-        if let Some(extra) = cells.get(self.names.len()..).filter(|extra| !extra.is_empty())
-            && prose::claims(&extra.join(&b' ')).is_err()
-        {
-            return Err(self.wrong_width(line, cells));
+        let flawed = |flaw| bad_line(line, flaw);
+        let index = self.index.map(|at| grid::index(cell(at)?).map_err(flawed)).transpose()?;
+        let n = index.map(|(n, _)| self.base.map_or(n, |base| base.saturating_pow(n))).or(label);
+        let value = cell_value(cell(self.value)?).map_err(flawed)?;
+        let side = match self.side.map(|at| (at, cell_index(cells.get(at).unwrap_or(&&[][..])))) {
+            // A `k` that has no digits is no side.
+            Some((at, Err(_)))
+                if self.names[at] == "k" && !cells.get(at).is_some_and(|it| has_digits(it)) =>
+            {
+                ledger.unchecked.member(line, "k", "", b"");
+                None
+            }
+            side => side.map(|(_, k)| k.map_err(flawed)).transpose()?,
+        };
+        let remark = cells.get(self.names.len()..).unwrap_or_default().join(&b' ');
+        let takes_anything = !self.has_header && ledger.options.column.is_some();
+        if !remark.is_empty() && !takes_anything && prose::claims(&remark).is_err() {
+            return Err(self.wrong_width(line, cells, ledger));
         }
         for (at, cell) in cells.iter().enumerate() {
             let may_label = self.names.get(at).is_none_or(|name| name != "xref");
@@ -180,34 +215,18 @@ impl Columns {
                 ledger.claim(line, names::sequence(&names::plain(cell)).map(Claim::Sequence))?;
             }
         }
-        for doubt in &mut self.doubts {
-            match cells.get(doubt.column).filter(|cell| has_digits(cell)) {
-                Some(cell) if is_fraction(cell) || is_ambiguous(cell) => doubt.lead -= 1,
-                Some(cell) if cell_value(cell).is_ok() || prose::claims(cell).is_err() => {
-                    doubt.lead += 1;
-                    doubt.is_row_number &= cell_value(cell).is_ok_and(|it| it == ledger.place);
-                    doubt.first_whole.get_or_insert(line);
-                }
-                _ => {}
-            }
+        let mut labelled_side = index.and_then(|(_, k)| k);
+        for &(at, tally) in &self.others {
+            let Some(cell) = cells.get(at) else { break };
+            // A label beside the index, as under `n,grid,value`.
+            let grid = grid::sides(cell)
+                .filter(|grid| Some(grid.0) == n && !names::is_measure(&self.names[at]));
+            labelled_side = labelled_side.or(grid.map(|(_, k)| k));
+            ledger.unchecked.tallies[tally].add(line, cell, (n, value));
         }
-        ledger.push(line, n, value)
-    }
-
-    pub fn finish(&self) -> Result<()> {
-        let Some(Doubt { column, first_whole: Some(line), .. }) =
-            self.doubts.iter().find(|doubt| {
-                doubt.lead > 0 && !(doubt.is_row_number && self.names[doubt.column].is_empty())
-            })
-        else {
-            return Ok(());
-        };
-        let cause = format_args!(
-            "of the {} columns, {:?} may hold terms too; say which holds the values with {}",
-            self.names.len(),
-            self.names[*column],
-            self.setting
-        );
-        Err(bad_line(*line, cause))
+        ledger.findings.has_firm_sides |= labelled_side.is_some();
+        ledger.push_grid(line, n, labelled_side.or(side), value)?;
+        ledger.remark(line, &remark);
+        Ok(())
     }
 }

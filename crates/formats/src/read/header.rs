@@ -1,9 +1,11 @@
 //! Whether the line above a table names its columns, or is only a title.
 
 use super::cells::{Delimiter, is_empty, split_remark};
+use super::grid;
 use super::names::{self, Role};
-use super::numeral::{leading_digits, undressed};
+use super::numeral::{cell_value, leading_digits, undressed};
 
+#[derive(Clone)]
 pub(super) struct TableHeader {
     pub delimiter: Delimiter,
     /// Plain names. A data frame's own column has an empty one.
@@ -62,6 +64,34 @@ impl TableHeader {
         };
         fits.then_some(Self { delimiter, names, keeps_empty_cells: false })
     }
+
+    pub fn cells<'t>(&self, text: &'t [u8]) -> Vec<&'t [u8]> {
+        if self.keeps_empty_cells {
+            self.delimiter.split(text)
+        } else {
+            self.delimiter.filled(text)
+        }
+    }
+
+    /// How many cells `text` has, if it has this header's shape, whatever mark it starts with.
+    pub fn fit(&self, text: &[u8], index: Option<usize>, value: Option<usize>) -> Option<usize> {
+        let cells = self.cells(text);
+        let unmarked = |at: usize| {
+            let cell = cells.get(at)?;
+            Some(&cell[cell.iter().take_while(|byte| at == 0 && b"#/%".contains(byte)).count()..])
+        };
+        let has_index =
+            index.is_none_or(|at| unmarked(at).is_some_and(|cell| grid::index(cell).is_ok()));
+        let has_value =
+            value.is_none_or(|at| unmarked(at).is_some_and(|cell| cell_value(cell).is_ok()));
+        // Under `note,n,value`, the line `#b,4,4x` is a damaged row, and no comment.
+        let is_damaged = index.is_some_and(|at| at > 0)
+            && self.delimiter != Delimiter::Spaces
+            && cells.len() == self.names.len()
+            && unmarked(0) != cells.first().copied();
+        (has_index && (has_value || is_damaged) && cells.len() <= self.names.len())
+            .then_some(cells.len())
+    }
 }
 
 fn starts_with_digit(cell: &&[u8]) -> bool {
@@ -76,6 +106,19 @@ pub(super) fn is_named_row(title: &[u8], text: &[u8]) -> bool {
             && cells.len() > 1
             && cells.iter().any(starts_with_digit)
     })
+}
+
+/// Like [`TableHeader::fit`], for the first row under a `title` that names an index.
+pub(super) fn first_fit(title: &[u8], text: &[u8]) -> Option<usize> {
+    let header = TableHeader::new(title, text)?;
+    let with = |role| header.names.iter().position(|name| names::role(name) == role);
+    header.fit(text, Some(with(Role::Index)?), with(Role::Value))
+}
+
+/// Whether a line starts with a grid's label and a number.
+pub(super) fn starts_with_grid(text: &[u8]) -> bool {
+    matches!(Delimiter::of(text).filled(text)[..], [label, value, ..]
+        if grid::sides(label).is_some() && starts_with_digit(&value))
 }
 
 /// Whether a line starts like a row, whatever words follow.

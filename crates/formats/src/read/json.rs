@@ -68,7 +68,9 @@ impl Feed<'_, '_, '_, '_, '_> {
                     self.is_in_comment = true;
                     break;
                 }
-                (None, b'-' | b'0'..=b'9') => self.state.borrow_mut().numbers.push(rest),
+                (None, b'-' | b'0'..=b'9' | b'N' | b'I') => {
+                    self.state.borrow_mut().numbers.push(rest)
+                }
                 (_, b'\\') if rest.len() > 1 => (2, &rest[..2]),
                 _ => (1, &rest[..1]),
             };
@@ -97,7 +99,9 @@ impl Feed<'_, '_, '_, '_, '_> {
             match own_row(line.text).filter(|_| is_between && state.ledger.options.column.is_none())
             {
                 Some((n, value)) => state.ledger.push(line.number, Some(n), value)?,
-                None if is_between && markup::is_fence(line.text) => {}
+                None if is_between
+                    && (markup::is_fence(line.text)
+                        || markup::without_notice(line.text).is_empty()) => {}
                 None => {
                     drop(state);
                     self.text.clear();
@@ -190,6 +194,7 @@ impl<'de> Visitor<'de> for JsonWalk<'_, '_, '_, '_> {
         self.tell(|members, line, ledger| members.open(line, false, ledger))?;
         while let Some(name) = items.next_key::<String>()? {
             self.0.borrow_mut().members.key(&name);
+            drop(name);
             items.next_value_seed(self)?;
         }
         self.tell(|members, _, ledger| members.close(ledger))
@@ -203,7 +208,8 @@ pub(super) fn read(
     lines: &mut LineReader,
     ledger: &mut FileLedger,
 ) -> Result<()> {
-    let (line, text) = (first.0, trim_start(&first.1).into());
+    let (line, mut text) = first;
+    text.drain(..text.len() - trim_start(&text).len());
     let (members, numbers) = Default::default();
     let state = RefCell::new(JsonState { ledger, members, numbers, line, failure: None });
     let mut feed = Feed {
@@ -228,10 +234,10 @@ pub(super) fn read(
         };
     }
     drop(parser);
-    let JsonState { members, line, failure, .. } = state.into_inner();
+    let JsonState { members, line, failure, ledger, .. } = state.into_inner();
     match (failure, read) {
         (Some(failure), _) => Err(failure),
-        (None, Ok(())) => members.finish(line),
+        (None, Ok(())) => members.finish(line, ledger),
         (None, Err(error)) => {
             let cause = error.to_string();
             let cause = cause.split(" at line ").next().unwrap_or_default();

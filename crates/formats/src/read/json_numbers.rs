@@ -6,6 +6,7 @@
 
 use std::collections::VecDeque;
 
+use super::members::clipped;
 use super::numeral::leading_digits;
 
 /// The numbers that the parser has yet to reach, each followed by a space.
@@ -16,6 +17,12 @@ pub(super) struct NumberQueue(VecDeque<u8>);
 fn number_len(text: &[u8]) -> Option<usize> {
     let digits_end = |at: usize| Some(at + leading_digits(&text[at..])).filter(|&end| end > at);
     let start = usize::from(text.starts_with(b"-"));
+    // Python writes these, though JSON has no such numbers.
+    if let Some(word) =
+        ["NaN", "Infinity"].iter().find(|word| text[start..].starts_with(word.as_bytes()))
+    {
+        return Some(start + word.len());
+    }
     let mut end = digits_end(start).filter(|&end| text[start] != b'0' || end == start + 1)?;
     if text.get(end) == Some(&b'.') {
         end = digits_end(end + 1)?;
@@ -33,7 +40,7 @@ impl NumberQueue {
         // The parser calls `-?` an invalid number. The second `?` keeps it from reading on to
         // another line, which the error would then name.
         let Some(len) = number_len(text) else { return (text.len(), b"-??") };
-        self.0.extend(&text[..len]);
+        self.0.extend(clipped(&text[..len]).iter());
         self.0.push_back(b' ');
         // The space keeps whatever follows from extending the placeholder.
         (len, b"0 ")

@@ -2,6 +2,7 @@
 
 use std::fmt::Display;
 
+use super::unchecked::{self, Objection, Term, Unchecked};
 use latrect_core::MAX_VALUE_N;
 use latrect_core::U256;
 use latrect_core::unstable::Dialect;
@@ -17,6 +18,8 @@ pub(crate) struct Row {
     pub line: u64,
     /// A file has indices for all its values, or for none.
     pub n: Option<u64>,
+    /// The grid's second side, if the row may give one.
+    pub k: Option<u64>,
     /// How many values come before it, with those that a `...` stands for.
     pub place: u64,
     pub value: U256,
@@ -34,6 +37,8 @@ pub(crate) struct ReadOptions<'a> {
     pub column: Option<&'a str>,
     /// Whether the caller knows the first index, whatever the labels say.
     pub has_offset: bool,
+    /// Whether the terms need not rise, as under a modulus.
+    pub may_fall: bool,
     pub dialect: Dialect,
 }
 
@@ -55,6 +60,8 @@ pub(super) enum Claim {
     /// An A-number.
     Sequence(String),
     First(u64),
+    /// The 6 of `a(6) =` before a list: its first index, though some mean its length.
+    FirstOrCount(u64),
     Last(u64),
     Count(u64),
 }
@@ -78,6 +85,15 @@ pub(crate) enum IndexKind {
     Unnamed,
 }
 
+/// A reading that was a guess. If most of the values that rest on it are wrong, the guess is to
+/// blame, and the file is refused.
+#[derive(Clone, Debug)]
+pub(crate) struct Doubt {
+    /// How many values come before those.
+    pub place: u64,
+    pub refusal: String,
+}
+
 /// All that a file says beside its values.
 #[derive(Debug, Default)]
 pub(crate) struct Findings {
@@ -86,7 +102,14 @@ pub(crate) struct Findings {
     pub first: Option<Claimed<u64>>,
     pub last: Option<Claimed<u64>>,
     pub index_kind: IndexKind,
+    /// Whether the rows' `k` is surely a side, and not a row number or an exponent.
+    pub has_firm_sides: bool,
     pub warnings: Vec<String>,
+    /// The columns and keys that were not checked.
+    pub unchecked: Vec<String>,
+    /// Why the file is refused even if the values that are checked are right.
+    pub objection: Option<String>,
+    pub doubt: Option<Doubt>,
 }
 
 pub(super) struct FileLedger<'a, 'b> {
@@ -95,8 +118,11 @@ pub(super) struct FileLedger<'a, 'b> {
     /// The place of the next value.
     pub place: u64,
     pub has_used_column: bool,
+    pub has_indices: bool,
+    pub unchecked: Unchecked,
+    latest: Term,
     sink: &'a mut RowSink<'b>,
-    has_indices: bool,
+    first_or_count: Option<Claimed<u64>>,
     claimed_count: Option<Claimed<u64>>,
     idle_bytes: usize,
 }
@@ -116,7 +142,10 @@ impl<'a, 'b> FileLedger<'a, 'b> {
             findings: Findings::default(),
             place: 0,
             has_used_column: false,
+            unchecked: Unchecked::default(),
+            latest: Term::default(),
             sink,
+            first_or_count: None,
             has_indices: false,
             claimed_count: None,
             idle_bytes: 0,
@@ -125,15 +154,51 @@ impl<'a, 'b> FileLedger<'a, 'b> {
 
     #[inline]
     pub fn push(&mut self, line: u64, n: Option<U256>, value: U256) -> Result<()> {
-        if let Some(n) = n.filter(|&n| n > MAX_VALUE_N) {
-            return Err(bad_line(line, format_args!("the index {n} is above the limit of 2^48")));
-        }
+        self.push_grid(line, n, None, value)
+    }
+
+    #[inline]
+    pub fn push_grid(
+        &mut self,
+        line: u64,
+        n: Option<U256>,
+        k: Option<U256>,
+        value: U256,
+    ) -> Result<()> {
+        let narrow = |side: U256| {
+            u64::try_from(side).ok().filter(|&side| side <= MAX_VALUE_N).ok_or_else(|| {
+                bad_line(line, format_args!("the index {side} is above the limit of 2^48"))
+            })
+        };
         let place = self.place;
+        let row = Row {
+            line,
+            n: n.map(narrow).transpose()?,
+            k: k.map(narrow).transpose()?,
+            place,
+            value,
+        };
         if place > 0 && self.has_indices != n.is_some() {
             return Err(bad_line(line, "some values have an index and some have none"));
         }
         (self.place, self.has_indices, self.idle_bytes) = (place + 1, n.is_some(), 0);
-        (self.sink)(Row { line, n: n.map(|n| n.wrapping_to()), place, value })
+        self.latest = (n, value);
+        if self.unchecked.terms.len() < unchecked::KEPT {
+            self.unchecked.terms.push(self.latest);
+        }
+        (self.sink)(row)
+    }
+
+    /// Takes in a remark on the latest value.
+    pub fn remark(&mut self, line: u64, text: &[u8]) {
+        self.unchecked.remark(line, text, self.latest);
+    }
+
+    /// Notes a [`Doubt`] about the values from `place` on, unless there is one already.
+    pub fn doubt(&mut self, line: u64, place: u64, cause: impl Display) {
+        self.findings
+            .doubt
+            .get_or_insert_with(|| Doubt { place, refusal: format!("line {line}: {cause}") });
     }
 
     /// Counts the text since the last value, so that an endless input with no values is refused.
@@ -161,6 +226,10 @@ impl<'a, 'b> FileLedger<'a, 'b> {
                     continue;
                 }
                 Claim::First(it) => (&mut self.findings.first, it, "first index"),
+                Claim::FirstOrCount(it) => {
+                    self.first_or_count = Some(Claimed { line, it });
+                    (&mut self.findings.first, it, "first index")
+                }
                 Claim::Last(it) => (&mut self.findings.last, it, "last index"),
                 Claim::Count(it) => (&mut self.claimed_count, it, "count"),
             };
@@ -181,9 +250,46 @@ impl<'a, 'b> FileLedger<'a, 'b> {
         Ok(())
     }
 
-    pub fn finish(self) -> Result<Findings> {
+    /// Refuses the columns that cannot stay unchecked, and names the others.
+    fn judge_unchecked(&mut self) -> Result<()> {
+        let objection = self.unchecked.judge(self.options.column.is_some());
+        self.findings.unchecked = self.unchecked.names();
+        let Some((line, objection)) = objection else { return Ok(()) };
+        let choose = format!("say which holds the values with {}", self.options.column_setting());
+        let cause = match objection {
+            Objection::Unexplained(name) => {
+                return Err(bad_line(
+                    line,
+                    format!("the column {name:?} may hold terms too; {choose}"),
+                ));
+            }
+            Objection::LateSides(name) => {
+                let cause = format!("{name:?} may give the grids' sides; put it before the values");
+                return Err(bad_line(line, cause));
+            }
+            Objection::Lookalike(name) => format!("{name:?} looks like terms too; {choose}"),
+            Objection::FalseExponents(name) => {
+                format!("{name:?} does not give n as a power of 2, 3 or 10; mend it, or {choose}")
+            }
+            Objection::LookalikeRemarks => {
+                "the remarks look like terms too; put # before them".into()
+            }
+        };
+        self.findings.objection = Some(format!("line {line}: {cause}"));
+        Ok(())
+    }
+
+    pub fn finish(&mut self) -> Result<()> {
+        if let Some(Claimed { line, it }) = self.first_or_count
+            && it >= self.place
+            && !self.options.has_offset
+        {
+            let offset = self.options.dialect.setting("offset");
+            let cause = format_args!("{it} may be the first index or the list's length");
+            self.doubt(line, 0, format_args!("{cause}; give the first index with {offset}"));
+        }
         match (self.options.column, self.claimed_count) {
-            _ if self.place == 0 => Ok(self.findings),
+            _ if self.place == 0 => Ok(()),
             (Some(column), _) if !self.has_used_column => {
                 let setting = self.options.column_setting();
                 Err(Error::Invalid(format!("it has no column {column:?}; leave out {setting}")))
@@ -195,7 +301,7 @@ impl<'a, 'b> FileLedger<'a, 'b> {
                     self.place
                 ),
             )),
-            _ => Ok(self.findings),
+            _ => self.judge_unchecked(),
         }
     }
 }

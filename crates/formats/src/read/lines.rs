@@ -1,9 +1,10 @@
 //! Splits text into lines, whichever line ends it has, and long lines into parts.
 
 use std::io::{ErrorKind, Read};
+use std::ops::Range;
 
 use super::ledger::{bad_line, unreadable};
-use super::numeral::leading_digits;
+use super::numeral::{leading_digits, trim};
 use super::unpack::Input;
 use latrect_core::unstable::Size;
 use latrect_core::{Error, Result};
@@ -13,6 +14,8 @@ const MAX_LINE_BYTES: u64 = 1 << 24;
 /// A longer line comes in parts.
 pub(super) const PART_BYTES: usize = 1 << 20;
 const READ_BYTES: usize = 1 << 16;
+/// How much of a line a refusal shows.
+const SHOWN_BYTES: usize = 80;
 
 pub(super) struct Line<'a> {
     pub number: u64,
@@ -45,12 +48,66 @@ pub(super) struct LineReader<'a> {
     searched: usize,
     number: u64,
     after_return: bool,
+    /// Whether the input has had an escape character so far.
+    has_escapes: bool,
+    /// The start of the input, and the latest line's number and place, for refusals to show.
+    head: Vec<u8>,
+    latest: (u64, Range<usize>),
+}
+
+/// Moves to the front what is left of `text` without a terminal's colour codes. Returns its length.
+fn remove_colours(text: &mut [u8]) -> usize {
+    let (mut at, mut len) = (0, 0);
+    while at < text.len() {
+        if let [0x1b, b'[', rest @ ..] = &text[at..]
+            && let Some(end) = rest.iter().position(|&byte| !byte.is_ascii_digit() && byte != b';')
+            && matches!(rest[end], b'm' | b'K')
+        {
+            at += end + 3;
+        } else {
+            text[len] = text[at];
+            (at, len) = (at + 1, len + 1);
+        }
+    }
+    len
 }
 
 impl<'a> LineReader<'a> {
     pub fn new(input: Input<'a>, buffer_bytes: u64) -> Self {
-        let (limit, buffer) = (buffer_bytes.min(MAX_LINE_BYTES), Vec::new());
-        Self { input, limit, buffer, start: 0, searched: 0, number: 1, after_return: false }
+        Self {
+            input,
+            limit: buffer_bytes.min(MAX_LINE_BYTES),
+            buffer: Vec::new(),
+            start: 0,
+            searched: 0,
+            number: 1,
+            after_return: false,
+            has_escapes: false,
+            head: Vec::new(),
+            latest: (0, 0..0),
+        }
+    }
+
+    /// The start of a line, if it is the latest or among the first.
+    pub fn excerpt(&self, number: u64) -> Option<String> {
+        let mut head = self.head.clone();
+        head.dedup_by(|byte, before| (*before, *byte) == (b'\r', b'\n'));
+        let len = remove_colours(&mut head);
+        let early =
+            head[..len].split(|byte| b"\r\n".contains(byte)).nth(number.checked_sub(1)? as usize);
+        let latest = self.buffer.get(self.latest.1.clone()).filter(|_| self.latest.0 == number);
+        let text = trim(latest.or(early)?);
+        let more = if text.len() > SHOWN_BYTES { "..." } else { "" };
+        Some(String::from_utf8_lossy(&text[..text.len().min(SHOWN_BYTES)]).into_owned() + more)
+    }
+
+    #[inline]
+    fn text(&mut self, number: u64, mut part: Range<usize>) -> &[u8] {
+        if self.has_escapes {
+            part.end = part.start + remove_colours(&mut self.buffer[part.clone()]);
+        }
+        self.latest = (number, part.clone());
+        &self.buffer[part]
     }
 
     #[inline]
@@ -66,7 +123,7 @@ impl<'a> LineReader<'a> {
                     continue;
                 }
                 self.number += 1;
-                let text = &self.buffer[start..at];
+                let text = self.text(number, start..at);
                 return Ok(Some(Line { number, text, end: Some(end), is_cut: false }));
             }
             self.searched = self.buffer.len();
@@ -76,7 +133,8 @@ impl<'a> LineReader<'a> {
             }
             let part = self.start..cut.unwrap_or(self.buffer.len());
             (self.start, self.after_return) = (part.end, false);
-            let line = Line { number, text: &self.buffer[part], end: None, is_cut: cut.is_some() };
+            let line =
+                Line { number, text: self.text(number, part), end: None, is_cut: cut.is_some() };
             return Ok((!line.text.is_empty()).then_some(line));
         }
     }
@@ -100,7 +158,7 @@ impl<'a> LineReader<'a> {
     fn fill(&mut self) -> Result<bool> {
         self.buffer.drain(..self.start);
         let len = self.buffer.len();
-        (self.start, self.searched) = (0, len);
+        (self.start, self.searched, self.latest.0) = (0, len, 0);
         if len as u64 > self.limit {
             return Err(too_long(self.number, self.limit));
         }
@@ -115,6 +173,8 @@ impl<'a> LineReader<'a> {
             }
         };
         self.buffer.truncate(len + count);
+        self.has_escapes |= memchr::memchr(0x1b, &self.buffer[len..]).is_some();
+        self.head.extend(self.buffer[len..].iter().take(READ_BYTES - self.head.len()));
         Ok(count > 0)
     }
 }

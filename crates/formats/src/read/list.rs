@@ -25,6 +25,10 @@ enum ListShape {
     Tuples {
         width: usize,
     },
+    /// Each row has one more value than the last. So many rows are whole.
+    Triangle {
+        rows: u64,
+    },
 }
 
 #[derive(Default)]
@@ -43,7 +47,7 @@ pub(super) struct ListReader {
     has_remark: bool,
     thousands: Thousands,
     previous: U256,
-    /// A line, and how many of its values did not rise.
+    /// The latest value's line, and how many of its values did not rise.
     falls: (u64, u32),
 }
 
@@ -55,6 +59,11 @@ fn second_list(line: u64, ledger: &FileLedger) -> Error {
 }
 
 impl ListReader {
+    /// For a triangle with a row on each line.
+    pub fn of_triangle() -> Self {
+        Self { shape: ListShape::Triangle { rows: 0 }, ..Self::default() }
+    }
+
     /// Whether the list cannot go on, so that prose may follow.
     pub fn is_closed(&self) -> bool {
         self.brackets.is_empty() && (self.has_ended || self.has_remark)
@@ -75,7 +84,7 @@ impl ListReader {
     pub fn line(&mut self, line: u64, text: &[u8], ledger: &mut FileLedger) -> Result<()> {
         let text = self.without_margin(line, trim_start(text), ledger)?;
         let refuse = |cause| Err(bad_line(line, cause));
-        if !self.may_be_pairs(text) {
+        if !self.may_be_pairs(text) && !matches!(self.shape, ListShape::Triangle { .. }) {
             self.thousands.look_at(text, self.previous);
         }
         let mut tokens = Tokens::new(text, self.thousands.grouping);
@@ -177,7 +186,9 @@ impl ListReader {
 
     fn number(&mut self, line: u64, number: U256, ledger: &mut FileLedger) -> Result<()> {
         let (refuse, depth) = (|cause| Err(bad_line(line, cause)), self.depth());
-        if self.has_remark || self.has_ended && !matches!(self.shape, ListShape::Tuples { .. }) {
+        if self.has_remark
+            || self.has_ended && matches!(self.shape, ListShape::Unknown | ListShape::Values)
+        {
             return Err(second_list(line, ledger));
         }
         if *self.number_depth.get_or_insert(depth) != depth {
@@ -187,9 +198,36 @@ impl ListReader {
             };
         }
         let previous = std::mem::replace(&mut self.previous, number);
-        if self.shape == ListShape::Values && !self.after_ellipsis {
-            let earlier = if self.falls.0 == line { self.falls.1 } else { 0 };
-            self.falls = (line, earlier + u32::from(number <= previous));
+        let last_line = std::mem::replace(&mut self.falls.0, line);
+        let is_new_line = last_line != line;
+        if is_new_line
+            && depth == 0
+            && number < previous
+            && self.shape == ListShape::Values
+            && !ledger.options.may_fall
+        {
+            let cause = "read as one list, the values fall after this line; put # before any \
+                         line that holds no terms";
+            if last_line > 0 {
+                ledger.doubt(last_line, ledger.place.saturating_sub(1), cause);
+            }
+        }
+        // A second tuple that is longer than the first, which has one value, starts a triangle.
+        if self.shape == (ListShape::Tuples { width: 1 })
+            && self.held.len() == 1
+            && ledger.place == 1
+            && ledger.options.column.is_none()
+        {
+            self.shape = ListShape::Triangle { rows: 1 };
+            self.held.drain(..).try_for_each(|(line, value)| ledger.push(line, None, value))?;
+        } else if is_new_line && depth == 0 && matches!(self.shape, ListShape::Triangle { .. }) {
+            self.end_tuple(line, ledger)?;
+        }
+        if matches!(self.shape, ListShape::Values | ListShape::Triangle { .. })
+            && !self.after_ellipsis
+        {
+            let falls = number <= previous && !ledger.options.may_fall;
+            self.falls.1 = if is_new_line { 0 } else { self.falls.1 } + u32::from(falls);
             if self.falls.1 > MAX_FALLS {
                 return refuse("it is longer than the limit of 2^20 values that do not rise");
             }
@@ -245,6 +283,16 @@ impl ListReader {
                 self.has_ended = true;
                 return Ok(());
             }
+            ListShape::Triangle { rows } => {
+                let (len, next) = (ledger.place - rows * (rows + 1) / 2, rows + 1);
+                if len != 0 && len != next {
+                    let cause =
+                        format_args!("row {next} of the triangle has {len} values, not {next}");
+                    return Err(bad_line(line, cause));
+                }
+                self.shape = ListShape::Triangle { rows: rows + len / next };
+                return Ok(());
+            }
             _ if width == 0 => return Ok(()),
             ListShape::Unknown => self.shape = ListShape::Tuples { width },
             shape if shape == (ListShape::Tuples { width }) => {}
@@ -262,6 +310,11 @@ impl ListReader {
         let is_renumbered = ledger.options.column.is_some() && ledger.options.has_offset;
         let n = (column > 1 && !is_renumbered).then_some(self.held[0].1);
         let (line, value) = self.held[column - 1];
+        for other in
+            (1..=width).filter(|&at| at != column && (at > 1 || n.is_none()) && ledger.place == 0)
+        {
+            ledger.unchecked.member(line, &other.to_string(), "", b"");
+        }
         self.held.clear();
         ledger.has_used_column = true;
         ledger.push(line, n, value)
@@ -274,6 +327,9 @@ impl ListReader {
         let closed = count(b')').saturating_sub(count(b'('));
         self.brackets.truncate(self.brackets.len().saturating_sub(closed));
         // Pairs may each have a remark.
+        if matches!(self.shape, ListShape::Tuples { .. }) && claims.is_empty() {
+            ledger.remark(line, tokens.rest);
+        }
         self.has_remark = self.shape == ListShape::Values;
         ledger.claim(line, claims)
     }

@@ -1,9 +1,9 @@
 //! What stands around data and holds none: comments, rules, prompts and footers.
 
 use super::ledger::Claim;
-use super::names;
 use super::numeral::{Grouping, cell_value, has_digits, leading_digits, trim, trim_start};
 use super::tokens::{Token, Tokens};
+use super::{names, records};
 
 /// These start with `#`, but are no comments.
 const ERROR_CELLS: [&str; 7] = ["#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NUM!", "#NAME?", "#NULL!"];
@@ -39,6 +39,29 @@ pub(super) fn split_comment(text: &[u8]) -> (&[u8], &[u8]) {
     };
     let first = memchr::memchr_iter(b'#', text).take(16).find(is_comment);
     text.split_at(first.unwrap_or(text.len()))
+}
+
+/// A line without a notice of our own, which `2>&1` puts among the rows or after a list's term.
+/// `latrect: 0, 1, 10` and `latrect: a(3) = 10` state terms, and are no notices.
+pub(super) fn without_notice(line: &[u8]) -> &[u8] {
+    if let Some(seconds) = line.strip_prefix(b"time: ").and_then(|rest| rest.strip_suffix(b" s"))
+        && matches!(seconds[leading_digits(seconds)..], [b'.', _, _, _])
+    {
+        return &[];
+    }
+    let Some(at) = memchr::memmem::find(line, b"latrect: ") else { return line };
+    let (before, notice) = (&line[..at], &line[at + 9..]);
+    let words = || notice.split(|byte| b" ,".contains(byte)).filter(|word| !word.is_empty());
+    let is_number = |word: &[u8]| cell_value(word).is_ok();
+    let states_terms = || {
+        words().zip(words().skip(1)).any(|(a, b)| is_number(a) && is_number(b))
+            || words().next().is_none_or(|word| {
+                is_number(word) || word.iter().any(|byte| b"[{(=".contains(byte))
+            })
+            || records::parse(notice).is_some_and(|(cells, _)| records::has_value(&cells))
+    };
+    let may_follow = before.iter().all(|byte| byte.is_ascii_digit() || b", ".contains(byte));
+    if may_follow && notice.len() < 1 << 12 && !states_terms() { before } else { line }
 }
 
 /// A comment names the sequence only as b-files and headings do: `# A085582`, with nothing, a colon

@@ -7,21 +7,20 @@ use super::records::NamedCell;
 use super::{oeis, prose};
 use latrect_core::Result;
 
-/// `is_data` is false if the key above them says that they are something else.
+/// `aside` is the key above them, if that says that they are something else than data.
 pub(super) fn read(
     line: u64,
     cells: &[NamedCell],
-    is_data: bool,
+    aside: Option<&str>,
     ledger: &mut FileLedger,
 ) -> Result<()> {
+    let is_data = aside.is_none();
     let has = |name: &str| cells.iter().any(|(key, _)| key == name);
-    // The envelope of the OEIS's search results counts entries, not terms.
-    if has("greeting") {
-        return Ok(());
-    }
     for (key, cell) in cells {
         let number = cell_value(cell).ok().and_then(|number| u64::try_from(number).ok());
         let claims = match (&key[..], number) {
+            // The envelope of the OEIS's search results counts entries, not terms.
+            ("count" | "start" | "query", _) if has("greeting") => continue,
             ("offset", _) | ("start" | "from" | "first_n" | "first_index" | "n_min", Some(_)) => vec![oeis::offset(line, cell)?],
             ("number", Some(number)) if is_data => vec![Claim::Sequence(format!("A{number:06}"))],
             ("count" | "length" | "total", Some(count)) if is_data => vec![Claim::Count(count)],
@@ -35,6 +34,13 @@ pub(super) fn read(
                 bad_line(line, format_args!("the member {key:?} may hold a term, but has no index; remove it, or give the values' key with {}", ledger.options.column_setting()))
             })?,
         };
+        if key == "k" && number.is_some() && is_data {
+            let height = ledger.options.dialect.setting("height");
+            ledger.doubt(line, 0, format_args!("if k is the grids' height, give {height}"));
+        }
+        if claims.is_empty() {
+            ledger.unchecked.member(line, aside.unwrap_or(key), key, cell);
+        }
         ledger.claim(line, claims)?;
     }
     Ok(())

@@ -2,12 +2,15 @@
 //!
 //! `unpack` and `lines` turn bytes into lines, and `text` hands them to the reader of one shape:
 //! `rows`, `list`, `records` or `json`. Every number is reported to the `ledger` as a term, an
-//! index or a claim, unless `prose` or `names` recognises it as something else. A *claim* is what a
-//! label says of the values: their sequence, their first or last index, or their count.
+//! index or a claim, unless `prose` or `names` recognises it as something else and `unchecked`
+//! finds it unlike the terms. A *claim* is what a label says of the values: their sequence, their
+//! first or last index, or their count.
 
 mod cells;
 mod columns;
+mod grid;
 mod header;
+mod indices;
 mod json;
 mod json_numbers;
 mod ledger;
@@ -22,6 +25,7 @@ mod oeis;
 mod opening;
 mod packed;
 mod prose;
+mod quoted;
 mod records;
 mod rows;
 mod sample;
@@ -31,11 +35,12 @@ mod tests;
 mod text;
 mod thousands;
 mod tokens;
+mod unchecked;
 mod unpack;
 
 use std::io::Read;
 
-pub(crate) use ledger::{Claimed, Findings, IndexKind, ReadOptions, Row, RowSink};
+pub(crate) use ledger::{Claimed, Doubt, Findings, IndexKind, ReadOptions, Row, RowSink};
 pub(crate) use packed::scratch_failed;
 
 use self::ledger::FileLedger;
@@ -50,10 +55,14 @@ pub(crate) fn read<'a>(
 ) -> Result<Findings> {
     let mut ledger = FileLedger::new(options, sink);
     match unpack::open(Box::new(input), 3 * options.buffer_bytes, options.dialect)? {
-        Content::Text { text, is_utf16 } => text::read(text, is_utf16, &mut ledger)?,
-        Content::Packed(body) => packed::read(body, &mut ledger)?,
+        Content::Text { text, is_utf16, has_dictionary } => {
+            // JSON holds a long token four times, and an xz dictionary leaves it a quarter.
+            let token_bytes = options.buffer_bytes / if has_dictionary { 5 } else { 1 };
+            text::read(text, token_bytes, is_utf16, &mut ledger)?;
+        }
+        Content::Packed(body) => packed::read(body, &mut ledger).and_then(|()| ledger.finish())?,
     }
-    ledger.finish()
+    Ok(ledger.findings)
 }
 
 /// How many values `verify` would find in a file. It recomputes none, so it suits a fuzzer.

@@ -3,7 +3,7 @@
 use super::numeral::undressed;
 use latrect_core::Sequence;
 
-const INDICES: &str = "n size side grid gridsize grid_size points";
+const INDICES: &str = "n size side grid gridsize grid_size points width";
 const ROW_NUMBERS: &str = "index idx i k id row no nr unnamed level rank";
 const VALUES: &str = "value values val result results term terms data a an a_n f fn f_n count \
     counts rectangles rects answer";
@@ -17,7 +17,10 @@ const NOTES: &str = "note comment remark source author method engine algorithm h
     url license description meta metadata schema checksum hash name keyword reference link formula \
     example maple mathematica program xref ext greeting query";
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg(test)]
+pub(super) const WORD_LISTS: [&str; 5] = [INDICES, ROW_NUMBERS, VALUES, MEASURES, NOTES];
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(super) enum Role {
     Index,
     /// The index, unless another column is.
@@ -25,6 +28,7 @@ pub(super) enum Role {
     Value,
     Measure,
     Note,
+    #[default]
     Unknown,
 }
 
@@ -34,6 +38,11 @@ pub(super) fn is_among(word: &str, words: &str) -> bool {
 
 fn is_noun_among(word: &str, nouns: &str) -> bool {
     is_among(word, nouns) || word.strip_suffix('s').is_some_and(|word| is_among(word, nouns))
+}
+
+/// Whether a name may be that of a grid's second side.
+pub(super) fn is_side(name: &str) -> bool {
+    matches!(name, "k" | "height")
 }
 
 pub(super) fn is_measure(word: &str) -> bool {

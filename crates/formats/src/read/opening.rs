@@ -46,9 +46,11 @@ fn glance(text: &[u8]) -> Glance {
     glance
 }
 
-fn is_json(text: &[u8]) -> bool {
-    let mut marks =
-        text.iter().filter(|byte| !b" \t".contains(byte)).skip_while(|&&byte| byte == b'[');
+pub(super) fn is_json(text: &[u8]) -> bool {
+    let mut marks = trim_start(text)
+        .iter()
+        .filter(|byte| !b" \t".contains(byte))
+        .skip_while(|&&byte| byte == b'[');
     marks.next() == Some(&b'{') && marks.next() == Some(&b'"')
 }
 
@@ -72,7 +74,8 @@ fn labelled(text: &[u8], at: usize) -> Option<Opening<'_>> {
     if takes_a_value || claims.is_empty() && (is_cell || is_short) {
         return None;
     }
-    let is_numbered = claims.iter().any(|claim| matches!(claim, Claim::First(_)));
+    let is_numbered =
+        claims.iter().any(|claim| matches!(claim, Claim::First(_) | Claim::FirstOrCount(_)));
     let is_sure = opens || has_list_marks || has_text || is_numbered;
     Some(if is_sure { Opening::List(claims, list) } else { Opening::Numbers(claims, list) })
 }
@@ -87,6 +90,9 @@ pub(super) fn classify<'a>(line: u64, text: &'a [u8], title: Option<&[u8]>) -> R
     let (bare, start) = (trim(text), glance(text));
     if is_json(bare) {
         return Ok(Opening::Json);
+    }
+    if header::starts_with_grid(text) {
+        return Ok(Opening::Numbers(Vec::new(), text));
     }
     let has_letters = bare.iter().any(|&byte| byte.is_ascii_alphabetic() || !byte.is_ascii());
     let has_date = bare
@@ -105,7 +111,7 @@ pub(super) fn classify<'a>(line: u64, text: &'a [u8], title: Option<&[u8]>) -> R
         return bare_list();
     }
     let record = records::parse(text).filter(|_| start.numbers == 0);
-    if record.as_deref().is_some_and(records::has_value) {
+    if record.as_ref().is_some_and(|(cells, _)| records::has_value(cells)) {
         return Ok(Opening::Records);
     }
     if !start.opens && title.is_some_and(|title| header::is_named_row(title, text)) {

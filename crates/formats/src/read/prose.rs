@@ -167,13 +167,18 @@ fn account(atoms: &[&str], at: usize, is_label: bool, claims: &mut Vec<Claim>) -
         .any(|word| is_among(word, "from start starts starting beginning"));
     let claim = match word {
         "offset" => index(atom.split(',').next()?).map(Claim::First),
-        "n" if starts || is_label => index(atom).map(Claim::First),
+        "n" if starts => index(atom).map(Claim::First),
+        "n" if is_label => index(atom).map(Claim::FirstOrCount),
         ">=" if near(-2) == "n" => index(atom).map(Claim::First),
         "start" | "at" | "index" if starts => index(atom).map(Claim::First),
         "count" | "terms" | "values" | "rows" | "total" if is_joined && at + 1 == atoms.len() => {
             index(atom).map(Claim::Count)
         }
-        _ if is_argument && is_label => index(atom).map(Claim::First),
+        // After a type, as in `int a[6] =`, it is the array's length.
+        _ if is_label && before == "[" && !starts && near(-3).starts_with(char::is_alphabetic) => {
+            return index(atom).map(|_| 1);
+        }
+        _ if is_argument && is_label => index(atom).map(Claim::FirstOrCount),
         _ => None,
     };
     if let Some(claim) = claim {

@@ -5,7 +5,10 @@ use super::ledger::{FileLedger, bad_line};
 use super::names::{self, Role};
 use super::numeral::{Grouping, cell_index, has_digits, leading_digits, trim, trim_start};
 use super::prose;
-use latrect_core::Result;
+use latrect_core::{Result, U256};
+
+pub(super) const NO_VALUE: &str =
+    "this record or an earlier one has no value; give it one, or remove it";
 
 /// A plain name, and its cell.
 pub(super) type NamedCell = (String, Vec<u8>);
@@ -13,7 +16,7 @@ pub(super) type NamedCell = (String, Vec<u8>);
 #[derive(Default)]
 pub(super) struct RecordReader {
     /// The columns of the latest record.
-    columns: Option<Columns>,
+    pub columns: Option<Columns>,
 }
 
 /// The `a` and the `3` of `a(3)`, `a[3]`, `a_3` or `a_{3}`.
@@ -38,8 +41,8 @@ fn cell_len(text: &[u8]) -> usize {
     (digits..text.len()).find(is_end).unwrap_or(text.len())
 }
 
-/// The named cells of a line, if it has an index and nothing but those and harmless words.
-pub(super) fn parse(text: &[u8]) -> Option<Vec<NamedCell>> {
+/// The named cells of a line and its remark, if it has an index and nothing else but harmless words.
+pub(super) fn parse(text: &[u8]) -> Option<(Vec<NamedCell>, &[u8])> {
     let (mut cells, mut rest) = (Vec::<NamedCell>::new(), text);
     while let Some(mark) =
         (0..rest.len()).find(|&at| matches!(rest[at..], [b'=' | b':', ..] | [b'-', b'>', ..]))
@@ -95,7 +98,7 @@ pub(super) fn parse(text: &[u8]) -> Option<Vec<NamedCell>> {
     };
     let is_remark =
         !has_digits(rest) || leading_digits(trim(rest)) == 0 && prose::claims(rest).is_ok();
-    (cells.len() > 1 && cells.iter().any(is_index) && is_remark).then_some(cells)
+    (cells.len() > 1 && cells.iter().any(is_index) && is_remark).then_some((cells, rest))
 }
 
 /// Whether a record says that it holds a term.
@@ -111,31 +114,49 @@ impl RecordReader {
         }
         let cause = "expected a row like a(3) = 10 or n=3 value=10, as on the lines before; put # \
                      before a remark";
-        let cells = parse(text).ok_or_else(|| bad_line(line, cause))?;
+        let (cells, remark) = parse(text).ok_or_else(|| bad_line(line, cause))?;
         let first = &cells[0].0;
         cells
             .chunk_by(|_, (name, _)| name != first)
-            .try_for_each(|cells| self.record(line, cells, ledger))
+            .try_for_each(|cells| self.record(line, cells, None, ledger))?;
+        ledger.remark(line, remark);
+        Ok(())
     }
 
+    /// `label` is as for [`Columns::row`].
     pub fn record(
         &mut self,
         line: u64,
         cells: &[NamedCell],
+        label: Option<U256>,
         ledger: &mut FileLedger,
     ) -> Result<()> {
         let names = || cells.iter().map(|(name, _)| name);
         let columns = match &mut self.columns {
             Some(columns) if columns.names.iter().eq(names()) => columns,
             slot => {
-                slot.as_ref().map_or(Ok(()), Columns::finish)?;
-                slot.insert(Columns::named(line, names().cloned().collect(), ledger)?)
+                // Where the keys change, the values must keep theirs, or one such as `value`.
+                let is_value = |name: &String| names::role(name) == Role::Value;
+                let earlier =
+                    slot.take().map(|mut columns| columns.names.swap_remove(columns.value));
+                let keeps = |name: &String| {
+                    earlier.as_ref().is_none_or(|earlier| {
+                        earlier == name || is_value(earlier) && is_value(name)
+                    })
+                };
+                let columns = names()
+                    .any(keeps)
+                    .then(|| Columns::named(line, names().cloned().collect(), ledger));
+                let columns =
+                    columns.transpose()?.filter(|columns| keeps(&columns.names[columns.value]));
+                slot.insert(columns.ok_or_else(|| bad_line(line, NO_VALUE))?)
             }
         };
-        columns.row(line, &cells.iter().map(|(_, cell)| &cell[..]).collect::<Vec<_>>(), ledger)
-    }
-
-    pub fn finish(&self) -> Result<()> {
-        self.columns.as_ref().map_or(Ok(()), Columns::finish)
+        columns.row(
+            line,
+            &cells.iter().map(|(_, cell)| &cell[..]).collect::<Vec<_>>(),
+            label,
+            ledger,
+        )
     }
 }

@@ -3,9 +3,9 @@
 use super::cells::{COMMA, Delimiter, regrouped, split_remark};
 use super::columns::Columns;
 use super::header::TableHeader;
-use super::ledger::FileLedger;
+use super::ledger::{FileLedger, IndexKind};
 use super::numeral::{has_digits, trim, undressed};
-use super::prose;
+use super::{names, prose};
 use latrect_core::Result;
 
 const ELLIPSES: [&str; 8] = ["", "..", "...", "…", "⋮", "\\vdots", "\\dots", "\\ldots"];
@@ -14,13 +14,48 @@ pub(super) struct RowReader {
     pub delimiter: Delimiter,
     pub columns: Columns,
     /// Whether an empty cell is a column's, or just more space.
-    pub keeps_empty_cells: bool,
+    keeps_empty_cells: bool,
+    /// The header and its text.
+    header: Option<(TableHeader, Vec<u8>)>,
 }
 
 impl RowReader {
-    pub fn under(line: u64, header: TableHeader, ledger: &mut FileLedger) -> Result<Self> {
-        let TableHeader { delimiter, names, keeps_empty_cells } = header;
-        Ok(Self { delimiter, columns: Columns::named(line, names, ledger)?, keeps_empty_cells })
+    pub fn new(delimiter: Delimiter, columns: Columns, keeps_empty_cells: bool) -> Self {
+        Self { delimiter, columns, keeps_empty_cells, header: None }
+    }
+
+    pub fn under(
+        line: u64,
+        text: &[u8],
+        header: TableHeader,
+        ledger: &mut FileLedger,
+    ) -> Result<Self> {
+        let columns = Columns::named(line, header.names.clone(), ledger)?;
+        let rows = Self::new(header.delimiter, columns, header.keeps_empty_cells);
+        Ok(Self { header: Some((header, trim(text).into())), ..rows })
+    }
+
+    /// How many cells `text` has, if there is a header and it has that shape.
+    pub fn fit(&self, text: &[u8]) -> Option<usize> {
+        self.header.as_ref()?.0.fit(text, self.columns.index, Some(self.columns.value))
+    }
+
+    /// Whether a line is the header once more, as where a file was appended to another.
+    pub fn skips_header(&self, line: u64, text: &[u8], ledger: &mut FileLedger) -> bool {
+        let is_header = self.header.as_ref().is_some_and(|(header, first)| {
+            let has_names = || {
+                header.cells(text).into_iter().map(names::plain).eq(header.names.iter().cloned())
+            };
+            first == trim(text) || !has_digits(text) && has_names()
+        });
+        if is_header
+            && (self.columns.index.is_none() || ledger.findings.index_kind != IndexKind::Firm)
+        {
+            let cause = "the header comes again, and no column n says where the rows below it \
+                         start; add one";
+            ledger.doubt(line, ledger.place, cause);
+        }
+        is_header
     }
 
     /// Whether a line is no part of a drawn table, which prose may follow.
@@ -40,7 +75,9 @@ impl RowReader {
         if is_simple && let [b'[' | b'(' | b'{', inner @ .., b']' | b')' | b'}'] = trim(text) {
             text = inner;
         }
-        self.line_with_cells(line, text, ledger)
+        self.line_with_cells(line, text, ledger)?;
+        ledger.remark(line, remark);
+        Ok(())
     }
 
     fn line_with_cells(&mut self, line: u64, text: &[u8], ledger: &mut FileLedger) -> Result<()> {
@@ -56,9 +93,9 @@ impl RowReader {
         let may_group = self.columns.is_simple() && matches!(delimiter, COMMA | Delimiter::Spaces);
         match cells.get(last..).filter(|_| may_group).and_then(regrouped) {
             Some(value) => {
-                self.columns.row(line, &[&cells[..last], &[&value[..]]].concat(), ledger)
+                self.columns.row(line, &[&cells[..last], &[&value[..]]].concat(), None, ledger)
             }
-            None => self.columns.row(line, &cells, ledger),
+            None => self.columns.row(line, &cells, None, ledger),
         }
     }
 }

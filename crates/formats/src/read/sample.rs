@@ -3,11 +3,12 @@
 
 use super::cells::{COMMA, Delimiter, regrouped, split_remark};
 use super::columns::Columns;
-use super::header::TableHeader;
+use super::header::{self, TableHeader};
 use super::ledger::{FileLedger, ReadOptions, bad_line};
 use super::lines::HeldLine;
 use super::numeral::{Grouping, cell_index, trim};
 use super::rows::RowReader;
+use super::tokens::{Token, Tokens};
 use latrect_core::Result;
 use latrect_core::U256;
 
@@ -26,20 +27,52 @@ fn counts_up<'a>(numbers: impl IntoIterator<Item = &'a U256>) -> bool {
     numbers.into_iter().is_sorted_by(|a, b| a.checked_add(U256::ONE) == Some(**b))
 }
 
+/// Whether the first lines have one, two and three numbers, as a triangle's rows do.
+pub(super) fn is_triangle(lines: &[HeldLine]) -> bool {
+    let numbers = |(_, text): &HeldLine| {
+        let tokens = Tokens::new(text, Grouping::default());
+        let tokens = tokens.take_while(|token| !matches!(token, Ok(Token::Text) | Err(_)));
+        tokens.filter(|token| matches!(token, Ok(Token::Number(_)))).count()
+    };
+    // Two lines such as `640` and `1,192` are two values.
+    let is_long = lines.len() > 2
+        || lines.len() == 2 && matches!(trim(&lines[0].1), [b'1'] | [b'1', b',' | b';']);
+    is_long && lines.iter().take(3).map(numbers).eq((1..=3).take(lines.len()))
+}
+
 /// The reader for a table that starts with `lines`, and how many of them are its header.
 pub(super) fn table(
     lines: &[HeldLine],
     ledger: &mut FileLedger,
 ) -> Result<Option<(RowReader, usize)>> {
     let (sample, (line, first)) = (Sample::new(lines), &lines[0]);
+    if header::starts_with_grid(first) {
+        let columns = Columns::unnamed(*line, sample.delimiter.split(first).len(), 0, ledger)?;
+        return Ok(Some((RowReader::new(sample.delimiter, columns, true), 0)));
+    }
     if let Some(reader) = sample.under_numbered_columns(ledger)? {
         return Ok(Some((reader, 1)));
     }
     let column = ledger.options.column;
     let width = sample.width_without_groups(&ledger.options)?;
     // Two numbers alone are a row, unless the caller says that they lack indices.
-    let is_short_list =
-        ledger.options.has_offset && lines.len() == 1 && width == 2 && sample.delimiter == COMMA;
+    let is_couple = lines.len() == 1 && width == 2 && sample.delimiter == COMMA;
+    let couple =
+        sample.numbers.first().filter(|_| is_couple && first.windows(2).any(|it| it == b", "));
+    // No term for n = 1 is above 1, but two sequences start with 1.
+    let starts_list = couple.is_some_and(|top| top[0] == 1 && top[1] > 1);
+    let is_short_list = is_couple && (ledger.options.has_offset || starts_list);
+    if couple.is_some() && !is_short_list && sample.is_pairs() && column.is_none() {
+        let offset = ledger.options.dialect.setting("offset");
+        let cause = format!(
+            "this may be a row or two terms; for a row, remove the comma, and for terms give \
+             {offset}"
+        );
+        // In a row, the value is many times the index.
+        if couple.is_some_and(|top| top[1] < top[0].saturating_mul(U256::from(7)) && top[0] > 5) {
+            ledger.doubt(*line, 0, cause);
+        }
+    }
     if column.is_none() && (is_short_list || sample.is_list(width)) {
         return Ok(None);
     }
@@ -48,7 +81,7 @@ pub(super) fn table(
     let columns = Columns::unnamed(*line, width, usize::from(is_second), ledger)?;
     let delimiter = if width == 1 { Delimiter::Spaces } else { sample.delimiter };
     let keeps_empty_cells = width > 2 && delimiter.split(first).len() == width;
-    Ok(Some((RowReader { delimiter, columns, keeps_empty_cells }, 0)))
+    Ok(Some((RowReader::new(delimiter, columns, keeps_empty_cells), 0)))
 }
 
 impl<'a> Sample<'a> {
@@ -95,7 +128,7 @@ impl<'a> Sample<'a> {
             && header.names.len() == width + 1
             && header.names[0].is_empty()
         {
-            return RowReader::under(*line, header, ledger).map(Some);
+            return RowReader::under(*line, first, header, ledger).map(Some);
         }
         let may_be_names = starts_at_zero
             && delimiter != Delimiter::Spaces
@@ -103,7 +136,7 @@ impl<'a> Sample<'a> {
         match width {
             _ if may_be_names && ledger.options.column.is_some() => {
                 let columns = Columns::unnamed(*line, width, 0, ledger)?;
-                Ok(Some(RowReader { delimiter, columns, keeps_empty_cells: false }))
+                Ok(Some(RowReader::new(delimiter, columns, false)))
             }
             2 if may_be_names => self.refuse(&format!(
                 "this may be a row, or the names that pandas gives its columns; remove the line, \

@@ -1,5 +1,6 @@
 mod accounting;
 mod json;
+mod second_column;
 mod xz;
 
 use std::io::Write;
@@ -26,6 +27,7 @@ const OPTIONS: ReadOptions = ReadOptions {
     strict_from: Some(1),
     column: None,
     has_offset: false,
+    may_fall: false,
     dialect: Dialect::Rust,
 };
 

@@ -1,19 +1,21 @@
 //! Finds the shape of a text file from its first data, and requires that shape of the rest.
 
+mod joining;
+
 use super::header::{self, TableHeader};
-use super::ledger::{FileLedger, IndexKind, bad_line};
-use super::lines::{self, HeldLine, Line, LineReader, PART_BYTES};
+use super::ledger::{Doubt, FileLedger, IndexKind, bad_line};
+use super::lines::{self, HeldLine, LineReader, PART_BYTES};
 use super::list::ListReader;
 use super::numeral::{has_digits, short_number, trim, trim_start};
 use super::oeis::EntryLine;
 use super::opening::{self, Opening};
+use super::quoted::QuotedRecord;
 use super::records::RecordReader;
 use super::rows::RowReader;
 use super::strict::Strict;
 use super::unpack::Input;
-use super::{json, markup, prose, sample};
-use latrect_core::Result;
-use latrect_core::U256;
+use super::{grid, json, markup, prose, sample};
+use latrect_core::{Error, Result, U256};
 
 /// How many lines show whether numbers are a table or a list.
 const SAMPLE_LINES: usize = 16;
@@ -46,13 +48,45 @@ struct TextReader {
     prose_lines: usize,
     /// Text that goes on in the next line: before a backslash, or brackets that may open JSON.
     joined: Vec<u8>,
+    quoted: Option<QuotedRecord>,
     is_in_comment: bool,
+    /// The line of an OEIS search's terms, which only an entry may follow.
+    query: Option<u64>,
     /// Whether a fence or a prompt has ended the data, so that prose may follow.
     is_past_data: bool,
 }
 
-pub(super) fn read(input: Input, is_utf16: bool, ledger: &mut FileLedger) -> Result<()> {
-    let mut lines = LineReader::new(input, ledger.options.buffer_bytes);
+/// `token_bytes` bounds text with no separator.
+pub(super) fn read(
+    input: Input,
+    token_bytes: u64,
+    is_utf16: bool,
+    ledger: &mut FileLedger,
+) -> Result<()> {
+    let mut lines = LineReader::new(input, token_bytes);
+    match read_lines(&mut lines, is_utf16, ledger) {
+        Err(Error::Invalid(cause)) => return Err(Error::Invalid(explained(cause, &lines, ledger))),
+        other => other?,
+    }
+    if let Some(doubt) = ledger.findings.doubt.take() {
+        ledger.findings.doubt =
+            Some(Doubt { refusal: explained(doubt.refusal, &lines, ledger), ..doubt });
+    }
+    Ok(())
+}
+
+/// A refusal, with the text of the line that it names and the form that is always read.
+fn explained(cause: String, lines: &LineReader, ledger: &FileLedger) -> String {
+    let options = ledger.options;
+    let is_of_setting = options.column.is_some() && cause.contains(&options.column_setting());
+    let number = cause.strip_prefix("line ").and_then(|rest| rest.split(':').next()?.parse().ok());
+    let Some(number) = number.filter(|_| !is_of_setting) else { return cause };
+    let text = lines.excerpt(number).filter(|text| !text.is_empty());
+    let shown = text.map_or(String::new(), |text| format!(" The line is {text:?}."));
+    format!("{cause}.{shown} The form that always works is one \"n value\" on each line")
+}
+
+fn read_lines(lines: &mut LineReader, is_utf16: bool, ledger: &mut FileLedger) -> Result<()> {
     let mut strict = ledger.options.strict_from.map(|first| Strict::new(first, is_utf16));
     let (mut reader, mut last_line, limit) = (TextReader::default(), 0, lines.limit);
     while let Some(line) = lines.next()? {
@@ -72,13 +106,13 @@ pub(super) fn read(input: Input, is_utf16: bool, ledger: &mut FileLedger) -> Res
                 ledger.push(line.number, None, U256::from(value))?;
                 continue;
             }
-            _ => reader.join(&line, limit, ledger)?,
+            _ => reader.record(&line, limit, ledger)?,
         }
         if let TextShape::Json(first) = &mut reader.shape {
-            json::read(std::mem::take(first), line.is_cut, &mut lines, ledger)?;
+            json::read(std::mem::take(first), line.is_cut, lines, ledger)?;
             break;
         }
-        let is_plain = reader.joined.is_empty() && !reader.is_in_comment;
+        let is_plain = reader.joined.is_empty() && reader.quoted.is_none() && !reader.is_in_comment;
         reader.simple_width = match &reader.shape {
             TextShape::Rows(rows) if is_plain && rows.columns.is_simple() => {
                 rows.columns.names.len()
@@ -88,7 +122,7 @@ pub(super) fn read(input: Input, is_utf16: bool, ledger: &mut FileLedger) -> Res
     }
     reader.finish(last_line, ledger)?;
     ledger.findings.warnings.extend(strict.into_iter().flat_map(Strict::warnings));
-    Ok(())
+    ledger.finish()
 }
 
 /// An index, one space, comma or tab, and a value.
@@ -100,51 +134,6 @@ fn plain_pair(text: &[u8]) -> Option<(u128, u8, u128)> {
 }
 
 impl TextReader {
-    /// Takes off the comment, and joins what belongs to one line.
-    fn join(&mut self, line: &Line, limit: u64, ledger: &mut FileLedger) -> Result<()> {
-        ledger.pass(line.number, line.text.len() + 1)?;
-        let (mut text, comment) = match self.is_in_comment {
-            true => (&[][..], line.text),
-            false => markup::split_comment(line.text),
-        };
-        self.is_in_comment = line.is_cut && !comment.is_empty();
-        let is_unknown = matches!(self.shape, TextShape::Unknown);
-        if is_unknown && trim(text).is_empty() {
-            ledger.claim(line.number, markup::comment_claim(comment))?;
-        }
-        if !self.joined.is_empty() {
-            // Mathematica leaves an empty line, and goes on after `>`.
-            text = trim_start(text);
-            text = text.strip_prefix(b">").map_or(text, trim_start);
-        }
-        let bare = text.trim_ascii_end();
-        let goes_on = match bare.strip_suffix(b"\\") {
-            Some(start) if !start.ends_with(b"\\") => Some(start),
-            _ if bare.is_empty() && !self.joined.is_empty() => Some(bare),
-            _ if is_unknown && matches!(trim(bare), b"[" | b"{" | b"[{") => Some(trim(bare)),
-            _ => None,
-        };
-        if let Some(start) = goes_on {
-            self.joined.extend_from_slice(start);
-            if self.joined.len() as u64 > limit {
-                return Err(lines::too_long(line.number, limit));
-            }
-            // Pass on a long list's complete values now, rather than hold all of it.
-            let whole =
-                memchr::memmem::rfind(start, b", ").filter(|_| self.joined.len() > PART_BYTES);
-            let Some(end) = whole else { return Ok(()) };
-            let rest = self.joined.split_off(self.joined.len() - start.len() + end + 1);
-            let part = std::mem::replace(&mut self.joined, rest);
-            return self.line(line.number, &part, true, ledger);
-        }
-        if self.joined.is_empty() {
-            return self.line(line.number, text, line.is_cut, ledger);
-        }
-        let mut whole = std::mem::take(&mut self.joined);
-        whole.extend_from_slice(text);
-        self.line(line.number, &whole, line.is_cut, ledger)
-    }
-
     fn line(
         &mut self,
         line: u64,
@@ -157,7 +146,18 @@ impl TextReader {
         {
             return list.line(line, text, ledger);
         }
-        let mut text = markup::without_edges(text);
+        // Only JSON has tokens this long, and the other readers make copies of a line.
+        let mut tokens = text.split(|byte| b", ;\t".contains(byte));
+        if text.len() > PART_BYTES && tokens.any(|token| token.len() > PART_BYTES) {
+            if !(matches!(self.shape, TextShape::Unknown) && opening::is_json(text)) {
+                return Err(lines::too_long(line, PART_BYTES as u64));
+            }
+            self.shape = TextShape::Json((line, text.into()));
+            return Ok(());
+        }
+        let text = markup::without_edges(text);
+        let tightened = grid::tightened(text);
+        let mut text = tightened.as_deref().unwrap_or(text);
         if markup::is_blank(text) && !markup::is_fence(text) {
             return Ok(());
         }
@@ -168,6 +168,26 @@ impl TextReader {
             }
             self.settle(ledger)?;
             return self.line(line, text, is_cut, ledger);
+        }
+        if let TextShape::Rows(rows) = &self.shape
+            && rows.skips_header(line, text, ledger)
+        {
+            return Ok(());
+        }
+        // Whatever its first cell looks like, a line with the header's shape is a row.
+        if !is_cut && !matches!(trim_start(text), [b'0'..=b'9', ..]) && self.fit(text).is_some() {
+            if let TextShape::Rows(rows) = &mut self.shape {
+                return rows.line(line, text, ledger);
+            }
+            self.shape = TextShape::Sampling(vec![(line, text.into())]);
+            return self.settle(ledger);
+        }
+        if matches!(self.shape, TextShape::Unknown)
+            && text.starts_with(b"Search: ")
+            && prose::claims(text).is_err()
+        {
+            self.query = Some(line);
+            return self.count_prose(line);
         }
         if !is_cut && (markup::is_fence(text) || markup::is_command(text)) {
             self.is_past_data = !matches!(self.shape, TextShape::Unknown);
@@ -239,7 +259,15 @@ impl TextReader {
                     self.claim_title(ledger)?;
                 }
                 self.shape = TextShape::Sampling(vec![(line, numbers.into())]);
-                return ledger.claim(line, claims);
+                ledger.claim(line, claims)?;
+                // A header of several columns leaves nothing for a sample to decide.
+                let header =
+                    self.header.as_ref().and_then(|(_, title)| TableHeader::new(title, numbers));
+                return if header.is_some_and(|it| it.names.len() > 1) {
+                    self.settle(ledger)
+                } else {
+                    Ok(())
+                };
             }
             Ok(Opening::Records) => {
                 self.shape = TextShape::Records(RecordReader::default());
@@ -293,13 +321,15 @@ impl TextReader {
         let sample = std::mem::take(sample);
         let header = self
             .header
-            .as_ref()
-            .and_then(|(line, title)| Some((*line, TableHeader::new(title, &sample[0].1)?)));
+            .clone()
+            .and_then(|(line, title)| Some((line, TableHeader::new(&title, &sample[0].1)?, title)));
+        let is_triangle = ledger.options.column.is_none() && sample::is_triangle(&sample);
         let table = match header {
-            Some((line, header)) => {
+            _ if is_triangle => None,
+            Some((line, header, title)) => {
                 // Of several columns, only the chosen one names the sequence.
                 self.header.take_if(|_| ledger.options.column.is_some());
-                Some((RowReader::under(line, header, ledger)?, 0))
+                Some((RowReader::under(line, &title, header, ledger)?, 0))
             }
             None => sample::table(&sample, ledger)?,
         };
@@ -313,13 +343,28 @@ impl TextReader {
         }
         let headers = table.as_ref().map_or(0, |(_, headers)| *headers);
         self.shape = table.map_or_else(
-            || TextShape::List(ListReader::default()),
+            || {
+                TextShape::List(if is_triangle {
+                    ListReader::of_triangle()
+                } else {
+                    ListReader::default()
+                })
+            },
             |(rows, _)| TextShape::Rows(rows),
         );
         sample[headers..].iter().try_for_each(|(line, text)| self.line(*line, text, false, ledger))
     }
 
     fn finish(mut self, last_line: u64, ledger: &mut FileLedger) -> Result<()> {
+        if let Some(record) = self.quoted {
+            return Err(record.unclosed());
+        }
+        if let Some(line) = self.query.filter(|_| !matches!(self.shape, TextShape::Entry(_))) {
+            return Err(bad_line(
+                line,
+                "no entry in the OEIS's internal format follows this search",
+            ));
+        }
         if !self.joined.is_empty() {
             return Err(bad_line(
                 last_line,
@@ -329,9 +374,7 @@ impl TextReader {
         self.settle(ledger)?;
         self.claim_title(ledger)?;
         match self.shape {
-            TextShape::Rows(rows) => rows.columns.finish(),
             TextShape::List(list) | TextShape::Entry(list) => list.finish(last_line, ledger),
-            TextShape::Records(records) => records.finish(),
             _ => Ok(()),
         }
     }

@@ -22,6 +22,8 @@ pub(super) enum Content<'a> {
     Text {
         text: Input<'a>,
         is_utf16: bool,
+        /// Whether an xz decoder holds its dictionary while the text is read.
+        has_dictionary: bool,
     },
     /// An `ABP2` table, from its magic on.
     Packed(Input<'a>),
@@ -157,6 +159,7 @@ fn foreign(head: &[u8]) -> Option<&'static str> {
 /// `decoder_bytes` bounds the memory of an xz decoder, which is mostly its dictionary.
 pub(super) fn open(mut input: Input, mut decoder_bytes: u64, dialect: Dialect) -> Result<Content> {
     let refuse = |what: &str| Err(Error::Invalid(format!("it is {what}")));
+    let mut has_dictionary = false;
     for _ in 0..=MAX_WRAPPERS {
         let mut head = Vec::new();
         input.by_ref().take(512).read_to_end(&mut head).map_err(unreadable)?;
@@ -164,12 +167,12 @@ pub(super) fn open(mut input: Input, mut decoder_bytes: u64, dialect: Dialect) -
             return refuse(what);
         }
         let whole = Box::new(Cursor::new(head.clone()).chain(input));
-        let utf16 = |whole, encoding| {
+        let utf16 = move |whole, encoding| {
             let text = DecodeReaderBytesBuilder::new()
                 .encoding(Some(encoding))
                 .strip_bom(true)
                 .build(whole);
-            Ok(Content::Text { text: Box::new(text), is_utf16: true })
+            Ok(Content::Text { text: Box::new(text), is_utf16: true, has_dictionary })
         };
         input = match head[..] {
             [0x1f, 0x8b, ..] => Unpacked::boxed(GzipMembers::new(whole), "gzip", dialect),
@@ -177,13 +180,13 @@ pub(super) fn open(mut input: Input, mut decoder_bytes: u64, dialect: Dialect) -
                 let limit_kib = u32::try_from(decoder_bytes >> 10).unwrap_or(u32::MAX);
                 let streams = XzReader::new_mem_limit(BufReader::new(whole), true, limit_kib);
                 // A layer inside this one is in memory at the same time.
-                decoder_bytes /= 4;
+                (decoder_bytes, has_dictionary) = (decoder_bytes / 4, true);
                 Unpacked::boxed(streams, "xz", dialect)
             }
             [b'A', b'B', b'P', b'2', ..] => return Ok(Content::Packed(whole)),
             [0xff, 0xfe, ..] | [1..=0x7f, 0, ..] => return utf16(whole, UTF_16LE),
             [0xfe, 0xff, ..] | [0, 1..=0x7f, ..] => return utf16(whole, UTF_16BE),
-            _ => return Ok(Content::Text { text: whole, is_utf16: false }),
+            _ => return Ok(Content::Text { text: whole, is_utf16: false, has_dictionary }),
         };
     }
     refuse("compressed more than three times over; unpack it first")

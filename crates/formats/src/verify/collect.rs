@@ -3,9 +3,10 @@
 use std::iter::Peekable;
 
 use super::census::Census;
+use super::grids::GridEntry;
 use super::spool::{Entry, SpoolReader, SpoolWriter};
 use super::start::{Extent, VOTERS};
-use crate::read::Row;
+use crate::read::{Doubt, Findings, Row};
 use latrect_core::unstable::Job;
 use latrect_core::{Error, Result};
 
@@ -25,11 +26,45 @@ pub(super) struct Collector<'a> {
     /// The entries that are out of order.
     strays: Vec<Entry>,
     max_strays: usize,
+    /// The rows that have a `k`, until it is clear whether that is a side.
+    grids: Vec<GridEntry>,
+    meanings: Meanings,
+}
+
+/// What `k` can still be, going by the rows so far.
+#[derive(Clone, Copy)]
+struct Meanings {
+    latest: Option<GridEntry>,
+    is_n: bool,
+    is_exponent: bool,
+    is_row_number: bool,
+    /// Whether rows were passed on with `k` taken for one of those.
+    is_settled: bool,
+}
+
+impl Meanings {
+    fn add(&mut self, row: GridEntry) {
+        let GridEntry { entry: Entry { n, value, .. }, k } = row;
+        let gives_n = |base: u64| k < 64 && base.checked_pow(k as u32) == Some(n);
+        self.is_n &= k == n;
+        self.is_exponent &= gives_n(2) || gives_n(10);
+        // A grid with a side of 1 has no rectangles, where a square one would have some.
+        let may_start = k <= 1 && (value != 0 || n <= 3);
+        self.is_row_number &= self.latest.replace(row).map_or(may_start, |last| {
+            (may_start || k == last.k + 1) && (n != last.entry.n || value == last.entry.value)
+        });
+    }
+
+    fn is_side(&self) -> bool {
+        !(self.is_n || self.is_exponent || self.is_row_number)
+    }
 }
 
 /// A file's entries, by rising `n`.
 pub(super) struct Collected {
     pub census: Census,
+    /// The rows that give their own grids. They are not among the entries.
+    pub grids: Vec<GridEntry>,
     /// The memory that they hold.
     pub bytes: u64,
     ascending: SpoolReader,
@@ -49,7 +84,15 @@ impl<'a> Collector<'a> {
             next_in_order: 0,
             ascending: SpoolWriter::new(),
             strays: Vec::new(),
-            max_strays: (stray_bytes / size_of::<Entry>() as u64).min(MAX_STRAYS) as usize,
+            max_strays: (stray_bytes / size_of::<GridEntry>() as u64).min(MAX_STRAYS) as usize,
+            grids: Vec::new(),
+            meanings: Meanings {
+                latest: None,
+                is_n: true,
+                is_exponent: true,
+                is_row_number: true,
+                is_settled: false,
+            },
         }
     }
 
@@ -61,11 +104,72 @@ impl<'a> Collector<'a> {
             extent.has_indices = row.n.is_some();
             extent.voters.push(entry);
         }
-        self.census.add(n);
         if row.place.is_multiple_of(1 << 14) {
             self.job.meter.check()?;
         }
-        self.held.replace(entry).map_or(Ok(()), |held| self.place(held, n))
+        match row.k {
+            None => self.add(entry),
+            Some(k) => self.add_grid(GridEntry { entry, k }),
+        }
+    }
+
+    #[inline]
+    fn add(&mut self, entry: Entry) -> Result<()> {
+        self.census.add(entry.n);
+        self.held.replace(entry).map_or(Ok(()), |held| self.place(held, entry.n))
+    }
+
+    fn add_grid(&mut self, row: GridEntry) -> Result<()> {
+        self.meanings.add(row);
+        self.grids.push(row);
+        if self.grids.len() <= self.max_strays && !self.meanings.is_settled {
+            return Ok(());
+        }
+        if self.meanings.is_side() {
+            return Err(self.too_many_grids());
+        }
+        self.meanings.is_settled = true;
+        self.drop_sides()
+    }
+
+    fn too_many_grids(&self) -> Error {
+        let limit = self.max_strays;
+        Error::Invalid(format!(
+            "more than the limit of {limit} rows give their own grids; split the file"
+        ))
+    }
+
+    fn drop_sides(&mut self) -> Result<()> {
+        std::mem::take(&mut self.grids).into_iter().try_for_each(|row| self.add(row.entry))
+    }
+
+    /// Decides whether `k` is a side. It is unless it repeats `n`, counts the rows or gives `n` as
+    /// an exponent.
+    pub fn settle_sides(&mut self, height: Option<u64>, findings: &mut Findings) -> Result<()> {
+        let Some(last) = self.meanings.latest else { return Ok(()) };
+        let is_height =
+            self.grids.iter().all(|row| Some(row.k) == height) && !self.meanings.is_settled;
+        if is_height || self.meanings.is_n && height.is_none() {
+            return self.drop_sides();
+        }
+        if !(findings.has_firm_sides || self.meanings.is_side() || self.meanings.is_n) {
+            let line = self.grids.first().unwrap_or(&last).entry.line;
+            let refusal = format!(
+                "line {line}: k may number the rows, give n as an exponent, or be a grid's side; \
+                 call the sides width and height, or else remove k"
+            );
+            findings.doubt.get_or_insert(Doubt { place: 0, refusal });
+            findings.unchecked.insert(0, "k".into());
+            return self.drop_sides();
+        }
+        match height {
+            Some(_) => Err(Error::Invalid(format!(
+                "its rows give their own grids; leave out {}",
+                self.job.dialect.setting("height")
+            ))),
+            None if self.meanings.is_settled => Err(self.too_many_grids()),
+            None => Ok(()),
+        }
     }
 
     /// One mistyped index makes one stray, whether it is too small or too large.
@@ -85,18 +189,24 @@ impl<'a> Collector<'a> {
     }
 
     pub fn extent(&self) -> Result<&Extent> {
-        self.held.map(|_| &self.extent).ok_or_else(|| Error::Invalid("it holds no values".into()))
+        self.extent
+            .voters
+            .first()
+            .map(|_| &self.extent)
+            .ok_or_else(|| Error::Invalid("it holds no values".into()))
     }
 
     /// The entries, moved so that the least index is `start`.
     pub fn finish(mut self, start: u64) -> Result<Collected> {
         self.held.map_or(Ok(()), |last| self.place(last, u64::MAX))?;
-        let Self { extent, census, ascending, mut strays, .. } = self;
+        let Self { extent, census, ascending, mut strays, mut grids, .. } = self;
         strays.sort_unstable_by_key(|entry| entry.n);
         let (mut ascending, shift) = (ascending.into_reader()?, start.wrapping_sub(extent.least));
+        grids.iter_mut().for_each(|row| row.entry.n = row.entry.n.wrapping_add(shift));
         Ok(Collected {
             census: census.shifted(shift),
-            bytes: ascending.bytes + size_of_val(&strays[..]) as u64,
+            bytes: ascending.bytes + (size_of_val(&strays[..]) + size_of_val(&grids[..])) as u64,
+            grids,
             next: ascending.next()?,
             ascending,
             strays: strays.into_iter().peekable(),

@@ -16,6 +16,12 @@ pub(super) struct IndexCoverage {
 }
 
 impl IndexCoverage {
+    /// Takes in a side of a grid. Those may come in any order, and have no gaps or repeats.
+    pub fn add_side(&mut self, n: u64) {
+        let (first, last) = self.ends.unwrap_or((n, n));
+        *self = Self { ends: Some((first.min(n), last.max(n))), ..Self::default() };
+    }
+
     /// The indices must not fall.
     #[inline]
     pub fn add(&mut self, n: u64) {

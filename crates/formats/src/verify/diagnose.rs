@@ -5,9 +5,11 @@ use latrect_core::MAX_VALUE_N;
 use latrect_core::Result;
 use latrect_core::Sequence;
 use latrect_core::U256;
+use latrect_core::unstable::Dialect;
 use latrect_core::unstable::GridSides;
 use latrect_core::unstable::GridValues;
 use latrect_core::unstable::Job;
+use latrect_core::unstable::Terms;
 use latrect_core::unstable::grid_at;
 use latrect_core::unstable::single;
 
@@ -70,7 +72,70 @@ pub(super) fn diagnosis(
             )));
         }
     }
-    Ok(None)
+    if let Some(modulus) = modulus(report) {
+        let setting = if job.dialect == Dialect::Rust { "modulus" } else { "mod" };
+        return Ok(Some(format!(
+            "line {line}: these values are remainders modulo {modulus}; verify them with {}",
+            job.dialect.setting_to(setting, modulus)
+        )));
+    }
+    if let Some(height) = height(job, report)? {
+        return Ok(Some(format!(
+            "line {line}: these values count on n×{height} grids; verify them with {}",
+            job.dialect.setting_to("height", height)
+        )));
+    }
+    let is_start_guessed =
+        !is_start_stated && (report.height.is_some() || report.modulus.is_some());
+    Ok(is_start_guessed.then(|| {
+        format!(
+            "line {line}: the values have no indices, and were read from n = {}; if they \
+             start later, give {}",
+            report.sequence.first_index(),
+            job.dialect.setting("offset")
+        )
+    }))
+}
+
+/// The modulus of which several wrong values are the remainders.
+fn modulus(report: &Report) -> Option<U256> {
+    let wrong = &report.first_wrong;
+    let modulus = wrong.iter().fold(U256::ZERO, |all, it| all.gcd(it.expected.abs_diff(it.found)));
+    let holds = wrong.iter().all(|it| it.found < modulus && it.found < it.expected);
+    let is_telling = wrong.len() >= 3 && wrong.iter().any(|it| it.found != wrong[0].found);
+    (holds && is_telling && report.modulus.is_none()).then_some(modulus)
+}
+
+/// The height of the grids on which several wrong values count.
+fn height(job: &Job, report: &Report) -> Result<Option<u64>> {
+    let wrong = &report.first_wrong;
+    let is_open =
+        matches!(report.sequence.terms(), Terms::OnAnyGrid { .. }) && report.modulus.is_none();
+    if !is_open || wrong.len() < 3 || wrong.iter().any(|it| it.k.is_some() || it.n > SMALL_N) {
+        return Ok(None);
+    }
+    let term = |n, k| -> Result<U256> {
+        Ok(report.sequence.term_on(n, k, rectangles_on(job, GridSides::new(n, k))?))
+    };
+    let (last, mut low, mut high) = (wrong[wrong.len() - 1], 0, SMALL_N);
+    while low < high {
+        let middle = low.midpoint(high);
+        if term(last.n, middle)? < last.found {
+            low = middle + 1;
+        } else {
+            high = middle;
+        }
+    }
+    for mismatch in wrong {
+        if term(mismatch.n, low)? != mismatch.found {
+            return Ok(None);
+        }
+    }
+    Ok(Some(low).filter(|&height| height > 1))
+}
+
+fn rectangles_on(job: &Job, sides: GridSides) -> Result<U256> {
+    Ok(GridValues::new(job, &[sides], false)?.run(job)?[0])
 }
 
 /// Spreadsheets keep fifteen digits.
@@ -90,8 +155,9 @@ fn went_through_a_double(&Mismatch { found, expected, .. }: &Mismatch) -> bool {
 
 /// Whether each listed wrong value is term `n + shift` of `sequence`.
 fn explains(job: &Job, report: &Report, sequence: Sequence, shift: i64) -> Result<bool> {
-    if [sequence, report.sequence].contains(&Sequence::Triangle) {
-        return explains_with_triangle(job, report, sequence, shift);
+    let is_plain = report.modulus.is_none() && report.first_wrong.iter().all(|it| it.k.is_none());
+    if !is_plain || [sequence, report.sequence].contains(&Sequence::Triangle) {
+        return explains_afresh(job, report, sequence, shift);
     }
     for (place, &Mismatch { n, found, rectangles, .. }) in report.first_wrong.iter().enumerate() {
         let Some(shifted) = n.checked_add_signed(shift).filter(|&n| n <= MAX_VALUE_N) else {
@@ -115,21 +181,25 @@ fn explains(job: &Job, report: &Report, sequence: Sequence, shift: i64) -> Resul
 }
 
 /// Here a term says nothing of the one that is guessed, so small ones are computed afresh. The
-/// triangle holds every `F(n)`, so it takes a few values to point to it.
-fn explains_with_triangle(
-    job: &Job,
-    report: &Report,
-    sequence: Sequence,
-    shift: i64,
-) -> Result<bool> {
-    for &Mismatch { n, found, .. } in &report.first_wrong {
+/// triangle holds every `F(n)`, and remainders agree by chance, so it takes a few values to tell.
+fn explains_afresh(job: &Job, report: &Report, sequence: Sequence, shift: i64) -> Result<bool> {
+    for &Mismatch { n, found, k, .. } in &report.first_wrong {
         let Some(n) = n.checked_add_signed(shift) else { return Ok(false) };
-        let sides = if sequence == Sequence::Triangle { grid_at(n) } else { GridSides::new(n, n) };
+        let sides = match (sequence.terms(), k) {
+            (Terms::TriangleOfGrids, None) => grid_at(n),
+            (_, None) => GridSides::new(n, n),
+            (Terms::OnAnyGrid { .. }, Some(k)) => {
+                GridSides::new(n, report.height.unwrap_or(k.saturating_add_signed(shift)))
+            }
+            (_, Some(_)) => return Ok(false),
+        };
         if sides.n > SMALL_N
-            || found != sequence.term(n, GridValues::new(job, &[sides], false)?.run(job)?[0])
+            || sides.k > MAX_VALUE_N
+            || found != report.reduced(sequence.term_on(n, sides.k, rectangles_on(job, sides)?))
         {
             return Ok(false);
         }
     }
-    Ok(report.sequence == Sequence::Triangle || report.first_wrong.len() >= 3)
+    Ok(report.sequence == Sequence::Triangle && report.modulus.is_none()
+        || report.first_wrong.len() >= 3)
 }

@@ -5,20 +5,21 @@ mod collect;
 mod compare;
 mod coverage;
 mod diagnose;
+mod grids;
 mod naming;
 mod report;
 mod spool;
 mod start;
-mod triangle;
 
 use std::io::Read;
 use std::path::Path;
 
 pub use compare::{ReadFile, compare};
-pub use report::{Mismatch, Report};
+pub use report::{Mismatch, Report, printable};
 
 use latrect_core::Result;
 use latrect_core::Sequence;
+use latrect_core::U256;
 use latrect_core::unstable::Job;
 
 /// What the user says of a file, where the file itself leaves it open.
@@ -27,6 +28,9 @@ pub struct Hints {
     pub sequence: Option<Sequence>,
     pub column: Option<String>,
     pub offset: Option<u64>,
+    pub height: Option<u64>,
+    /// At least 2.
+    pub modulus: Option<U256>,
 }
 
 /// The verdict on one file's contents. Its `name`, if it has one, may tell the sequence.

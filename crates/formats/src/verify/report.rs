@@ -3,12 +3,29 @@
 use std::fmt;
 
 use super::coverage::IndexCoverage;
+use super::grids::GridEntry;
 use super::spool::Entry;
 use latrect_core::Sequence;
 use latrect_core::U256;
 use latrect_core::unstable::Dialect;
 
 const LISTED: usize = 10;
+
+/// A user's text on one line, with whatever could steer a terminal escaped.
+pub fn printable(text: &str) -> String {
+    let steers = |letter: char| {
+        let is_layout =
+            matches!(u32::from(letter), 0x200e | 0x200f | 0x2028..=0x202e | 0x2066..=0x2069);
+        letter.is_control() || is_layout
+    };
+    text.chars()
+        .map(
+            |letter| {
+                if steers(letter) { letter.escape_default().to_string() } else { letter.into() }
+            },
+        )
+        .collect()
+}
 
 /// A value that is not the sequence's term.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -22,6 +39,8 @@ pub struct Mismatch {
     pub found: U256,
     /// The value that was computed.
     pub expected: U256,
+    /// The grid's second side, if the row or the caller gives one.
+    pub(super) k: Option<u64>,
     pub(super) rectangles: U256,
 }
 
@@ -43,6 +62,11 @@ pub struct Report {
     pub damage: Vec<String>,
     /// Remarks that do not make the values wrong, such as departures from the strict b-file format.
     pub warnings: Vec<String>,
+    pub(super) height: Option<u64>,
+    pub(super) modulus: Option<U256>,
+    /// The names of the columns and keys that were not checked.
+    pub(super) unchecked: Vec<String>,
+    has_own_grids: bool,
     coverage: IndexCoverage,
     dialect: Dialect,
 }
@@ -60,6 +84,10 @@ impl Report {
             diagnosis: None,
             damage,
             warnings,
+            height: None,
+            modulus: None,
+            unchecked: Vec::new(),
+            has_own_grids: false,
             coverage: IndexCoverage::default(),
             dialect,
         }
@@ -79,15 +107,33 @@ impl Report {
 
     /// Checks an entry, given the rectangles on its grid. Entries come by rising `n`.
     #[inline]
-    pub(super) fn record(&mut self, Entry { line, n, value: found }: Entry, rectangles: U256) {
-        let expected = self.sequence.term(n, rectangles);
+    pub(super) fn record(&mut self, entry: Entry, rectangles: U256) {
+        self.coverage.add(entry.n);
+        self.check(entry, self.height, rectangles);
+    }
+
+    /// Checks a row that gives its own grid. Those come last, in any order.
+    pub(super) fn record_grid(&mut self, GridEntry { entry, k }: GridEntry, rectangles: U256) {
+        self.has_own_grids = true;
+        self.coverage.add_side(entry.n);
+        self.check(entry, Some(k), rectangles);
+    }
+
+    /// What a file holds in place of `term`.
+    #[inline]
+    pub(super) fn reduced(&self, term: U256) -> U256 {
+        self.modulus.map_or(term, |modulus| term % modulus)
+    }
+
+    #[inline]
+    fn check(&mut self, Entry { line, n, value: found }: Entry, k: Option<u64>, rectangles: U256) {
+        let expected = self.reduced(self.sequence.term_on(n, k.unwrap_or(n), rectangles));
         self.checked += 1;
-        self.coverage.add(n);
         if found != expected {
             self.wrong += 1;
             let place =
                 self.first_wrong.partition_point(|other| (other.line, other.n) <= (line, n));
-            self.first_wrong.insert(place, Mismatch { line, n, found, expected, rectangles });
+            self.first_wrong.insert(place, Mismatch { line, n, found, expected, k, rectangles });
             self.first_wrong.truncate(LISTED);
         }
     }
@@ -103,11 +149,12 @@ impl fmt::Display for Report {
                 self.dialect.table_into("DIR")
             );
         }
-        for Mismatch { line, n, found, expected, .. } in &self.first_wrong {
+        for Mismatch { line, n, found, expected, k, .. } in &self.first_wrong {
             if *line > 0 {
                 write!(formatter, "line {line}: ")?;
             }
-            writeln!(formatter, "n = {n}: found {found}, expected {expected}")?;
+            let side = k.map_or(String::new(), |k| format!(", k = {k}"));
+            writeln!(formatter, "n = {n}{side}: found {found}, expected {expected}")?;
         }
         if let Some(diagnosis) = &self.diagnosis {
             writeln!(formatter, "{diagnosis}")?;
@@ -123,6 +170,22 @@ impl fmt::Display for Report {
         match self.wrong {
             0 => write!(formatter, "all correct{coverage}"),
             wrong => write!(formatter, "{wrong} wrong{coverage}"),
+        }?;
+        if let Some(height) = self.height {
+            write!(formatter, "\nthe grids are n×{height}")?;
+        } else if self.has_own_grids {
+            write!(formatter, "\nthe grids are those that the rows give")?;
         }
+        if let Some(modulus) = self.modulus {
+            write!(formatter, "\nthe values are remainders modulo {modulus}")?;
+        }
+        for (place, name) in self.unchecked.iter().enumerate() {
+            formatter.write_str(if place == 0 { "\nleft unchecked: " } else { ", " })?;
+            match &name[..] {
+                "" => formatter.write_str("a column with no name")?,
+                name => write!(formatter, "{name:?}")?,
+            }
+        }
+        Ok(())
     }
 }

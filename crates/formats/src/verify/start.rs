@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use super::Hints;
 use super::spool::Entry;
 use crate::read::{Claimed, Findings, IndexKind};
 use latrect_core::MAX_VALUE_N;
@@ -36,10 +37,11 @@ pub(super) struct Start {
 pub(super) fn settle(
     job: &Job,
     sequence: Sequence,
-    offset: Option<u64>,
+    hints: &Hints,
     extent: &Extent,
     findings: &mut Findings,
 ) -> Result<Start> {
+    let offset = hints.offset;
     let &Extent { has_indices, least, greatest, .. } = extent;
     let (kind, label) = (findings.index_kind, findings.first.map(|first| first.it));
     let may_count_rows = least == 0 && matches!(kind, IndexKind::Keys | IndexKind::Unnamed);
@@ -71,6 +73,8 @@ pub(super) fn settle(
     }
     let n = match stated {
         Some(n) => n,
+        // The size of a remainder, or of a count on another grid, does not tell its index.
+        None if hints.height.is_some() || hints.modulus.is_some() => sequence.first_index(),
         None => by_size(job, sequence, &extent.voters, &mut findings.warnings)?,
     };
     let last = n.saturating_add(greatest - least);
