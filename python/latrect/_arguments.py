@@ -92,6 +92,7 @@ class Settings(NamedTuple):
     checkpoint: str | None
     column: str | None
     offset: int | None
+    modulus: str | None
 
 
 def settings(
@@ -106,6 +107,7 @@ def settings(
     checkpoint: AnyPath | None = None,
     column: str | SupportsIndex | None = None,
     offset: SupportsIndex | None = None,
+    mod: SupportsIndex | None = None,
 ) -> Settings:
     count = None if threads is None else integer("threads", threads)
     if count is not None and not 1 <= count <= 1024:
@@ -123,4 +125,5 @@ def settings(
         path(checkpoint),
         column,
         None if offset is None else index("offset", offset, _native.MAX_VALUE_N),
+        modulus(mod),
     )

@@ -1,12 +1,12 @@
 """Open files and terms in memory, as the bytes of a file that ``verify`` reads."""
 
-import gzip
 import io
 import numbers
 import operator
 import os
 import sys
 from collections.abc import Callable, ItemsView, Iterable, Iterator, Mapping, Set
+from decimal import Decimal
 from itertools import islice
 from typing import Any
 
@@ -17,16 +17,27 @@ CHUNK_BYTES = 1 << 18
 CHUNK_LINES = 1 << 13
 
 
+def is_xz(path: str) -> bool:
+    """Python's ``lzma`` also reads older formats, which only it can unpack."""
+    with open(path, "rb") as file:
+        return file.read(6) == b"\xfd7zXZ\0"
+
+
 def path_behind(file: Any) -> str | None:
     """The path of an open file that would give all that is there, so that its name can count."""
     raw = getattr(file, "buffer", file)
-    raw = raw.fileobj if type(raw) is gzip.GzipFile else raw
+    # These modules are optional, and whoever has such a file has imported its own.
+    kind = f"{type(raw).__module__}.{type(raw).__name__}"
+    if kind == "gzip.GzipFile":
+        raw = raw.fileobj
+    elif kind == "lzma.LZMAFile":
+        raw = getattr(raw, "_fp", None)
     raw = getattr(raw, "raw", raw)
     try:
         if type(raw) is io.FileIO and file.readable() and file.tell() == 0:
             path = os.fsdecode(raw.name)
             if os.path.isfile(path) and os.path.samestat(os.stat(path), os.fstat(raw.fileno())):
-                return path
+                return path if kind != "lzma.LZMAFile" or is_xz(path) else None
     except (OSError, TypeError):
         # It is a pipe, or has a number for a name.
         pass
@@ -46,6 +57,14 @@ def exact(number: Any, what: str) -> int:
     is_truth = type(number).__name__ in ("bool", "bool_")
     if hasattr(number, "__index__") and not is_truth:
         return operator.index(number)
+    if isinstance(number, Decimal):
+        if not number.is_finite() or number != number.to_integral_value():
+            raise ValueError(f"{what} is {number}, which is not an integer")
+        # Arithmetic that passes the context's precision drops digits, and raises the exponent.
+        exponent: Any = number.as_tuple().exponent
+        if exponent > 0 and number.adjusted() >= sys.float_info.dig:
+            raise ValueError(f"{what} is {number}, which may be rounded; pass integers")
+        return int(number)
     if is_truth or not isinstance(number, numbers.Real):
         raise TypeError(f"{what} must be an integer, not {type(number).__name__}")
     real: Any = number

@@ -24,11 +24,36 @@ class Table(Sequence[int]):
     bytes, or 20 beyond 2**62 points, and becomes an ``int`` only when it is asked for.
     """
 
-    __slots__ = ("_first", "_terms")
+    __slots__ = ("_first", "_height", "_mod", "_sequence", "_terms")
 
-    def __init__(self, terms: _native.Terms, first: int) -> None:
+    def __init__(
+        self,
+        terms: _native.Terms,
+        first: int,
+        sequence: str | None = None,
+        height: int | None = None,
+        mod: int | None = None,
+    ) -> None:
         self._terms = terms
         self._first = first
+        self._sequence = sequence
+        self._height = height
+        self._mod = mod
+
+    @property
+    def sequence(self) -> str | None:
+        """As it was given to :func:`table`. A pickle of version 0.1.0 does not have it."""
+        return self._sequence
+
+    @property
+    def height(self) -> int | None:
+        """The height of the grids, or None if they are square."""
+        return self._height
+
+    @property
+    def mod(self) -> int | None:
+        """The modulus, or None if the terms are whole."""
+        return self._mod
 
     @property
     def indices(self) -> range:
@@ -91,7 +116,9 @@ class Table(Sequence[int]):
             raise OverflowError(f"the table has terms too large for {wanted}; use dtype=object")
         return terms.astype(wanted, copy=False)
 
-    # pandas.DataFrame takes any sequence but a list for an array, and uses these three.
+    # pandas.DataFrame takes any sequence but a list for an array, and uses these four. Before
+    # pandas 3 it wants a real array if `dtype` is object, so only `reshape` settles the type.
+    dtype = None
     ndim = 1
 
     @property
@@ -106,8 +133,8 @@ class Table(Sequence[int]):
     def __sizeof__(self) -> int:
         return super().__sizeof__() + self._terms.nbytes()
 
-    def __reduce__(self) -> tuple[type[Table], tuple[_native.Terms, int]]:
-        return Table, (self._terms, self._first)
+    def __reduce__(self) -> tuple[type[Table], tuple[Any, ...]]:
+        return Table, (self._terms, self._first, self._sequence, self._height, self._mod)
 
     def __repr__(self) -> str:
         shown = self[:] if len(self) <= 10 else [*self[:5], "...", self[-1]]
@@ -180,7 +207,9 @@ def table(
     )
     modulus = _arguments.modulus(mod)
     with Watcher(progress) as watcher:
-        return Table(_native.table(watcher, settings, first, last, modulus), first)
+        terms = _native.table(watcher, settings, first, last, modulus)
+    mod = None if mod is None else operator.index(mod)
+    return Table(terms, first, sequence, settings.height, mod)
 
 
 def value(

@@ -8,6 +8,7 @@ from typing import IO, Any, NamedTuple, SupportsIndex
 from . import _arguments, _native, _sources
 from ._arguments import AnyPath, Size
 from ._progress import Progress, Watcher
+from ._table import Table
 
 
 class Mismatch(NamedTuple):
@@ -57,6 +58,8 @@ def verify(
     sequence: str | None = None,
     column: str | SupportsIndex | None = None,
     offset: SupportsIndex | None = None,
+    height: SupportsIndex | None = None,
+    mod: SupportsIndex | None = None,
     threads: SupportsIndex | None = None,
     memory: Size | None = None,
     progress: Progress = None,
@@ -72,9 +75,11 @@ def verify(
         sequence: By default, what a label in the file or else its name says, or else "rectangles".
         column: The column to check: its name, or its number from 1.
         offset: The n of the first value, for values without indices.
+        height: The values count on the n×height grids.
+        mod: The values are remainders modulo this number.
 
-    The other arguments are those of :func:`table`. Wrong values raise nothing: they are in the
-    report.
+    A :class:`Table` supplies its own ``sequence``, ``height`` and ``mod`` where none is given. The
+    other arguments are those of :func:`table`. Wrong values raise nothing: they are in the report.
 
     Raises:
         OSError: There is no such file.
@@ -82,8 +87,18 @@ def verify(
         MemoryError: The job does not fit the memory.
         ArithmeticError: A self-check of the recomputation failed twice.
     """
+    if isinstance(path, Table):
+        sequence = path.sequence if sequence is None else sequence
+        height = path.height if height is None else height
+        mod = path.mod if mod is None else mod
     settings = _arguments.settings(
-        sequence=sequence, column=column, offset=offset, threads=threads, memory=memory
+        sequence=sequence,
+        column=column,
+        offset=offset,
+        height=None if height is None else _arguments.index("height", height, _native.MAX_VALUE_N),
+        mod=mod,
+        threads=threads,
+        memory=memory,
     )
     with Watcher(progress) as watcher:
         if isinstance(path, str | bytes | os.PathLike):

@@ -1,5 +1,6 @@
 """Results stay exact in NumPy, in pandas and in pickles."""
 
+import io
 import pickle
 
 import numpy as np
@@ -42,10 +43,21 @@ def test_pandas_keeps_a_table_exact(n):
         pd.Series(table, index=table.indices),
         pd.Index(table),
         pd.DataFrame(table)[0],
-        pd.DataFrame({"n": table.indices, "F": table}).to_numpy()[:, 1],
+        pd.DataFrame({"n": table.indices, "F": table})["F"],
     ]
+    # pandas 1 turns Python integers into uint64 by itself, and rounds that beside int64.
+    if not pd.__version__.startswith("1."):
+        columns.append(pd.DataFrame({"n": table.indices, "F": table}).to_numpy()[:, 1])
     for column in columns:
         assert column.tolist() == table
+
+
+def test_pandas_reads_json_lines_exactly_if_it_guesses_no_types():
+    pd = pytest.importorskip("pandas")
+    table = latrect.table(55976, start=47262)
+    rows = (f'{{"n":{n},"value":"{table.at(n)}"}}\n' for n in table.indices)
+    frame = pd.read_json(io.StringIO("".join(rows)), lines=True, dtype=False)
+    assert [int(digits) for digits in frame["value"]] == table
 
 
 def test_narrow_and_wide_kernels_stay_exact_side_by_side():

@@ -3,8 +3,11 @@
 import gzip
 import io
 import itertools
+import lzma
+import pickle
 import sqlite3
 from contextlib import closing
+from decimal import Decimal
 from fractions import Fraction
 from pathlib import Path
 
@@ -23,6 +26,8 @@ import latrect
         np.array,
         lambda terms: np.array(terms, np.float32),
         lambda terms: [Fraction(term) for term in terms],
+        lambda terms: [Decimal(term) for term in terms],
+        lambda terms: [Decimal(f"{term}.00").normalize() for term in terms],
         lambda terms: dict(enumerate(terms, 1)),
         lambda terms: dict(enumerate(terms, 1)).items(),
         lambda terms: np.array(list(enumerate(terms, 1)), float),
@@ -55,15 +60,53 @@ def test_a_source_is_read_on_the_thread_of_the_call():
         assert latrect.verify(database.execute("values (3, 10), (5, 130)")).checked == 2
 
 
-@pytest.mark.parametrize("opener", [open, lambda path: open(path, "rb"), gzip.open])  # noqa: SIM115
+@pytest.mark.parametrize(
+    "opener",
+    [open, lambda path: open(path, "rb"), gzip.open, lzma.open],  # noqa: SIM115
+)
 def test_an_open_file_is_read_from_its_position_and_its_name_counts(opener):
     rows = b"4 8\n5 30\n6 88\n"
-    Path("b113751.txt").write_bytes(gzip.compress(rows) if opener is gzip.open else rows)
+    pack = {gzip.open: gzip.compress, lzma.open: lzma.compress}.get(opener, bytes)
+    Path("b113751.txt").write_bytes(pack(rows))
     with opener("b113751.txt") as file:
         assert latrect.verify(file).sequence == "oblique"
         file.readline()
         report = latrect.verify(file, sequence="oblique")
         assert (report.ok, report.checked, file.closed) == (True, 2, False)
+
+
+def test_an_open_file_in_the_older_lzma_format_is_read():
+    Path("terms.lzma").write_bytes(lzma.compress(b"3 10\n", lzma.FORMAT_ALONE))
+    with lzma.open("terms.lzma", "rt") as file:
+        assert latrect.verify(file).checked == 1
+
+
+@pytest.mark.parametrize(
+    "settings",
+    [
+        {"sequence": "oblique"},
+        {"sequence": "A122225", "mod": 7},
+        {"sequence": "triangle", "start": 4},
+        {"height": 4},
+        {"height": 2**48, "mod": 2**300},
+        {"sequence": "oblique", "height": 5, "mod": 3, "start": 2},
+    ],
+    ids=itertools.count(),
+)
+def test_a_table_carries_its_settings(settings):
+    table = pickle.loads(pickle.dumps(latrect.table(8, **settings)))
+    assert (table.height, table.mod) == (settings.get("height"), settings.get("mod"))
+    assert latrect.verify(table).ok
+    named = {name: settings[name] for name in settings.keys() - {"start"}}
+    terms = dict(zip(table.indices, table, strict=True))
+    assert latrect.verify(terms, **named).ok
+    assert latrect.verify({**terms, 8: terms[8] + 1}, **named).wrong == 1
+
+
+def test_a_setting_wins_over_that_of_a_table():
+    assert not latrect.verify(latrect.table(8, height=4), height=5).ok
+    with pytest.raises(ValueError, match="at least 2"):
+        latrect.verify(latrect.table(8), mod=1)
 
 
 def test_a_column_is_chosen_by_name_or_number():
@@ -85,6 +128,8 @@ def test_a_column_is_chosen_by_name_or_number():
         (ValueError, "rounded", {5: float("inf")}),
         (ValueError, "not an integer", [0, 1.5]),
         (ValueError, "not an integer", [float("nan")]),
+        *((ValueError, "not an integer", [Decimal(text)]) for text in ("1.5", "sNaN", "inf")),
+        (ValueError, "rounded", [Decimal(10) ** 40 + 1]),
         (ValueError, "line 2", {1: 0, -2: 1}),
         (ValueError, "pair", np.zeros((2, 3), int)),
         *((TypeError, "entry 1", [term]) for term in ("0", None, True, np.True_, 1j)),

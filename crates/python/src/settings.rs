@@ -4,8 +4,8 @@ use std::path::PathBuf;
 
 use pyo3::prelude::*;
 
-use latrect::Options;
 use latrect::unstable::in_dialect;
+use latrect::{Options, U256};
 use latrect_core::unstable::Dialect;
 
 use super::convert::Outcome;
@@ -23,6 +23,8 @@ pub(super) struct Settings {
     checkpoint: Option<PathBuf>,
     column: Option<String>,
     offset: Option<u64>,
+    /// In decimal, and at most `2^256`.
+    modulus: Option<String>,
 }
 
 /// `options` with one more setting, if the caller gave it.
@@ -55,6 +57,8 @@ impl Settings {
         let options = with(options, Options::store, self.store);
         let options = with(options, Options::checkpoint, self.checkpoint);
         let options = with(options, Options::column, self.column);
+        let modulus = self.modulus.map(|digits| digits.parse().unwrap_or(U256::MAX));
+        let options = with(options, Options::modulus, modulus);
         Ok(with(options, Options::offset, self.offset))
     }
 }
