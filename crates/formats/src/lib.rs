@@ -6,6 +6,7 @@
 
 mod read;
 mod scratch;
+pub mod typed;
 mod verify;
 mod write;
 
