@@ -189,6 +189,17 @@ impl<'a, 'b> FileLedger<'a, 'b> {
         (self.sink)(row)
     }
 
+    /// Like [`Self::push`], for a row with no remark. It is the fast path of a b-file.
+    #[inline]
+    pub fn push_pair(&mut self, line: u64, n: u128, value: u128) -> Result<()> {
+        let (place, value) = (self.place, U256::from(value));
+        if n > MAX_VALUE_N.into() || !self.has_indices || place < unchecked::KEPT as u64 {
+            return self.push(line, Some(U256::from(n)), value);
+        }
+        (self.place, self.idle_bytes) = (place + 1, 0);
+        (self.sink)(Row { line, n: Some(n as u64), k: None, place, value })
+    }
+
     /// Takes in a remark on the latest value.
     pub fn remark(&mut self, line: u64, text: &[u8]) {
         self.unchecked.remark(line, text, self.latest);

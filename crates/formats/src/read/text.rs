@@ -99,7 +99,7 @@ fn read_lines(lines: &mut LineReader, is_utf16: bool, ledger: &mut FileLedger) -
         // A fast path for lines just as `latrect` writes them.
         match (pair, reader.simple_width) {
             (Some((n, _, value)), 2) => {
-                ledger.push(line.number, Some(U256::from(n)), U256::from(value))?;
+                ledger.push_pair(line.number, n, value)?;
                 continue;
             }
             (None, 1) if let Some(value) = short_number(line.text) => {

@@ -54,6 +54,12 @@ impl SpoolWriter {
         self.trend = Trend { last: entry, step: entry.value - last.value };
         let (bend, is_consecutive) =
             (self.trend.step - step, (entry.line, entry.n) == (last.line + 1, last.n + 1));
+        // Most entries take one short write.
+        if is_consecutive && let Ok(word) = u64::try_from(bend) {
+            let len = 8 - word.leading_zeros() as u8 / 8;
+            let bytes = (u128::from(word) << 8 | u128::from(len | CONSECUTIVE)).to_le_bytes();
+            return self.file.write_all(&bytes[..1 + usize::from(len)]).map_err(scratch_failed);
+        }
         let mut write = || {
             self.file.write_all(&[
                 bend.byte_len() as u8 | if is_consecutive { CONSECUTIVE } else { 0 }
