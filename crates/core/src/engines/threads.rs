@@ -12,6 +12,17 @@ use crate::math::simd::environment;
 /// Runs `work` in a pool of `threads` new threads, or with `None` in a pool of the calling thread
 /// alone. Until it ends, the calling thread does nothing else.
 pub(super) fn run<T: Send>(threads: Option<usize>, work: impl FnOnce() -> T + Send) -> Result<T> {
+    let mut outcome = None;
+    // Boxed, so that the rest is compiled once and not for every job.
+    run_task(threads, Box::new(|| outcome = Some(catch_unwind(AssertUnwindSafe(work)))))?;
+    let outcome = outcome.expect("a pool runs its tasks before it ends");
+    Ok(outcome.unwrap_or_else(|panic| resume_unwind(panic)))
+}
+
+/// Work that does not unwind.
+type Task<'a> = Box<dyn FnOnce() + Send + 'a>;
+
+fn run_task(threads: Option<usize>, task: Task) -> Result<()> {
     let refusal = |cause| Error::Io {
         action: format!("cannot start {} threads", threads.unwrap_or(1)),
         cause,
@@ -20,44 +31,39 @@ pub(super) fn run<T: Send>(threads: Option<usize>, work: impl FnOnce() -> T + Se
     // the caller's other tasks. Those would start more jobs, each planning for all free memory.
     if rayon::current_thread_index().is_some() {
         return std::thread::scope(|scope| {
-            let helper = std::thread::Builder::new().spawn_scoped(scope, || run(threads, work));
+            let helper =
+                std::thread::Builder::new().spawn_scoped(scope, || run_task(threads, task));
             helper.map_err(refusal)?.join().unwrap_or_else(|panic| resume_unwind(panic))
         });
     }
     match threads {
-        None => on_this_thread(work),
+        None => on_this_thread(task),
         Some(threads) => ThreadPoolBuilder::new()
             .num_threads(threads)
             .start_handler(|_| environment::reset())
             .build()
-            .map(|pool| pool.install(work)),
+            .map(|pool| pool.install(task)),
     }
     .map_err(|cause| refusal(io::Error::other(cause)))
 }
 
-type Task<'a> = Box<dyn FnOnce() + Send + 'a>;
-
-/// Lends this thread to a pool for the time of `work`. Rayon's own `use_current_thread` would keep
+/// Lends this thread to a pool for the time of `task`. Rayon's own `use_current_thread` would keep
 /// it for ever.
 #[allow(unsafe_code)]
-fn on_this_thread<T: Send>(
-    work: impl FnOnce() -> T + Send,
-) -> Result<T, rayon::ThreadPoolBuildError> {
-    let (mut worker, mut outcome) = (None, None);
+fn on_this_thread(task: Task) -> Result<(), rayon::ThreadPoolBuildError> {
+    let mut worker = None;
     let builder = ThreadPoolBuilder::new().num_threads(1).spawn_handler(|thread| {
         worker = Some(thread);
         Ok(())
     });
     let pool = builder.build()?;
-    let task: Task = Box::new(|| outcome = Some(catch_unwind(AssertUnwindSafe(work))));
     // SAFETY: only the lifetime changes. The pool's one worker is the only thread that can run the
     // task, and it does so below, while all that the task borrows is alive.
     pool.spawn(unsafe { std::mem::transmute::<Task<'_>, Task<'static>>(task) });
     // The worker's loop ends once the pool is dropped and its spawned tasks are done.
     drop(pool);
     environment::with_default(|| worker.into_iter().for_each(rayon::ThreadBuilder::run));
-    let outcome = outcome.expect("a pool runs its spawned tasks before it ends");
-    Ok(outcome.unwrap_or_else(|panic| resume_unwind(panic)))
+    Ok(())
 }
 
 #[cfg(test)]
