@@ -127,6 +127,7 @@ pub fn plan_call(call: &Call, options: &Options, own_cost: f64) -> Result<Plan> 
 fn seconds_a_cost(call: &Call, asked: &latrect_core::Options) -> Result<f64> {
     let is_on_squares = match asked.sequence.terms() {
         Terms::OnAnyGrid { .. } | Terms::OnSquares(_) => asked.height.is_none(),
+        Terms::OfEuclid(..) => true,
         Terms::TriangleOfGrids => false,
     };
     let is_table = match call {

@@ -175,7 +175,8 @@ def table(
         n: The last index, up to 2**35.
         start: The first index. By default it is the sequence's first.
         height: Counts on the n×height grids, and not on square ones. It may reach 2**48.
-        sequence: "rectangles", "oblique", "nonsquare-quarter" or "triangle", or its A-number.
+        sequence: "rectangles", "oblique", "nonsquare-quarter", "triangle", "euclid-remainders",
+            "euclid-divisions", "euclid-total", "euclid-lower" or "euclid-upper", or its A-number.
         mod: Gives remainders modulo this number, which is at least 2.
         engine: "auto", "staircase" or "sieve".
         threads: By default, every core.

@@ -81,6 +81,7 @@ pub fn parse(arguments: Vec<OsString>) -> Result<Request, u8> {
 }
 
 fn values(matches: &ArgMatches, sequence: Sequence) -> Result<Work> {
+    sequence.of_rectangles("a cluster's values")?;
     let ns: Vec<u64> = matches.get_many("ns").into_iter().flatten().copied().collect();
     let checkpoint: Option<PathBuf> = matches.get_one("checkpoint").cloned();
     if checkpoint.is_some() && ns.iter().any(|&n| n != ns[0]) {

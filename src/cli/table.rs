@@ -45,7 +45,9 @@ pub(super) struct TableArguments {
     /// Print remainders modulo M, any number from 2 up
     #[arg(long = "mod", value_name = "M", value_parser = modulus, allow_hyphen_values = true)]
     modulus: Option<Modulus>,
-    /// rectangles (A085582), oblique (A113751), nonsquare-quarter (A122225) or triangle (A289832)
+    /// rectangles (A085582), oblique (A113751), nonsquare-quarter (A122225) or triangle (A289832);
+    /// or steps of Euclid's algorithm: euclid-remainders (A049817), euclid-divisions (A049826),
+    /// euclid-total (A367690), euclid-lower (A367892) or euclid-upper (A367954)
     #[arg(long, value_name = "NAME", default_value_t)]
     sequence: Sequence,
     /// Recompute the last value by floor sums, and exit 1 on a difference
@@ -103,7 +105,7 @@ impl TableArguments {
             // A term is near the square of its grid's points.
             let (degree, digits) = match (self.height, self.sequence.terms()) {
                 (Some(height), _) => (3.0, 2.0 * (height as f64 + 1.0).log10()),
-                (None, Terms::TriangleOfGrids) => (3.0, 0.0),
+                (None, Terms::TriangleOfGrids | Terms::OfEuclid(..)) => (3.0, 0.0),
                 (None, Terms::OnAnyGrid { .. } | Terms::OnSquares(_)) => (5.0, 0.0),
             };
             let printed = Printed::rows(self.output.as_deref(), &range, degree, extra + digits);

@@ -29,7 +29,9 @@ pub(super) struct ValueArguments {
     /// Indices up to 2^48, which share one table; or grids such as 1920x1080
     #[arg(value_name = "n", required = true, value_parser = index, allow_negative_numbers = true)]
     ns: Vec<(u64, Option<u64>)>,
-    /// rectangles (A085582), oblique (A113751), nonsquare-quarter (A122225) or triangle (A289832)
+    /// rectangles (A085582), oblique (A113751), nonsquare-quarter (A122225) or triangle (A289832);
+    /// or steps of Euclid's algorithm: euclid-remainders (A049817), euclid-divisions (A049826),
+    /// euclid-total (A367690), euclid-lower (A367892) or euclid-upper (A367954)
     #[arg(long, value_name = "NAME", default_value_t)]
     sequence: Sequence,
     /// Read the values that the store DIR has, and compute the others

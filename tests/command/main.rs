@@ -5,6 +5,7 @@
 #[cfg(target_os = "linux")]
 mod descriptors;
 mod dry_run;
+mod euclid;
 mod failures;
 mod grids;
 mod pictures;

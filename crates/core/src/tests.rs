@@ -1,5 +1,7 @@
 //! The table engines against each other, and against enumeration.
 
+mod euclid;
+
 use fastrand::Rng;
 
 use crate::calls::kernels::kernels;

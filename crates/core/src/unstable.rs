@@ -6,7 +6,7 @@ pub use crate::base::meter::Meter;
 pub use crate::base::needs::Needs;
 pub use crate::base::number::{Modulus, Size, Typed};
 pub use crate::base::ranges::chunks;
-pub use crate::base::sequence::Terms;
+pub use crate::base::sequence::{Quantity, Terms};
 pub use crate::calls::call::Call;
 pub use crate::calls::grid::stream_grid;
 pub use crate::calls::kernels::{kernels, kernels_into, stream_kernels};
@@ -52,5 +52,5 @@ pub mod sieve {
 }
 
 pub mod single {
-    pub use crate::engines::single::rectangles;
+    pub use crate::engines::single::{quantities, rectangles};
 }

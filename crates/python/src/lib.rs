@@ -103,10 +103,14 @@ fn grid<'py>(
     Ok(entries.into_bytes(py)?)
 }
 
-/// Refuses a sequence that a cluster cannot compute.
+/// Refuses a sequence whose single values a cluster cannot compute.
 #[pyfunction]
 fn require_squares(sequence: &str) -> Outcome<()> {
-    Ok(sequence.parse::<Sequence>()?.on_squares("a cluster").map(drop)?)
+    Ok(sequence
+        .parse::<Sequence>()?
+        .on_squares("a cluster")?
+        .of_rectangles("a cluster's values")
+        .map(drop)?)
 }
 
 #[pyfunction]

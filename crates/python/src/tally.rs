@@ -82,8 +82,14 @@ impl ValueTally {
 
     /// The sequence's term, once no part is missing.
     fn finish(&mut self, py: Python, sequence: &str) -> Outcome<Int> {
-        let (sequence, n, tally) =
-            (sequence.parse::<Sequence>()?.on_squares("a cluster")?, self.n, self.tally()?);
+        let (sequence, n, tally) = (
+            sequence
+                .parse::<Sequence>()?
+                .on_squares("a cluster")?
+                .of_rectangles("a cluster's values")?,
+            self.n,
+            self.tally()?,
+        );
         let (count, saved) = py.detach(|| tally.finish())?;
         let term = sequence.term(n, count);
         saved.map_err(|failure| failure.after_finishing(term))?;

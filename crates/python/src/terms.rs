@@ -25,7 +25,7 @@ impl TermArray {
             Terms::OnAnyGrid { .. } | Terms::OnSquares(_) => {
                 u128::from(last) * u128::from(options.height.unwrap_or(last))
             }
-            Terms::TriangleOfGrids => 4 * u128::from(last),
+            Terms::TriangleOfGrids | Terms::OfEuclid(..) => 4 * u128::from(last),
         };
         if points > 1 << 62 { 20 } else { 16 }
     }

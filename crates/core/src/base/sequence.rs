@@ -1,4 +1,5 @@
-//! The OEIS sequences that count rectangles on grids.
+//! The OEIS sequences that count rectangles on grids, and those that count steps of Euclid's
+//! algorithm.
 
 use std::fmt;
 use std::str::FromStr;
@@ -6,7 +7,7 @@ use std::str::FromStr;
 use crate::base::error::Error;
 use crate::base::number::U256;
 
-/// Which rectangles are counted. Parses from its name or its A-number, in either case.
+/// What is counted. Parses from its name or its A-number, in either case.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Sequence {
@@ -20,6 +21,47 @@ pub enum Sequence {
     /// `triangle`, A289832: `R(r + 1, c + 1)` for `1 ≤ c ≤ r`, read by rows, where `R(n, k)` counts
     /// the rectangles on an `n×k` grid of points.
     Triangle,
+    /// `euclid-remainders`, A049817: the nonzero remainders of Euclid's algorithm on `(n, k)`, over
+    /// all `k ≤ n`.
+    EuclidRemainders,
+    /// `euclid-divisions`, A049826: the divisions of Euclid's algorithm on `(n, k)`, over all `k < n`.
+    EuclidDivisions,
+    /// `euclid-total`, A367690: its divisions on `(x, y)`, over all `x, y ≤ n`.
+    EuclidTotal,
+    /// `euclid-lower`, A367892: its divisions on `(x, y)`, over all `y ≤ x ≤ n`.
+    EuclidLower,
+    /// `euclid-upper`, A367954: its divisions on `(x, y)`, over all `x < y ≤ n`.
+    EuclidUpper,
+}
+
+/// What the engines compute for one index, from which the terms of sequences follow.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Quantity {
+    /// The rectangles on the index's grid: `F(n)`, if that is square.
+    Rectangles,
+    /// `e(n) = X_n/2`, the nonzero remainders of Euclid's algorithm on `(n, k)` over all `k ≤ n`.
+    Remainders,
+    /// `E(n) = e(1) + … + e(n)`.
+    TotalRemainders,
+}
+
+impl Quantity {
+    /// Its letter in messages.
+    pub fn symbol(self) -> char {
+        match self {
+            Self::Rectangles => 'F',
+            Self::Remainders => 'e',
+            Self::TotalRemainders => 'E',
+        }
+    }
+
+    /// The quantity at a table's end that depends on every entry which this one's table uses.
+    pub(crate) fn cumulative(self) -> Self {
+        match self {
+            Self::Rectangles => self,
+            Self::Remainders | Self::TotalRemainders => Self::TotalRemainders,
+        }
+    }
 }
 
 /// Which grids a sequence counts on, and how a grid's rectangles make a term.
@@ -32,6 +74,8 @@ pub enum Terms {
     OnSquares(fn(u64, U256) -> U256),
     /// All the rectangles, on each grid of a triangle that is read by rows.
     TriangleOfGrids,
+    /// A function of `n` and of `e(n)` or `E(n)`. It counts on no grid.
+    OfEuclid(Quantity, fn(u64, U256) -> U256),
 }
 
 /// All that there is to know of one sequence.
@@ -40,13 +84,17 @@ struct Definition {
     oeis: &'static str,
     first_index: u64,
     terms: Terms,
-    /// Roughly term `n`, from roughly `F(n)`. `None` if the terms rise and fall.
+    /// Roughly term `n`, from roughly `F(n)`. `None` if the terms do not follow from that.
     estimate: Option<fn(f64, f64) -> f64>,
+}
+
+/// `C(n, 2)`.
+fn pairs(n: u64) -> u128 {
+    u128::from(n) * u128::from(n.saturating_sub(1)) / 2
 }
 
 /// The rectangles of an `n×k` grid that are parallel to the axes: `C(n,2)·C(k,2)`.
 pub fn aligned(n: u64, k: u64) -> U256 {
-    let pairs = |side: u64| u128::from(side) * u128::from(side.saturating_sub(1)) / 2;
     U256::from(pairs(n)) * U256::from(pairs(k))
 }
 
@@ -61,6 +109,13 @@ fn nonsquare_quarter(n: u64, rectangles: U256) -> U256 {
 impl Sequence {
     #[inline]
     fn definition(self) -> Definition {
+        let euclid = |name, oeis, quantity, term| Definition {
+            name,
+            oeis,
+            first_index: 1,
+            terms: Terms::OfEuclid(quantity, term),
+            estimate: None,
+        };
         match self {
             Self::Rectangles => Definition {
                 name: "rectangles",
@@ -90,6 +145,29 @@ impl Sequence {
                 terms: Terms::TriangleOfGrids,
                 estimate: None,
             },
+            Self::EuclidRemainders => {
+                euclid("euclid-remainders", "A049817", Quantity::Remainders, |_, e| e)
+            }
+            Self::EuclidDivisions => {
+                euclid("euclid-divisions", "A049826", Quantity::Remainders, |n, e| {
+                    e + U256::from(n.saturating_sub(1))
+                })
+            }
+            Self::EuclidTotal => {
+                euclid("euclid-total", "A367690", Quantity::TotalRemainders, |n, e| {
+                    e + e + U256::from(3 * pairs(n) + u128::from(n))
+                })
+            }
+            Self::EuclidLower => {
+                euclid("euclid-lower", "A367892", Quantity::TotalRemainders, |n, e| {
+                    e + U256::from(pairs(n + 1))
+                })
+            }
+            Self::EuclidUpper => {
+                euclid("euclid-upper", "A367954", Quantity::TotalRemainders, |n, e| {
+                    e + U256::from(2 * pairs(n))
+                })
+            }
         }
     }
 
@@ -107,18 +185,53 @@ impl Sequence {
 /// Unstable: these are public only for our other crates.
 #[doc(hidden)]
 impl Sequence {
-    pub const ALL: [Sequence; 4] =
-        [Self::Rectangles, Self::Oblique, Self::NonsquareQuarter, Self::Triangle];
+    pub const ALL: [Sequence; 9] = [
+        Self::Rectangles,
+        Self::Oblique,
+        Self::NonsquareQuarter,
+        Self::Triangle,
+        Self::EuclidRemainders,
+        Self::EuclidDivisions,
+        Self::EuclidTotal,
+        Self::EuclidLower,
+        Self::EuclidUpper,
+    ];
 
     #[inline]
     pub fn terms(self) -> Terms {
         self.definition().terms
     }
 
-    /// Itself if its terms follow from `F`, or else the refusal of `user`, which has only `F`.
+    /// What its terms follow from.
+    pub fn quantity(self) -> Quantity {
+        match self.terms() {
+            Terms::OnAnyGrid { .. } | Terms::OnSquares(_) | Terms::TriangleOfGrids => {
+                Quantity::Rectangles
+            }
+            Terms::OfEuclid(quantity, _) => quantity,
+        }
+    }
+
+    /// Itself if it counts rectangles, or else the refusal of `user`, which is only for those.
+    pub fn of_rectangles(self, user: &str) -> Result<Self, Error> {
+        match self.quantity() {
+            Quantity::Rectangles => Ok(self),
+            Quantity::Remainders | Quantity::TotalRemainders => Err(self.refusal_of_euclid(user)),
+        }
+    }
+
+    pub(crate) fn refusal_of_euclid(self, user: &str) -> Error {
+        Error::Invalid(format!(
+            "{self} ({}) counts steps of Euclid's algorithm, and cannot be used with {user}",
+            self.oeis()
+        ))
+    }
+
+    /// Itself if its terms follow from the kernels, or else the refusal of `user`, which has only
+    /// those.
     pub fn on_squares(self, user: &str) -> Result<Self, Error> {
         match self.terms() {
-            Terms::OnAnyGrid { .. } | Terms::OnSquares(_) => Ok(self),
+            Terms::OnAnyGrid { .. } | Terms::OnSquares(_) | Terms::OfEuclid(..) => Ok(self),
             Terms::TriangleOfGrids => Err(Error::Invalid(format!(
                 "{user} is for square grids only, and cannot be used with {}",
                 self.oeis()
@@ -130,12 +243,12 @@ impl Sequence {
     pub fn counts_every_rectangle(self) -> bool {
         match self.terms() {
             Terms::OnAnyGrid { with_aligned } => with_aligned,
-            Terms::OnSquares(_) => false,
+            Terms::OnSquares(_) | Terms::OfEuclid(..) => false,
             Terms::TriangleOfGrids => true,
         }
     }
 
-    /// Term `n`, given the rectangles on its grid. For all but the triangle those are `F(n)`.
+    /// Term `n`, given its [`Quantity`].
     #[inline]
     pub fn term(self, n: u64, rectangles: U256) -> U256 {
         self.term_on(n, n, rectangles)
@@ -147,11 +260,11 @@ impl Sequence {
         match self.terms() {
             Terms::OnAnyGrid { with_aligned: true } | Terms::TriangleOfGrids => rectangles,
             Terms::OnAnyGrid { with_aligned: false } => rectangles - aligned(n, k),
-            Terms::OnSquares(term) => term(n, rectangles),
+            Terms::OnSquares(term) | Terms::OfEuclid(_, term) => term(n, rectangles),
         }
     }
 
-    /// Roughly term `n`, from roughly `F(n)`. NaN if the terms rise and fall.
+    /// Roughly term `n`, from roughly `F(n)`. NaN if the terms do not follow from that.
     pub(crate) fn estimate(self, n: f64, rectangles: f64) -> f64 {
         self.definition().estimate.map_or(f64::NAN, |estimate| estimate(n, rectangles))
     }

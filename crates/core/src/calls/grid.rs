@@ -65,6 +65,7 @@ impl ArrayPlan {
         }
         let subject = "an array of grids";
         let with_aligned = match (options.sequence.terms(), options.height) {
+            (Terms::OfEuclid(..), _) => return Err(options.sequence.refusal_of_euclid(subject)),
             (_, Some(_)) | (Terms::TriangleOfGrids, _) => {
                 return Err(Error::Invalid(
                     "a grid has every height up to k, so neither a height nor A289832 applies to it"
@@ -109,6 +110,8 @@ impl ArrayPlan {
 /// Which grid an index stands for, unless that is a square one.
 pub(super) fn series(height: Option<u64>, options: &Options) -> Result<Option<GridSeries>> {
     match (options.sequence.terms(), height) {
+        (Terms::OfEuclid(..), Some(_)) => Err(options.sequence.refusal_of_euclid("a height")),
+        (Terms::OfEuclid(..), None) => Ok(None),
         (Terms::TriangleOfGrids, Some(_)) => Err(Error::Invalid(
             "A289832 runs through every height, so it takes an index and no height".into(),
         )),
@@ -143,6 +146,7 @@ pub(super) fn require_support(options: &Options, subject: &str) -> Result<()> {
     match options.sequence.terms() {
         Terms::OnAnyGrid { .. } | Terms::TriangleOfGrids => Ok(()),
         Terms::OnSquares(_) => Err(squares_only(options.sequence, subject)),
+        Terms::OfEuclid(..) => Err(options.sequence.refusal_of_euclid(subject)),
     }
 }
 

@@ -5,6 +5,7 @@ use std::ops::Range;
 use crate::base::error::Result;
 use crate::base::needs::Needs;
 use crate::base::number::U256;
+use crate::base::sequence::Quantity;
 use crate::engines::emitter::Emitter;
 use crate::engines::job::Job;
 
@@ -16,8 +17,8 @@ pub trait TableStore: Send + Sync {
     /// Computes what the store lacks below the end of the emitter's range, and emits that range.
     fn emit(&self, job: &Job, emitter: &mut Emitter) -> Result<()>;
 
-    /// `F(n)` for each `n` that the store has.
-    fn values(&self, job: &Job, ns: &[u64]) -> Result<Vec<Option<U256>>>;
+    /// `quantity` for each `n` that the store has.
+    fn values(&self, job: &Job, quantity: Quantity, ns: &[u64]) -> Result<Vec<Option<U256>>>;
 
     /// Takes out the doubtful terms, after the store's `F(n)` was found to differ from `truth`.
     fn withdraw(&self, job: &Job, n: u64, truth: &dyn Fn(u64) -> Result<U256>) -> Result<()>;

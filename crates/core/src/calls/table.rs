@@ -11,13 +11,14 @@ use crate::base::limits::MAX_TABLE_N;
 use crate::base::needs::Needs;
 use crate::base::notice::NoticeKind;
 use crate::base::number::U256;
+use crate::base::sequence::Quantity;
 use crate::engines::emitter::{Emitter, TermSink};
 use crate::engines::job::Job;
 use crate::engines::pipeline::{self, Pipeline, Sink};
 use crate::engines::planner::KernelPlan;
 use crate::engines::sieve::Layout;
-use crate::engines::single::Evaluation;
 use crate::engines::single::costs::value_cost;
+use crate::engines::single::{Evaluation, tuples_up_to};
 
 /// A table that costs less than these nanoseconds is over before advice would help.
 const LONG_TABLE_COST: f64 = 6e10;
@@ -114,6 +115,7 @@ impl<'a> TablePlan<'a> {
         }
         let len = range.end - range.start;
         let job = job.reserving(kept_bytes * len + pipeline::bytes(job.threads, len));
+        let quantity = options.sequence.quantity();
         let source = match (series, &options.store) {
             _ if range.is_empty() => Source::Empty,
             (Some(series), _) => {
@@ -121,12 +123,16 @@ impl<'a> TablePlan<'a> {
             }
             (None, Some(store)) => Source::Store(&**store),
             (None, None) => {
-                advise_single_values(&job, &range);
-                Source::Engine(KernelPlan::with_history(&job, range.end)?)
+                if quantity == Quantity::Rectangles {
+                    advise_single_values(&job, &range);
+                }
+                Source::Engine(KernelPlan::for_table(&job, quantity, range.end)?)
             }
         };
         let is_checked = options.check && matches!(source, Source::Engine(_) | Source::Store(_));
-        let check = is_checked.then(|| TableCheck::new(&job, range.end - 1)).transpose()?;
+        // A store holds both kernels, and `F` depends on all of them.
+        let checked = if options.store.is_some() { Quantity::Rectangles } else { quantity };
+        let check = is_checked.then(|| TableCheck::of(&job, checked, range.end - 1)).transpose()?;
         Ok(Self { job, range, options, source, check })
     }
 
@@ -152,16 +158,25 @@ impl<'a> TablePlan<'a> {
             }
             Source::Engine(plan) => {
                 let mut emitter = Emitter::with_sink(range, options.sequence, sink);
-                emitter.run(job, &plan).map(|()| emitter.last)?
+                emitter.run(job, &plan)?;
+                check.iter().try_for_each(|check| check.run_on_counts(job, emitter.tuples))?;
+                emitter.last
             }
             Source::Store(store) => {
                 let mut emitter = Emitter::with_sink(range, options.sequence, sink);
-                store.emit(job, &mut emitter).map(|()| emitter.last)?
+                store.emit(job, &mut emitter)?;
+                match &check {
+                    Some(check) if options.sequence.quantity() != Quantity::Rectangles => {
+                        store.values(job, Quantity::Rectangles, &[check.n])?[0].unwrap_or_default()
+                    }
+                    _ => emitter.last,
+                }
             }
         };
         let outcome = check.map_or(Ok(()), |check| check.run(job, last));
         if let (Err(Error::CheckFailed { n, .. }), Some(store)) = (&outcome, &options.store) {
-            let truth = |n| Ok(Evaluation::by_floor_sums(job, n)?.run(job)?[0]);
+            let truth =
+                |n| Ok(Evaluation::by_floor_sums(job, Quantity::Rectangles, n)?.run(job)?[0]);
             if let Err(error) = store.withdraw(job, *n, &truth) {
                 let advice = format!("check the store with {}", job.dialect.call("verify"));
                 job.meter.notice(NoticeKind::Damage, format!("{error}; {advice}"));
@@ -192,7 +207,7 @@ fn advise_single_values(job: &Job, range: &Range<u64>) {
     }
 }
 
-/// `F(n)` by floor sums alone, which checks every kernel entry below `n`.
+/// `F(n)` or `E(n)` by floor sums alone, which checks every kernel entry below `n`.
 pub(super) struct TableCheck {
     n: u64,
     evaluation: Evaluation,
@@ -200,20 +215,42 @@ pub(super) struct TableCheck {
 
 impl TableCheck {
     pub fn new(job: &Job, n: u64) -> Result<Self> {
-        Ok(Self { n, evaluation: Evaluation::by_floor_sums(job, n)? })
+        Self::of(job, Quantity::Rectangles, n)
+    }
+
+    /// The check of a table of `quantity`.
+    fn of(job: &Job, quantity: Quantity, n: u64) -> Result<Self> {
+        Ok(Self { n, evaluation: Evaluation::by_floor_sums(job, quantity.cumulative(), n)? })
     }
 
     pub fn needs(&self) -> Needs {
         self.evaluation.needs()
     }
 
-    /// Fails unless floor sums give the `F(n)` that the `table` has.
+    /// Fails unless floor sums give the table's `h(1) + … + h(n)`, if it has no other kernel. `E(n)`
+    /// alone would miss a wrong `h(m)` wherever Mertens' function is zero at `n/m`.
+    fn run_on_counts(&self, job: &Job, tuples: u128) -> Result<()> {
+        if self.evaluation.quantity != Quantity::Rectangles && tuples_up_to(job, self.n)? != tuples
+        {
+            let what = format!("the count kernel to m = {} differs from floor sums", self.n);
+            return Err(Error::Inconsistent(what));
+        }
+        Ok(())
+    }
+
+    /// Fails unless floor sums give the value that the `table` has.
     pub fn run(&self, job: &Job, table: U256) -> Result<()> {
         let (n, recomputed) = (self.n, self.evaluation.run(job)?[0]);
+        let (quantity, symbol) = (self.evaluation.quantity, self.evaluation.quantity.symbol());
         if recomputed != table {
-            return Err(Error::CheckFailed { n, table, recomputed });
+            return Err(match quantity {
+                Quantity::Rectangles => Error::CheckFailed { n, table, recomputed },
+                Quantity::Remainders | Quantity::TotalRemainders => Error::Inconsistent(format!(
+                    "the table has {symbol}({n}) = {table}, but floor sums give {recomputed}"
+                )),
+            });
         }
-        let message = format!("check passed: floor sums give the same F({n})");
+        let message = format!("check passed: floor sums give the same {symbol}({n})");
         job.meter.notice(NoticeKind::CheckPassed, message);
         Ok(())
     }

@@ -82,8 +82,12 @@ impl<'a> ValuesPlan<'a> {
                     .into(),
             ));
         }
+        if options.checkpoint.is_some() {
+            options.sequence.of_rectangles("a checkpoint")?;
+        }
+        let quantity = options.sequence.quantity();
         let stored = match &options.store {
-            Some(store) => store.values(job, ns)?,
+            Some(store) => store.values(job, quantity, ns)?,
             None => vec![None; ns.len()],
         };
         if let (Some(checkpoint), Some(&n)) = (&options.checkpoint, ns.first()) {
@@ -93,7 +97,7 @@ impl<'a> ValuesPlan<'a> {
         let missing = both().filter(|(_, count)| count.is_none()).map(|(n, _)| n).collect();
         let known = both().filter_map(|(n, count)| Some((n, count?))).collect();
         Ok(Method::Squares {
-            missing: SquareValues::new(job, missing, known, options.check)?,
+            missing: SquareValues::new(job, quantity, missing, known, options.check)?,
             stored,
         })
     }
@@ -120,13 +124,15 @@ impl<'a> ValuesPlan<'a> {
             Method::Checkpointed { checkpoint, n, stored } => {
                 let count;
                 (count, saved) = checkpoint.value(job, n, options.check, stored)?;
-                require_agreement(n, stored.unwrap_or(count), count)?;
+                require_agreement(options.sequence.quantity(), n, stored.unwrap_or(count), count)?;
                 vec![count; grids.len()]
             }
         };
         if options.check && !grids.is_empty() {
             let what = match grids[..] {
-                [sides] if sides.is_square() => format!("F({})", sides.n),
+                [sides] if sides.is_square() => {
+                    format!("{}({})", options.sequence.quantity().symbol(), sides.n)
+                }
                 [sides] => sides.to_string(),
                 _ => "values".into(),
             };

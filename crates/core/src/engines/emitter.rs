@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::pipeline::{BLOCK_ROWS, Pipeline, RowSink, Sink};
 use crate::base::error::Result;
 use crate::base::number::U256;
-use crate::base::sequence::Sequence;
+use crate::base::sequence::{Quantity, Sequence};
 use crate::engines::job::Job;
 use crate::engines::planner::KernelPlan;
 use crate::engines::recover::{Block, Recovery, Sums};
@@ -19,9 +19,13 @@ pub type BlockVisitor<'a> = dyn FnMut(&Sums, Block) + 'a;
 pub struct Emitter<'a> {
     /// What is still to be emitted.
     pub range: Range<u64>,
-    /// The latest `F(n)`.
+    /// The latest `F(n)` or `E(n)`, which depends on every kernel entry so far.
     pub last: U256,
-    sequence: Sequence,
+    /// The sum of `h` up to the range's end, after a run for a quantity that needs no other kernel.
+    pub(crate) tuples: u128,
+    quantity: Quantity,
+    /// What turns the quantity into terms, if it is not itself wanted.
+    sequence: Option<Sequence>,
     pipeline: Pipeline<'a, U256>,
 }
 
@@ -31,12 +35,19 @@ impl<'a> Emitter<'a> {
     }
 
     pub(crate) fn with_sink(range: Range<u64>, sequence: Sequence, sink: Sink<'a, U256>) -> Self {
-        Self { range, last: U256::ZERO, sequence, pipeline: Pipeline::new(sink) }
+        let (quantity, pipeline) = (sequence.quantity(), Pipeline::new(sink));
+        let sequence = Some(sequence).filter(|sequence| !sequence.counts_every_rectangle());
+        Self { range, last: U256::ZERO, tuples: 0, quantity, sequence, pipeline }
+    }
+
+    /// Emits `quantity` itself.
+    pub fn of_quantity(range: Range<u64>, quantity: Quantity, sink: &'a mut TermSink<'a>) -> Self {
+        Self { quantity, ..Self::new(range, Sequence::Rectangles, sink) }
     }
 
     /// Plans the table to the range's end, and emits the range.
     pub fn compute(&mut self, job: &Job) -> Result<()> {
-        self.run(job, &KernelPlan::with_history(job, self.range.end)?)
+        self.run(job, &KernelPlan::for_table(job, self.quantity, self.range.end)?)
     }
 
     /// Emits the range by `plan`, which must have left room for the Möbius history.
@@ -45,7 +56,15 @@ impl<'a> Emitter<'a> {
         // A second try starts from `m = 0` again, and emits only what is left.
         job.with_second_try(|| {
             let mut recovery = Recovery::new(job, self.range.end);
+            self.tuples = 0;
             plan.run(job, |kernels| {
+                if self.quantity != Quantity::Rectangles {
+                    let counts = kernels
+                        .h
+                        .iter()
+                        .take(self.range.end.saturating_sub(kernels.start) as usize);
+                    self.tuples += counts.map(|&h| u128::from(h)).sum::<u128>();
+                }
                 let mut blocks = recovery.push(job, kernels, BLOCK_ROWS)?;
                 blocks.retain(|(_, block)| block.end() > self.range.start);
                 let open = |(sums, block): &(Sums, Block), visit: &mut BlockVisitor| {
@@ -67,17 +86,15 @@ impl<'a> Emitter<'a> {
         open: impl Fn(&S, &mut BlockVisitor) -> Result<()> + Sync,
         mut after: impl FnMut(u64) -> Result<()> + Send,
     ) -> Result<()> {
-        let (wanted, sequence) = (self.range.clone(), self.sequence);
+        let (wanted, quantity, sequence) = (self.range.clone(), self.quantity, self.sequence);
         let make = |source: &S, terms: &mut Vec<U256>| {
-            let mut first = 0;
+            let (mut first, mut last) = (0, U256::ZERO);
             open(source, &mut |sums, block| {
-                sums.push_values(block, terms);
-                terms.truncate(wanted.end.saturating_sub(block.start) as usize);
+                last = sums.push(quantity, block.below(wanted.end), terms);
                 first = wanted.start.max(block.start);
                 terms.drain(..(first - block.start).min(terms.len() as u64) as usize);
             })?;
-            let last = terms.last().copied().unwrap_or_default();
-            if !sequence.counts_every_rectangle() {
+            if let Some(sequence) = sequence {
                 (first..).zip(&mut *terms).for_each(|(n, term)| *term = sequence.term(n, *term));
             }
             Ok((first, (first + terms.len() as u64, last)))

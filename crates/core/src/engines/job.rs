@@ -40,7 +40,7 @@ pub struct Tuning {
     pub strides_on_disk: bool,
     /// Makes the store's writes fail after this many bytes.
     pub disk_bytes: Option<u64>,
-    /// Adds one to `c` at this index.
+    /// Adds one to `c` at this index, or to `h` where that alone is computed.
     pub corrupt_kernel: Option<u64>,
     pub fault: Option<Fault>,
 }

@@ -3,6 +3,7 @@
 use crate::base::engine::Engine;
 use crate::base::error::Result;
 use crate::base::needs::Needs;
+use crate::base::sequence::Quantity;
 use crate::engines::job::Job;
 use crate::engines::recover::{Kernels, Mobius};
 use crate::engines::{sieve, staircase};
@@ -13,6 +14,8 @@ pub struct KernelPlan {
     end: u64,
     /// `None` stands for the staircase.
     sieve: Option<sieve::Layout>,
+    /// Whether the sieve leaves out the strided sum, and gives zeros for `c`.
+    counts_only: bool,
     /// Of the whole job.
     bytes: u64,
 }
@@ -23,6 +26,7 @@ impl KernelPlan {
             staircase::require(job, end).map(|bytes| KernelPlan {
                 end,
                 sieve: None,
+                counts_only: false,
                 bytes: job.total_bytes(bytes),
             })
         };
@@ -30,6 +34,7 @@ impl KernelPlan {
             sieve::Layout::fit(job, end, |layout| layout.bytes(job, end)).map(|layout| KernelPlan {
                 end,
                 sieve: Some(layout),
+                counts_only: false,
                 bytes: job.total_bytes(layout.bytes(job, end)),
             })
         };
@@ -48,8 +53,29 @@ impl KernelPlan {
         KernelPlan::new(&job.reserving(Mobius::bytes(end / 2)), end)
     }
 
+    /// A plan for the table of `quantity`, with its Möbius history.
+    pub(crate) fn for_table(job: &Job, quantity: Quantity, end: u64) -> Result<KernelPlan> {
+        if quantity == Quantity::Rectangles || job.engine == Engine::Staircase {
+            return KernelPlan::with_history(job, end);
+        }
+        let job = &job.reserving(Mobius::bytes(end / 2));
+        let bytes =
+            |layout: &sieve::Layout| layout.squaring_bytes(job) + layout.window_bytes(job, end);
+        let layout = sieve::Layout::fit(job, end, bytes)?;
+        Ok(KernelPlan {
+            end,
+            sieve: Some(layout),
+            counts_only: true,
+            bytes: job.total_bytes(bytes(&layout)),
+        })
+    }
+
     pub fn cost(&self) -> f64 {
-        self.sieve.map_or_else(|| staircase::cost(self.end), |layout| layout.cost(0, 0..self.end))
+        match self.sieve {
+            Some(layout) if self.counts_only => layout.counting_cost(0..self.end),
+            Some(layout) => layout.cost(0, 0..self.end),
+            None => staircase::cost(self.end),
+        }
     }
 
     pub fn needs(&self) -> Needs {
@@ -60,13 +86,20 @@ impl KernelPlan {
     pub fn run(&self, job: &Job, mut sink: impl FnMut(&mut Kernels) -> Result<()>) -> Result<()> {
         let mut sink = |kernels: &mut Kernels| {
             if let Some(m) = job.tuning.corrupt_kernel.filter(|m| kernels.range().contains(m)) {
-                kernels.c[(m - kernels.start) as usize] += 1;
+                let at = (m - kernels.start) as usize;
+                if self.counts_only { kernels.h[at] += 1 } else { kernels.c[at] += 1 }
             }
             sink(kernels)
         };
+        let range = 0..self.end.next_multiple_of(sieve::ALIGNMENT);
         match self.sieve {
+            Some(layout) if self.counts_only => {
+                sieve::run_counts(job, layout, range, &mut |kernels| {
+                    kernels.truncate(self.end);
+                    sink(kernels)
+                })
+            }
             Some(layout) => {
-                let range = 0..self.end.next_multiple_of(sieve::ALIGNMENT);
                 sieve::run(job, layout, &mut sieve::Strides::all(), range, &mut |_, kernels| {
                     kernels.map_or(Ok(()), |kernels| {
                         kernels.truncate(self.end);

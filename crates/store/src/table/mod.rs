@@ -33,7 +33,7 @@ pub(crate) use folder::Writer;
 pub(crate) use name::Name;
 pub(crate) use repair::Repairs;
 
-use latrect_core::unstable::{Emitter, Job, Needs, TableStore};
+use latrect_core::unstable::{Emitter, Job, Needs, Quantity, TableStore};
 use latrect_core::{Error, NoticeKind, Result, U256};
 
 /// Measured nanoseconds to read one entry and pass its term on.
@@ -59,8 +59,8 @@ impl TableStore for StoreFolder {
         emit(job, &self.0, emitter)
     }
 
-    fn values(&self, job: &Job, ns: &[u64]) -> Result<Vec<Option<U256>>> {
-        values(job, &self.0, ns)
+    fn values(&self, job: &Job, quantity: Quantity, ns: &[u64]) -> Result<Vec<Option<U256>>> {
+        values(job, &self.0, quantity, ns)
     }
 
     fn withdraw(&self, job: &Job, n: u64, truth: &dyn Fn(u64) -> Result<U256>) -> Result<()> {
@@ -121,22 +121,23 @@ impl TableRun<'_> {
     }
 }
 
-/// `F(n)` for each `n` that the store has whole.
-fn values(job: &Job, path: &Path, ns: &[u64]) -> Result<Vec<Option<U256>>> {
+/// `quantity` for each `n` that the store has whole.
+fn values(job: &Job, path: &Path, quantity: Quantity, ns: &[u64]) -> Result<Vec<Option<U256>>> {
     let catalog = Catalog::open(path, job.dialect)?;
     let value = |n: u64| {
         let mut value = None;
         if catalog.has(n) {
             let read = catalog.read(n..n + 1, |sums, block| {
                 let mut values = Vec::new();
-                sums.push_values(block, &mut values);
+                sums.push(quantity, block, &mut values);
                 value = values.get((n - block.start) as usize).copied();
                 Ok(())
             });
             match read {
-                Err(Error::Damaged(damage)) => job
-                    .meter
-                    .notice(NoticeKind::Damage, format!("{damage}; computing F({n}) without it")),
+                Err(Error::Damaged(damage)) => job.meter.notice(
+                    NoticeKind::Damage,
+                    format!("{damage}; computing {}({n}) without it", quantity.symbol()),
+                ),
                 read => read?,
             }
         }

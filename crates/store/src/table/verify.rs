@@ -8,7 +8,7 @@ use latrect_core::{Error, Result, Sequence, U256};
 
 impl StoreFolder {
     /// Returns the store's damaged or missing parts. If it has none, this first calls
-    /// `record(n, term, F(n))` with each stored term of `sequence` and the recomputed `F(n)`.
+    /// `record(n, term, quantity)` with each stored term of `sequence` and its recomputed quantity.
     pub fn verify(
         &self,
         job: &Job,
@@ -34,7 +34,7 @@ impl StoreFolder {
                 Emitter::new(first_n..first_n + counts.len() as u64, sequence, &mut record);
             catalog.emit(&mut stored, |_| Ok(()))
         };
-        Emitter::new(range, Sequence::Rectangles, &mut compare).compute(job).map(|()| damage)
+        Emitter::of_quantity(range, sequence.quantity(), &mut compare).compute(job).map(|()| damage)
     }
 }
 

@@ -14,6 +14,7 @@ use crate::base::limits::MAX_TABLE_N;
 use crate::base::needs::Needs;
 use crate::base::number::U256;
 use crate::base::ranges::chunks;
+use crate::base::sequence::Quantity;
 use crate::engines::emitter::TermSink;
 use crate::engines::job::Job;
 use crate::engines::single::SquareValues;
@@ -128,7 +129,7 @@ impl GridValues {
         let needs = others.map(|&sides| value::needs(job, sides, routes));
         let other_needs = needs.fold(GridNeeds::default(), GridNeeds::then).fit(job)?;
         let ns = grids.iter().filter(|sides| sides.is_square()).map(|sides| sides.n).collect();
-        let squares = SquareValues::new(job, ns, Vec::new(), check)?;
+        let squares = SquareValues::new(job, Quantity::Rectangles, ns, Vec::new(), check)?;
         Ok(Self { grids: grids.to_vec(), routes, squares, other_needs })
     }
 

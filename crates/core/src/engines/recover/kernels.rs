@@ -74,6 +74,12 @@ impl<'a> Block<'a> {
         self.start + self.h.len() as u64
     }
 
+    /// The entries below `end`.
+    pub fn below(self, end: u64) -> Self {
+        let len = (end.clamp(self.start, self.end()) - self.start) as usize;
+        Self { h: &self.h[..len], c: &self.c[..len], ..self }
+    }
+
     /// Each `(m, h, c)`.
     #[inline]
     pub fn entries(&self) -> impl Iterator<Item = (u64, u64, u128)> + use<'a> {

@@ -2,6 +2,7 @@
 
 use super::kernels::Block;
 use crate::base::number::U256;
+use crate::base::sequence::Quantity;
 
 /// The longest block that [`Sums::advance`] takes. With `X < 2^51` and `Y < 2^85`, its sums stay
 /// below `2^117`.
@@ -53,6 +54,27 @@ impl Sums {
     pub fn value(&self, n: u64) -> U256 {
         let ([x0, x1, x2, y0, y1], wide) = (self.0, U256::from(n));
         boundary_count(n) + wide * (wide * x0 - x1 - x1 + y0) + x2 - y1
+    }
+
+    /// Appends `quantity` for each `n` of `block`, at whose start these sums stand. Returns its
+    /// [cumulative](Quantity::cumulative) form at the last `n`.
+    pub fn push(&self, quantity: Quantity, block: Block, values: &mut Vec<U256>) -> U256 {
+        // `E(n) < 2^86` for `n ≤ 2^35`, since `X < 2^51`.
+        let mut total: u128 = (self.0[0] >> 1_usize).wrapping_to();
+        let remainders = block.entries().map(|(m, h, c)| {
+            let remainders = threshold_weights(m, h, c).0 / 2;
+            total += u128::from(remainders);
+            (remainders, total)
+        });
+        match quantity {
+            Quantity::Rectangles => {
+                self.push_values(block, values);
+                return values.last().copied().unwrap_or_default();
+            }
+            Quantity::Remainders => values.extend(remainders.map(|(one, _)| U256::from(one))),
+            Quantity::TotalRemainders => values.extend(remainders.map(|(_, all)| U256::from(all))),
+        }
+        U256::from(total)
     }
 
     /// Appends `F(n)` for each `n` of `block`, at whose start these sums stand.

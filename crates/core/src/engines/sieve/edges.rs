@@ -43,10 +43,30 @@ const TO_ODD_PART: [(u64, u64); 64] = {
 /// Makes the kernels of a window from its coefficients of the squaring, and from its `V`, which
 /// `kernels.c` holds on entry.
 pub fn complete_kernels(squares: &[u64], kernels: &mut Kernels) {
+    complete_by(complete, squares, kernels);
+}
+
+/// Makes `h` alone, and leaves `c` as it is.
+pub(super) fn complete_counts(squares: &[u64], kernels: &mut Kernels) {
+    let of_chunk: ChunkCompletion = |start, squares, sums, h, _| {
+        for ((h, square), sums) in h.iter_mut().zip(squares).zip(sums).skip((start == 0).into()) {
+            let tau_and_sigma = sums.to_array()[0];
+            *h = (square + 2 * (tau_and_sigma / ONE_DIVISOR) - 3 * (tau_and_sigma % ONE_DIVISOR))
+                / 2;
+        }
+    };
+    complete_by(of_chunk, squares, kernels);
+}
+
+/// Takes a chunk's first `m`, its squares and its divisor sums, and writes its `h` and `c`.
+type ChunkCompletion = fn(u64, &[u64], &[DivisorSums], &mut [u64], &mut [u128]);
+
+fn complete_by(complete: ChunkCompletion, squares: &[u64], kernels: &mut Kernels) {
     let Kernels { start, h: ref mut counts, c: ref mut strided } = *kernels;
-    counts.clear();
-    counts.reserve_exact(strided.len());
-    counts.par_extend(rayon::iter::repeat_n(0, strided.len()));
+    // Every entry is written below, but that of `m = 0`.
+    counts.reserve_exact(strided.len().saturating_sub(counts.len()));
+    counts.resize(strided.len(), 0);
+    counts.iter_mut().take(1).for_each(|first| *first = 0);
     // A chunk pays for √m divisions, and should still fit a cache.
     let len = (4 * (start as usize + strided.len()).isqrt()).clamp(1 << 13, 1 << 17);
     let chunks = (counts.par_chunks_mut(len), strided.par_chunks_mut(len), squares.par_chunks(len));

@@ -12,6 +12,8 @@ use crate::engines::job::Job;
 /// Measured nanoseconds of one AVX-512 core: a step, and all that is done once for each `m`.
 const STEP_COST: f64 = 0.052;
 const ENTRY_COST: f64 = 95.0;
+/// The part of that which the count kernel alone takes.
+pub(super) const COUNT_COST: f64 = 35.0;
 
 const MIN_WINDOW: u64 = 1 << 14;
 
@@ -122,8 +124,15 @@ impl Layout {
 
     /// The work to write the kernels of `range`, with the strides starting at `resume`.
     pub fn cost(&self, resume: u64, range: Range<u64>) -> f64 {
-        let squaring =
-            self.spans(range.clone()).map(|span| Squaring::cost(self.transform_len, span));
-        Self::window_cost(resume..range.end) + squaring.sum::<f64>()
+        Self::window_cost(resume..range.end) + self.squaring_cost(range)
+    }
+
+    /// The work for the count kernel of `range` alone.
+    pub(crate) fn counting_cost(&self, range: Range<u64>) -> f64 {
+        COUNT_COST * (range.end - range.start) as f64 + self.squaring_cost(range)
+    }
+
+    fn squaring_cost(&self, range: Range<u64>) -> f64 {
+        self.spans(range).map(|span| Squaring::cost(self.transform_len, span)).sum()
     }
 }

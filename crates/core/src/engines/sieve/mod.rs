@@ -41,5 +41,5 @@ pub use edges::complete_kernels;
 pub use laws::InputSums;
 pub use layout::Layout;
 pub use layout::steps;
-pub use run::run;
+pub use run::{run, run_counts};
 pub use strides::{Strides, wrapping_sum};

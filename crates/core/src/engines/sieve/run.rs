@@ -2,8 +2,9 @@
 
 use std::ops::Range;
 
-use super::edges::complete_kernels;
-use super::layout::Layout;
+use super::edges::{complete_counts, complete_kernels};
+use super::layout::{COUNT_COST, Layout};
+use super::squaring::Squaring;
 use super::strides::Strides;
 use crate::base::error::Result;
 use crate::engines::job::Job;
@@ -25,19 +26,47 @@ pub fn run(
         after_window(strides, None)?;
         job.meter.advance(Layout::window_cost(window))?;
     }
+    for_windows(job, layout, range, &mut |window, squaring| {
+        kernels.start = window.start;
+        strides.advance_into(job, window.end, &mut kernels.c)?;
+        complete_kernels(squaring.window(job, &window)?, &mut kernels);
+        after_window(strides, Some(&mut kernels))?;
+        job.meter.advance(Layout::window_cost(window))
+    })
+}
+
+/// Streams the count kernel alone, which needs no strides. The gap kernel is left zero.
+pub fn run_counts(
+    job: &Job,
+    layout: Layout,
+    range: Range<u64>,
+    sink: &mut dyn FnMut(&mut Kernels) -> Result<()>,
+) -> Result<()> {
+    let mut kernels = Kernels::default();
+    for_windows(job, layout, range, &mut |window, squaring| {
+        let squares = squaring.window(job, &window)?;
+        kernels.start = window.start;
+        kernels.c.resize(squares.len(), 0);
+        complete_counts(squares, &mut kernels);
+        sink(&mut kernels)?;
+        job.meter.advance(COUNT_COST * squares.len() as f64)
+    })
+}
+
+/// Squares each span of `range`, and visits its windows.
+fn for_windows(
+    job: &Job,
+    layout: Layout,
+    range: Range<u64>,
+    visit: &mut dyn FnMut(Range<u64>, &mut Squaring) -> Result<()>,
+) -> Result<()> {
     let mut squaring = layout.squaring(job, range.end);
     for span in layout.spans(range.clone()) {
         squaring.compute(job, span.clone())?;
         if span.end == range.end {
             squaring.shed();
         }
-        for window in layout.windows(span) {
-            kernels.start = window.start;
-            strides.advance_into(job, window.end, &mut kernels.c)?;
-            complete_kernels(squaring.window(job, &window)?, &mut kernels);
-            after_window(strides, Some(&mut kernels))?;
-            job.meter.advance(Layout::window_cost(window))?;
-        }
+        layout.windows(span).try_for_each(|window| visit(window, &mut squaring))?;
     }
     Ok(())
 }

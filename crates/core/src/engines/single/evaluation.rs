@@ -1,15 +1,16 @@
-//! Computes several `F(n)` together, with no checkpoint.
+//! Computes several `F(n)`, `e(n)` or `E(n)` together, with no checkpoint.
 
 use rayon::prelude::*;
 
 use super::costs::layer_and_double_cost;
 use super::pairs::{Route, SECOND_CUT_BITS};
 use super::plan::Cut;
-use super::{layer, small, tail};
+use super::{counts, layer, small, tail};
 use crate::base::error::{Error, Result};
 use crate::base::limits::MAX_VALUE_N;
 use crate::base::needs::Needs;
 use crate::base::number::U256;
+use crate::base::sequence::Quantity;
 use crate::engines::job::Job;
 use crate::math::arith::{mobius, signed};
 
@@ -20,10 +21,12 @@ pub fn require_within_limit(n: u64) -> Result<()> {
     Ok(())
 }
 
-/// Fails unless the two routes gave the same `F(n)`.
-pub fn require_agreement(n: u64, first: U256, second: U256) -> Result<()> {
+/// Fails unless the two routes gave the same `quantity` at `n`.
+pub fn require_agreement(quantity: Quantity, n: u64, first: U256, second: U256) -> Result<()> {
     if first != second {
-        let what = format!("F({n}) is {first} by the first route, but {second} by the second");
+        let symbol = quantity.symbol();
+        let what =
+            format!("{symbol}({n}) is {first} by the first route, but {second} by the second");
         return Err(Error::Inconsistent(what));
     }
     Ok(())
@@ -31,31 +34,45 @@ pub fn require_agreement(n: u64, first: U256, second: U256) -> Result<()> {
 
 /// `F(n)` for each of `ns`.
 pub fn rectangles(job: &Job, ns: &[u64]) -> Result<Vec<U256>> {
-    SquareValues::new(job, ns.to_vec(), Vec::new(), false)?.run(job)
+    quantities(job, Quantity::Rectangles, ns)
 }
 
-/// The work for several `F(n)`, on one route or on both, which is known to fit the memory.
+/// `quantity` for each of `ns`.
+pub fn quantities(job: &Job, quantity: Quantity, ns: &[u64]) -> Result<Vec<U256>> {
+    SquareValues::new(job, quantity, ns.to_vec(), Vec::new(), false)?.run(job)
+}
+
+/// The work for several values, on one route or on both, which is known to fit the memory.
 pub struct SquareValues {
     ns: Vec<u64>,
     known: Vec<(u64, U256)>,
-    /// `None` if every `n` is small.
+    /// `None` if every grid is small enough to count directly.
     first: Option<Evaluation>,
     seconds: Vec<Evaluation>,
 }
 
 impl SquareValues {
     /// With `check`, the second route must agree with the first, and with the `known` values.
-    pub fn new(job: &Job, ns: Vec<u64>, known: Vec<(u64, U256)>, check: bool) -> Result<Self> {
+    pub fn new(
+        job: &Job,
+        quantity: Quantity,
+        ns: Vec<u64>,
+        known: Vec<(u64, U256)>,
+        check: bool,
+    ) -> Result<Self> {
         let sorted = distinct(ns.clone());
-        let has_large = sorted.last().is_some_and(|&largest| largest > small::LAST);
+        let has_large = sorted
+            .last()
+            .is_some_and(|&largest| largest > small::LAST || quantity != Quantity::Rectangles);
         if !has_large && !sorted.is_empty() {
             // The engines set nothing aside for these, but the job itself must fit.
             job.require(1)?;
         }
         let first = has_large.then(|| Cut::cheapest(job, &sorted)).transpose()?;
-        let first = first.map(|cut| Evaluation::new(cut, &sorted, Route::First));
+        let first = first.map(|cut| Evaluation::new(quantity, cut, &sorted, Route::First));
         let all = distinct(ns.iter().copied().chain(known.iter().map(|&(n, _)| n)).collect());
-        let seconds = if check { Evaluation::second_routes(job, &all)? } else { Vec::new() };
+        let seconds =
+            if check { Evaluation::second_routes(job, quantity, &all)? } else { Vec::new() };
         Ok(Self { ns, known, first, seconds })
     }
 
@@ -65,7 +82,7 @@ impl SquareValues {
         self.first.iter().chain(&self.seconds).map(Evaluation::needs).fold(small, Needs::then)
     }
 
-    /// `F(n)` for each `n`, in the order given.
+    /// The value at each `n`, in the order given.
     pub fn run(self, job: &Job) -> Result<Vec<U256>> {
         job.meter.expect(self.needs().cost);
         let mut claims = self.known;
@@ -82,7 +99,7 @@ impl SquareValues {
         let claim = |n: u64| claims[claims.partition_point(|&(other, _)| other < n)].1;
         for second in self.seconds {
             for (&n, again) in second.ns.iter().zip(second.run(job)?) {
-                require_agreement(n, claim(n), again)?;
+                require_agreement(second.quantity, n, claim(n), again)?;
             }
         }
         Ok(self.ns.into_iter().map(claim).collect())
@@ -95,8 +112,9 @@ fn distinct(mut items: Vec<u64>) -> Vec<u64> {
     items
 }
 
-/// The planned work for `F(n)` at ascending `ns`, with one cut and on one route.
+/// The planned work for a quantity at ascending `ns`, with one cut and on one route.
 pub struct Evaluation {
+    pub quantity: Quantity,
     cut: Cut,
     route: Route,
     ns: Vec<u64>,
@@ -105,47 +123,86 @@ pub struct Evaluation {
 }
 
 impl Evaluation {
-    pub(super) fn new(cut: Cut, ns: &[u64], route: Route) -> Self {
+    pub(super) fn new(quantity: Quantity, cut: Cut, ns: &[u64], route: Route) -> Self {
         let mu = mobius(ns.last().map_or(0, |&n| cut.last_divisor(n)));
-        let layers = ns.iter().flat_map(|&n| cut.divisors(n, &mu).map(move |(d, _)| n / d));
-        let cost =
-            cut.tail_cost(ns) + layers.map(|size| layer_and_double_cost(size, route)).sum::<f64>();
-        Self { cut, route, ns: ns.to_vec(), mu, cost }
+        let mut planned = Self { quantity, cut, route, ns: ns.to_vec(), mu, cost: 0.0 };
+        let tailed = planned.with_tails();
+        let tail_cost = if tailed.is_empty() { 0.0 } else { cut.tail_cost(tailed) };
+        planned.cost = tail_cost + ns.iter().map(|&n| planned.upper_cost(n)).sum::<f64>();
+        planned
     }
 
     pub fn needs(&self) -> Needs {
         Needs::in_memory(self.cost, self.cut.bytes)
     }
 
-    /// Plans `F(n)` with no table at all, so that it can check a table.
-    pub fn by_floor_sums(job: &Job, n: u64) -> Result<Self> {
-        Ok(Self::new(Cut::without_table(job, n)?, &[n], Route::First))
+    /// Plans `quantity` at `n` with no table at all, so that it can check a table.
+    pub fn by_floor_sums(job: &Job, quantity: Quantity, n: u64) -> Result<Self> {
+        Ok(Self::new(quantity, Cut::without_table(job, n)?, &[n], Route::First))
     }
 
     /// Plans the second route for ascending `ns`, in groups whose cut lies below all of their `n`,
     /// so that no value is just read from a table.
-    fn second_routes(job: &Job, mut ns: &[u64]) -> Result<Vec<Self>> {
+    fn second_routes(job: &Job, quantity: Quantity, mut ns: &[u64]) -> Result<Vec<Self>> {
         let mut groups = Vec::new();
         while let Some(&largest) = ns.last() {
             let size =
                 (Cut::cheapest(job, &[largest])?.size >> SECOND_CUT_BITS).max(largest.isqrt());
             let (rest, group) = ns.split_at(ns.partition_point(|&n| n <= size).min(ns.len() - 1));
-            groups.push(Self::new(Cut::at(job, group, size)?, group, Route::Second));
+            groups.push(Self::new(quantity, Cut::at(job, group, size)?, group, Route::Second));
             ns = rest;
         }
         Ok(groups)
     }
 
     pub fn run(&self, job: &Job) -> Result<Vec<U256>> {
-        let tails = tail::values(job, &self.cut, &self.ns)?;
-        let value = |(&n, tail): (&u64, U256)| {
-            let divisors: Vec<(u64, i8)> = self.cut.divisors(n, &self.mu).collect();
-            let weighted = |(d, mu): (u64, i8)| {
-                layer::with_double(job, n, d, self.route).map(|sum| signed(mu.into()) * sum)
-            };
-            let layers = divisors.into_par_iter().with_max_len(4).map(weighted);
-            layers.try_reduce(U256::default, |a, b| Ok(a + b)).map(|upper| tail + upper)
+        let mut tails = match self.with_tails() {
+            [] => Vec::new(),
+            ns => tail::values(job, self.quantity, &self.cut, ns)?,
         };
-        self.ns.par_iter().zip(tails).map(value).collect()
+        tails.resize(self.ns.len(), U256::ZERO);
+        self.ns.par_iter().zip(tails).map(|(&n, tail)| Ok(tail + self.upper(job, n)?)).collect()
+    }
+
+    /// The `ns` that need the layers below the cut. Beyond it, `e(n)` has too few layers to share any.
+    fn with_tails(&self) -> &[u64] {
+        match self.quantity {
+            Quantity::Rectangles | Quantity::TotalRemainders => &self.ns,
+            Quantity::Remainders => &self.ns[..self.ns.partition_point(|&n| n <= self.cut.size)],
+        }
+    }
+
+    /// The layers of `E(n)` above the cut.
+    fn upper_layers(&self, n: u64) -> counts::SignedLayers {
+        counts::layers(n, (1..=self.cut.last_divisor(n)).map(|d| (d, self.mu[d as usize])))
+    }
+
+    fn upper_cost(&self, n: u64) -> f64 {
+        match self.quantity {
+            _ if n <= self.cut.size => 0.0,
+            Quantity::Rectangles => {
+                let divisors = self.cut.divisors(n, &self.mu);
+                divisors.map(|(d, _)| layer_and_double_cost(n / d, self.route)).sum()
+            }
+            Quantity::Remainders => counts::cost(&counts::layers_of_divisors(n), 3.0),
+            Quantity::TotalRemainders => counts::cost(&self.upper_layers(n), 2.0),
+        }
+    }
+
+    /// What the value at `n` has beyond its tail.
+    fn upper(&self, job: &Job, n: u64) -> Result<U256> {
+        match self.quantity {
+            _ if n <= self.cut.size => Ok(U256::ZERO),
+            Quantity::Rectangles => {
+                let divisors: Vec<(u64, i8)> = self.cut.divisors(n, &self.mu).collect();
+                let weighted = |(d, mu): (u64, i8)| {
+                    layer::with_double(job, n, d, self.route).map(|sum| signed(mu.into()) * sum)
+                };
+                let layers = divisors.into_par_iter().with_max_len(4).map(weighted);
+                layers.try_reduce(U256::default, |a, b| Ok(a + b))
+            }
+            Quantity::Remainders => counts::remainders(job, n, self.route),
+            Quantity::TotalRemainders => counts::total_of(job, self.upper_layers(n), self.route),
+        }
     }
 }

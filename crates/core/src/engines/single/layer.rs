@@ -77,10 +77,10 @@ pub fn share(job: &Job, n: u64, d: u64, class: RowClass, route: Route) -> Result
 
 /// `Z(L)` for each `L` of `sizes`, on all threads. Each point's slack is one more in `L + 1` than
 /// in `L`, so the difference of the two layers' sums counts the points.
-pub(super) fn moments(job: &Job, sizes: Range<u64>) -> Result<Vec<Triple>> {
+pub(super) fn moments(job: &Job, sizes: Range<u64>, route: Route) -> Result<Vec<Triple>> {
     let cone = |size: u64| {
         let rows = |class: RowClass| class.ys(last_y(size)).map(|y| PairRow::new(size, 1, y));
-        let chunks = RowClass::chunks(size).map(|class| half_cone(job, rows(class), Route::First));
+        let chunks = RowClass::chunks(size).map(|class| half_cone(job, rows(class), route));
         chunks.try_reduce(SlackSums::default, |a, b| Ok(add(a, b)))
     };
     let cones: Vec<SlackSums> =

@@ -5,6 +5,7 @@ use super::pairs::{Route, SECOND_CUT_BITS};
 use super::parts::{Part, band_count, share_cost, share_count, tail_cut};
 use crate::base::error::Result;
 use crate::base::number::U256;
+use crate::base::sequence::Quantity;
 use crate::engines::job::Job;
 
 /// A tail is saved only when it ends, so it may cost at most about two hours of one core.
@@ -145,9 +146,11 @@ impl Ledger {
     /// `check`, and forgets the parts that are in doubt.
     pub fn settle(&mut self, check: bool) -> Result<Option<U256>> {
         match (self.total(Route::First), self.total(Route::Second)) {
-            (Some(first), Some(second)) => require_agreement(self.n, first, second)
-                .map(|()| Some(first))
-                .inspect_err(|_| self.forget_doubtful()),
+            (Some(first), Some(second)) => {
+                require_agreement(Quantity::Rectangles, self.n, first, second)
+                    .map(|()| Some(first))
+                    .inspect_err(|_| self.forget_doubtful())
+            }
             (first, _) => Ok(first.filter(|_| !check)),
         }
     }

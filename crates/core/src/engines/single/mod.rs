@@ -15,6 +15,7 @@ mod block;
 mod bound_tests;
 mod bounds;
 pub(crate) mod costs;
+mod counts;
 mod estimate;
 mod evaluation;
 mod formula;
@@ -33,6 +34,7 @@ mod tail;
 mod tests;
 mod wide;
 
+pub use counts::tuples_up_to;
 pub use evaluation::{
-    Evaluation, SquareValues, rectangles, require_agreement, require_within_limit,
+    Evaluation, SquareValues, quantities, rectangles, require_agreement, require_within_limit,
 };

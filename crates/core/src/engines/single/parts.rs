@@ -15,6 +15,7 @@ use super::tail;
 use crate::base::error::{Error, Result};
 use crate::base::limits::{MAX_TABLE_N, MAX_VALUE_N};
 use crate::base::number::U256;
+use crate::base::sequence::Quantity;
 use crate::engines::job::Job;
 use crate::math::arith::{mobius_at, signed};
 
@@ -78,7 +79,12 @@ impl Part {
     /// The part's sum. A tail runs on all threads, and shares on this one.
     pub fn compute(&self, job: &Job, n: u64) -> Result<U256> {
         if self.is_tail() {
-            return Ok(tail::values(job, &tail_cut(job, n, self.band)?, &[n])?[0]);
+            return Ok(tail::values(
+                job,
+                Quantity::Rectangles,
+                &tail_cut(job, n, self.band)?,
+                &[n],
+            )?[0]);
         }
         let mut sum = U256::ZERO;
         for share in self.shares.clone() {

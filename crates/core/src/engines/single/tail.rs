@@ -4,10 +4,12 @@
 use rayon::prelude::*;
 
 use super::formula::{closed_part, placements};
-use super::layer;
+use super::pairs::Route;
 use super::plan::Cut;
+use super::{counts, layer};
 use crate::base::error::{Error, Result};
 use crate::base::number::U256;
+use crate::base::sequence::Quantity;
 use crate::engines::job::Job;
 use crate::engines::planner::KernelPlan;
 use crate::engines::recover::{BLOCK_LEN, Block, Recovery};
@@ -40,12 +42,13 @@ impl Tail<'_> {
     }
 }
 
-/// The tail for each of the ascending `ns`. For those within the cut, that is all of `F(n)`.
-pub(super) fn values(job: &Job, cut: &Cut, ns: &[u64]) -> Result<Vec<U256>> {
-    job.with_second_try(|| attempt(job, cut, ns))
+/// The tail for each of the ascending `ns`. For those within the cut, that is all of `quantity`.
+/// `e(n)` has no tail, so all its `n` must be within the cut.
+pub(super) fn values(job: &Job, quantity: Quantity, cut: &Cut, ns: &[u64]) -> Result<Vec<U256>> {
+    job.with_second_try(|| attempt(job, quantity, cut, ns))
 }
 
-fn attempt(job: &Job, cut: &Cut, ns: &[u64]) -> Result<Vec<U256>> {
+fn attempt(job: &Job, quantity: Quantity, cut: &Cut, ns: &[u64]) -> Result<Vec<U256>> {
     let (within, beyond) = ns.split_at(ns.partition_point(|&n| n <= cut.size));
     let small = SmallMertens::new(beyond.last().copied().unwrap_or(0));
     let start = |&n: &u64| {
@@ -53,7 +56,7 @@ fn attempt(job: &Job, cut: &Cut, ns: &[u64]) -> Result<Vec<U256>> {
             n,
             mertens: Mertens::new(n, &small, &job.meter)?,
             divisor: n,
-            last_double: 2 * cut.last_divisor(n),
+            last_double: if quantity == Quantity::Rectangles { 2 * cut.last_divisor(n) } else { 0 },
             sum: Triple::default(),
         })
     };
@@ -61,24 +64,32 @@ fn attempt(job: &Job, cut: &Cut, ns: &[u64]) -> Result<Vec<U256>> {
     for tail in &mut tails {
         layer::disturb(job, "mertens", &mut tail.mertens.last_mut().0[0]);
     }
+    let of_layers = |n: u64, sum: Triple| match quantity {
+        Quantity::Rectangles => closed_part(n) + placements(n, sum),
+        Quantity::Remainders | Quantity::TotalRemainders => {
+            counts::closed_part(n) + (sum.0[0] << 1)
+        }
+    };
     let mut values = match &cut.table {
         Some(plan) => {
-            let (values, last) = from_table(job, plan, within, &mut tails)?;
+            let (values, last) = from_table(job, quantity, plan, within, &mut tails)?;
             // Every entry of the table counts in its last layer.
-            if !tails.is_empty() && layer::moments(job, cut.size..cut.size + 1)? != [last] {
+            if !tails.is_empty()
+                && layer::moments(job, cut.size..cut.size + 1, Route::First)? != [last]
+            {
                 let what = format!("the table to m = {} differs from floor sums", cut.size);
                 return Err(Error::Inconsistent(what));
             }
             values
         }
         None => {
-            let moments = layer::moments(job, 0..cut.size + 1)?;
+            let moments = layer::moments(job, 0..cut.size + 1, Route::First)?;
             tails.iter_mut().for_each(|tail| tail.take(0, &moments));
             // Only n ≤ 1 is within its own root, and it has no layers.
-            within.iter().copied().map(closed_part).collect()
+            within.iter().map(|&n| of_layers(n, Triple::default())).collect()
         }
     };
-    values.extend(tails.iter().map(|tail| closed_part(tail.n) + placements(tail.n, tail.sum)));
+    values.extend(tails.iter().map(|tail| of_layers(tail.n, tail.sum)));
     Ok(values)
 }
 
@@ -86,6 +97,7 @@ fn attempt(job: &Job, cut: &Cut, ns: &[u64]) -> Result<Vec<U256>> {
 /// moments of the last layer that the tails took.
 fn from_table(
     job: &Job,
+    quantity: Quantity,
     plan: &KernelPlan,
     mut ns: &[u64],
     tails: &mut [Tail],
@@ -104,7 +116,7 @@ fn from_table(
         for (sums, block) in recovery.push(job, kernels, BLOCK_LEN)? {
             if let Some(here @ [_, ..]) = ns.split_off(..ns.partition_point(|&n| n < block.end())) {
                 block_values.clear();
-                sums.push_values(block, &mut block_values);
+                sums.push(quantity, block, &mut block_values);
                 values.extend(here.iter().map(|n| block_values[(n - block.start) as usize]));
             }
         }

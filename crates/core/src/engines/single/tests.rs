@@ -9,6 +9,7 @@ use super::parts::{self, Part};
 use super::plan::Cut;
 use crate::base::error::Error;
 use crate::base::number::U256;
+use crate::base::sequence::Quantity;
 use crate::engines::euclid::plain;
 use crate::engines::fault::Fault;
 use crate::engines::job::Job;
@@ -17,7 +18,8 @@ use crate::testing::random_options;
 use crate::{Options, table, value, values};
 
 fn by_floor_sums(n: u64, options: &Options) -> U256 {
-    Job::run(options, |job| Evaluation::by_floor_sums(job, n)?.run(job)).unwrap()[0]
+    Job::run(options, |job| Evaluation::by_floor_sums(job, Quantity::Rectangles, n)?.run(job))
+        .unwrap()[0]
 }
 
 #[test]
@@ -44,7 +46,8 @@ fn values_equal_the_table_under_random_cuts_and_settings() {
         ns.sort_unstable();
         let size = 512 + random.u64(..8000);
         let cut_there = Job::run(&options, |job| {
-            Evaluation::new(Cut::at(job, &ns, size)?, &ns, Route::Second).run(job)
+            Evaluation::new(Quantity::Rectangles, Cut::at(job, &ns, size)?, &ns, Route::Second)
+                .run(job)
         });
         assert!(cut_there.unwrap().into_iter().eq(ns.iter().map(|&n| expected[n as usize])));
     }
