@@ -31,7 +31,7 @@ pub(super) struct VerifyArguments {
     /// A b-file, table, list, JSON or .absbp.xz, perhaps compressed; a store's folder; or - for standard input
     #[arg(value_name = "FILE", required = true)]
     files: Vec<PathBuf>,
-    /// rectangles, oblique, nonsquare-quarter or triangle [default: what a label or the file's name says, else rectangles]
+    /// Any sequence of `table` [default: what a label or the file's name says, else rectangles]
     #[arg(long, value_name = "NAME")]
     sequence: Option<Sequence>,
     /// The column that holds the values: its name or JSON key, or its number from 1

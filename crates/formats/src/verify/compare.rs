@@ -14,7 +14,7 @@ use latrect_core::Sequence;
 use latrect_core::U256;
 use latrect_core::unstable::Emitter;
 use latrect_core::unstable::Job;
-use latrect_core::unstable::{GridSeries, Terms, single};
+use latrect_core::unstable::{GridSeries, Quantity, Terms, single};
 use latrect_core::{Error, Result};
 
 /// How many single values share their work at a time.
@@ -41,6 +41,7 @@ fn require_any_grid(job: &Job, sequence: Sequence, has_own_grids: bool) -> Resul
              that count points give {}",
             job.dialect.sequence(Sequence::Rectangles)
         ),
+        (Terms::OfEuclid(..), true) => format!("{name} counts on no grid, but some rows give one"),
         (_, true) => format!("{name} is for square grids only, and some rows give others"),
         (_, false) => format!("{name} takes no height; leave out {height}"),
     }))
@@ -60,7 +61,9 @@ impl ReadFile {
             strict_from: name.is_b_file.then(|| name.guess(hints.sequence).first_index()),
             column: hints.column.as_deref(),
             has_offset: hints.offset.is_some(),
-            may_fall: hints.modulus.is_some() || hints.height.is_some(),
+            may_fall: hints.modulus.is_some()
+                || hints.height.is_some()
+                || name.guess(hints.sequence).quantity() == Quantity::Remainders,
             dialect: job.dialect,
         };
         let read = || {
@@ -129,13 +132,17 @@ pub fn compare(job: &Job, files: &mut [ReadFile]) -> Result<()> {
             None => on_squares.push(file),
         }
     }
-    compare_squares(job, &mut on_squares)?;
+    let quantity = |file: &&mut ReadFile| file.report.sequence.quantity();
+    on_squares.sort_by_key(quantity);
+    for alike in on_squares.chunk_by_mut(|a, b| quantity(a) == quantity(b)) {
+        compare_squares(job, quantity(&alike[0]), alike)?;
+    }
     on_squares
         .into_iter()
         .try_for_each(|file| grids::compare_rows(job, &mut file.entries.grids, &mut file.report))
 }
 
-fn compare_squares(job: &Job, files: &mut [&mut ReadFile]) -> Result<()> {
+fn compare_squares(job: &Job, quantity: Quantity, files: &mut [&mut ReadFile]) -> Result<()> {
     let table_end = census::table_end(files.iter().map(|file| &file.entries.census));
     if table_end > 0 {
         let mut sink = |first_n: u64, counts: &[U256]| {
@@ -146,7 +153,7 @@ fn compare_squares(job: &Job, files: &mut [&mut ReadFile]) -> Result<()> {
             }
             Ok(())
         };
-        Emitter::new(0..table_end, Sequence::Rectangles, &mut sink).compute(job)?;
+        Emitter::of_quantity(0..table_end, quantity, &mut sink).compute(job)?;
     }
     loop {
         let mut batch: Vec<(usize, Entry)> = Vec::new();
@@ -161,7 +168,9 @@ fn compare_squares(job: &Job, files: &mut [&mut ReadFile]) -> Result<()> {
             return Ok(());
         }
         let ns: Vec<u64> = batch.iter().map(|(_, entry)| entry.n).collect();
-        for ((place, entry), count) in batch.into_iter().zip(single::rectangles(job, &ns)?) {
+        for ((place, entry), count) in
+            batch.into_iter().zip(single::quantities(job, quantity, &ns)?)
+        {
             files[place].report.record(entry, count);
         }
     }

@@ -62,9 +62,10 @@ pub(super) fn diagnosis(
             } else {
                 "start the list at the sequence's first term"
             };
-            let hint = match report.sequence {
-                Sequence::Triangle => "the triangle starts at index 1",
-                _ => "n counts points, not cells",
+            let hint = match report.sequence.terms() {
+                Terms::TriangleOfGrids => "the triangle starts at index 1",
+                Terms::OfEuclid(..) => "the sequence starts at n = 1",
+                Terms::OnAnyGrid { .. } | Terms::OnSquares(_) => "n counts points, not cells",
             };
             return Ok(Some(format!(
                 "line {line}: the indices are shifted by one: the value given for n is the term for {term} \
@@ -156,7 +157,9 @@ fn went_through_a_double(&Mismatch { found, expected, .. }: &Mismatch) -> bool {
 /// Whether each listed wrong value is term `n + shift` of `sequence`.
 fn explains(job: &Job, report: &Report, sequence: Sequence, shift: i64) -> Result<bool> {
     let is_plain = report.modulus.is_none() && report.first_wrong.iter().all(|it| it.k.is_none());
-    if !is_plain || [sequence, report.sequence].contains(&Sequence::Triangle) {
+    let follows_f =
+        |it: Sequence| matches!(it.terms(), Terms::OnAnyGrid { .. } | Terms::OnSquares(_));
+    if !(is_plain && follows_f(sequence) && follows_f(report.sequence)) {
         return explains_afresh(job, report, sequence, shift);
     }
     for (place, &Mismatch { n, found, rectangles, .. }) in report.first_wrong.iter().enumerate() {
@@ -193,10 +196,14 @@ fn explains_afresh(job: &Job, report: &Report, sequence: Sequence, shift: i64) -
             }
             (_, Some(_)) => return Ok(false),
         };
-        if sides.n > SMALL_N
-            || sides.k > MAX_VALUE_N
-            || found != report.reduced(sequence.term_on(n, sides.k, rectangles_on(job, sides)?))
-        {
+        if sides.n > SMALL_N || sides.k > MAX_VALUE_N {
+            return Ok(false);
+        }
+        let quantity = match sequence.terms() {
+            Terms::OfEuclid(quantity, _) => single::quantities(job, quantity, &[n])?[0],
+            _ => rectangles_on(job, sides)?,
+        };
+        if found != report.reduced(sequence.term_on(n, sides.k, quantity)) {
             return Ok(false);
         }
     }

@@ -10,6 +10,7 @@ use latrect_core::Sequence;
 use latrect_core::U256;
 use latrect_core::unstable::Emitter;
 use latrect_core::unstable::Job;
+use latrect_core::unstable::Terms;
 use latrect_core::unstable::asymptotic;
 use latrect_core::{Error, Result};
 
@@ -108,8 +109,8 @@ fn by_size(
     warnings: &mut Vec<String>,
 ) -> Result<u64> {
     let first = sequence.first_index();
-    if sequence == Sequence::Triangle {
-        // Its terms rise and fall, so their size does not tell.
+    if matches!(sequence.terms(), Terms::TriangleOfGrids | Terms::OfEuclid(..)) {
+        // No law tells their index from their size.
         return Ok(first);
     }
     let (small_terms, mut votes) = (small_terms(job, sequence)?, BTreeMap::new());
