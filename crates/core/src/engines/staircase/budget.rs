@@ -1,5 +1,8 @@
 //! The staircase's limit, time and memory.
 
+use super::atoms::Atom;
+use super::region::{IndexBox, Interval, Region};
+use super::schedule::leaf_len;
 use crate::base::error::{Error, Result};
 use crate::engines::job::Job;
 use crate::engines::sieve::ALIGNMENT;
@@ -26,7 +29,7 @@ pub fn cost(end: u64) -> f64 {
 /// The measured peak of memory, with a margin. The tree of denominators holds two words an entry on
 /// each level. The rest is the largest step of the recursion, and what further threads work on
 /// beside it or leave with the allocator.
-pub(super) fn bytes(job: &Job, end: u64) -> u64 {
+fn bytes(job: &Job, end: u64) -> u64 {
     let levels = u64::from((end.isqrt() / 16).max(16).ilog2());
     let for_threads = match job.threads {
         1 => 0,
@@ -43,4 +46,44 @@ pub fn require(job: &Job, end: u64) -> Result<u64> {
         return Err(Error::Invalid("the staircase engine stops at N = 2^30; use the sieve".into()));
     }
     job.require(bytes(job, end)).map(|()| bytes(job, end))
+}
+
+/// The peak of memory of one sum to `len` coefficients, modulo so many `primes`. The tree is counted
+/// exactly, and the other factors are measured ones with a margin.
+pub(super) fn operator_bytes(
+    job: &Job,
+    region: Region,
+    [u, v]: [Atom; 2],
+    k: usize,
+    len: usize,
+    primes: usize,
+) -> u64 {
+    let IndexBox { i, j } = region.root(k);
+    let tree = 8 * tree_words(j, leaf_len(k), len);
+    // The inverse of the root's denominator, the last product, and the residues.
+    let division = (48 + 8 * primes as u64) * len as u64;
+    // A numerator spans no more exponents than the root's. On each level at which the precision cuts
+    // them, the recursion holds several of full length.
+    let reach = |atom: Atom, interval: Interval| {
+        let degree = u64::from(atom.power) * interval.degree() as u64;
+        (degree + atom.exponent(interval.last).min(len) as u64) as f64
+    };
+    let span = reach(u, i) + reach(v, j);
+    let depth = (2.0 * j.len() as f64 / leaf_len(k) as f64).log2();
+    let cut_levels = (span / len as f64).log2().clamp(0.0, depth);
+    let a_level = if region == Region::Wedge { 88.0 } else { 68.0 };
+    let for_threads = match job.threads {
+        1..=2 => 1.0,
+        3..=4 => 1.5,
+        _ => 2.0,
+    };
+    let recursion = span.min(len as f64) * (72.0 + a_level * cut_levels) * for_threads;
+    tree + division + recursion as u64
+}
+
+/// The coefficients of all denominators from `interval` down, each cut to `len`.
+fn tree_words(interval: Interval, leaf_len: usize, len: usize) -> u64 {
+    let halves = (interval.len() > leaf_len).then(|| interval.halves()).into_iter().flatten();
+    let below: u64 = halves.map(|half| tree_words(half, leaf_len, len)).sum();
+    (interval.degree() + 1).min(len) as u64 + below
 }

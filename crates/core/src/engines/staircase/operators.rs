@@ -1,7 +1,7 @@
 //! `Wedge` and `Triangle` for any two families (the paper's section 6).
 
 use super::atoms::{Atom, Family, PairSum};
-use super::budget::{MAX_N, bytes};
+use super::budget::{MAX_N, operator_bytes};
 use super::cross::Traversal;
 use super::region::Region;
 use super::schedule::leaf_len;
@@ -42,12 +42,13 @@ pub fn exact(
         ));
     }
     let len = degree as usize + 1;
+    // A larger `i` has no term up to the degree.
+    let k = k.min(degree.checked_div(u.shift).unwrap_or(k));
     if k < 2 {
         return Job::run(request, |job| job.require(16 * degree).map(|()| vec![0; len]));
     }
     Job::run(request, |job| {
-        // Each level of the tree holds about k² words.
-        job.require(bytes(job, (degree + 1).max(k * k)))?;
+        job.require(operator_bytes(job, region, [u, v], k as usize, len, primes(bound).len()))?;
         job.with_second_try(|| {
             let mut coefficients = by_primes(job, region, [u, v], k as usize, len, bound)?;
             job.disturb("staircase coefficients", &mut coefficients);
@@ -59,6 +60,12 @@ pub fn exact(
     })
 }
 
+/// The primes that fix a coefficient of size at most `bound`. Each has more than 49 bits, and the
+/// sign takes one.
+fn primes(bound: U256) -> &'static [u64] {
+    &PRIMES[..(bound.bit_len() + 1).div_ceil(49)]
+}
+
 /// The first `len` coefficients, of size at most `bound`, from their residues.
 fn by_primes(
     job: &Job,
@@ -68,8 +75,7 @@ fn by_primes(
     len: usize,
     bound: U256,
 ) -> Result<Vec<i128>> {
-    // Each prime has more than 49 bits, and the sign takes one.
-    let primes = &PRIMES[..(bound.bit_len() + 1).div_ceil(49)];
+    let primes = primes(bound);
     job.meter.expect(1e9 * primes.len() as f64);
     let mut crt = Crt::new();
     for field in primes.iter().copied().map(Field::new) {
@@ -138,6 +144,26 @@ mod tests {
                 }
                 assert_eq!(exact(region, u, v, k, degree, &Options::new()).unwrap(), expected);
             }
+        }
+    }
+
+    /// The peaks are resident sizes in MB, measured on Linux with two threads.
+    #[test]
+    fn the_claimed_memory_is_near_the_measured_peak() {
+        for (region, k, degree, power, peak) in [
+            (Region::Triangle, 6000, 6000, 1, 19),
+            (Region::Wedge, 10_000, 10_000, 2, 91),
+            (Region::Triangle, 10, 1_000_000, 1, 43),
+            (Region::Triangle, 1000, 1_000_000, 1, 112),
+            (Region::Wedge, 1000, 700_000, 2, 292),
+        ] {
+            let (atom, options) = (Atom::new(1, power), Options::new().threads(2).memory(1));
+            let Err(Error::Memory { needed, .. }) = exact(region, atom, atom, k, degree, &options)
+            else {
+                panic!("one byte is too little");
+            };
+            let claimed = needed / 1_000_000;
+            assert!((peak..peak * 3 / 2 + 32).contains(&claimed), "{k} {degree}: {claimed}");
         }
     }
 
