@@ -20,6 +20,7 @@
 pub mod cli;
 mod options;
 mod plan;
+pub mod remainder;
 pub mod staircase;
 mod system;
 mod table;

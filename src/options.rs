@@ -29,7 +29,8 @@ use latrect_store::{CheckpointFile, StoreFolder};
 /// |---|---|---|
 /// | [`table`](crate::table), [`stream_table`](crate::stream_table) | `sequence`, `height`, `engine`, `check`, `store` | `modulus` |
 /// | [`value`](crate::value), [`values`](crate::values) | `sequence`, `height`, `engine`, `check`, `store`, `checkpoint` | `modulus` |
-/// | [`kernels`](crate::kernels) | `engine`, `check` | `modulus` |
+/// | [`kernels`](crate::kernels) | `engine`, `check`, `store` | `modulus` |
+/// | [`remainder::table`](crate::remainder::table), [`remainder::values`](crate::remainder::values) | `engine`, `check`, `store` | `modulus` |
 /// | [`grid`](crate::grid) | `sequence`, `check` | `height`, `engine`, `store`, `checkpoint`, `modulus` |
 /// | [`verify`](crate::verify), [`verify_reader`](crate::verify_reader) | `sequence`, `height`, `engine`, `column`, `offset`, `modulus` | |
 /// | [`wedge`](crate::staircase::wedge), [`triangle`](crate::staircase::triangle) | | `modulus` |

@@ -84,7 +84,7 @@ pub fn admit(call: &Call, options: &Options) -> Result<()> {
 
 fn require_disk(call: &Call, options: &Options, needs: &Needs) -> Result<()> {
     match (call, &options.store) {
-        (Call::Table { .. }, Some(folder)) => {
+        (Call::Table { .. } | Call::Kernels { .. }, Some(folder)) => {
             StoreFolder(folder.clone()).require_disk(needs.disk_bytes)
         }
         _ => Ok(()),
@@ -94,10 +94,12 @@ fn require_disk(call: &Call, options: &Options, needs: &Needs) -> Result<()> {
 /// The plan of `call`, whose caller adds `own_cost` nanoseconds of work.
 pub fn plan_call(call: &Call, options: &Options, own_cost: f64) -> Result<Plan> {
     let (mut settled, mut refusal) = (on_this_machine(options)?, None);
-    settled.observer = None;
     // Given what one stage of the planning lacked, a later stage may ask for more.
     let needs = loop {
-        match call.needs(&settled) {
+        let needs = call.needs(&settled);
+        // Only the first attempt is heard, so that its advice comes once.
+        settled.observer = None;
+        match needs {
             Err(lack @ Error::Memory { needed, allowed }) if needed > allowed => {
                 refusal.get_or_insert(lack);
                 if settled.memory.replace(needed) == Some(needed) {

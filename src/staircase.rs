@@ -3,6 +3,7 @@
 //! [`wedge`] and [`triangle`] expand a sum of products of [`Atom`]s over an index region into a
 //! power series, in `O(N log² N)` for `k ≈ √N`. They are the tool behind
 //! [`Engine::Staircase`](crate::Engine::Staircase), and serve any count of that shape.
+//! `examples/staircase_sums.rs` shows how a sum over all indices is covered by `k ≈ √N`.
 
 use crate::options::{Options, on_this_machine};
 use latrect_core::Result;

@@ -3,6 +3,7 @@
 use std::ops::RangeInclusive;
 
 use crate::options::{Options, on_this_machine};
+use crate::workload::Workload;
 use latrect_core::{Kernel, Result, U256};
 
 /// The terms of the options' sequence for each `n` in `range`.
@@ -18,7 +19,8 @@ use latrect_core::{Kernel, Result, U256};
 /// If the range passes [`MAX_TABLE_N`](crate::MAX_TABLE_N), the run does not fit the memory or is cancelled, the store
 /// cannot be used, or the check fails.
 pub fn table(range: RangeInclusive<u64>, options: &Options) -> Result<Vec<U256>> {
-    latrect_core::table(range, &on_this_machine(options)?)
+    let options = Workload::entries(*range.end()).settle(options)?;
+    latrect_core::table(range, &options)
 }
 
 /// Like [`table`], but hands the terms to `sink` as they come: in order, in blocks, each with the
@@ -46,21 +48,24 @@ pub fn stream_table(
     latrect_core::stream_table(range, &on_this_machine(options)?, sink)
 }
 
-/// The kernels for each `m` in `range`.
+/// The kernels for each `m` in `range`. The options' store is filled as for a table, and they are
+/// rebuilt from it.
 ///
 /// ```
 /// // 2·2 + 1·1 is the only tuple of threshold 5.
 /// let kernel = latrect::kernels(5..=5, &latrect::Options::new())?[0];
 /// assert_eq!((kernel.h, kernel.c, kernel.x, kernel.y), (1, 1, 8, 4));
+/// assert_eq!((kernel.h_star(), kernel.c_star()), (1, 1));
 /// # Ok::<(), latrect::Error>(())
 /// ```
 ///
 /// # Errors
 ///
 /// If the range passes [`MAX_TABLE_N`](crate::MAX_TABLE_N), the run does not fit the memory or is
-/// cancelled, or the check fails.
+/// cancelled, the store cannot be used, or the check fails.
 pub fn kernels(range: RangeInclusive<u64>, options: &Options) -> Result<Vec<Kernel>> {
-    latrect_core::unstable::kernels(range, &on_this_machine(options)?)
+    let options = Workload::entries(*range.end()).settle(options)?;
+    latrect_core::unstable::kernels(range, &options)
 }
 
 /// The counts on every grid up to `n×k`, row by row: entry `i·k + j` is `R(i + 1, j + 1)`.
@@ -76,5 +81,5 @@ pub fn kernels(range: RangeInclusive<u64>, options: &Options) -> Result<Vec<Kern
 /// fails. If the options name a height, a store, a checkpoint, an engine, or a sequence other than
 /// the rectangles or the oblique ones.
 pub fn grid(n: u64, k: u64, options: &Options) -> Result<Vec<u128>> {
-    latrect_core::grid(n, k, &on_this_machine(options)?)
+    latrect_core::grid(n, k, &Workload::entries(n.saturating_mul(k)).settle(options)?)
 }

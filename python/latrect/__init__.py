@@ -7,23 +7,28 @@
 1156071168968
 """
 
+from . import staircase
 from ._errors import DamagedStoreError, TooLargeError
 from ._grid import grid
 from ._kernels import Kernels, kernels
 from ._native import VERSION as __version__
 from ._pictures import Picture, draw, plot
 from ._plan import Plan, plan
+from ._remainder import A, B, Spectrum, remainder, spectrum
 from ._stream import iter_table
 from ._table import Table, table, value, values
 from ._verify import Mismatch, Report, verify
 
 __all__ = [
+    "A",
+    "B",
     "DamagedStoreError",
     "Kernels",
     "Mismatch",
     "Picture",
     "Plan",
     "Report",
+    "Spectrum",
     "Table",
     "TooLargeError",
     "__version__",
@@ -33,6 +38,9 @@ __all__ = [
     "kernels",
     "plan",
     "plot",
+    "remainder",
+    "spectrum",
+    "staircase",
     "table",
     "value",
     "values",

@@ -2,7 +2,7 @@
 
 import operator
 import os
-from typing import NamedTuple, SupportsIndex
+from typing import Any, NamedTuple, SupportsFloat, SupportsIndex
 
 from . import _native
 from ._errors import TooLargeError
@@ -36,6 +36,28 @@ def rows(n: SupportsIndex, start: SupportsIndex | None, first: int) -> tuple[int
         if not 0 <= first <= last:
             raise ValueError(f"start must be from 0 to n = {last}")
     return first, last
+
+
+def picture_range(n: SupportsIndex, start: SupportsIndex | None) -> tuple[int | None, int]:
+    """The first index of a plot or a spectrum if it is given, and the last."""
+    first = None if start is None else index("start", start, _native.MAX_TABLE_N)
+    return first, index("n", n, _native.MAX_TABLE_N)
+
+
+def real(name: str, value: SupportsFloat) -> float:
+    if not isinstance(value, SupportsFloat):
+        raise TypeError(f"{name} must be a number, not {type(value).__name__}")
+    return float(value)
+
+
+def grid_sides(asked: Any) -> tuple[int, int | None]:
+    """An n with no height, or a pair (n, k)."""
+    if not (isinstance(asked, tuple | list) or getattr(asked, "ndim", 0) == 1):
+        return index("n", asked, _native.MAX_VALUE_N), None
+    if len(asked) != 2:
+        raise ValueError(f"a grid is a pair (n, k), not {len(asked)} numbers")
+    n, k = asked
+    return index("n", n, _native.MAX_VALUE_N), index("k", k, _native.MAX_VALUE_N)
 
 
 def row_height(height: SupportsIndex | None, last: int) -> int | None:

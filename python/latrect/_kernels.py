@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any, NamedTuple, SupportsIndex
 
 from . import _arguments, _native
-from ._arguments import Size
+from ._arguments import AnyPath, Size
 from ._progress import Progress, Watcher
 
 if TYPE_CHECKING:
@@ -31,6 +31,25 @@ class Kernels(NamedTuple):
     X: NDArray[Any]
     Y: NDArray[Any]
 
+    @property
+    def h_star(self) -> NDArray[Any]:
+        """The primitive count h*."""
+        counts: NDArray[Any] = (self.X - 2 * ((self.m - 1).clip(0) // 2)) // 4
+        return counts
+
+    @property
+    def c_star(self) -> NDArray[Any]:
+        """The primitive gap sum c*, in the type of ``Y``."""
+        gaps: NDArray[Any] = self.Y // 4
+        return gaps
+
+    def to_pandas(self, *, primitive: bool = False) -> Any:
+        """A ``DataFrame`` with a column for each field. ``primitive`` adds h_star and c_star."""
+        import pandas as pd
+
+        more = ("h_star", "c_star") if _arguments.flag("primitive", primitive) else ()
+        return pd.DataFrame({name: getattr(self, name) for name in (*self._fields, *more)})
+
 
 def exact_array(low: bytearray, high: bytearray) -> NDArray[Any]:
     """Joins each entry's low 63 bits to the rest, which ``high`` has up to the last wide entry."""
@@ -53,6 +72,7 @@ def kernels(
     threads: SupportsIndex | None = None,
     memory: Size | None = None,
     check: bool = False,
+    store: AnyPath | None = None,
     progress: Progress = None,
 ) -> Kernels:
     """The exact kernels for m from ``start``, by default 1, to ``n``.
@@ -61,13 +81,16 @@ def kernels(
     [0, 0, 0, 0, 1, 0, 2, 2]
 
     ``check`` holds the kernels up to ``n`` to the F(n + 1) that floor sums give.
+    A ``store`` is filled as for a table, and the kernels are rebuilt from it.
     The other arguments and the exceptions are those of :func:`table`.
     """
     # NumPy takes longer to import than the command takes to print a small table.
     import numpy as np
 
     first, last = _arguments.rows(n, start, 1)
-    settings = _arguments.settings(engine=engine, threads=threads, memory=memory, check=check)
+    settings = _arguments.settings(
+        engine=engine, threads=threads, memory=memory, check=check, store=store
+    )
     with Watcher(progress) as watcher:
         columns = _native.kernels(watcher, settings, first, last)
     thresholds = np.arange(first, last + 1, dtype=np.int64)

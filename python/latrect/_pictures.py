@@ -3,7 +3,7 @@
 import os
 from dataclasses import dataclass
 from pathlib import Path
-from typing import SupportsIndex
+from typing import SupportsFloat, SupportsIndex
 
 from . import _arguments, _native
 from ._arguments import AnyPath, Size
@@ -47,22 +47,31 @@ class Picture:
 def plot(
     n: SupportsIndex,
     *,
+    start: SupportsIndex | None = None,
     spectrum: bool = False,
+    highest: SupportsFloat | None = None,
     engine: str = "auto",
     threads: SupportsIndex | None = None,
     memory: Size | None = None,
     store: AnyPath | None = None,
     progress: Progress = None,
 ) -> Picture:
-    """How F approaches its asymptotic law up to ``n``, and the remainder.
+    """How F approaches its asymptotic law from ``start`` to ``n``, and the remainder.
 
     With ``spectrum``, it is the remainder's Fourier transform against ln n instead, with the zeros
-    of ζ marked. The other arguments and the exceptions are those of :func:`table`.
+    of ζ marked, and ``start`` and ``highest`` are those of :func:`spectrum`. The other arguments
+    and the exceptions are those of :func:`table`.
     """
-    last = _arguments.index("n", n, _native.MAX_TABLE_N)
+    first, last = _arguments.picture_range(n, start)
+    frequency = None
+    if _arguments.flag("spectrum", spectrum):
+        given = _native.DEFAULT_FREQUENCY if highest is None else highest
+        frequency = _arguments.real("highest", given)
+    elif highest is not None:
+        raise ValueError("highest is a frequency, and needs spectrum=True")
     settings = _arguments.settings(engine=engine, threads=threads, memory=memory, store=store)
     with Watcher(progress) as watcher:
-        svg, png = _native.plot(watcher, settings, last, _arguments.flag("spectrum", spectrum))
+        svg, png = _native.plot(watcher, settings, first, last, frequency)
     return Picture(svg.decode(), png)
 
 

@@ -6,7 +6,7 @@ import operator
 from collections.abc import Iterable, Iterator, Sequence
 from typing import TYPE_CHECKING, Any, SupportsIndex, overload
 
-from . import _arguments, _native
+from . import _arguments, _arrays, _native
 from ._arguments import AnyPath, Size
 from ._progress import Progress, Watcher
 
@@ -60,12 +60,42 @@ class Table(Sequence[int]):
         """The n of each term."""
         return range(self._first, self._first + len(self))
 
-    def at(self, n: SupportsIndex) -> int:
-        """The term for ``n``. Raises ``IndexError`` if the table does not have it."""
-        n = _arguments.integer("n", n)
-        if n not in self.indices:
-            raise IndexError(f"n is not in the table, which has {self._describe_indices()}")
-        return self[n - self._first]
+    @overload
+    def at(self, n: Iterable[SupportsIndex]) -> NDArray[Any]: ...
+
+    @overload
+    def at(self, n: SupportsIndex) -> int: ...
+
+    def at(self, n: Any) -> int | NDArray[Any]:
+        """The term for ``n``, or for a list or an array of n the exact array of their terms.
+
+        Raises ``IndexError`` if the table lacks one.
+        """
+        is_one = isinstance(n, str) or not isinstance(n, Iterable) or getattr(n, "ndim", 1) == 0
+        if not is_one:
+            ns = _arrays.integers("n", n)
+            return _arrays.exact([*map(self._term, ns.ravel().tolist())]).reshape(ns.shape)
+        return self._term(_arguments.integer("n", n))
+
+    def to_pandas(self) -> Any:
+        """A ``Series`` named "value" and indexed by n, as exact as ``numpy.array(table)``."""
+        import pandas as pd
+
+        index = pd.RangeIndex(self.indices.start, self.indices.stop, name="n")
+        terms = self.__array__()
+        return pd.Series(terms, index, terms.dtype, "value")
+
+    def to_arrow(self) -> Any:
+        """A ``pyarrow.Table`` with the columns ``n`` and ``value``, which Parquet can hold.
+
+        The values have the first type that holds them all: ``int64``, ``uint64``,
+        ``decimal128(38, 0)`` or ``decimal256(76, 0)``.
+        """
+        import numpy as np
+        import pyarrow as pa
+
+        ns = np.arange(self.indices.start, self.indices.stop, dtype=np.int64)
+        return pa.table({"n": ns, "value": _arrays.arrow_column(*self._terms.words())})
 
     def __len__(self) -> int:
         return len(self._terms)
@@ -139,6 +169,11 @@ class Table(Sequence[int]):
     def __repr__(self) -> str:
         shown = self[:] if len(self) <= 10 else [*self[:5], "...", self[-1]]
         return f"Table([{', '.join(map(str, shown))}], {self._describe_indices()})"
+
+    def _term(self, n: int) -> int:
+        if n not in self.indices:
+            raise IndexError(f"n is not in the table, which has {self._describe_indices()}")
+        return self._terms.take(n - self._first, 1, 1)[0]
 
     def _describe_indices(self) -> str:
         return f"n = {self._first}..{self.indices[-1]}" if self else "no terms"
@@ -256,7 +291,7 @@ def value(
 
 
 def values(
-    ns: Iterable[SupportsIndex],
+    ns: Iterable[SupportsIndex | Sequence[SupportsIndex]],
     *,
     sequence: str = "rectangles",
     threads: SupportsIndex | None = None,
@@ -271,6 +306,11 @@ def values(
     >>> values([5, 3])
     [130, 10]
 
+    A pair ``(n, k)`` asks for that grid.
+
+    >>> values([(1920, 1080), 5])
+    [4734736753128, 130]
+
     The other arguments and the exceptions are those of :func:`value`. A checkpoint serves one n.
     """
     if isinstance(ns, str | bytes | bytearray) or not isinstance(ns, Iterable):
@@ -284,6 +324,6 @@ def values(
         store=store,
         checkpoint=checkpoint,
     )
-    indices = [_arguments.index("n", n, _native.MAX_VALUE_N) for n in ns]
+    grids = [_arguments.grid_sides(asked) for asked in ns]
     with Watcher(progress) as watcher:
-        return _native.values(watcher, settings, indices)
+        return _native.values_on_grids(watcher, settings, grids)

@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 import latrect
-from latrect import _kernels, _native, _stream, _table, _verify
+from latrect import _kernels, _native, _remainder, _stream, _table, _verify, staircase
 
 
 class Integer:
@@ -181,7 +181,9 @@ def test_bad_arguments_raise(error, arguments):
         latrect.table(**{"n": 5, **arguments})
 
 
-@pytest.mark.parametrize("module", [latrect, _table, _kernels, _stream, _verify])
+@pytest.mark.parametrize(
+    "module", [latrect, _table, _kernels, _remainder, _stream, _verify, staircase]
+)
 def test_docstring_examples(module):
     result = doctest.testmod(module)
     assert result.attempted > 0

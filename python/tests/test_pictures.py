@@ -11,6 +11,11 @@ import latrect
     [
         (lambda: latrect.plot(1000), "plot 1000", ["svg", "PNG"]),
         (lambda: latrect.plot(10**5, spectrum=True, store="store"), "plot 1e5 --spectrum", ["svg"]),
+        (
+            lambda: latrect.plot(900, start=9, spectrum=True, highest=30),
+            "plot 900 --from 9 --spectrum 30",
+            ["svg"],
+        ),
         (lambda: latrect.draw(5), "draw 5", ["svg"]),
     ],
 )
@@ -30,6 +35,7 @@ def test_a_picture_shows_and_saves_what_the_command_writes(make, command, ending
         (lambda: latrect.plot(1), "at least 2"),
         (lambda: latrect.plot(2**35 + 1), "at most"),
         (lambda: latrect.plot(100).save("law.jpg"), ".svg or .png"),
+        (lambda: latrect.plot(100, highest=50), "needs spectrum"),
         (lambda: latrect.draw(-1), "negative"),
         (lambda: latrect.draw(31), "at most 30"),
         (lambda: latrect.draw(3).save("shapes.png"), "end in .svg"),

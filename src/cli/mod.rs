@@ -6,6 +6,7 @@ mod destination;
 mod draw;
 mod dry_run;
 pub mod exit_status;
+mod indices;
 mod interrupt;
 mod kernels;
 mod manuals;
@@ -13,6 +14,7 @@ mod outcome;
 mod output;
 mod plot;
 mod progress;
+mod remainder;
 pub mod status;
 mod stderr;
 mod table;
@@ -45,6 +47,7 @@ Examples:
   latrect value 1920x1080              a grid that is not square
   latrect verify b085582.txt           recompute every value in a file
   latrect table 1e7 --store DIR        keep a table that resumes and grows
+  latrect remainder 1e6 --points 50    F less its asymptotic law, as numbers
   latrect plot 1e6 -o law.png          plot F against its asymptotic law";
 
 const FOOTER: &str = "\
@@ -70,6 +73,7 @@ enum Command {
     Value(value::ValueArguments),
     Verify(verify::VerifyArguments),
     Kernels(kernels::KernelsArguments),
+    Remainder(remainder::RemainderArguments),
     Plot(plot::PlotArguments),
     Draw(draw::DrawArguments),
     /// Print a completion script for a shell
@@ -92,6 +96,7 @@ impl Command {
             // Hours of work must not end at a closed standard output.
             Command::Value(arguments) => Output::check(None).and_then(|()| arguments.run(options)),
             Command::Verify(arguments) => return arguments.run(options),
+            Command::Remainder(arguments) => arguments.run(options),
             Command::Plot(arguments) => arguments.run(options),
             Command::Draw(arguments) => arguments.run(),
             Command::Completions { shell } => manuals::completions(CommandLine::command(), shell),

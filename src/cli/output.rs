@@ -111,7 +111,10 @@ impl Output {
 
     /// From here on a file is written in the background, within the memory that `call` leaves.
     pub fn overlapping(self, call: &Call, options: &latrect_core::Options) -> Self {
-        let (Target::Staged(_), Ok(needs)) = (&self.target, call.needs(options)) else {
+        // The run itself gives the notices of its plan.
+        let mut unheard = options.clone();
+        unheard.observer = None;
+        let (Target::Staged(_), Ok(needs)) = (&self.target, call.needs(&unheard)) else {
             return self;
         };
         // A window's text is about a twentieth of the job's memory.

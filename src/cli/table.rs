@@ -61,6 +61,12 @@ pub(super) struct TableArguments {
     dry_run: bool,
 }
 
+/// The endings of binary formats for tables, none of which the command writes.
+const BINARY_ENDINGS: [&str; 14] = [
+    "parquet", "pq", "arrow", "feather", "npy", "npz", "xlsx", "xls", "ods", "h5", "hdf5", "pkl",
+    "pickle", "mat",
+];
+
 /// What the name of the output promises, and the file will not be.
 fn name_notices(path: &Path, format: Option<Format>) -> Vec<String> {
     let name = path.file_name().unwrap_or_default().to_string_lossy().to_ascii_lowercase();
@@ -68,6 +74,7 @@ fn name_notices(path: &Path, format: Option<Format>) -> Vec<String> {
     let packers = [("gz", "gzip"), ("xz", "xz"), ("bz2", "bzip2"), ("zst", "zstd"), ("zip", "zip")];
     let packer =
         packers.into_iter().find(|(ending, _)| endings.pop_if(|last| last == ending).is_some());
+    let binary = endings.last().copied().filter(|ending| BINARY_ENDINGS.contains(ending));
     let meant = match endings.last().filter(|_| format.is_none()) {
         Some(&("csv" | "tsv")) => Some("csv"),
         Some(&("jsonl" | "ndjson" | "json")) => Some("jsonl"),
@@ -78,7 +85,11 @@ fn name_notices(path: &Path, format: Option<Format>) -> Vec<String> {
     });
     let b_file =
         meant.map(|meant| format!("{shown} will be a b-file; did you mean --format {meant}?"));
-    b_file.into_iter().chain(unpacked).collect()
+    let text = binary.map(|ending| {
+        let written = format.map_or("a b-file; did you mean --format csv?", |_| "plain text.");
+        format!("{shown} will be {written} For .{ending}, use to_pandas() or to_arrow() in Python")
+    });
+    b_file.into_iter().chain(text).chain(unpacked).collect()
 }
 
 fn formats() -> impl TypedValueParser<Value = Format> {

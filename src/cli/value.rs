@@ -2,8 +2,9 @@
 
 use std::path::PathBuf;
 
-use super::arguments::{bounded, one_or_two_sides};
+use super::arguments::bounded;
 use super::dry_run::{self, Printed};
+use super::indices::{self, Asked};
 use super::interrupt;
 use super::output::Output;
 use crate::options::{Options, on_this_machine};
@@ -18,6 +19,8 @@ const EXAMPLES: &str = "\
 Examples:
   latrect value 2^24
   latrect value 1920x1080
+  latrect value 10..20
+  seq 1000 1000 9000 | latrect value -
   latrect value 1e6 1e7 1e8 --sequence oblique
   latrect value 123456789 --store DIR
   latrect value 2^36 --checkpoint FILE --check";
@@ -26,9 +29,10 @@ Examples:
 #[derive(clap::Args)]
 #[command(before_help = EXAMPLES)]
 pub(super) struct ValueArguments {
-    /// Indices up to 2^48, which share one table; or grids such as 1920x1080
-    #[arg(value_name = "n", required = true, value_parser = index, allow_negative_numbers = true)]
-    ns: Vec<(u64, Option<u64>)>,
+    /// Indices up to 2^48, which share one table; ranges such as 10..20, with both ends; grids such
+    /// as 1920x1080; or - to read any of these from standard input
+    #[arg(value_name = "n", required = true, value_parser = indices::parse, allow_negative_numbers = true)]
+    ns: Vec<Asked>,
     /// rectangles (A085582), oblique (A113751), nonsquare-quarter (A122225) or triangle (A289832);
     /// or steps of Euclid's algorithm: euclid-remainders (A049817), euclid-divisions (A049826),
     /// euclid-total (A367690), euclid-lower (A367892) or euclid-upper (A367954)
@@ -48,30 +52,27 @@ pub(super) struct ValueArguments {
     dry_run: bool,
 }
 
-fn index(text: &str) -> Result<(u64, Option<u64>), String> {
-    one_or_two_sides(text, side)
-}
-
 pub(super) fn side(text: &str) -> Result<u64, String> {
     bounded(text, MAX_VALUE_N, "the limit of a single value is 2^48")
 }
 
 impl ValueArguments {
     pub fn run(self, options: Options) -> Result<()> {
+        let ns = indices::expand(self.ns)?;
         let options = options.sequence(self.sequence).check(self.check);
         let options = Options { store: self.store, checkpoint: self.checkpoint, ..options };
         if self.dry_run {
-            return dry_run::run(&Call::Values(self.ns), &options, Printed::default());
+            return dry_run::run(&Call::Values(ns), &options, Printed::default());
         }
         interrupt::wait_for_checkpoint(options.checkpoint.is_some());
-        let computed = values_on_grids(&self.ns, &on_this_machine(&options)?);
+        let computed = values_on_grids(&ns, &on_this_machine(&options)?);
         interrupt::wait_for_checkpoint(false);
         match computed {
             Ok(values) => print(&values),
             Err(failure) => {
                 if let Some(value) = failure.finished_value() {
                     // The failure's message has the value too.
-                    let _ = print(&vec![value; self.ns.len()]);
+                    let _ = print(&vec![value; ns.len()]);
                 }
                 Err(failure)
             }

@@ -8,6 +8,7 @@ mod dry_run;
 mod euclid;
 mod failures;
 mod grids;
+mod numbers;
 mod pictures;
 #[cfg(target_os = "linux")]
 mod refusals;

@@ -102,7 +102,7 @@ fn an_output_link_stays_a_link() {
 fn help_leads_with_examples_and_the_manuals_cover_every_command() {
     let (man, completions) = (latrect("man").ok(), latrect("completions bash").ok());
     assert!(latrect("--help").ok().starts_with("Examples:"));
-    for command in ["table", "value", "verify", "kernels", "plot", "draw"] {
+    for command in ["table", "value", "verify", "kernels", "remainder", "plot", "draw"] {
         assert!(latrect(&format!("{command} --help")).ok().starts_with("Examples:"));
         assert!(
             man.contains(&format!("LATRECT {}", command.to_uppercase()))

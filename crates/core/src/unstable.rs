@@ -10,6 +10,9 @@ pub use crate::base::sequence::{Quantity, Terms};
 pub use crate::calls::call::Call;
 pub use crate::calls::grid::stream_grid;
 pub use crate::calls::kernels::{kernels, kernels_into, stream_kernels};
+pub use crate::calls::remainder::{
+    Indices, remainders, remainders_at, remainders_into, remainders_of,
+};
 pub use crate::calls::storage::{TableStore, ValueCheckpoint};
 pub use crate::calls::table::{table_into, table_range, terms};
 pub use crate::calls::value::values_on_grids;
@@ -21,7 +24,7 @@ pub use crate::engines::grid::triangle::grid_at;
 pub use crate::engines::job::{Job, Request, Tuning};
 pub use crate::engines::pipeline::Sink;
 pub use crate::engines::planner::KernelPlan;
-pub use crate::engines::recover::{Block, Kernels, Mobius, Recovery, Sums};
+pub use crate::engines::recover::{Block, Kernels, Mobius, PrimitiveReader, Recovery, Sums};
 pub use crate::engines::sieve::step::{RINGS, bare_steps};
 pub use crate::engines::sieve::{
     ALIGNMENT, Bank, Baseline, InputSums, Layout, Strides, steps, wrapping_sum,
@@ -40,7 +43,7 @@ pub use crate::math::simd::Isa;
 pub use crate::testing::{Notices, random_options};
 
 pub mod asymptotic {
-    pub use crate::math::asymptotic::{A, B, estimate, remainders};
+    pub use crate::math::asymptotic::{A, A_DIGITS, B, B_DIGITS, estimate};
 }
 
 pub mod number {

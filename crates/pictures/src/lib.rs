@@ -3,7 +3,8 @@
 //! **Unstable.** This crate is a part of `latrect`, and its interface may change with any version.
 #![allow(missing_docs)]
 
-mod columns;
+mod axis;
+mod bins;
 mod figure;
 mod plots;
 pub mod shapes;
@@ -12,3 +13,4 @@ mod svg;
 mod zeta;
 
 pub use plots::{PictureFormat, Plot};
+pub use spectrum::{DEFAULT_FREQUENCY, Spectrum};

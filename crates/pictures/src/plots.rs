@@ -2,20 +2,11 @@
 
 use std::path::Path;
 
-use rayon::prelude::*;
-
-use super::columns::PixelColumns;
+use super::bins::Binning;
 use super::figure::{self, Figure};
-use super::spectrum::{self, LogSamples};
+use super::spectrum::{DEFAULT_FREQUENCY, Spectrum};
 use latrect_core::Options;
-use latrect_core::Sequence;
-use latrect_core::stream_table;
-use latrect_core::unstable::asymptotic::remainders;
 use latrect_core::{Error, Result};
-
-/// How many consecutive remainders are derived from one that is computed at full precision. At
-/// `n = 2^35` that leaves an error below a thousandth of the remainder's size.
-const CHUNK_LEN: usize = 1024;
 
 #[derive(Clone, Copy)]
 pub enum PictureFormat {
@@ -37,47 +28,38 @@ impl PictureFormat {
 /// A plot that is computed, and can be drawn in any format.
 pub struct Plot(Figure);
 
-/// Hands `visit` the remainders for `n` in `first..=last`: in order, in blocks, each with its
-/// first `n`.
-fn stream_remainders(
-    first: u64,
-    last: u64,
-    options: &Options,
-    mut visit: impl FnMut(u64, &[f64]) + Send,
-) -> Result<()> {
-    let options = options.clone().sequence(Sequence::Rectangles);
-    stream_table(first..=last, &options, |first_n, values| {
-        let chunk = |(index, values)| remainders(first_n + (index * CHUNK_LEN) as u64, values);
-        let chunks = values.par_chunks(CHUNK_LEN).enumerate();
-        visit(first_n, &chunks.flat_map_iter(chunk).collect::<Vec<_>>());
-        Ok(())
-    })
-}
-
-fn samples(last: u64, options: &Options) -> Result<LogSamples> {
-    let mut samples = LogSamples::new(last);
-    stream_remainders(samples.first, last, options, |first_n, block| samples.add(first_n, block))?;
-    Ok(samples)
-}
-
 impl Plot {
-    /// How `F` approaches its asymptotic law, and the remainder, for `n ≤ last`.
-    pub fn law(last: u64, options: &Options) -> Result<Self> {
+    /// The spectrum up to the frequency `highest` if that is given, and else the law, for the `n`
+    /// from `first` to `last`.
+    pub fn new(
+        first: Option<u64>,
+        last: u64,
+        highest: Option<f64>,
+        options: &Options,
+    ) -> Result<Self> {
+        if let Some(highest) = highest {
+            return Ok(Self(Figure::Spectrum(Spectrum::new(first, last, highest, options)?)));
+        }
+        let first = first.unwrap_or(1);
         if last < 2 {
             return Err(Error::Invalid("a plot needs N of at least 2".into()));
         }
-        let mut columns = PixelColumns::new(last, figure::PANEL_PIXELS);
-        stream_remainders(1, last, options, |first_n, block| columns.add(first_n, block))?;
-        Ok(Self(Figure::Law(columns)))
+        if !(1..last).contains(&first) {
+            let refusal = format!("a plot must start at an n from 1 to N − 1 = {}", last - 1);
+            return Err(Error::Invalid(refusal));
+        }
+        let columns = Binning::new(first..=last, figure::PANEL_PIXELS);
+        Ok(Self(Figure::Law(columns, columns.fill(options)?)))
+    }
+
+    /// How `F` approaches its asymptotic law, and the remainder, for `n ≤ last`.
+    pub fn law(last: u64, options: &Options) -> Result<Self> {
+        Self::new(None, last, None, options)
     }
 
     /// The Fourier transform of the remainder against `ln n`, for `n ≤ last`.
     pub fn spectrum(last: u64, options: &Options) -> Result<Self> {
-        if last < spectrum::MIN_LAST {
-            let least = spectrum::MIN_LAST;
-            return Err(Error::Invalid(format!("a spectrum needs N of at least {least}")));
-        }
-        Ok(Self(Figure::Spectrum(samples(last, options)?.spectrum())))
+        Self::new(None, last, Some(DEFAULT_FREQUENCY), options)
     }
 
     pub fn render(&self, format: PictureFormat) -> Result<Vec<u8>> {
@@ -99,10 +81,10 @@ mod tests {
 
     #[test]
     fn the_peaks_of_the_spectrum_fall_on_the_zeros_of_zeta() {
-        let points = samples(3_000_000, &Options::new()).unwrap().spectrum().points;
+        let points = Spectrum::new(None, 3_000_000, 70.0, &Options::new()).unwrap().points;
         let is_peak = |three: &&[(f64, f64)]| three[1].1 > three[0].1.max(three[2].1).max(0.0012);
         let peaks: Vec<f64> = points.windows(3).filter(is_peak).map(|three| three[1].0).collect();
-        let zeros = zeta::ordinates_below(spectrum::FREQUENCIES.end);
+        let zeros = zeta::ordinates_below(70.0);
         // The zero at 60.8 shows only as a shoulder of its neighbour's peak.
         assert_eq!(peaks.len(), 16, "{peaks:?}");
         for peak in &peaks {

@@ -3,81 +3,83 @@
 //! A term `a·n^2.5·cos(t·ln n + φ)` of the remainder shows as a peak of height `a` at `t`.
 
 use std::f64::consts::{PI, TAU};
-use std::ops::Range;
 
 use realfft::RealFftPlanner;
 
-use super::columns::Point;
+use super::bins::{Bin, Binning, Point};
+use latrect_core::{Error, Options, Result};
 
-pub(super) const MIN_LAST: u64 = 100;
-/// The frequencies that are drawn. Below them lies the slow drift of the lower-order terms.
-pub(super) const FREQUENCIES: Range<f64> = 3.0..70.0;
-/// Even at `N = 2^35`, one period of the highest frequency covers 19 bins.
+const MIN_LAST: u64 = 100;
+/// Below this frequency lies the slow drift of the lower-order terms.
+const LOWEST_FREQUENCY: f64 = 3.0;
+/// The highest frequency, unless another is asked for.
+pub const DEFAULT_FREQUENCY: f64 = 70.0;
+/// The bins that serve up to the default frequency. Even at `N = 2^35`, one period covers 19 of them.
 const BINS: usize = 4096;
 /// Padding with zeros fills in the curve between the frequencies that the samples resolve.
-const PADDED_LEN: usize = 64 * BINS;
+const PADDING: usize = 64;
 
-/// Means over bins of equal width in `ln n`. A mean keeps out the noise that single points would
-/// fold down from the high frequencies.
-pub(super) struct LogSamples {
-    pub first: u64,
-    last: u64,
-    /// Each bin's sum and count.
-    bins: Vec<(f64, f64)>,
-}
-
-pub(super) struct Spectrum {
-    pub first: u64,
-    pub last: u64,
+pub struct Spectrum {
+    pub(super) first: u64,
+    pub(super) last: u64,
+    pub(super) highest: f64,
     /// `(frequency, amplitude)`.
     pub points: Vec<Point>,
 }
 
-impl LogSamples {
-    pub fn new(last: u64) -> Self {
-        // The law is poor at small `n`, but a short table needs the range to tell peaks apart.
-        Self { first: (last / 1000).clamp(5, 200), last, bins: vec![(0.0, 0.0); BINS] }
+impl Spectrum {
+    /// The spectrum over the `n` from `first` to `last`, up to the frequency `highest`.
+    pub fn new(first: Option<u64>, last: u64, highest: f64, options: &Options) -> Result<Self> {
+        let binning = Self::binning(first, last, highest).map_err(Error::Invalid)?;
+        Ok(Self::of_bins(binning, &binning.fill(options)?, highest))
     }
 
-    fn bin_width(&self) -> f64 {
-        (self.last as f64 / self.first as f64).ln() / BINS as f64
-    }
-
-    pub fn add(&mut self, first_n: u64, remainders: &[f64]) {
-        let (origin, width) = (self.first as f64, self.bin_width());
-        for (n, remainder) in (first_n..).map(|n| n as f64).zip(remainders) {
-            let (sum, count) = &mut self.bins[(((n / origin).ln() / width) as usize).min(BINS - 1)];
-            *sum += remainder / (n * n * n.sqrt());
-            *count += 1.0;
+    fn binning(first: Option<u64>, last: u64, highest: f64) -> Result<Binning, String> {
+        if last < MIN_LAST {
+            return Err(format!("a spectrum needs N of at least {MIN_LAST}"));
         }
+        // The law is poor at small `n`, but a short table needs the range to tell peaks apart.
+        let first = first.unwrap_or((last / 1000).clamp(5, 200));
+        if !(1..=last / 2).contains(&first) {
+            return Err(format!("a spectrum must start at an n from 1 to N/2 = {}", last / 2));
+        }
+        if !(10.0..=1000.0).contains(&highest) {
+            return Err("the highest frequency must be from 10 to 1000".into());
+        }
+        let finer = ((highest / DEFAULT_FREQUENCY).ceil() as usize).next_power_of_two();
+        Ok(Binning::new(first..=last, BINS * finer))
     }
 
-    pub fn spectrum(&self) -> Spectrum {
+    /// It takes the mean of each bin, which keeps out the noise that single points would fold down
+    /// from the high frequencies.
+    fn of_bins(binning: Binning, bins: &[Option<Bin>], highest: f64) -> Self {
+        let (len, padded_len) = (bins.len(), PADDING * bins.len());
         // 1. A bin that lies between two integers repeats the one before it.
         let mut level = 0.0;
-        let hold = |&(sum, count): &(f64, f64)| {
-            level = if count > 0.0 { sum / count } else { level };
+        let hold = |bin: &Option<Bin>| {
+            level = bin.as_ref().map_or(level, Bin::mean);
             level
         };
-        let means: Vec<f64> = self.bins.iter().map(hold).collect();
+        let means: Vec<f64> = bins.iter().map(hold).collect();
         // 2. Take off the mean, and taper by Hann's weights, which sum to half the bins.
-        let weights = (0..BINS).map(|bin| (PI * bin as f64 / BINS as f64).sin().powi(2));
+        let weights = (0..len).map(|bin| (PI * bin as f64 / len as f64).sin().powi(2));
         let weighted = || means.iter().zip(weights.clone());
-        let total_weight = BINS as f64 / 2.0;
+        let total_weight = len as f64 / 2.0;
         let offset = weighted().map(|(mean, weight)| mean * weight).sum::<f64>() / total_weight;
         let mut signal: Vec<f64> =
             weighted().map(|(mean, weight)| (mean - offset) * weight).collect();
         // 3. Transform. A cosine splits evenly between its frequency and the negative of that.
-        signal.resize(PADDED_LEN, 0.0);
-        let transform = RealFftPlanner::new().plan_fft_forward(PADDED_LEN);
+        signal.resize(padded_len, 0.0);
+        let transform = RealFftPlanner::new().plan_fft_forward(padded_len);
         let mut terms = transform.make_output_vec();
         transform.process(&mut signal, &mut terms).expect("both lengths are the plan's own");
-        let step = TAU / (PADDED_LEN as f64 * self.bin_width());
+        let step = TAU / (padded_len as f64 * binning.width());
         let points = (0..)
             .zip(terms)
             .map(|(index, term)| (f64::from(index) * step, 2.0 * term.norm() / total_weight))
-            .filter(|(frequency, _)| FREQUENCIES.contains(frequency));
-        Spectrum { first: self.first, last: self.last, points: points.collect() }
+            .skip_while(|&(frequency, _)| frequency < LOWEST_FREQUENCY)
+            .take_while(|&(frequency, _)| frequency < highest);
+        Self { first: binning.first, last: binning.last, highest, points: points.collect() }
     }
 }
 
@@ -87,11 +89,9 @@ mod tests {
 
     #[test]
     fn a_cosine_shows_at_its_frequency_and_height() {
-        let mut samples = LogSamples::new(300_000);
+        let binning = Spectrum::binning(None, 300_000, 70.0).unwrap();
         let wave = |n: f64| n.powf(2.5) * (7.0 + 0.25 * (33.3 * n.ln() + 1.0).cos());
-        let remainders: Vec<f64> = (200..=300_000).map(f64::from).map(wave).collect();
-        samples.add(200, &remainders);
-        let points = samples.spectrum().points;
+        let points = Spectrum::of_bins(binning, &binning.fill_with(wave), 70.0).points;
         let (frequency, height) = points.iter().max_by(|a, b| a.1.total_cmp(&b.1)).unwrap();
         assert!((frequency - 33.3).abs() < 0.01 && (height - 0.25).abs() < 0.002);
         assert!(points.iter().all(|(other, height)| (other - 33.3).abs() < 5.0 || *height < 1e-3));

@@ -4,17 +4,18 @@ use std::f64::consts::PI;
 
 use realfft::num_complex::Complex64;
 
-/// Where Euler–Maclaurin summation takes over. It must be well above `t/2π`.
-const CUT: u32 = 100;
 /// `B_2k/(2k)!`.
 const CORRECTIONS: [f64; 3] = [1.0 / 12.0, -1.0 / 720.0, 1.0 / 30_240.0];
-/// The step of the search for changes of sign. Below 100, no two zeros are this close.
-const STEP: f64 = 0.5;
+/// The step of the search for changes of sign. Below 1000, no two zeros are this close.
+const STEP: f64 = 0.25;
 
 fn zeta(s: Complex64) -> Complex64 {
-    let (power, cut) = (|n: u32| (-s * f64::from(n).ln()).exp(), f64::from(CUT));
-    let mut sum = (1..CUT).map(power).sum::<Complex64>() + power(CUT) * (cut / (s - 1.0) + 0.5);
-    let mut derivative = s * power(CUT) / cut;
+    // Euler–Maclaurin summation takes over at a cut that must be well above `t/2π`.
+    let cut = (s.im / 2.0).max(100.0).floor();
+    let power = |n: f64| (-s * n.ln()).exp();
+    let head: Complex64 = (1..cut as u32).map(f64::from).map(power).sum();
+    let mut sum = head + power(cut) * (cut / (s - 1.0) + 0.5);
+    let mut derivative = s * power(cut) / cut;
     for (correction, order) in CORRECTIONS.into_iter().zip([1.0, 3.0, 5.0]) {
         sum += correction * derivative;
         derivative *= (s + order) * (s + order + 1.0) / (cut * cut);
@@ -28,18 +29,23 @@ fn hardy(t: f64) -> f64 {
     (Complex64::cis(angle) * zeta(Complex64::new(0.5, t))).re
 }
 
-/// Each `t` from 0 to `limit ≤ 100` with `ζ(½ + it) = 0`.
+/// Each `t` from 0 to `limit ≤ 1000` with `ζ(½ + it) = 0`.
 pub(super) fn ordinates_below(limit: f64) -> Vec<f64> {
-    debug_assert!(limit <= 100.0);
+    debug_assert!(limit <= 1000.0);
     let has_zero = |&(low, high): &(f64, f64)| hardy(low) * hardy(high) < 0.0;
-    let halve = |(low, high): (f64, f64), _| {
-        let middle = low.midpoint(high);
-        if has_zero(&(low, middle)) { (low, middle) } else { (middle, high) }
+    let bisect = |interval: (f64, f64)| {
+        let sign = hardy(interval.0);
+        let halve = |(low, high): (f64, f64), _| {
+            let middle = low.midpoint(high);
+            if sign * hardy(middle) < 0.0 { (low, middle) } else { (middle, high) }
+        };
+        (0..20).fold(interval, halve).0
     };
-    (1..(limit / STEP) as u32)
-        .map(|index| (f64::from(index) * STEP, f64::from(index + 1) * STEP))
+    // The angle is too poor for a search below 2.
+    (8..(limit / STEP).ceil() as u32)
+        .map(|index| (f64::from(index) * STEP, (f64::from(index + 1) * STEP).min(limit)))
         .filter(has_zero)
-        .map(|interval| (0..30).fold(interval, halve).0)
+        .map(bisect)
         .collect()
 }
 
@@ -55,5 +61,7 @@ mod tests {
         {
             assert!((ordinates[index] - known).abs() < 1e-6, "{ordinates:?}");
         }
+        let all = ordinates_below(1000.0);
+        assert!(all.len() == 649 && (all[648] - 999.791_572).abs() < 1e-4, "{all:?}");
     }
 }

@@ -58,6 +58,19 @@ impl SplitArray {
     }
 }
 
+/// The bytes that `encode` gives for each of `values`.
+pub(super) fn byte_array<'py, T: Copy, const LEN: usize>(
+    py: Python<'py>,
+    values: &[T],
+    encode: impl Fn(T) -> [u8; LEN],
+) -> PyResult<Bound<'py, PyByteArray>> {
+    PyByteArray::new_with(py, LEN * values.len(), |room| {
+        let slots = room.as_chunks_mut().0.iter_mut();
+        slots.zip(values).for_each(|(slot, &value)| *slot = encode(value));
+        Ok(())
+    })
+}
+
 pub(super) fn parse_modulus(digits: Option<&str>) -> PyResult<Modulus> {
     let Some(digits) = digits else { return Ok(Modulus::default()) };
     let modulus = digits.parse::<Typed>().map_err(|cause| cause.to_string());

@@ -6,7 +6,9 @@ mod command;
 mod convert;
 mod pictures;
 mod plan;
+mod remainder;
 mod settings;
+mod staircase;
 mod stream;
 mod tally;
 mod task;
@@ -53,6 +55,19 @@ fn values(watcher: Watcher, settings: Settings, ns: Vec<u64>) -> Outcome<Vec<Int
     let workload = Workload::values(&ns);
     let terms =
         watcher.run_sized(settings, workload, move |options| latrect_core::values(&ns, options))?;
+    Ok(terms.into_iter().map(Int).collect())
+}
+
+/// The term for each index, which may have a height of its own.
+#[pyfunction]
+fn values_on_grids(
+    watcher: Watcher,
+    settings: Settings,
+    asked: Vec<(u64, Option<u64>)>,
+) -> Outcome<Vec<Int>> {
+    let sides: Vec<u64> = asked.iter().map(|&(n, k)| n.max(k.unwrap_or(0))).collect();
+    let work = move |options: &_| latrect_core::unstable::values_on_grids(&asked, options);
+    let terms = watcher.run_sized(settings, Workload::values(&sides), work)?;
     Ok(terms.into_iter().map(Int).collect())
 }
 
@@ -129,12 +144,21 @@ fn _native(module: &Bound<PyModule>) -> PyResult<()> {
     module.add("MAX_TABLE_N", MAX_TABLE_N)?;
     module.add("MAX_VALUE_N", MAX_VALUE_N)?;
     module.add("MAX_DRAWING_N", latrect_pictures::shapes::MAX_N)?;
+    module.add("A", latrect::remainder::A)?;
+    module.add("B", latrect::remainder::B)?;
+    module.add("DEFAULT_FREQUENCY", latrect_pictures::DEFAULT_FREQUENCY)?;
     module.add_class::<TermArray>()?;
     module.add_class::<stream::TermStream>()?;
     module.add_class::<tally::ValueTally>()?;
     let functions = [
         wrap_pyfunction!(table, module),
         wrap_pyfunction!(values, module),
+        wrap_pyfunction!(values_on_grids, module),
+        wrap_pyfunction!(remainder::remainder_range, module),
+        wrap_pyfunction!(remainder::remainder_at, module),
+        wrap_pyfunction!(remainder::remainder_of, module),
+        wrap_pyfunction!(remainder::spectrum, module),
+        wrap_pyfunction!(staircase::staircase_sum, module),
         wrap_pyfunction!(kernels, module),
         wrap_pyfunction!(grid, module),
         wrap_pyfunction!(plan::plan, module),

@@ -9,17 +9,17 @@ use latrect::unstable::on_this_machine;
 use latrect_pictures::shapes;
 use latrect_pictures::{PictureFormat, Plot};
 
-/// The plot as SVG and as PNG.
+/// The plot as SVG and as PNG. With a `highest` frequency it is the spectrum.
 #[pyfunction]
 pub(super) fn plot(
     watcher: Watcher,
     settings: Settings,
+    first: Option<u64>,
     last: u64,
-    spectrum: bool,
+    highest: Option<f64>,
 ) -> Outcome<(Vec<u8>, Vec<u8>)> {
-    let compute = if spectrum { Plot::spectrum } else { Plot::law };
     watcher.run(settings, move |options| {
-        let plot = compute(last, &on_this_machine(options)?)?;
+        let plot = Plot::new(first, last, highest, &on_this_machine(options)?)?;
         Ok((plot.render(PictureFormat::Svg)?, plot.render(PictureFormat::Png)?))
     })
 }

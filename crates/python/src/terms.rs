@@ -1,9 +1,9 @@
 //! The terms that a Python `Table` holds.
 
 use pyo3::prelude::*;
-use pyo3::types::PyType;
+use pyo3::types::{PyByteArray, PyType};
 
-use super::convert::Int;
+use super::convert::{Int, byte_array};
 use latrect_core::Options;
 use latrect_core::U256;
 use latrect_core::unstable::Terms;
@@ -78,6 +78,12 @@ impl TermArray {
             .map_while(term)
             .map(Int)
             .collect()
+    }
+
+    /// The low 16 bytes of each term, and the 4 above them or none at all, with the lowest first.
+    fn words<'py>(&self, py: Python<'py>) -> PyResult<[Bound<'py, PyByteArray>; 2]> {
+        let low = byte_array(py, &self.low, u128::to_le_bytes)?;
+        Ok([low, byte_array(py, &self.high, u32::to_le_bytes)?])
     }
 
     fn nbytes(&self) -> usize {

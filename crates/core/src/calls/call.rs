@@ -40,7 +40,7 @@ impl Call {
                 TablePlan::new(job, range, options, kept_bytes)?.needs()?
             }
             Self::Kernels { range, kept_bytes } => {
-                KernelsPlan::new(job, range, options, kept_bytes)?.needs()
+                KernelsPlan::new(job, range, options, kept_bytes)?.needs()?
             }
             Self::Values(asked) => ValuesPlan::new(job, &asked, options)?.needs(job)?,
             Self::Grid { sides, kept_bytes } => {

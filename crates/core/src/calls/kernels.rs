@@ -2,15 +2,23 @@
 
 use std::ops::{Range, RangeInclusive};
 
+use rayon::prelude::*;
+
 use super::options::Options;
-use super::table::{TableCheck, table_range};
+use super::storage::TableStore;
+use super::table::{TableCheck, TablePlan, table_range};
 use crate::base::error::Result;
+use crate::base::limits::MAX_TABLE_N;
 use crate::base::needs::Needs;
 use crate::base::ranges::chunks;
+use crate::base::sequence::Sequence;
 use crate::engines::job::Job;
 use crate::engines::pipeline::{self, BLOCK_ROWS, Pipeline, Sink};
 use crate::engines::planner::KernelPlan;
-use crate::engines::recover::{Block, Kernel, Kernels, Recovery, threshold_weights};
+use crate::engines::recover::{Block, DivisorSums, Kernel, Kernels, Recovery, threshold_weights};
+
+/// Estimated nanoseconds to rebuild one entry from a store.
+const REBUILD_COST: f64 = 60.0;
 
 /// Takes blocks of kernels, in order.
 type KernelSink<'a> = dyn FnMut(&[Kernel]) -> Result<()> + Send + 'a;
@@ -47,69 +55,143 @@ pub fn kernels_into(
     Job::run(options, |job| {
         let plan = KernelsPlan::new(job, range, options, kept_bytes)?;
         options.warn_of_idle_checkpoint(job, "kernels");
-        plan.run(job, sink)
+        plan.run(sink)
     })
 }
 
-/// A range of kernels that is known to fit the memory.
-pub(super) struct KernelsPlan {
+/// A range of kernels that is known to fit the memory, but for the part that a store plans itself.
+pub(super) struct KernelsPlan<'a> {
+    job: Job,
     range: Range<u64>,
-    /// `None` for an empty range.
-    engine: Option<KernelPlan>,
-    check: Option<TableCheck>,
+    source: Source<'a>,
 }
 
-impl KernelsPlan {
+/// Where the kernels come from, and how they are checked. Those up to `m` give `F(m + 1)`.
+enum Source<'a> {
+    Empty,
+    Engine(KernelPlan, Option<TableCheck>),
+    /// The options are those of a table of that one term, which checks the store.
+    Store(&'a dyn TableStore, Option<Options>),
+}
+
+impl<'a> KernelsPlan<'a> {
     pub fn new(
         job: &Job,
         range: RangeInclusive<u64>,
-        options: &Options,
+        options: &'a Options,
         kept_bytes: u64,
     ) -> Result<Self> {
         let range = table_range(range)?;
-        if range.is_empty() {
-            return Ok(Self { range, engine: None, check: None });
-        }
         let len = range.end - range.start;
-        let job = &job.reserving(kept_bytes * len + pipeline::bytes(job.threads, len));
-        Ok(Self {
-            engine: Some(KernelPlan::with_history(job, range.end)?),
-            // The kernels up to m give F(m + 1).
-            check: options.check.then(|| TableCheck::new(job, range.end)).transpose()?,
-            range,
+        let job = job.reserving(kept_bytes * len + pipeline::bytes(job.threads, len));
+        let source = match &options.store {
+            _ if range.is_empty() => Source::Empty,
+            Some(store) => {
+                job.require(rebuild_bytes(&job, &range))?;
+                let of_squares = options.clone().sequence(Sequence::Rectangles);
+                let checking = Options { height: None, checkpoint: None, ..of_squares };
+                Source::Store(&**store, options.check.then_some(checking))
+            }
+            None => Source::Engine(
+                KernelPlan::with_history(&job, range.end)?,
+                options.check.then(|| TableCheck::new(&job, range.end)).transpose()?,
+            ),
+        };
+        Ok(Self { job, range, source })
+    }
+
+    pub fn needs(&self) -> Result<Needs> {
+        let Self { job, range, source } = self;
+        Ok(match source {
+            Source::Empty => Needs::default(),
+            Source::Engine(plan, check) => {
+                plan.needs().then(check.iter().map(TableCheck::needs).sum())
+            }
+            Source::Store(store, checking) => {
+                let filling = match checking {
+                    Some(options) => self.checking_table(options)?.needs()?,
+                    None => store.needs(job, range.end..range.end)?,
+                };
+                let bytes = job.total_bytes(rebuild_bytes(job, range));
+                filling.then(Needs::in_memory(rebuild_cost(range), bytes))
+            }
         })
     }
 
-    pub fn needs(&self) -> Needs {
-        let engine = self.engine.iter().map(KernelPlan::needs);
-        engine.chain(self.check.iter().map(TableCheck::needs)).sum()
+    fn checking_table<'b>(&self, options: &'b Options) -> Result<TablePlan<'b>> {
+        let n = self.range.end.min(MAX_TABLE_N);
+        TablePlan::new(&self.job, n..=n, options, 0)
     }
 
-    fn run(self, job: &Job, sink: Sink<Kernel>) -> Result<()> {
-        let Some(engine) = &self.engine else { return Ok(()) };
-        job.meter.expect(self.needs().cost);
-        let (Range { start: mut next, end }, mut pipeline) =
-            (self.range.clone(), Pipeline::new(sink));
-        // A second try starts from `m = 0` again, and hands on only what is left.
-        let sums = job.with_second_try(|| {
-            let (mut recovery, mut primitive) = (Recovery::new(job, end), Kernels::default());
-            engine.run(job, |all| {
-                primitive.copy_from(all);
-                recovery.push(job, &mut primitive, BLOCK_ROWS)?;
-                let wanted = all.start.max(next)..all.range().end;
-                let blocks: Vec<_> = chunks(wanted, BLOCK_ROWS as u64).collect();
-                let make = |block: &Range<u64>, rows: &mut Vec<Kernel>| {
-                    rows.extend(paired(all.block(block.clone()), primitive.block(block.clone())));
-                    Ok((block.start, block.end))
-                };
-                pipeline.deliver(&blocks, make, |handed| {
-                    next = handed;
-                    Ok(())
+    fn run(self, sink: Sink<Kernel>) -> Result<()> {
+        let (job, end) = (&self.job, self.range.end);
+        let mut outlet = Outlet { pipeline: Pipeline::new(sink), next: self.range.start };
+        match &self.source {
+            Source::Empty => Ok(()),
+            Source::Engine(plan, check) => {
+                job.meter.expect(self.needs()?.cost);
+                // A second try starts from `m = 0` again.
+                let sums = job.with_second_try(|| {
+                    let (mut recovery, mut primitive) =
+                        (Recovery::new(job, end), Kernels::default());
+                    plan.run(job, |all| {
+                        primitive.copy_from(all);
+                        recovery.push(job, &mut primitive, BLOCK_ROWS)?;
+                        outlet.deliver(all, &primitive)
+                    })?;
+                    Ok(recovery.sums())
+                })?;
+                check.as_ref().map_or(Ok(()), |check| check.run(job, sums.value(end)))
+            }
+            Source::Store(store, checking) => {
+                job.meter.expect(rebuild_cost(&self.range));
+                if let Some(options) = checking {
+                    self.checking_table(options)?.run(Sink::Rows(&mut |_, _| Ok(())))?;
+                }
+                store.lend_kernels(job, end, &mut |read| {
+                    let (sums, len) = (DivisorSums::new(read, end)?, DivisorSums::chunk_len(end));
+                    chunks(outlet.next..end, len * job.threads as u64).try_for_each(|batch| {
+                        let parts = Vec::from_iter(chunks(batch.clone(), len)).into_par_iter();
+                        let rebuilt: Result<Vec<_>> = parts.map(|part| sums.chunk(part)).collect();
+                        rebuilt?
+                            .iter()
+                            .try_for_each(|[all, primitive]| outlet.deliver(all, primitive))?;
+                        job.meter.advance(rebuild_cost(&batch))
+                    })
                 })
-            })?;
-            Ok(recovery.sums())
-        })?;
-        self.check.map_or(Ok(()), |check| check.run(job, sums.value(end)))
+            }
+        }
+    }
+}
+
+fn rebuild_cost(range: &Range<u64>) -> f64 {
+    REBUILD_COST * (range.end - range.start) as f64
+}
+
+/// Each thread rebuilds one chunk at a time.
+fn rebuild_bytes(job: &Job, range: &Range<u64>) -> u64 {
+    let batch = DivisorSums::chunk_len(range.end) * job.threads as u64;
+    DivisorSums::bytes(range.end, batch.min(range.end - range.start))
+}
+
+/// Hands on each `m` once, though a run that recovers from a fault may offer it again.
+struct Outlet<'a> {
+    pipeline: Pipeline<'a, Kernel>,
+    next: u64,
+}
+
+impl Outlet<'_> {
+    fn deliver(&mut self, all: &Kernels, primitive: &Kernels) -> Result<()> {
+        let wanted = all.start.max(self.next)..all.range().end;
+        let blocks: Vec<_> = chunks(wanted, BLOCK_ROWS as u64).collect();
+        let make = |block: &Range<u64>, rows: &mut Vec<Kernel>| {
+            rows.extend(paired(all.block(block.clone()), primitive.block(block.clone())));
+            Ok((block.start, block.end))
+        };
+        self.pipeline.deliver(&blocks, make, |handed| {
+            self.next = handed;
+            Ok(())
+        })
     }
 }
 

@@ -4,6 +4,7 @@ pub(crate) mod call;
 pub(crate) mod grid;
 pub(crate) mod kernels;
 pub(crate) mod options;
+pub(crate) mod remainder;
 pub(crate) mod storage;
 pub(crate) mod table;
 pub(crate) mod value;

@@ -8,9 +8,19 @@ use crate::base::number::U256;
 use crate::base::sequence::Quantity;
 use crate::engines::emitter::Emitter;
 use crate::engines::job::Job;
+use crate::engines::recover::PrimitiveReader;
 
 /// A table that outlives the call. It tells the meter of its own work.
 pub trait TableStore: Send + Sync {
+    /// Computes what the store lacks below `end`, and lets `work` read its primitive kernels. If
+    /// `work` meets damage, that is mended and `work` is called again.
+    fn lend_kernels(
+        &self,
+        job: &Job,
+        end: u64,
+        work: &mut dyn FnMut(&PrimitiveReader) -> Result<()>,
+    ) -> Result<()>;
+
     /// What [`Self::emit`] would need for `range`. It changes nothing.
     fn needs(&self, job: &Job, range: Range<u64>) -> Result<Needs>;
 

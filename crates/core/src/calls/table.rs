@@ -146,7 +146,7 @@ impl<'a> TablePlan<'a> {
         Ok(terms.then(self.check.iter().map(TableCheck::needs).sum()))
     }
 
-    fn run(self, sink: Sink<U256>) -> Result<()> {
+    pub fn run(self, sink: Sink<U256>) -> Result<()> {
         let Self { ref job, range, options, source, check } = self;
         options.warn_of_idle_checkpoint(job, "tables");
         job.meter.expect(check.as_ref().map_or(0.0, |check| check.needs().cost));

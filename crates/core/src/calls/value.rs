@@ -112,7 +112,7 @@ impl<'a> ValuesPlan<'a> {
         }
     }
 
-    fn run(self, job: &Job) -> Result<Vec<U256>> {
+    pub fn run(self, job: &Job) -> Result<Vec<U256>> {
         let Self { grids, options, method } = self;
         let mut saved = Ok(());
         let counts = match method {

@@ -116,6 +116,16 @@ impl Row<'_> {
         }
     }
 
+    /// The shortest digits that read back as `value`.
+    #[inline(always)]
+    pub fn double(&mut self, value: f64) -> &mut Self {
+        let mut buffer = zmij::Buffer::new();
+        let digits = buffer.format(value).as_bytes();
+        self.room[self.len..][..digits.len()].copy_from_slice(digits);
+        self.len += digits.len();
+        self
+    }
+
     /// Writes a number from `2^106` up, and returns the new length.
     #[inline(never)]
     fn wide(mut self, value: U256) -> usize {

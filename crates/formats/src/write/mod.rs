@@ -6,7 +6,7 @@ use self::decimal::write_each;
 use latrect_core::Kernel;
 use latrect_core::U256;
 
-pub const KERNELS_HEADER: &str = "m,h,c,X,Y\n";
+pub const REMAINDER_HEADER: &str = "n,remainder\n";
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Format {
@@ -70,9 +70,32 @@ impl Format {
     }
 }
 
-pub fn write_kernels(text: &mut Vec<u8>, kernels: &[Kernel]) {
-    write_each(text, kernels.iter(), |row, &Kernel { m, h, c, x, y, .. }| {
+pub fn kernels_header(has_primitive: bool) -> &'static str {
+    if has_primitive { "m,h,c,X,Y,h_star,c_star\n" } else { "m,h,c,X,Y\n" }
+}
+
+pub fn write_kernels(text: &mut Vec<u8>, kernels: &[Kernel], has_primitive: bool) {
+    write_each(text, kernels.iter(), |row, kernel @ &Kernel { m, h, c, x, y, .. }| {
         row.word(m).text(b",").word(h).text(b",").number(U256::from(c)).text(b",");
-        row.word(x).text(b",").number(U256::from(y)).text(b"\n");
+        row.word(x).text(b",").number(U256::from(y));
+        if has_primitive {
+            row.text(b",").word(kernel.h_star()).text(b",").number(U256::from(kernel.c_star()));
+        }
+        row.text(b"\n");
     });
+}
+
+pub fn write_remainders(text: &mut Vec<u8>, rows: &[(u64, f64)]) {
+    write_each(text, rows.iter(), |row, &(n, remainder)| {
+        row.word(n).text(b",").double(remainder).text(b"\n");
+    });
+}
+
+/// The whole CSV of some `(frequency, amplitude)`.
+pub fn write_spectrum(points: &[(f64, f64)]) -> Vec<u8> {
+    let mut text = b"frequency,amplitude\n".to_vec();
+    write_each(&mut text, points.iter(), |row, &(frequency, amplitude)| {
+        row.double(frequency).text(b",").double(amplitude).text(b"\n");
+    });
+    text
 }

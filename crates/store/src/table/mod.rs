@@ -33,7 +33,7 @@ pub(crate) use folder::Writer;
 pub(crate) use name::Name;
 pub(crate) use repair::Repairs;
 
-use latrect_core::unstable::{Emitter, Job, Needs, Quantity, TableStore};
+use latrect_core::unstable::{Emitter, Job, Needs, PrimitiveReader, Quantity, TableStore};
 use latrect_core::{Error, NoticeKind, Result, U256};
 
 /// Measured nanoseconds to read one entry and pass its term on.
@@ -50,6 +50,17 @@ impl StoreFolder {
 }
 
 impl TableStore for StoreFolder {
+    fn lend_kernels(
+        &self,
+        job: &Job,
+        end: u64,
+        work: &mut dyn FnMut(&PrimitiveReader) -> Result<()>,
+    ) -> Result<()> {
+        fill_and_read(job, &self.0, end..end, |catalog| {
+            work(&|range, visit| catalog.read_kernels(range, visit))
+        })
+    }
+
     fn needs(&self, job: &Job, range: Range<u64>) -> Result<Needs> {
         let reading = Needs::in_memory(read_cost(&range), 0);
         Ok(grow::needs(job, &self.0, range.end)?.then(reading))
@@ -72,13 +83,26 @@ fn read_cost(range: &Range<u64>) -> f64 {
     READ_COST * (range.end - range.start) as f64
 }
 
-/// Fills the store and emits the range. Damage that shows on the way is recomputed.
+/// Fills the store and emits the range.
 fn emit(job: &Job, path: &Path, emitter: &mut Emitter) -> Result<()> {
     let wanted = emitter.range.clone();
     job.meter.expect(read_cost(&wanted));
+    fill_and_read(job, path, wanted, |catalog| {
+        catalog.emit(emitter, |count| job.meter.advance(READ_COST * count as f64))
+    })
+}
+
+/// Fills the store to the end of `wanted`, and calls `read`. Damage that shows on the way is
+/// recomputed, and `read` is called again.
+fn fill_and_read(
+    job: &Job,
+    path: &Path,
+    wanted: Range<u64>,
+    mut read: impl FnMut(&Catalog) -> Result<()>,
+) -> Result<()> {
     let mut run = TableRun { job, path, wanted, writer: None, repairs: Repairs::default() };
     loop {
-        match run.attempt(emitter) {
+        match run.filled().and_then(|catalog| read(&catalog)) {
             Err(Error::Damaged(damage)) => {
                 run.writer()?;
                 run.repairs.mend(job, &damage)?;
@@ -103,7 +127,7 @@ impl TableRun<'_> {
         Ok(self.writer.insert(writer))
     }
 
-    fn attempt(&mut self, emitter: &mut Emitter) -> Result<()> {
+    fn filled(&mut self) -> Result<Catalog> {
         let (job, end) = (self.job, self.wanted.end);
         let filled_end = end.max(self.repairs.lost_end);
         let catalog = match Catalog::open_if_sound(self.path)? {
@@ -117,31 +141,37 @@ impl TableRun<'_> {
                 .filter(|name| name.position().is_some())
                 .try_for_each(|name| catalog.check(job, name))?;
         }
-        catalog.emit(emitter, |count| job.meter.advance(READ_COST * count as f64))
+        Ok(catalog)
     }
 }
 
 /// `quantity` for each `n` that the store has whole.
 fn values(job: &Job, path: &Path, quantity: Quantity, ns: &[u64]) -> Result<Vec<Option<U256>>> {
     let catalog = Catalog::open(path, job.dialect)?;
-    let value = |n: u64| {
-        let mut value = None;
-        if catalog.has(n) {
-            let read = catalog.read(n..n + 1, |sums, block| {
-                let mut values = Vec::new();
-                sums.push(quantity, block, &mut values);
-                value = values.get((n - block.start) as usize).copied();
-                Ok(())
-            });
-            match read {
-                Err(Error::Damaged(damage)) => job.meter.notice(
-                    NoticeKind::Damage,
-                    format!("{damage}; computing {}({n}) without it", quantity.symbol()),
-                ),
-                read => read?,
+    let gaps = catalog.gaps(u64::MAX);
+    let gaps_below = |n: u64| gaps.partition_point(|gap| gap.end <= n);
+    let mut held: Vec<usize> = (0..ns.len()).filter(|&at| catalog.has(ns[at])).collect();
+    held.sort_unstable_by_key(|&at| ns[at]);
+    // Neighbours share one read, since a block is unpacked whole.
+    let group = |at: usize| (ns[at] / segment::BLOCK_ENTRIES as u64, gaps_below(ns[at]));
+    let (mut found, mut values) = (vec![None; ns.len()], Vec::new());
+    for near in held.chunk_by(|&a, &b| group(a) == group(b)) {
+        job.meter.check()?;
+        let read = catalog.read(ns[near[0]]..ns[near[near.len() - 1]] + 1, |sums, block| {
+            values.clear();
+            sums.push(quantity, block, &mut values);
+            for &at in near.iter().filter(|&&at| (block.start..block.end()).contains(&ns[at])) {
+                found[at] = values.get((ns[at] - block.start) as usize).copied();
             }
+            Ok(())
+        });
+        match (read, near.iter().find(|&&at| found[at].is_none())) {
+            (Err(Error::Damaged(damage)), Some(&at)) => job.meter.notice(
+                NoticeKind::Damage,
+                format!("{damage}; computing {}({}) without it", quantity.symbol(), ns[at]),
+            ),
+            (read, _) => read?,
         }
-        Ok(value)
-    };
-    ns.iter().copied().map(value).collect()
+    }
+    Ok(found)
 }

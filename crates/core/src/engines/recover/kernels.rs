@@ -31,6 +31,18 @@ pub struct Kernel {
     pub y: u128,
 }
 
+impl Kernel {
+    /// The primitive count `h*`: the number of tuples with `gcd(a, b) = 1`.
+    pub fn h_star(&self) -> u64 {
+        (self.x - 2 * (self.m.saturating_sub(1) / 2)) / 4
+    }
+
+    /// The primitive gap sum `c*`: the sum of the gaps of those tuples.
+    pub fn c_star(&self) -> u128 {
+        self.y / 4
+    }
+}
+
 /// A slice of [`Kernels`].
 #[derive(Clone, Copy)]
 pub struct Block<'a> {

@@ -1,11 +1,13 @@
 //! From the kernels to `F`, for every engine: two Möbius transforms, then five prefix sums.
 
+mod divisor_sums;
 mod history;
 mod kernels;
 mod mobius;
 mod prefix;
 mod recovery;
 
+pub use divisor_sums::{DivisorSums, PrimitiveReader};
 pub use kernels::Kernel;
 pub use kernels::{Block, Kernels};
 pub use mobius::Mobius;

@@ -1,0 +1,73 @@
+//! The remainder and its spectrum, as the bytes of arrays of doubles.
+
+use pyo3::prelude::*;
+use pyo3::types::PyByteArray;
+
+use super::convert::{Outcome, byte_array};
+use super::settings::Settings;
+use super::watch::Watcher;
+use latrect::unstable::Workload;
+use latrect_core::U256;
+use latrect_core::unstable::{Indices, remainders, remainders_at, remainders_of};
+use latrect_pictures::Spectrum;
+
+/// The array for Python is a copy.
+const COPY_BYTES: u64 = size_of::<f64>() as u64;
+
+type Doubles<'py> = Outcome<Bound<'py, PyByteArray>>;
+
+fn doubles<'py>(py: Python<'py>, values: &[f64]) -> Doubles<'py> {
+    Ok(byte_array(py, values, f64::to_ne_bytes)?)
+}
+
+fn words(bytes: &[u8]) -> impl Iterator<Item = u64> {
+    bytes.as_chunks().0.iter().copied().map(u64::from_ne_bytes)
+}
+
+#[pyfunction]
+pub(super) fn remainder_range<'py>(
+    py: Python<'py>,
+    watcher: Watcher,
+    settings: Settings,
+    first: u64,
+    last: u64,
+) -> Doubles<'py> {
+    let work = move |options: &_| remainders(&Indices::Range(first..=last), options, COPY_BYTES);
+    doubles(py, &watcher.run_sized(settings, Workload::entries(last), work)?)
+}
+
+/// `ns` holds words of 64 bits.
+#[pyfunction]
+pub(super) fn remainder_at<'py>(
+    py: Python<'py>,
+    watcher: Watcher,
+    settings: Settings,
+    ns: &[u8],
+) -> Doubles<'py> {
+    let ns: Vec<u64> = words(ns).collect();
+    let workload = Workload::values(&ns);
+    let work = move |options: &_| remainders_at(&ns, options, COPY_BYTES);
+    doubles(py, &watcher.run_sized(settings, workload, work)?)
+}
+
+/// `terms` holds 32 bytes for each of `ns`, the lowest first.
+#[pyfunction]
+pub(super) fn remainder_of<'py>(py: Python<'py>, ns: &[u8], terms: &[u8]) -> Doubles<'py> {
+    let terms = terms.as_chunks::<32>().0.iter().copied().map(U256::from_le_bytes);
+    doubles(py, &py.detach(|| remainders_of(words(ns).zip(terms)))?)
+}
+
+/// Each frequency, followed by its amplitude.
+#[pyfunction]
+pub(super) fn spectrum<'py>(
+    py: Python<'py>,
+    watcher: Watcher,
+    settings: Settings,
+    first: Option<u64>,
+    last: u64,
+    highest: f64,
+) -> Doubles<'py> {
+    let work = move |options: &_| Spectrum::new(first, last, highest, options);
+    let points = watcher.run_sized(settings, Workload::entries(u64::MAX), work)?.points;
+    doubles(py, &Vec::from_iter(points.into_iter().flat_map(<[f64; 2]>::from)))
+}

@@ -1,0 +1,67 @@
+"""Exact NumPy and Arrow arrays, from Python's integers and from the extension's bytes."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Any, SupportsIndex
+
+from . import _arguments
+
+if TYPE_CHECKING:
+    from numpy.typing import NDArray
+
+
+def exact(numbers: list[int]) -> NDArray[Any]:
+    """As ``int64`` if all fit, and as Python integers if not."""
+    import numpy as np
+
+    try:
+        return np.array(numbers, dtype=np.int64)
+    except OverflowError:
+        return np.array(numbers, dtype=object)
+
+
+def integers(name: str, values: Iterable[SupportsIndex]) -> NDArray[Any]:
+    """The exact array of an argument. One that is an array already keeps its shape."""
+    import numpy as np
+
+    if isinstance(values, str | bytes | bytearray) or not isinstance(values, Iterable):
+        raise TypeError(f"{name} must be an iterable of integers, not {type(values).__name__}")
+    if not hasattr(values, "__array__"):
+        return exact([_arguments.integer("n", value) for value in values])
+    array = np.asarray(values)
+    if array.dtype.kind in "iu":
+        return array
+    return integers(name, array.ravel().tolist()).reshape(array.shape)
+
+
+def of_signed_words(words: bytearray) -> NDArray[Any]:
+    """The exact array of signed numbers of 16 bytes, with the lowest byte first."""
+    import numpy as np
+
+    low, high = np.frombuffer(words, dtype="<i8").reshape(-1, 2).T
+    if np.array_equal(high, low >> 63):
+        return np.array(low, dtype=np.int64)
+    wide: NDArray[Any] = high.astype(object) * 2**64 + low.astype(np.uint64).astype(object)
+    return wide
+
+
+def arrow_column(low: bytearray, high: bytearray) -> Any:
+    """The Arrow array of terms, from 16 low bytes of each, and 4 high bytes of each or of none."""
+    import numpy as np
+    import pyarrow as pa
+
+    words, top = np.frombuffer(low, dtype="<u8").reshape(-1, 2), np.frombuffer(high, dtype="<u4")
+    if top.any():
+        fits_38_digits = False
+    elif words[:, 1].any():
+        upper = words[:, 1].max()
+        fits_38_digits = int(upper) * 2**64 + int(words[words[:, 1] == upper, 0].max()) < 10**38
+    else:
+        is_signed = int(words[:, 0].max(initial=0)) < 2**63
+        return pa.array(words[:, 0].astype(np.int64 if is_signed else np.uint64))
+    if fits_38_digits:
+        return pa.Array.from_buffers(pa.decimal128(38, 0), len(words), [None, pa.py_buffer(low)])
+    wide = np.zeros((len(words), 4), dtype="<u8")
+    wide[:, :2], wide[: len(top), 2] = words, top
+    return pa.Array.from_buffers(pa.decimal256(76, 0), len(words), [None, pa.py_buffer(wide)])

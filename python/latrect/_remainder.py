@@ -1,0 +1,137 @@
+"""The remainder of F against its asymptotic law, and its spectrum."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from decimal import Decimal
+from typing import TYPE_CHECKING, Any, NamedTuple, SupportsFloat, SupportsIndex
+
+from . import _arguments, _arrays, _native
+from ._arguments import AnyPath, Size
+from ._progress import Progress, Watcher
+from ._table import Table
+
+if TYPE_CHECKING:
+    from numpy.typing import NDArray
+
+A = Decimal(_native.A)
+"""The A of the law F(n) ≈ A·n⁴·ln n + B·n⁴, to 50 places."""
+B = Decimal(_native.B)
+"""The B of that law, to 50 places."""
+
+
+def _index_bytes(ns: NDArray[Any]) -> bytes:
+    for extreme in (ns.min(initial=0), ns.max(initial=0)):
+        _arguments.index("n", extreme, _native.MAX_VALUE_N)
+    return ns.astype("=u8").tobytes()
+
+
+def _term_bytes(term: SupportsIndex) -> bytes:
+    number = _arguments.integer("a term", term)
+    if not 0 <= number < 2**256:
+        raise ValueError("a term must be from 0 to 2**256 - 1")
+    return number.to_bytes(32, "little")
+
+
+def _known_terms(given: Any) -> tuple[Iterable[Any], Iterable[Any]] | None:
+    """The indices and their terms, if ``given`` has both."""
+    if isinstance(given, Table):
+        is_of_f = (given.sequence or "rectangles").lower() in ("rectangles", "a085582")
+        if not (is_of_f and given.height is None and given.mod is None):
+            raise ValueError("a remainder needs a table of F: no other sequence, height or mod")
+        return given.indices, given
+    if isinstance(given, Mapping):
+        return given.keys(), given.values()
+    is_series_by_n = getattr(getattr(given, "index", None), "name", None) == "n"
+    return (given.index, given) if is_series_by_n else None
+
+
+def remainder(
+    ns: Iterable[SupportsIndex] | Mapping[Any, SupportsIndex],
+    *,
+    engine: str = "auto",
+    threads: SupportsIndex | None = None,
+    memory: Size | None = None,
+    check: bool = False,
+    store: AnyPath | None = None,
+    progress: Progress = None,
+) -> NDArray[Any]:
+    """F(n) − A·n⁴·ln n − B·n⁴ for each of ``ns``, as ``float64`` and in their order.
+
+    >>> remainder(range(1, 4)).round(3).tolist()
+    [0.085, 0.361, 0.868]
+    >>> remainder({1000: 1156071168968}).round().tolist()
+    [-57105.0]
+
+    The error is below 10**-11 · n**2.5 for every n up to 2**48. The same formula in floats loses
+    the remainder from about n = 2**28 on.
+
+    Args:
+        ns: A range, a list or an array of n. Or terms that are known, and are taken on trust: a
+            mapping from n to F(n), a :class:`Table`, or a pandas Series whose index is named "n".
+        store: Dense n come from a table, which adds to the store what it lacks. Sparse n are read
+            from it where it has them, as by :func:`values`.
+
+    The other arguments and the exceptions are those of :func:`table`.
+    """
+    import numpy as np
+
+    settings = _arguments.settings(
+        engine=engine, threads=threads, memory=memory, check=check, store=store
+    )
+    with Watcher(progress) as watcher:
+        if known := _known_terms(ns):
+            indices, terms = _arrays.integers("ns", known[0]), b"".join(map(_term_bytes, known[1]))
+            return np.frombuffer(_native.remainder_of(_index_bytes(indices), terms))
+        if isinstance(ns, range) and ns:
+            first, last = (_arguments.index("n", n, _native.MAX_VALUE_N) for n in (ns[0], ns[-1]))
+            if ns.step == 1 or first == last:
+                return np.frombuffer(_native.remainder_range(watcher, settings, first, last))
+            ns = first + ns.step * np.arange(len(ns), dtype=np.int64)
+        indices = _arrays.integers("ns", ns)
+        found = _native.remainder_at(watcher, settings, _index_bytes(indices))
+        return np.frombuffer(found).reshape(indices.shape)
+
+
+class Spectrum(NamedTuple):
+    """A term a·n**2.5·cos(t·ln n + φ) of the remainder is a peak of amplitude a at frequency t."""
+
+    frequency: NDArray[Any]
+    amplitude: NDArray[Any]
+
+
+def spectrum(
+    n: SupportsIndex,
+    *,
+    start: SupportsIndex | None = None,
+    highest: SupportsFloat = _native.DEFAULT_FREQUENCY,
+    engine: str = "auto",
+    threads: SupportsIndex | None = None,
+    memory: Size | None = None,
+    check: bool = False,
+    store: AnyPath | None = None,
+    progress: Progress = None,
+) -> Spectrum:
+    """The Fourier transform of the remainder over n**2.5, against ln n, which :func:`plot` draws.
+
+    >>> frequency, amplitude = spectrum(10**4, highest=18)
+    >>> round(frequency[amplitude.argmax()])
+    14
+
+    Args:
+        n: The last index, at least 100.
+        start: The first index, up to n/2. By default it is n/1000, held within 5 and 200.
+        highest: The frequencies run from 3 to this one, which may be from 10 to 1000.
+
+    The other arguments and the exceptions are those of :func:`table`.
+    """
+    import numpy as np
+
+    first, last = _arguments.picture_range(n, start)
+    settings = _arguments.settings(
+        engine=engine, threads=threads, memory=memory, check=check, store=store
+    )
+    frequency = _arguments.real("highest", highest)
+    with Watcher(progress) as watcher:
+        points = _native.spectrum(watcher, settings, first, last, frequency)
+    return Spectrum(*np.frombuffer(points).reshape(-1, 2).T.copy())

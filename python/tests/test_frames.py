@@ -1,0 +1,81 @@
+"""Numbers on their way to pandas, Arrow and Parquet, and in by the array."""
+
+import math
+
+import numpy as np
+import pytest
+
+import latrect
+
+
+def test_a_table_becomes_a_series_by_n():
+    pytest.importorskip("pandas")
+    for table in (latrect.table(9, start=4), latrect.table(47270, start=47260), latrect.table(0)):
+        series = table.to_pandas()
+        assert (series.name, series.index.name) == ("value", "n")
+        assert series.to_dict() == dict(zip(table.indices, table, strict=True))
+
+
+@pytest.mark.parametrize(
+    ("last", "height", "kind"),
+    [
+        (0, None, "int64"),
+        (47262, None, "int64"),
+        (47263, None, "uint64"),
+        (55976, None, "decimal128(38, 0)"),
+        (3, 2**48, "decimal128(38, 0)"),
+        # The last term has 39 digits and 128 bits, and then more bits.
+        (100000, 2**48, "decimal256(76, 0)"),
+        (140000, 2**48, "decimal256(76, 0)"),
+    ],
+)
+def test_a_table_goes_through_parquet_exactly(last, height, kind):
+    parquet = pytest.importorskip("pyarrow.parquet")
+    table = latrect.table(last, start=last - 2 if last else None, height=height)
+    parquet.write_table(table.to_arrow(), "table.parquet")
+    read = parquet.read_table("table.parquet")
+    assert [str(field.type) for field in read.schema] == ["int64", kind]
+    assert read.to_pydict() == {"n": list(table.indices), "value": list(table)}
+
+
+def test_a_table_is_indexed_by_an_array_of_n():
+    table = latrect.table(50000, start=3)
+    assert table.at(np.array([[5, 3], [4, 5]], np.uint8)).tolist() == [[130, 10], [44, 130]]
+    assert (table.at([3]).dtype, table.at([]).shape, table.at(np.array(4))) == (np.int64, (0,), 44)
+    assert table.at(range(49999, 50001)).tolist() == table[-2:]
+    for ns in ([3, 2], [50001], [2**64], np.array([-1])):
+        with pytest.raises(IndexError, match="not in the table"):
+            table.at(ns)
+    for ns in ([3.0], np.array([3.0]), "3", 3.0):
+        with pytest.raises(TypeError):
+            table.at(ns)
+
+
+def test_values_takes_grids():
+    asked = [(1920, 1080), 5, [3, 4], np.array([4, 3]), (6, 6)]
+    assert latrect.values(asked) == [latrect.value(1920, 1080), 130, 20, 20, 313]
+    assert latrect.values(np.array([[3, 4], [5, 5]]), sequence="oblique") == [2, 30]
+    for bad, error in [((1, 2, 3), ValueError), ((3, -1), ValueError), ("34", TypeError)]:
+        with pytest.raises(error):
+            latrect.values([bad])
+
+
+def test_primitive_kernels_count_coprime_directions():
+    kernels, h, c = latrect.kernels(40, start=0), [0] * 41, [0] * 41
+    pairs = [(a, b) for a in range(2, 21) for b in range(1, a)]
+    for a, b in (pair for pair in pairs if math.gcd(*pair) == 1):
+        for x, y in (pair for pair in pairs if a * pair[0] + b * pair[1] <= 40):
+            h[a * x + b * y] += 1
+            c[a * x + b * y] += (a - b) * (x - y)
+    assert (kernels.h_star.tolist(), kernels.c_star.tolist(), len(kernels)) == (h, c, 5)
+    assert np.array_equal(latrect.kernels(40, start=0, store="store"), kernels)
+    assert latrect.value(40, store="store") == latrect.value(40)
+
+
+def test_kernels_become_a_frame_with_named_columns():
+    pytest.importorskip("pandas")
+    kernels = latrect.kernels(8, start=2)
+    columns = {name: column.tolist() for name, column in kernels._asdict().items()}
+    assert kernels.to_pandas().to_dict("list") == columns
+    more = {"h_star": kernels.h_star.tolist(), "c_star": kernels.c_star.tolist()}
+    assert kernels.to_pandas(primitive=True).to_dict("list") == columns | more

@@ -1,0 +1,91 @@
+//! The indices that `latrect value` is asked for.
+
+use std::io::{BufRead, Read};
+use std::ops::RangeInclusive;
+
+use super::arguments::one_or_two_sides;
+use super::value::side;
+use latrect_core::{Error, Result};
+
+/// All are held in memory, and beyond this a table serves better.
+const MOST_INDICES: u64 = 1 << 20;
+const TOO_MANY: &str = "`value` takes up to 2^20 indices; `latrect table N --from A` gives more";
+const LONGEST_LINE: u64 = 1 << 24;
+
+/// An index, and its height if it has one.
+type Grid = (u64, Option<u64>);
+
+/// One argument.
+#[derive(Clone)]
+pub(super) enum Asked {
+    One(Grid),
+    Range(RangeInclusive<u64>),
+    StandardInput,
+}
+
+pub(super) fn parse(text: &str) -> Result<Asked, String> {
+    if text == "-" {
+        return Ok(Asked::StandardInput);
+    }
+    let Some((first, last)) = text.split_once("..") else {
+        return one_or_two_sides(text, side).map(Asked::One);
+    };
+    if first.is_empty() || last.is_empty() {
+        return Err("a range needs both its ends, as in 10..20".into());
+    }
+    match (side(first)?, side(last)?) {
+        (first, last) if first > last => Err("a range must start at its lower end".into()),
+        (first, last) => Ok(Asked::Range(first..=last)),
+    }
+}
+
+/// The indices of all `arguments`, in order.
+pub(super) fn expand(arguments: Vec<Asked>) -> Result<Vec<Grid>> {
+    let mut grids = Vec::new();
+    for asked in arguments {
+        match asked {
+            Asked::StandardInput => read(&mut grids, std::io::stdin().lock())?,
+            asked => append(&mut grids, asked).map_err(Error::Invalid)?,
+        }
+    }
+    Ok(grids)
+}
+
+fn append(grids: &mut Vec<Grid>, asked: Asked) -> Result<(), String> {
+    let (ns, height) = match asked {
+        Asked::One((n, height)) => (n..=n, height),
+        Asked::Range(ns) => (ns, None),
+        Asked::StandardInput => return Err("`-` is no index".into()),
+    };
+    if grids.len() as u64 + ns.end() - ns.start() >= MOST_INDICES {
+        return Err(TOO_MANY.into());
+    }
+    grids.extend(ns.map(|n| (n, height)));
+    Ok(())
+}
+
+/// Appends the indices between white space. A `#` starts a comment.
+fn read(grids: &mut Vec<Grid>, mut input: impl BufRead) -> Result<()> {
+    let mut line = String::new();
+    for number in 1_u64.. {
+        let refuse = |cause| Error::Invalid(format!("line {number} of standard input: {cause}"));
+        line.clear();
+        match input.by_ref().take(LONGEST_LINE).read_line(&mut line) {
+            Ok(0) => break,
+            Ok(len) if len as u64 == LONGEST_LINE => return Err(refuse("it is too long".into())),
+            Ok(_) => {}
+            Err(cause) => return Err(refuse(cause.to_string())),
+        }
+        let words = line.trim_start_matches('\u{feff}').split('#').next().unwrap_or_default();
+        for word in words.split_whitespace() {
+            let appended = parse(word).and_then(|asked| append(grids, asked));
+            appended
+                .map_err(|cause| refuse(format!("cannot take {:?}: {cause}", shortened(word))))?;
+        }
+    }
+    Ok(())
+}
+
+fn shortened(word: &str) -> String {
+    word.chars().take(40).collect()
+}

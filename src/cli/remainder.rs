@@ -1,0 +1,129 @@
+//! `latrect remainder`.
+
+use std::ops::RangeInclusive;
+use std::path::PathBuf;
+
+use super::arguments::bounded;
+use super::dry_run::{self, Printed};
+use super::interrupt;
+use super::output::Output;
+use super::plot::SpectrumChoice;
+use crate::options::{Options, on_this_machine};
+use crate::remainder::{A, B};
+use latrect_core::unstable::{Indices, remainders_into};
+use latrect_core::{Engine, Error, MAX_VALUE_N, Result};
+use latrect_formats::{REMAINDER_HEADER, write_remainders, write_spectrum};
+use latrect_pictures::Spectrum;
+
+const EXAMPLES: &str = "\
+Examples:
+  latrect remainder 1e6 -o remainder.csv
+  latrect remainder 2^30 --from 1000 --points 3000 --store DIR
+  latrect remainder 3e6 --spectrum 100";
+
+const MOST_POINTS: u64 = 10_000_000;
+
+fn constants() -> String {
+    format!("A = {A}\nB = {B}\nThe error of a remainder is below 10^-11·n^2.5.")
+}
+
+/// Print F(n) − A·n⁴·ln n − B·n⁴ as CSV: n,remainder
+#[derive(clap::Args)]
+#[command(before_help = EXAMPLES, after_help = constants())]
+pub(super) struct RemainderArguments {
+    /// The last index: up to 2^35, or for a few n up to 2^48
+    #[arg(value_name = "N", value_parser = index, allow_negative_numbers = true, required_unless_present = "spectrum")]
+    last: Option<u64>,
+    /// The first index [default: 1, or for a spectrum up to 200]
+    #[arg(long, value_name = "A", value_parser = index, allow_hyphen_values = true)]
+    from: Option<u64>,
+    /// Take only P indices, spaced evenly in ln n
+    #[arg(long, value_name = "P", value_parser = points, allow_hyphen_values = true, conflicts_with = "spectrum")]
+    points: Option<u64>,
+    #[command(flatten)]
+    spectrum: SpectrumChoice,
+    /// Write to FILE, which appears only once it is complete
+    #[arg(short, long, value_name = "FILE")]
+    output: Option<PathBuf>,
+    /// The algorithm: auto, staircase or sieve
+    #[arg(long, default_value_t)]
+    engine: Engine,
+    /// Check the terms as `table` or `value` does, and exit 1 on a difference
+    #[arg(long)]
+    check: bool,
+    /// Read the terms from the store DIR; a table of them also adds what it lacks
+    #[arg(long, value_name = "DIR")]
+    store: Option<PathBuf>,
+    /// Print the time, memory and disk that this would take, as JSON, and do nothing
+    #[arg(long, conflicts_with = "spectrum")]
+    dry_run: bool,
+}
+
+fn index(text: &str) -> Result<u64, String> {
+    bounded(text, MAX_VALUE_N, "the limit of a remainder is 2^48")
+}
+
+fn points(text: &str) -> Result<u64, String> {
+    match bounded(text, MOST_POINTS, "the limit is 10^7 points")? {
+        0 => Err("at least 1 point is needed".into()),
+        points => Ok(points),
+    }
+}
+
+impl RemainderArguments {
+    pub fn run(self, options: Options) -> Result<()> {
+        let (last, highest) = self.spectrum.with_last(self.last, index)?;
+        let options = Options { store: self.store.clone(), ..options };
+        let options = options.engine(self.engine).check(self.check);
+        let Some(highest) = highest else { return self.print(self.range(last)?, &options) };
+        let output = Output::open(self.output.as_deref())?;
+        interrupt::wait_for_checkpoint(self.store.is_some());
+        let spectrum = Spectrum::new(self.from, last, highest, &on_this_machine(&options)?)?;
+        interrupt::wait_for_checkpoint(false);
+        output.write_whole(&write_spectrum(&spectrum.points))
+    }
+
+    fn range(&self, last: u64) -> Result<RangeInclusive<u64>> {
+        match self.from {
+            Some(from) if from > last => Err(Error::Invalid(format!(
+                "--from {from} is above N = {last}; lower it or raise N"
+            ))),
+            Some(0) if self.points.is_some() => {
+                Err(Error::Invalid("--points goes by ln n, so --from must be at least 1".into()))
+            }
+            from => Ok(from.unwrap_or(1)..=last),
+        }
+    }
+
+    fn print(&self, range: RangeInclusive<u64>, options: &Options) -> Result<()> {
+        let row_bytes = (*range.end() as f64 + 1.0).log10() + 23.0;
+        let ns = match self.points {
+            Some(points) => Indices::spread(range, points),
+            None => Indices::Range(range),
+        };
+        let path = self.output.as_deref();
+        if self.dry_run {
+            let printed = Printed { path, bytes: row_bytes * ns.count() as f64 };
+            return dry_run::run(&ns.call(), options, printed);
+        }
+        let (mut output, options) = (Output::open(path)?, on_this_machine(options)?);
+        if matches!(ns, Indices::Range(_)) {
+            output = output.overlapping(&ns.call(), &options);
+        }
+        interrupt::wait_for_checkpoint(self.store.is_some());
+        // A run that is refused prints nothing.
+        let mut header = Some(REMAINDER_HEADER);
+        remainders_into(
+            &ns,
+            &options,
+            0,
+            &|rows, text| write_remainders(text, rows),
+            &mut |text| {
+                interrupt::wait_for_checkpoint(false);
+                header.take().map_or(Ok(()), |header| output.write(header.as_bytes()))?;
+                output.write_buffer(text)
+            },
+        )?;
+        output.finish()
+    }
+}
