@@ -82,14 +82,14 @@ def table(options: argparse.Namespace) -> None:
     peers = {name: path for name in ("reference", "baseline") if (path := vars(options)[name])}
     times: dict[str, dict[int, float]] = {name: {} for name in [*names, *peers]}
     header("N", *times)
-    for k in (12, 14, 16, 18, 20, 23):
+    for k in (10, 12, 14, 16, 18, 20, 21, 23):
         engines = ["sieve", "staircase"] if k <= 20 else ["sieve"]
         flags = [("--engine", engine, "--threads", count) for engine in engines for count in (1, 2)]
         runs = dict(
             zip(names, best(*(last_term(options.latrect, 2**k, *f) for f in flags)), strict=False)
         )
         for name, path in peers.items():
-            if k <= (18 if name == "reference" else 16):
+            if k <= 18:
                 runs[name] = run([path, k, k, 1])
         agree(*runs.values())
         for name, timed in runs.items():
@@ -110,15 +110,25 @@ def chart(times: dict[str, dict[int, float]], path: Path) -> None:
     from matplotlib.figure import Figure
 
     rcParams["svg.fonttype"] = "none"
-    figure = Figure(figsize=(7.5, 4.5), layout="tight")
-    axes = figure.subplots()
+    figure = Figure(figsize=(8, 7), layout="constrained")
+    panels = figure.subplot_mosaic("tt;ls", height_ratios=(3, 2))
+    panels["t"].set(ylabel="seconds", title="The table F(1..N) on one thread")
+    panels["l"].set(ylabel="ns / (N·log2²N)")
+    panels["s"].set(ylabel="ns / N^1.5")
     for name, seconds in times.items():
         if "threads" not in name:
-            axes.plot(list(seconds), list(seconds.values()), marker="o", label=name)
-    axes.set_xscale("log", base=2)
-    axes.set(yscale="log", xlabel="N", ylabel="seconds", title="The table F(1..N) on one thread")
-    axes.grid(alpha=0.3)
-    axes.legend()
+            (line,) = panels["t"].plot(list(seconds), list(seconds.values()), "o-", label=name)
+            is_quasi_linear = name in ("reference", "staircase")
+            scaled = [
+                1e9 * s / (work(n) if is_quasi_linear else n**1.5) for n, s in seconds.items()
+            ]
+            panel = panels["l" if is_quasi_linear else "s"]
+            panel.plot(list(seconds), scaled, "o-", color=line.get_color(), label=name)
+    for panel in panels.values():
+        panel.set_xscale("log", base=2)
+        panel.set(yscale="log", xlabel="N")
+        panel.grid(alpha=0.3)
+        panel.legend()
     figure.savefig(path, metadata={"Date": None, "Creator": None})
 
 
@@ -178,6 +188,8 @@ def release(options: argparse.Namespace) -> None:
         sys.exit("this suite needs --release PATH")
     header("job", "seconds", "peak MiB", "release", "its peak MiB", "ratio")
     for job, isa, repeats in [
+        ("value 2^27 --threads 2", "avx2", 3),
+        ("value 2^25x2^24 --threads 2", "", 3),
         ("table 2^23 --from 2^23 --threads 1", "", 5),
         ("table 2^23 --from 2^23 --threads 1", "avx2", 3),
         ("table 2^20 --from 2^20 --engine staircase --threads 1", "", 2),
