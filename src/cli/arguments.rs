@@ -6,9 +6,9 @@ use clap::Args;
 
 use crate::Options;
 use latrect_core::Engine;
-use latrect_core::MAX_TABLE_N;
 use latrect_core::unstable::{Dialect, MAX_THREADS, number};
 use latrect_core::{Error, Result};
+use latrect_formats::typed::{bounded, table_index};
 
 #[derive(Args)]
 #[command(next_help_heading = "Options for every command")]
@@ -65,39 +65,6 @@ impl RowChoice {
             from => Ok(from.unwrap_or(first)..=self.last),
         }
     }
-}
-
-/// A number up to `limit`, or else `refusal`.
-pub(super) fn bounded(text: &str, limit: u64, refusal: &str) -> Result<u64, String> {
-    match number::parse(text) {
-        Ok(number) if number <= limit => Ok(number.wrapping_to()),
-        Err(cause) if cause != number::TOO_LARGE => Err(cause),
-        _ => Err(format!("{}; {refusal}", number::TOO_LARGE)),
-    }
-}
-
-/// A number, or the two sides of a grid as in `1920x1080`.
-pub(super) fn one_or_two_sides(
-    text: &str,
-    side: fn(&str) -> Result<u64, String>,
-) -> Result<(u64, Option<u64>), String> {
-    let is_hexadecimal =
-        |digits: &str| digits.len() > 1 && digits.bytes().all(|byte| byte.is_ascii_hexdigit());
-    if text.strip_prefix("0x").is_some_and(is_hexadecimal) {
-        return Err("hexadecimal is not read; for an empty grid, put the 0 last".into());
-    }
-    match text.split(['x', 'X', '×']).collect::<Vec<_>>()[..] {
-        [n] => Ok((side(n)?, None)),
-        [n, k] if !n.is_empty() && !k.is_empty() => Ok((side(n)?, Some(side(k)?))),
-        _ => {
-            Err("write a whole number such as 1000000, or a grid's two sides as in 1920x1080"
-                .into())
-        }
-    }
-}
-
-pub(super) fn table_index(text: &str) -> Result<u64, String> {
-    bounded(text, MAX_TABLE_N, "the limit of a table is 2^35, and `latrect value` goes to 2^48")
 }
 
 fn thread_count(text: &str) -> Result<usize, String> {

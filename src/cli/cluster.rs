@@ -7,10 +7,11 @@ use std::path::PathBuf;
 use clap::parser::ValueSource;
 use clap::{Arg, ArgMatches, Command, CommandFactory, FromArgMatches, value_parser};
 
-use super::arguments::{RowChoice, bounded};
+use super::arguments::RowChoice;
 use super::output::Output;
-use super::{CommandLine, FOOTER, plug_closed_descriptors, print_answer, report, value};
+use super::{CommandLine, FOOTER, plug_closed_descriptors, print_answer, report};
 use latrect_core::{Error, Result, Sequence};
+use latrect_formats::typed::{bounded, side};
 
 const PROGRAM: &str = "python -m latrect.cluster";
 
@@ -104,7 +105,7 @@ fn table(matches: &ArgMatches) -> Result<Work, u8> {
 fn command() -> Command {
     let value = subcommand("value", VALUE_ARGUMENTS)
         .about("Print single values F(n), one a line")
-        .mut_arg("ns", |ns| ns.value_parser(value::side).help("Indices up to 2^48"));
+        .mut_arg("ns", |ns| ns.value_parser(side).help("Indices up to 2^48"));
     let table = subcommand("table", TABLE_ARGUMENTS)
         .about("Grow a store to N, and print the table F(1..N) from it")
         // Scripts may shorten `--store` to a prefix that `--status` shares.

@@ -2,9 +2,9 @@
 
 use std::path::PathBuf;
 
-use super::arguments::{bounded, one_or_two_sides};
 use super::output::Output;
 use latrect_core::{Error, Result};
+use latrect_formats::typed::{bounded, one_or_two_sides};
 use latrect_pictures::shapes;
 
 const EXAMPLES: &str = "\

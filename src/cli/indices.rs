@@ -3,9 +3,8 @@
 use std::io::{BufRead, Read};
 use std::ops::RangeInclusive;
 
-use super::arguments::one_or_two_sides;
-use super::value::side;
 use latrect_core::{Error, Result};
+use latrect_formats::typed::{one_or_two_sides, side};
 
 /// All are held in memory, and beyond this a table serves better.
 const MOST_INDICES: u64 = 1 << 20;

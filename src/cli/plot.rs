@@ -2,12 +2,12 @@
 
 use std::path::PathBuf;
 
-use super::arguments::table_index;
 use super::interrupt;
 use super::output::Output;
 use crate::options::{Options, on_this_machine};
 use latrect_core::Engine;
 use latrect_core::{Error, Result};
+use latrect_formats::typed::table_index;
 use latrect_pictures::{DEFAULT_FREQUENCY, PictureFormat, Plot};
 
 const EXAMPLES: &str = "\

@@ -3,7 +3,6 @@
 use std::ops::RangeInclusive;
 use std::path::PathBuf;
 
-use super::arguments::bounded;
 use super::dry_run::{self, Printed};
 use super::interrupt;
 use super::output::Output;
@@ -12,6 +11,7 @@ use crate::options::{Options, on_this_machine};
 use crate::remainder::{A, B};
 use latrect_core::unstable::{Indices, remainders_into};
 use latrect_core::{Engine, Error, MAX_VALUE_N, Result};
+use latrect_formats::typed::bounded;
 use latrect_formats::{REMAINDER_HEADER, write_remainders, write_spectrum};
 use latrect_pictures::Spectrum;
 

@@ -4,13 +4,12 @@ use std::path::{Path, PathBuf};
 
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 
-use super::arguments::{RowChoice, bounded};
+use super::arguments::RowChoice;
 use super::dry_run::{self, Printed};
 use super::interrupt;
 use super::output::Output;
 use crate::Options;
 use crate::options::on_this_machine;
-use latrect_core::MAX_VALUE_N;
 use latrect_core::Result;
 use latrect_core::Sequence;
 use latrect_core::U256;
@@ -18,6 +17,7 @@ use latrect_core::unstable::Modulus;
 use latrect_core::unstable::{Call, Terms, number};
 use latrect_core::unstable::{Sink, table_into};
 use latrect_formats::Format;
+use latrect_formats::typed::height;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -95,10 +95,6 @@ fn name_notices(path: &Path, format: Option<Format>) -> Vec<String> {
 fn formats() -> impl TypedValueParser<Value = Format> {
     let names = Format::ALL.map(|(_, name, help)| PossibleValue::new(name).help(help));
     PossibleValuesParser::new(names).map(|name| Format::named(&name).unwrap_or_default())
-}
-
-fn height(text: &str) -> Result<u64, String> {
-    bounded(text, MAX_VALUE_N, "the limit of a height is 2^48")
 }
 
 fn modulus(text: &str) -> Result<Modulus, String> {

@@ -2,13 +2,11 @@
 
 use std::path::PathBuf;
 
-use super::arguments::bounded;
 use super::dry_run::{self, Printed};
 use super::indices::{self, Asked};
 use super::interrupt;
 use super::output::Output;
 use crate::options::{Options, on_this_machine};
-use latrect_core::MAX_VALUE_N;
 use latrect_core::Result;
 use latrect_core::Sequence;
 use latrect_core::U256;
@@ -50,10 +48,6 @@ pub(super) struct ValueArguments {
     /// Print the time, memory and disk that this would take, as JSON, and do nothing
     #[arg(long)]
     dry_run: bool,
-}
-
-pub(super) fn side(text: &str) -> Result<u64, String> {
-    bounded(text, MAX_VALUE_N, "the limit of a single value is 2^48")
 }
 
 impl ValueArguments {

@@ -2,18 +2,16 @@
 
 use std::path::PathBuf;
 
-use super::arguments::bounded;
 use super::outcome::Outcome;
 use super::output::Output;
 use super::progress;
 use super::stderr::say;
 use crate::Options;
 use crate::verify::verify_each;
-use latrect_core::MAX_VALUE_N;
 use latrect_core::Sequence;
-use latrect_core::unstable::{Modulus, number};
 use latrect_core::{Error, Result, U256};
 use latrect_formats::printable;
+use latrect_formats::typed::{height, modulus, offset};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -46,20 +44,6 @@ pub(super) struct VerifyArguments {
     /// The values are remainders modulo M, as from `table --mod M`
     #[arg(long = "mod", value_name = "M", value_parser = modulus, allow_hyphen_values = true)]
     modulus: Option<U256>,
-}
-
-fn height(text: &str) -> Result<u64, String> {
-    bounded(text, MAX_VALUE_N, "the limit of a height is 2^48")
-}
-
-/// Every term is below the largest `U256`, so any larger modulus acts as that one does.
-fn modulus(text: &str) -> Result<U256, String> {
-    let modulus = number::parse(text)?;
-    Modulus::new(modulus).map(|_| U256::saturating_from(modulus))
-}
-
-fn offset(text: &str) -> Result<u64, String> {
-    bounded(text, MAX_VALUE_N, "the limit of an index is 2^48")
 }
 
 impl VerifyArguments {

@@ -1,7 +1,7 @@
-//! Indices and grids as people type them, on the command line or on the web page.
+//! Indices, grids and moduli as people type them, on the command line or on the web page.
 
-use latrect_core::unstable::number;
-use latrect_core::{MAX_TABLE_N, MAX_VALUE_N};
+use latrect_core::unstable::{Modulus, number};
+use latrect_core::{MAX_TABLE_N, MAX_VALUE_N, U256};
 
 /// A number up to `limit`, or else `refusal`.
 pub fn bounded(text: &str, limit: u64, refusal: &str) -> Result<u64, String> {
@@ -39,6 +39,16 @@ pub fn table_index(text: &str) -> Result<u64, String> {
 /// The index of a single value, or one side of its grid.
 pub fn side(text: &str) -> Result<u64, String> {
     bounded(text, MAX_VALUE_N, "the limit of a single value is 2^48")
+}
+
+pub fn height(text: &str) -> Result<u64, String> {
+    bounded(text, MAX_VALUE_N, "the limit of a height is 2^48")
+}
+
+/// Every term is below the largest `U256`, so any larger modulus acts as that one does.
+pub fn modulus(text: &str) -> Result<U256, String> {
+    let modulus = number::parse(text)?;
+    Modulus::new(modulus).map(|_| U256::saturating_from(modulus))
 }
 
 /// The index of a file's first value.
