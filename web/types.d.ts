@@ -35,7 +35,13 @@ export interface Answers {
     head: Row[];
     tail: Row[];
   };
-  check: { command: string; isOk: boolean; lines: string[]; warnings: string[] };
+  check: {
+    command: string;
+    isOk: boolean;
+    wrongValues: string[];
+    summary: string;
+    warnings: string[];
+  };
   plot: { command: string; fileName: string; isSpectrum: boolean };
 }
 

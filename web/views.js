@@ -64,12 +64,11 @@ export const views = {
     return `${counted(rowCount, "term")}, ready to download`;
   },
 
-  check(card, { isOk, lines, warnings }) {
-    const summary = lines.at(-1) ?? "";
+  check(card, { isOk, wrongValues, summary, warnings }) {
     slot(card, "verdict").textContent = isOk ? "✓ All correct" : "✗ Not all correct";
     slot(card, "verdict").classList.toggle("right", isOk);
     slot(card, "summary").textContent = summary;
-    fill(slot(card, "findings"), "li", lines.slice(0, -1));
+    fill(slot(card, "findings"), "li", wrongValues);
     fill(slot(card, "warnings"), "li", warnings);
     return summary;
   },

@@ -32,7 +32,7 @@ async function assertSameVerdict(line, input) {
   const { status, stdout, stderr } = shell(line, input);
   if (status === 2) return assert.equal(`latrect: ${await visitor.slot("message")}\n`, stderr);
   const lines = [...(await visitor.texts(".findings li")), await visitor.slot("summary")];
-  assert.deepEqual(lines, stdout.trim().split("\n"));
+  assert.equal(`${lines.join("\n")}\n`, stdout);
   const warnings = await visitor.texts('[data-slot="warnings"] li');
   assert.equal(warnings.map((warning) => `latrect: warning: ${warning}\n`).join(""), stderr);
   assert.equal((await visitor.slot("verdict")).includes("All correct"), status === 0);
@@ -152,6 +152,10 @@ test("pasted text gets the command's verdict, with its hints", async () => {
   const text = '{"yours": [2, 9, 31], "mine": [1, 8, 30]}';
   await visitor.enter(text);
   await assertSameVerdict("latrect verify - --sequence oblique --column mine --offset 3", text);
+  assert.match(await visitor.slot("summary"), /all correct/);
+  const remainders = printed("latrect table 40 --height 7 --mod 10^3+9");
+  await visitor.ask(`#check=${encodeURIComponent(remainders)}&height=7&mod=10^3+9`);
+  await assertSameVerdict("latrect verify - --height 7 --mod 10^3+9", remainders);
   assert.match(await visitor.slot("summary"), /all correct/);
 });
 

@@ -112,6 +112,8 @@ pub fn check(question: &Question) -> Answer {
         sequence: question.sequence()?,
         column: question.text("column").map(Into::into),
         offset: question.optional("offset", typed::offset)?,
+        height: question.optional("height", typed::height)?,
+        modulus: question.optional("mod", typed::modulus)?,
         ..Default::default()
     };
     let name = question.text("name");
@@ -123,17 +125,23 @@ pub fn check(question: &Question) -> Answer {
         .argument(path)
         .option("--sequence", question.text("sequence"))
         .option("--column", question.text("column"))
-        .option("--offset", question.text("offset"));
+        .option("--offset", question.text("offset"))
+        .option("--height", question.text("height"))
+        .option("--mod", question.text("mod"));
     command.require(question.host.input_len() <= MAX_FILE_BYTES, FILE_LIMIT)?;
     let input = question.host.input();
     let verify = |job: &Job| {
         verify_bytes(&job.reserving(input.len() as u64), &input[..], name.map(Path::new), &hints)
     };
     let report = Job::run(&question.options(), verify).map_err(|error| command.explain(error))?;
+    let verdict = report.to_string();
+    let mut lines = verdict.lines();
+    let wrong_values: Vec<_> = lines.by_ref().take(report.first_wrong.len()).collect();
     Ok(json!({
         "command": command.0,
         "isOk": report.is_ok(),
-        "lines": report.to_string().lines().collect::<Vec<_>>(),
+        "wrongValues": wrong_values,
+        "summary": lines.collect::<Vec<_>>().join("\n"),
         "warnings": report.warnings,
     }))
 }
