@@ -84,6 +84,7 @@ fn values_come_from_ranges_and_standard_input() {
         place.run("value 4000..9000 5 4096 --store s").ok()
             == table + "130\n" + &latrect("value 4096").ok()
     );
+    place.run("value 1..2^20 --store s --memory 100M").says(3, "needs at least");
     let with_input = |text: &[u8]| {
         place.write("input", text);
         ran(place.command("value 2 - 3").stdin(std::fs::File::open(place.path("input")).unwrap()))

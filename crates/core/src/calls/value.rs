@@ -12,6 +12,11 @@ use crate::engines::grid::sides::GridSides;
 use crate::engines::job::Job;
 use crate::engines::single::{SquareValues, require_agreement, require_within_limit};
 
+/// The measured memory of each index of a long list, on its way through the plan and the result.
+const INDEX_BYTES: u64 = 200;
+/// What every job sets aside covers this many.
+const FEW_INDICES: usize = 4096;
+
 /// Term `n` of the options' sequence, without the table up to `n`.
 ///
 /// # Errors
@@ -60,6 +65,9 @@ enum Method<'a> {
 
 impl<'a> ValuesPlan<'a> {
     pub fn new(job: &Job, asked: &[(u64, Option<u64>)], options: &'a Options) -> Result<Self> {
+        let list_bytes = INDEX_BYTES * asked.len().saturating_sub(FEW_INDICES) as u64;
+        job.require(list_bytes)?;
+        let job = &job.reserving(list_bytes);
         let sides = |&(n, height): &(u64, Option<u64>)| {
             require_within_limit(n)?;
             let series = grid::series(height, options)?;
