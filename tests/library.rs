@@ -162,3 +162,19 @@ fn a_tiny_value_is_computed_on_the_callers_thread_and_refused_as_any_other() {
     assert!(matches!(refusal(Options::new().threads(0)), Error::Invalid(_)));
     assert!(matches!(refusal(Options::new().threads(1025)), Error::Invalid(_)));
 }
+
+#[test]
+fn tiny_tables_run_on_the_caller_s_thread() {
+    struct OnThread(std::thread::ThreadId);
+    impl latrect::Observer for OnThread {
+        fn cancelled(&self) -> bool {
+            std::thread::current().id() != self.0
+        }
+    }
+    let observer = std::sync::Arc::new(OnThread(std::thread::current().id()));
+    let options = Options::new().threads(2).observer(observer);
+    assert_eq!(latrect::table(1..=500, &options).unwrap()[4], 130);
+    assert_eq!(latrect::kernels(1..=500, &options).unwrap()[4].h, 1);
+    assert_eq!(latrect::grid(3, 4, &options).unwrap()[11], 20);
+    assert!(matches!(latrect::table(1..=5000, &options), Err(latrect::Error::Cancelled)));
+}

@@ -88,3 +88,14 @@ fn the_drawn_spectrum_peaks_at_its_marks() {
         assert!((x - mark).abs() <= 3.0, "{x} is not {mark}");
     }
 }
+
+#[test]
+fn the_approach_to_the_law_shows_beyond_small_n() {
+    let place = Place::new();
+    place.run("plot 1e4 -o law.svg").ok();
+    let lines = attributes(&place.read("law.svg"), "points=\"");
+    let upper = lines.iter().find(|line| line.len() > 100).unwrap().as_chunks::<2>().0;
+    let height_after = |x: f64| upper.iter().find(|point| point[0] > x).unwrap()[1];
+    // From about n = 100 to n = 9000, in pixels.
+    assert!(height_after(1160.0) - height_after(640.0) > 50.0);
+}
