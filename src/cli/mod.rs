@@ -52,7 +52,7 @@ Examples:
 
 const FOOTER: &str = "\
 Numbers may be typed 1000000, 1_000_000, 1,000,000, 1e6, 2.5e6, 10^6, 2^20, 2**20 or 2^20+1.
-LATRECT_ISA=portable|avx2|avx512 forces a vector back end.
+LATRECT_ISA=portable|avx2|avx512|neon forces a vector back end.
 Exit status: 0 done; 1 a check found a wrong value or a damaged store, or a self-check failed twice;
 2 bad arguments, unreadable input, a folder that is no store, or a limit passed; 3 the run failed or
 was refused (disk, memory, a store locked by another run or damaged again); 130 interrupted.";

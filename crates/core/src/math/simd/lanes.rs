@@ -48,6 +48,29 @@ pub trait Simd: Copy {
     fn nearest_product(self, a: Self::Floats, b: Self::Floats) -> Self::Floats {
         self.float(ROUNDER).plus_product(a, b) - self.float(ROUNDER)
     }
+    /// `Σ (first + i)·term(i)` over `i` from 0 to 15, in that order, for the low halves and for the
+    /// high. `first + 16` is below `2^32`.
+    #[inline(always)]
+    fn weighted_sum(
+        self,
+        first: u32,
+        mut term: impl FnMut(usize) -> Self::Halves,
+    ) -> [Self::Words; 2] {
+        // The sum of the running sums is `Σ (16 − i)·term(i)`, so only the total is multiplied.
+        let (mut sum, mut moment) = ([self.word(0); 2], [self.word(0); 2]);
+        for four in 0..4 {
+            for i in 4 * four..4 * four + 4 {
+                let term = term(i);
+                sum = [sum[0] + term.pairs(), sum[1] + term.high()];
+                moment = [moment[0] + sum[0], moment[1] + sum[1]];
+            }
+            // Otherwise the additions sink below all the terms, and sixteen registers spill.
+            moment = [self.pin(moment[0]), self.pin(moment[1])];
+        }
+        let end = self.word((first + 16).into());
+        let [pairs, high] = [end * sum[0] - moment[0], end * sum[1] - moment[1]];
+        [pairs - high * self.word(1 << 32), high]
+    }
     /// Returns `words`, and hints that they should be computed here and not later.
     #[inline(always)]
     fn pin(self, words: Self::Words) -> Self::Words {

@@ -12,7 +12,11 @@ mod avx2;
 mod avx512;
 pub(crate) mod environment;
 mod lanes;
+#[cfg(target_arch = "aarch64")]
+mod neon;
 mod portable;
+#[cfg(test)]
+mod tests;
 
 pub use lanes::{
     Floats, Halves, LANE_NUMBERS, LanePrime, MAX_LANES, ROUNDER, Simd, Words, half_of_word,
@@ -28,6 +32,8 @@ pub enum Isa {
     Avx2(avx2::Avx2),
     #[cfg(target_arch = "x86_64")]
     Avx512(avx512::Avx512),
+    #[cfg(target_arch = "aarch64")]
+    Neon(neon::Neon),
 }
 
 impl Isa {
@@ -39,6 +45,8 @@ impl Isa {
             avx2::Avx2::detect().map(Isa::Avx2),
             #[cfg(target_arch = "x86_64")]
             avx512::Avx512::detect().map(Isa::Avx512),
+            #[cfg(target_arch = "aarch64")]
+            neon::Neon::detect().map(Isa::Neon),
         ];
         found.into_iter().flatten().collect()
     }
@@ -54,6 +62,8 @@ impl Isa {
             Isa::Avx2(_) => "avx2",
             #[cfg(target_arch = "x86_64")]
             Isa::Avx512(_) => "avx512",
+            #[cfg(target_arch = "aarch64")]
+            Isa::Neon(_) => "neon",
         }
     }
 
@@ -69,13 +79,19 @@ impl Isa {
 
 /// Hints that `values[index]`, which need not exist, is wanted soon.
 #[inline(always)]
-#[cfg_attr(not(target_arch = "x86_64"), expect(unused_variables))]
+#[cfg_attr(not(any(target_arch = "x86_64", target_arch = "aarch64")), expect(unused_variables))]
 pub fn prefetch<T>(values: &[T], index: usize) {
     // SAFETY: every x86-64 has the instruction, and it takes any address.
     #[cfg(target_arch = "x86_64")]
     unsafe {
         use std::arch::x86_64::{_MM_HINT_T1, _mm_prefetch};
         _mm_prefetch::<_MM_HINT_T1>(values.as_ptr().wrapping_add(index).cast());
+    }
+    // SAFETY: likewise for every aarch64.
+    #[cfg(target_arch = "aarch64")]
+    unsafe {
+        let address = values.as_ptr().wrapping_add(index).addr();
+        std::arch::asm!("prfm pldl2keep, [{}]", in(reg) address, options(nomem, nostack, preserves_flags));
     }
 }
 
@@ -102,8 +118,21 @@ macro_rules! dispatch {
             fn avx512(simd: impl $crate::math::simd::Simd, $($arg: $ty),*) $(-> $ret)? {
                 $generic(simd, $($arg),*)
             }
+            // These two need no features. As functions of their own, `benches/model_neon.py` can
+            // tell their loops apart.
+            #[cfg(target_arch = "aarch64")]
+            #[inline(never)]
+            fn neon(simd: impl $crate::math::simd::Simd, $($arg: $ty),*) $(-> $ret)? {
+                $generic(simd, $($arg),*)
+            }
+            #[cfg_attr(target_arch = "aarch64", inline(never))]
+            fn portable(simd: impl $crate::math::simd::Simd, $($arg: $ty),*) $(-> $ret)? {
+                $generic(simd, $($arg),*)
+            }
             match isa {
-                $crate::math::simd::Isa::Portable(simd) => $generic(simd, $($arg),*),
+                $crate::math::simd::Isa::Portable(simd) => portable(simd, $($arg),*),
+                #[cfg(target_arch = "aarch64")]
+                $crate::math::simd::Isa::Neon(simd) => neon(simd, $($arg),*),
                 // SAFETY: `simd` was made by detecting the features that the shell enables.
                 #[cfg(target_arch = "x86_64")]
                 $crate::math::simd::Isa::Avx2(simd) => unsafe { avx2(simd, $($arg),*) },

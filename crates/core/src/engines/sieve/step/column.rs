@@ -97,11 +97,15 @@ impl<S: Simd, T: Lane<S>> Column<'_, S, T> {
     pub fn steps(&mut self, simd: S, g: T::Vector) -> [T::Vector; 2] {
         let mut sum = self.step(simd, 0, g);
         let mut moment = sum;
-        for ring in 1..RINGS {
-            sum = sum + self.step(simd, ring, g);
-            // Otherwise the additions sink below all the steps, where no store hides them.
-            moment = T::pin(simd, moment + sum);
+        // Spelt out, since the compiler does not unroll the loop for NEON.
+        macro_rules! rings {
+            ($($ring:literal)+) => {$(
+                sum = sum + self.step(simd, $ring, g);
+                // Otherwise the additions sink below all the steps, where no store hides them.
+                moment = T::pin(simd, moment + sum);
+            )+};
         }
+        rings!(1 2 3 4 5 6 7 8 9 10 11 12 13 14 15);
         [sum, moment]
     }
 }

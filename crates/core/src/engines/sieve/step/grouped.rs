@@ -31,7 +31,8 @@ impl<const GROUP: usize> Grouped<GROUP> {
         sums: [&mut [u64]; ROWS],
         mut step: impl FnMut(usize) -> [S::Halves; ROWS],
     ) {
-        let (zero, mut totals) = (simd.half(0), [[simd.word(0); 2]; ROWS]);
+        let zero = simd.half(0);
+        let mut totals = [[zero.pairs(); 2]; ROWS];
         let (mut below, mut above, mut moments) = ([zero; ROWS], [zero; ROWS], [zero; ROWS]);
         macro_rules! turns {
             ($($turn:literal)+) => {$(

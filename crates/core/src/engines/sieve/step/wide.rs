@@ -2,7 +2,7 @@
 
 use super::column::RINGS;
 use super::run::{Run, Step, add_halves};
-use crate::math::simd::{Halves, Simd, Words};
+use crate::math::simd::{Simd, Words};
 
 /// 64-bit cells. Everything wraps, so `sums` is right modulo `2^64`.
 #[derive(Clone, Copy)]
@@ -38,23 +38,17 @@ impl Step for Full {
 
     #[inline(always)]
     fn run<S: Simd>(self, simd: S, run: Run<u32>) {
-        let (zero, end_y) = (simd.word(0), simd.word((self.first_y + RINGS as u32).into()));
+        const { assert!(RINGS == 16) };
         run.for_columns(
             simd,
             #[inline(always)]
             |mut column, g, sums| {
-                let (mut sum, mut moment) = ([zero; 2], [zero; 2]);
-                for four in 0..RINGS / 4 {
-                    for ring in 4 * four..4 * four + 4 {
-                        let s = column.step(simd, ring, g);
-                        sum = [sum[0] + s.pairs(), sum[1] + s.high()];
-                        moment = [moment[0] + sum[0], moment[1] + sum[1]];
-                    }
-                    // Otherwise the additions sink below all the steps, and sixteen registers spill.
-                    moment = [simd.pin(moment[0]), simd.pin(moment[1])];
-                }
-                let [pairs, high] = [end_y * sum[0] - moment[0], end_y * sum[1] - moment[1]];
-                add_halves(simd, sums, [pairs - high * simd.word(1 << 32), high]);
+                let weighted = simd.weighted_sum(
+                    self.first_y,
+                    #[inline(always)]
+                    |ring| column.step(simd, ring, g),
+                );
+                add_halves(simd, sums, weighted);
             },
         );
     }
