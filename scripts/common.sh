@@ -1,12 +1,17 @@
 # What the scripts for other platforms share. They source this file, which moves to the project's
 # root. The installers report on standard error, and do nothing if their packages are there.
-# shellcheck shell=bash
+# shellcheck shell=bash disable=SC2034
 set -euo pipefail
 cd "$(dirname "${BASH_SOURCE[0]}")/.."
 
 export CARGO_TARGET_DIR="${CARGO_TARGET_DIR:-$PWD/target}"
 # Tools that do not depend on the checkout.
 tools="${XDG_CACHE_HOME:-$HOME/.cache}/latrect-tools"
+# Where a Python environment keeps its programs.
+case $OSTYPE in
+    msys* | cygwin*) bin=Scripts ;;
+    *) bin=bin ;;
+esac
 
 step() { printf '\n== %s (at %d s)\n' "$1" "$SECONDS"; }
 
@@ -47,9 +52,29 @@ install_conda() {
 install_python() {
     local prefix=$tools/$1
     shift
-    [ -x "$prefix/bin/pip" ] || python3 -m venv "$prefix"
-    "$prefix/bin/pip" install --quiet --disable-pip-version-check --no-compile "$@" >&2
+    [ -x "$prefix/$bin/pip" ] || python3 -m venv "$prefix"
+    "$prefix/$bin/pip" install --quiet --disable-pip-version-check --no-compile "$@" >&2
 }
 
 # use_toolchain TARGET
 use_toolchain() { eval "$(scripts/toolchain "$1")"; }
+
+# A folder that is deleted at the exit.
+make_scratch() {
+    scratch=$(mktemp -d)
+    trap 'rm -rf "$scratch"' EXIT
+}
+
+# install_package NAME REQUIREMENT...: the checkout's Python package and these, into the environment
+# $tools/NAME. It is built as in scripts/test, and shares its compiled crates with that.
+install_package() {
+    local name=$1 wheels=$CARGO_TARGET_DIR/platforms/$1
+    install_python "$@" maturin
+    rm -rf "$wheels"
+    "$tools/$name/bin/maturin" build --quiet --locked --profile dev --out "$wheels"
+    install_python "$name" --force-reinstall --no-deps "$wheels"/*.whl
+    install_python "$name" "$wheels"/*.whl
+}
+
+# published K: F(2^K).
+published() { sed -n "s/^$1 //p" tests/data/powers_of_two.txt; }
