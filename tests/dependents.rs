@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::process::Command;
 
 use latrect::{Options, verify_reader};
-use serde::Deserialize;
+use serde_derive::Deserialize;
 
 #[derive(Debug, Deserialize, PartialEq)]
 #[serde(tag = "kind")]
