@@ -119,7 +119,7 @@ mod slow {
     #[cfg(target_os = "linux")]
     #[test]
     fn a_long_token_stays_within_the_memory() {
-        let (place, token) = (Place::new(), "7".repeat((159 << 20) / 10));
+        let (place, token) = (Place::new(), "7".repeat(31 << 19));
         for (text, status) in [
             (format!(r#"{{"note": "{}", "n": 3, "value": 10}}"#, token.replace('7', "x")), 0),
             (format!(r#"{{"n": 3, "value": 10, "time {token}": 0.5}}"#), 0),
