@@ -60,7 +60,7 @@ mod slow {
     #[test]
     fn a_warning_saves_the_work() {
         let place = Place::new();
-        let lines = "$0 table 2^24 --from 2^24 --store s --status & await seg
+        let lines = "$0 table 2^24 --from 2^24 --store s --memory 100M --status & await seg
                      kill -USR1 $!; wait $!; kill -l $?";
         let ran = place.shell(&format!("{TOOLS}{lines}")).says(0, "so far, stopped\n");
         assert_eq!(ran.out, "USR1\n");
@@ -79,7 +79,7 @@ mod slow {
     #[test]
     fn a_doubled_signal_leaves_a_checkpoint() {
         let place = Place::new();
-        let lines = "$0 table 2^24 --from 2^24 --store s & await seg
+        let lines = "$0 table 2^24 --from 2^24 --store s --memory 100M & await seg
                      kill $!; sleep 0.001; kill $!; wait $!";
         place.shell(&format!("{TOOLS}{lines}")).says(130, "interrupted");
         assert!(place.list("s").iter().any(|name| name.ends_with(".ckpt")));

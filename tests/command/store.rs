@@ -140,7 +140,7 @@ mod slow {
         for signal in ["INT", "TERM"] {
             let place = Place::new();
             let line = format!(
-                "set -m; $0 table 2^26 --from 2^26 --store s & until ls s | grep -q seg; do sleep 0.02; done; kill -{signal} $!; wait $!"
+                "set -m; $0 table 2^26 --from 2^26 --store s --memory 200M & until ls s | grep -q seg; do sleep 0.02; done; kill -{signal} $!; wait $!"
             );
             place.shell(&line).says(130, "interrupted");
             let names = place.list("s");
