@@ -229,6 +229,7 @@ test("past a limit it shows the command that does the job", async () => {
     ["#count=5x2**33", "latrect value '5x2**33'"],
     ["#table=1e7+1&format=csv", "latrect table 1e7+1 --format csv -o A085582.csv"],
     ["#plot=2^24", "latrect plot 2^24 -o law.svg"],
+    ["#check=1,2,3&offset=2^40", "latrect verify FILE --offset 2^40"],
   ]) {
     await visitor.ask(question);
     assert.deepEqual(await visitor.texts(".refusal code"), [command]);

@@ -8,7 +8,7 @@ use crate::question::Question;
 use crate::refusal::{Command, Refusal};
 use latrect_core::unstable::{Job, values_on_grids};
 use latrect_core::{Sequence, stream_table};
-use latrect_formats::{Format, Hints, typed, verify_bytes};
+use latrect_formats::{Format, Hints, ReadFile, compare, typed};
 use latrect_pictures::shapes::{self, Gallery, Shape};
 use latrect_pictures::{PictureFormat, Plot};
 
@@ -131,9 +131,16 @@ pub fn check(question: &Question) -> Answer {
     command.require(question.host.input_len() <= MAX_FILE_BYTES, FILE_LIMIT)?;
     let input = question.host.input();
     let verify = |job: &Job| {
-        verify_bytes(&job.reserving(input.len() as u64), &input[..], name.map(Path::new), &hints)
+        let job = &job.reserving(input.len() as u64);
+        let mut file = ReadFile::new(job, &input[..], name.map(Path::new), &hints)?;
+        if let Err(refusal) = command.require(file.last_index() <= MAX_SIDE, SIDE_LIMIT) {
+            return Ok(Err(refusal));
+        }
+        compare(job, std::slice::from_mut(&mut file))?;
+        file.into_report(job).map(Ok)
     };
-    let report = Job::run(&question.options(), verify).map_err(|error| command.explain(error))?;
+    let report =
+        Job::run(&question.options(), verify).map_err(|error| command.explain(error))??;
     let verdict = report.to_string();
     let mut lines = verdict.lines();
     let wrong_values: Vec<_> = lines.by_ref().take(report.first_wrong.len()).collect();

@@ -100,6 +100,11 @@ impl ReadFile {
         self.entries.bytes
     }
 
+    /// The greatest index among its rows.
+    pub fn last_index(&self) -> u64 {
+        self.start.last
+    }
+
     /// What [`compare`] found, unless that leaves the file's meaning open.
     pub fn into_report(mut self, job: &Job) -> Result<Report> {
         self.report.diagnosis = diagnose::diagnosis(job, &self.report, self.start.is_stated)?;

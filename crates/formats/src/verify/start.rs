@@ -30,6 +30,8 @@ pub(super) struct Extent {
 pub(super) struct Start {
     /// The true index of the row that has the least.
     pub n: u64,
+    /// The true index of the row that has the greatest.
+    pub last: u64,
     /// Whether the file or the caller says so.
     pub is_stated: bool,
 }
@@ -97,7 +99,7 @@ pub(super) fn settle(
         }
         findings.warnings.push(format!("{clash}; by {setting} they were read as n = {n}..{last}"));
     }
-    Ok(Start { n, is_stated: stated.is_some() })
+    Ok(Start { n, last, is_stated: stated.is_some() })
 }
 
 /// A list starts at the sequence's first index, unless its values clearly start well above. A
