@@ -23,6 +23,8 @@ mod terminal;
 mod unix;
 mod value;
 mod verify;
+#[cfg(windows)]
+mod wildcards;
 
 use std::ffi::OsString;
 use std::io::ErrorKind;
@@ -107,6 +109,13 @@ impl Command {
     }
 }
 
+/// Whether a write failed because the reader has gone, as after `| head`.
+fn is_closed_pipe(cause: &std::io::Error) -> bool {
+    const ERROR_PIPE_NOT_CONNECTED: i32 = 233;
+    cause.kind() == ErrorKind::BrokenPipe
+        || cfg!(windows) && cause.raw_os_error() == Some(ERROR_PIPE_NOT_CONNECTED)
+}
+
 /// Prints the help, the version or the mistake in the arguments, and returns the exit status.
 fn print_answer(answer: clap::Error) -> u8 {
     let printed = answer.print();
@@ -114,7 +123,7 @@ fn print_answer(answer: clap::Error) -> u8 {
         return exit_status::INVALID;
     }
     match printed {
-        Err(cause) if cause.kind() != ErrorKind::BrokenPipe => {
+        Err(cause) if !is_closed_pipe(&cause) => {
             Err(Error::Io { action: "cannot write to standard output".into(), cause })
         }
         _ => Output::check(None),
@@ -143,6 +152,8 @@ pub extern "C" fn plug_closed_descriptors() {
 pub fn run(arguments: impl IntoIterator<Item = OsString>) -> u8 {
     let started = Instant::now();
     plug_closed_descriptors();
+    #[cfg(windows)]
+    let arguments = wildcards::expand(arguments);
     let CommandLine { command, common } = match CommandLine::try_parse_from(arguments) {
         Ok(command_line) => command_line,
         Err(answer) => return print_answer(answer),
@@ -157,7 +168,7 @@ pub fn run(arguments: impl IntoIterator<Item = OsString>) -> u8 {
     let status = match result {
         Ok(Outcome::Done) => 0,
         Ok(Outcome::FoundWrong) => exit_status::WRONG,
-        Err(Error::Io { cause, .. }) if cause.kind() == ErrorKind::BrokenPipe => return 0,
+        Err(Error::Io { cause, .. }) if is_closed_pipe(&cause) => return 0,
         Err(error) => report(error),
     };
     if common.time {

@@ -22,6 +22,8 @@ mod table;
 mod value;
 mod verify;
 mod waiting;
+#[cfg(windows)]
+mod windows;
 
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};

@@ -49,6 +49,7 @@ fn start(place: &Place, arguments: &str, seconds: &str) -> Running {
     Running::start(command.env("LATRECT_CHECKPOINT_SECONDS", seconds))
 }
 
+#[cfg(unix)]
 fn await_text(place: &Place, text: &str) {
     let has_text = || fs::read_to_string(place.path("f")).is_ok_and(|file| file.contains(text));
     until(&format!("{text:?} in the checkpoint"), has_text);

@@ -160,10 +160,10 @@ fn several_files_each_get_a_result_and_the_worst_status() {
     place.run("verify - -").says(2, "only once");
 }
 
+#[cfg(target_os = "linux")]
 mod slow {
     use super::*;
 
-    #[cfg(target_os = "linux")]
     #[test]
     fn endless_input_is_refused() {
         let place = Place::new();

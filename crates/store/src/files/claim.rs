@@ -166,6 +166,8 @@ mod tests {
         assert!(stake(&lock).err().unwrap().to_string().contains("elsewhere"));
         assert!(super::super::lock::WriterLock::on(&lock, &Default::default()).is_err());
         file.set_modified(SystemTime::now() - 2 * LAPSE).unwrap();
+        // On Windows, a deleted file may keep its name for as long as it is open.
+        drop(file);
         stake(&lock).unwrap();
         assert!(!path.exists());
     }
