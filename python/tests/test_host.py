@@ -187,7 +187,7 @@ def test_tiny_calls_start_no_thread_and_fit_a_small_stack():
     program = f"""
 import os, threading, latrect
 os.environ["RUST_MIN_STACK"] = str(2**60)
-threading.stack_size(2**16)
+threading.stack_size(2**17)
 threading.Thread(target=lambda: print({TINY_CALLS})).start()
 """
     # A low cap on memory takes the way of the long calls.

@@ -71,9 +71,10 @@ struct PolygonSums<'a> {
     right: TriangleQueue<'a>,
     /// Twelve times the placements of the boxes, each as often as it counts.
     boxes: U256,
-    /// The pairs that wait for the lanes, by how their squares lie.
-    batches: [PairBatch; 3],
-    triangles: BatchTriangles,
+    /// The pairs that wait for the lanes, by how their squares lie. These arrays are on the heap,
+    /// since a tiny call runs on its caller's stack.
+    batches: Box<[PairBatch; 3]>,
+    triangles: Box<BatchTriangles>,
 }
 
 impl<'a> PolygonSums<'a> {
@@ -81,7 +82,8 @@ impl<'a> PolygonSums<'a> {
         let [width, height] = sides.layer(d);
         let queue = |side| TriangleQueue::new(job, route, d, side);
         let (upper, right) = (queue(sides.n), queue(sides.k));
-        let (batches, triangles) = ([PairBatch::EMPTY; 3], BatchTriangles::EMPTY);
+        let (batches, triangles) =
+            (Box::new([PairBatch::EMPTY; 3]), Box::new(BatchTriangles::EMPTY));
         Self { job, sides, d, width, height, upper, right, boxes: U256::ZERO, batches, triangles }
     }
 
