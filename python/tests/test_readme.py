@@ -20,7 +20,12 @@ def test_every_example_is_of_a_kind_that_is_run(root):
     fences = re.findall(r"^```(\w*)", (root / "README.md").read_text(), re.MULTILINE)
     assert set(fences[::2]) <= {"sh", "console", "pycon", "rust"}
     commands = [line.split("#")[0].strip() for line in "".join(blocks(root, "sh")).splitlines()]
-    assert commands == ["cargo install --locked --path .", "pip install .", "scripts/test"]
+    assert commands == [
+        "cargo install --locked --path .",
+        "pip install .",
+        "scripts/web",
+        "scripts/test",
+    ]
 
 
 def test_the_examples_print_what_is_shown(root):
