@@ -117,9 +117,12 @@ impl WriterClaim {
         let host_name = sysinfo::System::host_name().unwrap_or_default();
         // The text is only for people, so a full disk may go without it.
         let _ = writeln!(file, "process {process} on {host_name}");
+        // Each renewal opens the file anew: on Windows, an open claim may outlast its deletion.
+        let path = claim.path.clone();
         std::thread::Builder::new().spawn(move || {
             while stop.recv_timeout(RENEWAL) == Err(RecvTimeoutError::Timeout) {
-                let _ = file.set_modified(SystemTime::now());
+                let file = File::options().write(true).open(&path);
+                let _ = file.and_then(|file| file.set_modified(SystemTime::now()));
             }
         })?;
         Ok(claim)
