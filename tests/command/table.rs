@@ -149,7 +149,7 @@ mod slow {
     #[test]
     fn every_back_end_gives_the_published_powers_of_two() {
         let mut back_ends = 0;
-        for isa in ["portable", "avx2", "avx512"] {
+        for isa in ["portable", "avx2", "avx512", "neon"] {
             let run =
                 |arguments: &str| ran(Place::new().command(arguments).env("LATRECT_ISA", isa));
             if run("table 1").status == 2 {
