@@ -35,6 +35,7 @@ impl Workload {
             && options.engine != Engine::Staircase
             && options.store.is_none()
             && options.checkpoint.is_none()
+            && options.modulus.is_none()
             && options.threads.is_none_or(|threads| (1..=MAX_THREADS).contains(&threads))
             && options.memory.is_none_or(|cap| cap >= AMPLE_BYTES)
     }
