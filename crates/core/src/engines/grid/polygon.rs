@@ -43,7 +43,8 @@ fn pair_cost(height: u64) -> f64 {
 
 pub(super) fn layer_cost(sides: GridSides, d: u64) -> f64 {
     let [width, height] = sides.lying().layer(d).map(|side| side.max(1) as f64);
-    let pairs = height / 2.0 * (1.0 + (width / height).ln());
+    // No `a` passes the height, so a width above its square adds no pair.
+    let pairs = height / 2.0 * (1.0 + (width / height).min(height).ln());
     pairs * pair_cost(height as u64) + height.sqrt() * ROW_COST
 }
 
