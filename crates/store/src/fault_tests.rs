@@ -51,34 +51,6 @@ fn no_flip_gives_a_wrong_term(site: &'static str, runs: u64) {
 }
 
 #[test]
-fn in_the_stride_state() {
-    no_flip_gives_a_wrong_term("stride state", 400);
-}
-
-#[test]
-fn in_a_partial_sum() {
-    no_flip_gives_a_wrong_term("partial sum", 200);
-    no_flip_gives_a_wrong_term("a task's part", 40);
-}
-
-#[test]
-fn in_the_squaring() {
-    no_flip_gives_a_wrong_term("squaring's result", 200);
-    no_flip_gives_a_wrong_term("squaring's operand", 100);
-    no_flip_gives_a_wrong_term("squaring's spectrum", 100);
-}
-
-#[test]
-fn in_the_mobius_history() {
-    no_flip_gives_a_wrong_term("Möbius history", 200);
-}
-
-#[test]
-fn in_the_prefix_sums() {
-    no_flip_gives_a_wrong_term("prefix sums", 200);
-}
-
-#[test]
 fn a_second_try_repeats_no_kernel() {
     let (mut options, notices) = Notices::hear(Options::new());
     options.tuning.window = Some(512);
@@ -86,4 +58,36 @@ fn a_second_try_repeats_no_kernel() {
         Some(Fault { site: "Möbius history", spared_visits: 11, persists: false, seed: 1 });
     assert_eq!(kernels(5..=N, &options).unwrap(), kernels(5..=N, &Options::new()).unwrap());
     assert!(notices.take()[1].contains("the Möbius step for m = "));
+}
+
+mod slow {
+    use super::*;
+
+    #[test]
+    fn in_the_stride_state() {
+        no_flip_gives_a_wrong_term("stride state", 400);
+    }
+
+    #[test]
+    fn in_a_partial_sum() {
+        no_flip_gives_a_wrong_term("partial sum", 200);
+        no_flip_gives_a_wrong_term("a task's part", 40);
+    }
+
+    #[test]
+    fn in_the_squaring() {
+        no_flip_gives_a_wrong_term("squaring's result", 200);
+        no_flip_gives_a_wrong_term("squaring's operand", 100);
+        no_flip_gives_a_wrong_term("squaring's spectrum", 100);
+    }
+
+    #[test]
+    fn in_the_mobius_history() {
+        no_flip_gives_a_wrong_term("Möbius history", 200);
+    }
+
+    #[test]
+    fn in_the_prefix_sums() {
+        no_flip_gives_a_wrong_term("prefix sums", 200);
+    }
 }
