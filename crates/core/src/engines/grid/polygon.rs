@@ -303,6 +303,16 @@ mod tests {
         }
     }
 
+    #[test]
+    fn the_cost_of_a_layer_follows_its_pairs() {
+        for (n, k) in [(1_u64 << 21, 1_u64 << 21), (1 << 30, 1 << 21), (1 << 48, 1 << 17)] {
+            let row = |b: u64| n.isqrt().min(k / (b + 1)).saturating_sub(b);
+            let pairs: u64 = (1..k.isqrt()).map(row).sum();
+            let ratio = layer_cost(GridSides::new(n, k), 1) / (PAIR_COST * pairs as f64);
+            assert!((0.8..1.6).contains(&ratio), "{n}x{k}: {ratio}");
+        }
+    }
+
     /// The last layers of the largest grids are small enough for the sum itself.
     #[test]
     fn layers_of_the_largest_grids_match_their_quadruples() {
