@@ -78,3 +78,28 @@ install_package() {
 
 # published K: F(2^K).
 published() { sed -n "s/^$1 //p" tests/data/powers_of_two.txt; }
+
+# Sets $native to this machine's command, built as in scripts/test.
+build_native() {
+    cargo test --quiet --locked --workspace --exclude latrect-benches --test command --no-run
+    native=$CARGO_TARGET_DIR/debug/latrect
+}
+
+# Sets $qemu to the command that runs a program for aarch64 Linux.
+use_qemu() {
+    install_debian qemu-user libc6-arm64-cross libgcc-s1-arm64-cross
+    qemu=(qemu-aarch64 -L /usr/aarch64-linux-gnu)
+}
+
+# Makes `wine` ready, with a Windows of its own.
+use_wine() {
+    install_debian wine wine64 gcc-mingw-w64-x86-64-win32
+    export WINEPREFIX=$tools/wine WINEDEBUG=-all WINEDLLOVERRIDES='mscoree,mshtml='
+    local system=$WINEPREFIX/drive_c/windows/system32
+    if [ -e "$system/bcryptprimitives.dll" ]; then return; fi
+    mkdir -p "$WINEPREFIX"
+    timeout 600 wineboot --init > /dev/null 2>&1
+    if [ -e "$system/bcryptprimitives.dll" ]; then return; fi
+    x86_64-w64-mingw32-gcc -shared -o "$system/bcryptprimitives.dll" \
+        scripts/platforms/bcryptprimitives.c -ladvapi32
+}
