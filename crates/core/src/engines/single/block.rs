@@ -4,7 +4,7 @@
 use super::narrow::{self, NarrowSums};
 use super::wide::wrapped_sums;
 use crate::engines::euclid::lanes::{LaneTriangles, Trapezoids};
-use crate::math::simd::{Floats, MAX_LANES, Simd};
+use crate::math::simd::{Floats, Simd};
 
 /// The most vectors of pairs in a block, with their mirror images.
 pub(super) const BLOCK_VECTORS: usize = narrow::MAX_TERMS;
@@ -54,21 +54,16 @@ impl<S: Simd> PairVector<S> {
         !if MIRRORED { (own * own).plus_product(mirror, mirror) } else { own }.all_zero()
     }
 
-    /// Whether every lane is within the `limits` of `bounds::narrow_limits`, on a back end that gains
-    /// from narrow steps.
+    /// Whether every lane is within the `limits` of `bounds::narrow_limits`, on a back end with the
+    /// fused products that narrow steps need.
     #[inline(always)]
     fn is_narrow<const MIRRORED: bool>(&self, simd: S, limits: [f64; 2]) -> bool {
         let LaneTriangles { room, p, q, .. } = self.own;
         let room = if MIRRORED { room.abs().max(self.mirror[0].abs()) } else { room.abs() };
         let side = p.abs().max(q.abs());
         let excess = (room + side - simd.float(limits[0])).max(side - simd.float(limits[1]));
-        takes_narrow_steps::<S>() && excess.all_negative()
+        S::IS_FUSED && excess.all_negative()
     }
-}
-
-/// AVX-512 multiplies words as fast as doubles.
-const fn takes_narrow_steps<S: Simd>() -> bool {
-    S::IS_FUSED && S::LANES < MAX_LANES
 }
 
 /// The sums over some steps, and what bounds their roughness.
@@ -155,7 +150,7 @@ pub(super) fn walk<S: Simd, const MIRRORED: bool>(
             narrow.push_if(goes_on & is_narrow, number);
         }
     }
-    while takes_narrow_steps::<S>() && narrow.len > 0 {
+    while S::IS_FUSED && narrow.len > 0 {
         let mut sums = NarrowSums::new(simd);
         for turn in 0..narrow.restart() {
             let number = usize::from(narrow.numbers[turn]) % BLOCK_VECTORS;

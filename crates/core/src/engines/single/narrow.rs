@@ -1,5 +1,5 @@
 //! The sums over small trapezoids, in doubles alone. They spare the products of 64-bit words, which
-//! AVX2 and NEON must build from narrower ones. `bounds::narrow_limits` says which are small.
+//! only some processors have at full speed. `bounds::narrow_limits` says which are small.
 //!
 //! With `h = E/2`, `s = S/2`, `z = Z/2` and `y = Y/2`, the formulas of [`Trapezoids`] regroup as
 //!
