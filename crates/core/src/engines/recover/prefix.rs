@@ -37,17 +37,21 @@ impl Sums {
     /// The sums over `block` alone.
     pub fn of(block: Block) -> Self {
         debug_assert!(block.h.len() <= BLOCK_LEN);
-        let mut local = [0_u128; 5];
-        for (m, h, c) in block.entries() {
-            let (offset, (x, y)) = (m - block.start, threshold_weights(m, h, c));
-            local[0] += u128::from(x);
-            local[1] += u128::from(x) * u128::from(offset);
-            local[2] += u128::from(x) * u128::from(offset * offset);
-            local[3] += y;
-            local[4] += y * u128::from(offset);
+        // Running sums weigh an entry at the distance `t` from the end by 1, `t` and `t(t + 1)/2`,
+        // with no product.
+        let (mut x, mut y) = ([0_u128; 3], [0_u128; 2]);
+        for (m, h, _) in block.entries() {
+            x[0] += u128::from(threshold_weights(m, h, 0).0);
+            x[1] += x[0];
+            x[2] += x[1];
         }
-        let (start, [x0, x1, x2, y0, y1]) = (U256::from(block.start), local.map(U256::from));
-        Self([x0, start * x0 + x1, start * (start * x0 + x1 + x1) + x2, y0, start * y0 + y1])
+        for &c in block.c {
+            y[0] += c;
+            y[1] += y[0];
+        }
+        let ([x0, x1, x2], [y0, y1]) = (x.map(U256::from), y.map(|sum| U256::from(4 * sum)));
+        let end = U256::from(block.end());
+        Self([x0, end * x0 - x1, end * (end * x0 - x1 - x1) + x2 + x2 - x1, y0, end * y0 - y1])
     }
 
     /// `F(n)`, if these are the sums over `m < n`.
