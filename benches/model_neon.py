@@ -110,9 +110,12 @@ def inner_loops(blocks: list[Block], among: set[int]) -> Iterator[Loop]:
         yield from nested or [[line for index in sorted(loop) for line in blocks[index].lines]]
 
 
-def loops_of(assembly: str, *path: str) -> list[Loop]:
-    """A function's innermost loops, longest first."""
+def loops_of(assembly: str, *path: str, skipped: str | None = None) -> list[Loop]:
+    """A function's innermost loops, longest first, without the blocks that match `skipped`."""
     blocks = basic_blocks(function(assembly, list(path)))
+    for block in blocks:
+        if skipped and count(skipped, block.lines):
+            block.lines.clear()
     return sorted(inner_loops(blocks, set(range(len(blocks)))), key=len, reverse=True)
 
 
@@ -130,16 +133,16 @@ def steps(assembly: str, back_end: str) -> Iterator[tuple[str, Loop, float]]:
         loops = loops_of(assembly, "tiling", width, back_end)
         # The step is the loop with the most vector additions, and prefetches in its longest copy.
         yield f"sieve, `{width}`", max(loops, key=lambda loop: count("add v", loop)), cells / 128
-    single, grid = (
-        # Each lane of a step divides once. The loop that sets lanes up divides too, but is shorter.
-        list(filter(divisions, loops_of(assembly, engine, "lanes", "triangles", back_end)))
-        for engine in ("single", "grid")
-    )
+    # Each lane of a step divides once. The loop that sets lanes up divides too, but is shorter.
+    single = list(filter(divisions, loops_of(assembly, "single", "lanes", "triangles", back_end)))
+    # A grid's loop has a branch for wide steps, which NEON seldom takes.
+    wide = "uml" if back_end == "neon" else None
+    grid = loops_of(assembly, "grid", "lanes", "triangles", back_end, skipped=wide)
     # The longest loops take two mirror images with each division. Only NEON has a narrow one.
     narrow = next(loop for loop in single if back_end != "neon" or not count("uml", loop))
     yield "a value's narrow step", narrow, 2 * divisions(narrow)
     yield "a value's wide step", single[0], 2 * divisions(single[0])
-    yield "a grid's step", grid[0], divisions(grid[0])
+    yield "a grid's narrow step", grid[0], divisions(grid[0])
 
 
 def cycles(mca: str, processor: str, loop: Loop) -> float:

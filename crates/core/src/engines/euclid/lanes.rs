@@ -115,6 +115,18 @@ impl<S: Simd> LaneTriangles<S> {
     }
 }
 
+/// The integer `x`, from `x + ROUNDER`.
+#[inline(always)]
+pub fn to_word<S: Simd>(simd: S, shifted: S::Floats) -> S::Words {
+    shifted.to_bits() - simd.word(ROUNDER.to_bits())
+}
+
+/// The integer `2x`, from `x + ROUNDER/2`, whose last place is ½.
+#[inline(always)]
+pub fn to_doubled_word<S: Simd>(simd: S, shifted: S::Floats) -> S::Words {
+    shifted.to_bits() - simd.word((ROUNDER / 2.0).to_bits())
+}
+
 /// Whether every lane of `group` is done.
 #[inline(always)]
 pub fn all_done<S: Simd>(group: &[LaneTriangles<S>]) -> bool {

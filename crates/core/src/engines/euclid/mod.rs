@@ -2,4 +2,5 @@
 //! both come down to these.
 
 pub(crate) mod lanes;
+pub(crate) mod narrow;
 pub(crate) mod plain;

@@ -3,11 +3,12 @@
 //! The steps, their invariant and the trapezoid's closed sums are those of `euclid::lanes`. Here the
 //! weight is the box's other side, which has no polynomial estimate. So each trapezoid is summed
 //! three times: modulo `2^64`, in doubles for the upper bits, and in absolute values, which bound
-//! the rounding of those doubles.
+//! the rounding of those doubles. Most trapezoids are small enough to take narrow steps instead.
 
 use std::ops::Range;
 
 use crate::engines::euclid::lanes::{LaneTriangles, Trapezoids, all_done};
+use crate::engines::euclid::narrow::{MAX_TERMS, NarrowStep, NarrowSums};
 use crate::engines::single::pairs::Route;
 use crate::math::simd::{Floats, MAX_LANES, ROUNDER, Simd, Words, dispatch};
 
@@ -65,6 +66,22 @@ fn load<S: Simd>(
 }
 
 impl<S: Simd> LaneTotals<S> {
+    /// Takes one step, into `narrow` if it is exact there.
+    #[inline(always)]
+    fn cut(&mut self, simd: S, triangles: &mut LaneTriangles<S>, narrow: &mut NarrowSums<S>) {
+        let trapezoids = triangles.cut(simd);
+        let step = NarrowStep::new::<false>(simd, trapezoids);
+        if step.is_exact(simd) { narrow.add(step) } else { self.add(simd, trapezoids) }
+    }
+
+    #[inline(always)]
+    fn add_narrow(&mut self, simd: S, sums: NarrowSums<S>) {
+        let (low, rounded) = (sums.wrapped(simd), sums.rounded(simd));
+        self.low = [self.low[0] + low[0], self.low[1] + low[1]];
+        self.rounded = [self.rounded[0] + rounded[0], self.rounded[1] + rounded[1]];
+        self.magnitude = self.magnitude + rounded[0].abs() + rounded[1].abs();
+    }
+
     #[inline(always)]
     fn add(&mut self, simd: S, trapezoids: Trapezoids<S>) {
         let Trapezoids { of, foot, height, sheared_p, sheared_along_u } = trapezoids;
@@ -124,8 +141,15 @@ fn triangles_lanes<S: Simd>(
         // A group is summed apart, so that its terms pass through fewer roundings.
         let before = std::mem::replace(&mut totals.rounded, [zero; 2]);
         while !all_done(&[first, second]) {
-            totals.add(simd, first.cut(simd));
-            totals.add(simd, second.cut(simd));
+            let mut narrow = NarrowSums::new(simd);
+            for _ in 0..MAX_TERMS / WAYS {
+                totals.cut(simd, &mut first, &mut narrow);
+                totals.cut(simd, &mut second, &mut narrow);
+                if all_done(&[first, second]) {
+                    break;
+                }
+            }
+            totals.add_narrow(simd, narrow);
         }
         totals.rounded = [before[0] + totals.rounded[0], before[1] + totals.rounded[1]];
     }

@@ -1,9 +1,9 @@
 //! Takes a block of vectors of pairs through Euclid's algorithm. The vectors take each step in turn,
 //! which hides the wait for its division, and one that is done drops out.
 
-use super::narrow::{self, NarrowSums};
 use super::wide::wrapped_sums;
 use crate::engines::euclid::lanes::{LaneTriangles, Trapezoids};
+use crate::engines::euclid::narrow::{self, NarrowStep, NarrowSums};
 use crate::math::simd::{Floats, Simd};
 
 /// The most vectors of pairs in a block, with their mirror images.
@@ -157,9 +157,9 @@ pub(super) fn walk<S: Simd, const MIRRORED: bool>(
             let vector = &mut block[number];
             totals.measure(vector.own);
             let [own, mirrored] = vector.cut::<MIRRORED>(simd);
-            sums.add(simd, own);
+            sums.add(NarrowStep::new::<true>(simd, own));
             if MIRRORED {
-                sums.add(simd, mirrored);
+                sums.add(NarrowStep::new::<true>(simd, mirrored));
             }
             narrow.push_if(to_the_end & vector.is_live::<MIRRORED>(), number);
         }

@@ -24,7 +24,6 @@ pub(crate) mod layer;
 pub(crate) mod ledger;
 mod leftover;
 mod line;
-mod narrow;
 pub(crate) mod pairs;
 pub(crate) mod parts;
 mod plan;

@@ -1,19 +1,7 @@
 //! The sums over trapezoids of any size, in words that wrap.
 
-use crate::engines::euclid::lanes::{LaneTriangles, Trapezoids};
+use crate::engines::euclid::lanes::{LaneTriangles, Trapezoids, to_doubled_word, to_word};
 use crate::math::simd::{Floats, ROUNDER, Simd};
-
-/// The integer `x`, from `x + ROUNDER`.
-#[inline(always)]
-pub(super) fn to_word<S: Simd>(simd: S, shifted: S::Floats) -> S::Words {
-    shifted.to_bits() - simd.word(ROUNDER.to_bits())
-}
-
-/// The integer `2x`, from `x + ROUNDER/2`, whose last place is ½.
-#[inline(always)]
-pub(super) fn to_doubled_word<S: Simd>(simd: S, shifted: S::Floats) -> S::Words {
-    shifted.to_bits() - simd.word((ROUNDER / 2.0).to_bits())
-}
 
 /// The trapezoids' `24·Σ r` and `96·Σ a·r`, modulo `2^64`.
 #[inline(always)]

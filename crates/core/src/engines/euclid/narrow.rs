@@ -1,0 +1,151 @@
+//! The sums over small trapezoids, in doubles alone. They spare the products of 64-bit words, which
+//! only some processors have at full speed. A single value knows which are small from its bounds, and a
+//! grid asks [`NarrowStep::is_exact`].
+//!
+//! With `h = E/2`, `s = S/2`, `z = Z/2` and `y = Y/2`, the formulas of [`Trapezoids`] regroup as
+//!
+//! ```text
+//! 24·Σ r   = M·(E·6s + Wk·P)
+//! 48·Σ a·r = M·E·(z·6s − W·y − along_v·q·(E·h − 2)) + M·Wk·(z·P − s·G)
+//! ```
+//!
+//! Every bracket and every factor before one is exact in a double. Only the three outer products are
+//! wider, and a fused multiply-add splits each into a multiple of `2^44` and an exact rest.
+
+use super::lanes::{LaneTriangles, Trapezoids, to_doubled_word, to_word};
+use crate::math::simd::{Floats, ROUNDER, Simd};
+
+/// The last place of the high parts is `2^44`.
+const SPLIT_BITS: u32 = 44;
+/// Sums within `2^95` of this keep its last place.
+const HIGH_ROUNDER: f64 = ROUNDER * (1_u64 << SPLIT_BITS) as f64;
+/// A trapezoid adds at most `2^88` to a high part and `2^44` to a low one. With no more than this
+/// many, the low part stays below `2^50`.
+pub const MAX_TERMS: usize = 32;
+
+/// A sum of products of multiples of ½, in two exact parts.
+#[derive(Clone, Copy)]
+struct SplitSum<S: Simd> {
+    /// With [`HIGH_ROUNDER`] added.
+    high: S::Floats,
+    low: S::Floats,
+}
+
+impl<S: Simd> SplitSum<S> {
+    #[inline(always)]
+    fn add_product(&mut self, [a, b]: [S::Floats; 2]) {
+        let high = self.high.plus_product(a, b);
+        *self = Self { high, low: self.low + (self.high - high).plus_product(a, b) };
+    }
+
+    /// The high part over `2^44`.
+    #[inline(always)]
+    fn high_word(self, simd: S) -> S::Words {
+        self.high.to_bits() - simd.word(HIGH_ROUNDER.to_bits())
+    }
+}
+
+/// The outer products of a vector of trapezoids.
+#[derive(Clone, Copy)]
+pub struct NarrowStep<S: Simd> {
+    products: [[S::Floats; 2]; 3],
+    /// The squares of all numbers that could have been rounded, with `2^−35` times the outer products.
+    squares: S::Floats,
+}
+
+impl<S: Simd> NarrowStep<S> {
+    /// With `IS_PROVED`, a debug build holds each number to its bound.
+    #[inline(always)]
+    pub fn new<const IS_PROVED: bool>(simd: S, trapezoids: Trapezoids<S>) -> Self {
+        let Trapezoids { of, foot, height: h, sheared_p, sheared_along_u } = trapezoids;
+        let LaneTriangles {
+            room, p, q, twice_corner, along_u, along_v, columns: m, slope: k, ..
+        } = of;
+        let (e, s) = (h + h, (room + foot).minus_product(q, h));
+        let z = twice_corner.plus_product(along_u, m).plus_product(along_v, h);
+        let y = (along_u * p).plus_product(sheared_along_u, sheared_p);
+        let (big_p, g) = (p + sheared_p, along_u + sheared_along_u);
+        let (w, six_s) = (simd.float(-1.0).plus_product(m, m), s * simd.float(6.0));
+        let (wk, spread) = (w * k, simd.float(-2.0).plus_product(e, h));
+
+        let (es, zs, zp, me, mwk) = (e * six_s, z * six_s, z * big_p, m * e, m * wk);
+        let (slack, tilted) = (es.plus_product(wk, big_p), zs.minus_product(w, y));
+        let (by_height, by_slope) =
+            (tilted.minus_product(along_v * q, spread), zp.minus_product(s, g));
+        let outer = [me * by_height, mwk * by_slope];
+        debug_assert!(
+            !IS_PROVED || {
+                // The terms in size, in the lanes that are not done.
+                let sizes = es.abs() + (wk * big_p).abs();
+                let sizes = sizes.max(zs.abs() + (w * y).abs() + (along_v * q * spread).abs());
+                let sizes = sizes.max(zp.abs() + (s * g).abs());
+                let is_below = |size: S::Floats, bits: i32| {
+                    (m.where_nonzero(size) - simd.float(2_f64.powi(bits))).all_negative()
+                };
+                is_below(sizes, 52)
+                    && is_below(mwk.abs(), 53)
+                    && is_below(outer[0].abs() + outer[1].abs(), 88)
+            }
+        );
+
+        let factors = (w * w).plus_product(spread, spread).plus_product(mwk, mwk);
+        let starts = factors.plus_product(es, es).plus_product(zs, zs).plus_product(zp, zp);
+        let ends = (slack * slack).plus_product(tilted, tilted).plus_product(by_slope, by_slope);
+        let outer = (outer[0] * outer[0]).plus_product(outer[1], outer[1]);
+        let squares = (starts + ends.plus_product(by_height, by_height))
+            .plus_product(outer, simd.float(1.0 / (1_u128 << 70) as f64));
+        Self { products: [[m, slack], [me, by_height], [mwk, by_slope]], squares }
+    }
+
+    /// Whether no number has been rounded, given that `6s`, `z`, `y`, `P`, `G` and `along_v·q` are
+    /// exact. Each other one comes from exact ones by one fused operation, and is a multiple of ½. So
+    /// it is exact if it came out below `2^52`. That `W` and `E·h` did bounds `M·E` too.
+    #[inline(always)]
+    pub fn is_exact(self, simd: S) -> bool {
+        S::IS_FUSED && (self.squares - simd.float((1_u128 << 104) as f64)).all_negative()
+    }
+}
+
+/// `24·Σ r` and `48·Σ a·r` over at most [`MAX_TERMS`] vectors of trapezoids.
+#[derive(Clone, Copy)]
+pub struct NarrowSums<S: Simd>([SplitSum<S>; 2]);
+
+impl<S: Simd> NarrowSums<S> {
+    #[inline(always)]
+    pub fn new(simd: S) -> Self {
+        Self([SplitSum { high: simd.float(HIGH_ROUNDER), low: simd.float(0.0) }; 2])
+    }
+
+    #[inline(always)]
+    pub fn add(
+        &mut self,
+        NarrowStep { products: [slack, by_height, by_slope], .. }: NarrowStep<S>,
+    ) {
+        debug_assert!(S::IS_FUSED);
+        self.0[0].add_product(slack);
+        self.0[1].add_product(by_height);
+        self.0[1].add_product(by_slope);
+    }
+
+    /// `24·Σ r` and `96·Σ a·r`, rounded once.
+    #[inline(always)]
+    pub fn rounded(self, simd: S) -> [S::Floats; 2] {
+        let ([slack, weighted], rounder) = (self.0, simd.float(HIGH_ROUNDER));
+        [
+            slack.high - rounder + slack.low,
+            (weighted.high - rounder + weighted.low) * simd.float(2.0),
+        ]
+    }
+
+    /// `24·Σ r` and `96·Σ a·r`, modulo `2^64`.
+    #[inline(always)]
+    pub fn wrapped(self, simd: S) -> [S::Words; 2] {
+        let [slack, weighted] = self.0;
+        [
+            slack.high_word(simd) * simd.word(1 << SPLIT_BITS)
+                + to_word(simd, slack.low + simd.float(ROUNDER)),
+            weighted.high_word(simd) * simd.word(2 << SPLIT_BITS)
+                + to_doubled_word(simd, weighted.low + simd.float(ROUNDER / 2.0)),
+        ]
+    }
+}
