@@ -155,21 +155,17 @@ pub fn in_dialect(options: Options, dialect: Dialect) -> Options {
     Options { dialect, ..options }
 }
 
-/// The options of the engines, in which this machine settles all that the caller has left open.
-pub fn on_this_machine(options: &Options) -> Result<latrect_core::Options> {
+/// The options of the engines, for a call on the caller's thread with no limit on its memory.
+pub(crate) fn on_this_thread(options: &Options) -> Result<latrect_core::Options> {
     if options.modulus.is_some() {
         let cause =
             "Options::modulus is for verify only; leave it out, and reduce the terms with %";
         return Err(Error::Invalid(cause.into()));
     }
-    allocator::prepare();
-    let threads = options.threads.unwrap_or_else(system::cores);
     let mut settled = latrect_core::Options::new()
         .sequence(options.sequence.unwrap_or_default())
         .engine(options.engine)
-        .check(options.check)
-        .threads(threads)
-        .memory(memory::allowed(options.memory, threads.min(MAX_THREADS)));
+        .check(options.check);
     settled.height = options.height;
     settled.store = options.store.clone().map(|folder| Arc::new(StoreFolder(folder)) as _);
     settled.checkpoint = options.checkpoint.clone().map(|file| Arc::new(CheckpointFile(file)) as _);
@@ -177,6 +173,14 @@ pub fn on_this_machine(options: &Options) -> Result<latrect_core::Options> {
     settled.dialect = options.dialect;
     settled.tuning.isa = Some(system::back_end()?);
     Ok(settled)
+}
+
+/// The options of the engines, in which this machine settles all that the caller has left open.
+pub fn on_this_machine(options: &Options) -> Result<latrect_core::Options> {
+    let settled = on_this_thread(options)?;
+    allocator::prepare();
+    let threads = options.threads.unwrap_or_else(system::cores);
+    Ok(settled.threads(threads).memory(memory::allowed(options.memory, threads.min(MAX_THREADS))))
 }
 
 impl fmt::Debug for Options {

@@ -1,7 +1,6 @@
 //! Calls so small that starting threads and asking the system would take longer than their work.
 
-use crate::options::{Options, on_this_machine};
-use crate::system;
+use crate::options::{Options, on_this_machine, on_this_thread};
 use latrect_core::unstable::MAX_THREADS;
 use latrect_core::{Engine, Result};
 
@@ -35,7 +34,6 @@ impl Workload {
             && options.engine != Engine::Staircase
             && options.store.is_none()
             && options.checkpoint.is_none()
-            && options.modulus.is_none()
             && options.threads.is_none_or(|threads| (1..=MAX_THREADS).contains(&threads))
             && options.memory.is_none_or(|cap| cap >= AMPLE_BYTES)
     }
@@ -43,16 +41,6 @@ impl Workload {
     /// The options of the engines. A tiny call gets the caller's thread, and any other
     /// [what the machine offers](on_this_machine).
     pub fn settle(self, options: &Options) -> Result<latrect_core::Options> {
-        if !self.is_tiny(options) {
-            return on_this_machine(options);
-        }
-        let mut settled = latrect_core::Options::new()
-            .sequence(options.sequence.unwrap_or_default())
-            .engine(options.engine)
-            .check(options.check);
-        (settled.height, settled.dialect) = (options.height, options.dialect);
-        settled.observer = options.observer.clone();
-        settled.tuning.isa = Some(system::back_end()?);
-        Ok(settled)
+        if self.is_tiny(options) { on_this_thread(options) } else { on_this_machine(options) }
     }
 }
