@@ -20,13 +20,18 @@ pub(super) fn layers(n: u64, divisors: impl Iterator<Item = (u64, i8)>) -> Signe
 }
 
 /// The layers of the `d` that divide `n ≥ 1`.
-pub(super) fn layers_of_divisors(n: u64) -> SignedLayers {
+fn layers_of_divisors(n: u64) -> SignedLayers {
     layers(n, divisors_with_totients(n).into_iter().map(|(d, _)| (d, mobius_at(d))))
 }
 
-/// The cost of counting `layers`. Each takes the sums of `neighbours` consecutive sizes.
-pub(super) fn cost(layers: &SignedLayers, neighbours: f64) -> f64 {
-    neighbours * layers.iter().map(|&(size, _)| layer_cost(size)).sum::<f64>()
+/// The cost of [`total_of`], which takes the sums of two consecutive sizes for each layer.
+pub(super) fn total_cost(layers: &SignedLayers) -> f64 {
+    2.0 * layers.iter().map(|&(size, _)| layer_cost(size)).sum::<f64>()
+}
+
+/// The cost of [`remainders`], which takes three.
+pub(super) fn remainders_cost(n: u64) -> f64 {
+    1.5 * total_cost(&layers_of_divisors(n))
 }
 
 /// Twice the sum of `μ(d)·count(size)` over `layers`, on all threads.
@@ -37,12 +42,16 @@ fn doubled_sum(layers: SignedLayers, count: impl Fn(u64) -> Result<U256> + Sync)
 
 /// `h(1) + … + h(size)`, the tuples of one layer.
 pub fn tuples_up_to(job: &Job, size: u64) -> Result<U256> {
-    Ok(layer::moments(job, size..size + 1, Route::First)?[0].0[0])
+    tuples_on(Route::First, job, size)
+}
+
+fn tuples_on(route: Route, job: &Job, size: u64) -> Result<U256> {
+    Ok(layer::moments(job, size..size + 1, route)?[0].0[0])
 }
 
 /// What `layers` add to `E(n)`.
 pub(super) fn total_of(job: &Job, layers: SignedLayers, route: Route) -> Result<U256> {
-    doubled_sum(layers, |size| Ok(layer::moments(job, size..size + 1, route)?[0].0[0]))
+    doubled_sum(layers, |size| tuples_on(route, job, size))
 }
 
 /// The part of `E(n)` that is in no layer: `Σ ⌊(m − 1)/2⌋` over `m ≤ n`.

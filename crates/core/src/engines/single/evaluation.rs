@@ -184,8 +184,8 @@ impl Evaluation {
                 let divisors = self.cut.divisors(n, &self.mu);
                 divisors.map(|(d, _)| layer_and_double_cost(n / d, self.route)).sum()
             }
-            Quantity::Remainders => counts::cost(&counts::layers_of_divisors(n), 3.0),
-            Quantity::TotalRemainders => counts::cost(&self.upper_layers(n), 2.0),
+            Quantity::Remainders => counts::remainders_cost(n),
+            Quantity::TotalRemainders => counts::total_cost(&self.upper_layers(n)),
         }
     }
 
