@@ -57,8 +57,11 @@ impl Cut {
         let largest = ns.last().copied().unwrap_or(0);
         let least = largest.isqrt();
         let shrunk = |&size: &u64| (size > least).then(|| (size / 10 * 7).max(least));
+        // Floor sums keep any number of threads busy, and a short table only about sixteen.
+        let table_weight = (1 + job.threads / 16) as f64;
         let cost = |size: u64, table: f64| {
-            table + beyond(ns, size).iter().map(|&n| upper_cost(n, size.max(1))).sum::<f64>()
+            table_weight * table
+                + beyond(ns, size).iter().map(|&n| upper_cost(n, size.max(1))).sum::<f64>()
         };
         // Estimating a table's layout is itself work, so a lower bound on the cost ranks the sizes
         // first.

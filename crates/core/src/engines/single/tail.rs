@@ -1,6 +1,8 @@
 //! All of `F(n)` but the layers above the cut. Many `d` share each small layer, so their weights
 //! come from sums of `μ`.
 
+use std::ops::Range;
+
 use rayon::prelude::*;
 
 use super::formula::{closed_part, placements};
@@ -15,6 +17,9 @@ use crate::engines::planner::KernelPlan;
 use crate::engines::recover::{BLOCK_LEN, Block, Recovery};
 use crate::math::arith::{Mertens, SmallMertens, Triple, mobius_at};
 
+/// So many entries of the table add up within 128 bits, since `m²·h < 2^118`.
+const RUN_LEN: u64 = 32;
+
 /// The running sum for one `n` over its layers, from the smallest up.
 struct Tail<'a> {
     n: u64,
@@ -27,16 +32,16 @@ struct Tail<'a> {
 }
 
 impl Tail<'_> {
-    /// Adds the layers of `n` that `moments` covers, where `moments[i]` is `Z(first + i)`.
-    fn take(&mut self, first: u64, moments: &[Triple]) {
+    /// Adds the layers of `n` below the size `end`, where `moments(m)` is `Z(m)`.
+    fn take(&mut self, end: u64, moments: impl Fn(u64) -> Triple) {
         // Every n is above the cut, so the layer n itself is never reached.
-        while let Some(&moments) = moments.get((self.n / self.divisor - first) as usize) {
+        while self.n / self.divisor < end {
             let below = self.n / (self.n / self.divisor + 1);
             let evens =
                 (below / 2 + 1..=self.divisor.min(self.last_double) / 2).map(|half| 2 * half);
             let doubles = evens.map(|d| Triple::powers(mobius_at(d), d)).sum();
             let weight = self.mertens.at(self.divisor) - self.mertens.at(below) - doubles;
-            self.sum = self.sum + weight * moments;
+            self.sum = self.sum + weight * moments(self.n / self.divisor);
             self.divisor = below;
         }
     }
@@ -84,7 +89,7 @@ fn attempt(job: &Job, quantity: Quantity, cut: &Cut, ns: &[u64]) -> Result<Vec<U
         }
         None => {
             let moments = layer::moments(job, 0..cut.size + 1, Route::First)?;
-            tails.iter_mut().for_each(|tail| tail.take(0, &moments));
+            tails.iter_mut().for_each(|tail| tail.take(cut.size + 1, |m| moments[m as usize]));
             // Only n ≤ 1 is within its own root, and it has no layers.
             within.iter().map(|&n| of_layers(n, Triple::default())).collect()
         }
@@ -104,12 +109,25 @@ fn from_table(
 ) -> Result<(Vec<U256>, Triple)> {
     let mut recovery = Recovery::new(job, ns.last().copied().unwrap_or(0));
     let (mut values, mut block_values) = (Vec::new(), Vec::new());
-    let mut moments = vec![Triple::default()];
+    let (mut total, mut marks) = (Triple::default(), Vec::new());
     plan.run(job, |kernels| {
-        for block in kernels.blocks(BLOCK_LEN / 4).filter(|_| !tails.is_empty()).collect::<Vec<_>>()
-        {
-            accumulate(&mut moments, block);
-            tails.iter_mut().for_each(|tail| tail.take(block.start, &moments));
+        if !tails.is_empty() {
+            let Range { start, end } = kernels.range();
+            // Mark `i` is `Z` just below the `i`-th run of entries.
+            let run_at = |run: u64| start + run * RUN_LEN;
+            let runs =
+                (0..kernels.h.len().div_ceil(RUN_LEN as usize)).into_par_iter().with_min_len(128);
+            let of_run =
+                |run| moments_of(kernels.block(run_at(run as u64)..run_at(run as u64 + 1)));
+            runs.map(of_run).collect_into_vec(&mut marks);
+            for mark in &mut marks {
+                (*mark, total) = (total, total + *mark);
+            }
+            let moments = |m: u64| {
+                let run = (m - start) / RUN_LEN;
+                marks[run as usize] + moments_of(kernels.block(run_at(run)..m + 1))
+            };
+            tails.par_iter_mut().for_each(|tail| tail.take(end, moments));
         }
         let Some(&last) = ns.last() else { return Ok(()) };
         kernels.truncate(last + 1);
@@ -122,17 +140,15 @@ fn from_table(
         }
         Ok(())
     })?;
-    Ok((values, moments.last().copied().unwrap_or_default()))
+    Ok((values, total))
 }
 
-/// Sets `moments` to `Z(m)` for each `m` of `block`. On entry it holds those of the previous block.
-fn accumulate(moments: &mut Vec<Triple>, block: Block) {
-    let mut sum = moments.last().copied().unwrap_or_default();
-    moments.clear();
-    moments.extend(block.entries().map(|(m, h, c)| {
-        // Σ 2ay = m·h − c, and m²·h < 2^118.
+/// What the entries of `block`, at most [`RUN_LEN`], add to `Z`.
+fn moments_of(block: Block) -> Triple {
+    let sums = block.entries().fold([0_u128; 3], |[count, first, second], (m, h, c)| {
         let (m, h) = (u128::from(m), u128::from(h));
-        sum = sum + Triple([h, 2 * m * h - c, m * (m * h - c)].map(U256::from));
-        sum
-    }));
+        // Σ 2ay = m·h − c.
+        [count + h, first + 2 * m * h - c, second + m * (m * h - c)]
+    });
+    Triple(sums.map(U256::from))
 }
