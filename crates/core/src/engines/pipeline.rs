@@ -42,7 +42,7 @@ pub(crate) struct Pipeline<'a, T> {
 }
 
 fn batch_len(threads: usize) -> usize {
-    if threads == 1 { 1 } else { (3 * threads).max(8) }
+    if threads == 1 { 1 } else { (3 * threads).max(16) }
 }
 
 /// The memory of a pipeline for `rows`, beyond that of two threads, which every job has set aside.

@@ -5,30 +5,49 @@ use latrect_core::U256;
 const TEN_TO_8: u64 = 10_u64.pow(8);
 const TEN_TO_16: u64 = 10_u64.pow(16);
 
-/// Eight digits at once, by splitting the lanes of one word: 4 + 4, then 2 + 2, then 1 + 1.
+/// The digits of every number below `10^4`.
+static FOUR_DIGITS: [[u8; 4]; 10_000] = {
+    let (mut table, mut value) = ([*b"0000"; 10_000], 0);
+    while value < 10_000 {
+        let digits = [value / 1000, value / 100 % 10, value / 10 % 10, value % 10];
+        let mut place = 0;
+        while place < 4 {
+            table[value][place] += digits[place] as u8;
+            place += 1;
+        }
+        value += 1;
+    }
+    table
+};
+
+/// The whole part and the fraction of `10^4` times a fraction of `2^64`.
+#[inline(always)]
+fn next_four(fraction: u64) -> ([u8; 4], u64) {
+    let product = u128::from(fraction) * 10_000;
+    (FOUR_DIGITS[(product >> 64) as usize], product as u64)
+}
+
+/// The digits of a number below `10^8`. As a fraction of `10^8`, it is rounded up by less than
+/// `10^8/2^64`, which is less than one in its last digit.
 #[inline(always)]
 fn eight_digits(value: u64) -> [u8; 8] {
-    let fours = (value / 10_000) | ((value % 10_000) << 32);
-    let hundreds = ((fours * 10_486) >> 20) & 0x7f_0000_007f;
-    let twos = hundreds | ((fours - 100 * hundreds) << 16);
-    let tens = ((twos * 103) >> 10) & 0x000f_000f_000f_000f;
-    (tens | ((twos - 10 * tens) << 8) | 0x3030_3030_3030_3030).to_le_bytes()
+    let (first, rest) = next_four(value * (u64::MAX / TEN_TO_8 + 1));
+    let (second, _) = next_four(rest);
+    (u64::from(u32::from_le_bytes(first)) | u64::from(u32::from_le_bytes(second)) << 32)
+        .to_le_bytes()
 }
 
-/// Divides by `10^16 = 2^16·5^16` in two steps of 64 bits, for `value < 2^106`.
+/// Divides by `10^16`, for `value < 2^106`.
 #[inline(always)]
 fn split_short(value: u128) -> (u64, u64) {
-    const FIVE_TO_16: u64 = 5_u64.pow(16);
-    // The first remainder is below 2^38, so it has room for 26 more bits.
-    let high = (value >> 42) as u64;
-    let middle = ((high % FIVE_TO_16) << 26) | ((value >> 16) as u64 & ((1 << 26) - 1));
-    (
-        ((high / FIVE_TO_16) << 26) + middle / FIVE_TO_16,
-        ((middle % FIVE_TO_16) << 16) | (value as u64 & 0xffff),
-    )
+    const RECIPROCAL: u128 = (1 << 117) / TEN_TO_16 as u128;
+    // Each of the two truncations takes less than 2^−11 off the quotient.
+    let high = (((value >> 42) as u64 as u128 * RECIPROCAL) >> 75) as u64;
+    let low = (value as u64).wrapping_sub(high.wrapping_mul(TEN_TO_16));
+    if low < TEN_TO_16 { (high, low) } else { (high + 1, low - TEN_TO_16) }
 }
 
-/// The same for any 128 bits, with one more step.
+/// The same for any 128 bits. As `10^16 = 2^16·5^16`, the first remainder leaves less than `2^106`.
 #[inline(always)]
 fn split_long(value: u128) -> (u128, u64) {
     const FIVE_TO_16: u64 = 5_u64.pow(16);
@@ -41,10 +60,12 @@ fn split_long(value: u128) -> (u128, u64) {
 const GATHERED: usize = 1 << 12;
 /// More than the longest row, and than the 16 bytes that the last number may write ahead.
 const ROW_ROOM: usize = 256;
+/// No cursor gets this far. Taking it modulo this spares a check of the bounds.
+const REACH: usize = (GATHERED + ROW_ROOM).next_power_of_two();
 
 /// A cursor at which one row is written.
 pub(super) struct Row<'a> {
-    room: &'a mut [u8; GATHERED + ROW_ROOM],
+    room: &'a mut [u8; REACH + ROW_ROOM],
     len: usize,
 }
 
@@ -56,7 +77,7 @@ pub(super) fn write_each<T>(
     items: impl Iterator<Item = T>,
     write: impl Fn(&mut Row, T),
 ) {
-    let mut row = Row { room: &mut [0; GATHERED + ROW_ROOM], len: 0 };
+    let mut row = Row { room: &mut [0; REACH + ROW_ROOM], len: 0 };
     for item in items {
         if row.len >= GATHERED {
             text.extend_from_slice(&row.room[..std::mem::take(&mut row.len)]);
@@ -69,7 +90,7 @@ pub(super) fn write_each<T>(
 impl Row<'_> {
     #[inline(always)]
     pub fn text<const LEN: usize>(&mut self, text: &[u8; LEN]) -> &mut Self {
-        self.room[self.len..][..LEN].copy_from_slice(text);
+        self.room[self.len % REACH..][..LEN].copy_from_slice(text);
         self.len += LEN;
         self
     }
@@ -84,10 +105,17 @@ impl Row<'_> {
         self
     }
 
-    /// A number below `10^16`, with its leading zeros.
+    /// A number below `10^16`, with its leading zeros. As a fraction of `10^16`, it is rounded up by
+    /// less than `2/2^64`, which is less than one in its last digit.
     #[inline(always)]
     fn sixteen(&mut self, value: u64) -> &mut Self {
-        self.text(&eight_digits(value / TEN_TO_8)).text(&eight_digits(value % TEN_TO_8))
+        const UNIT: u128 = u128::MAX / TEN_TO_16 as u128 + 1;
+        let mut fraction = ((u128::from(value) * UNIT) >> 64) as u64 + 1;
+        for group in self.room[self.len % REACH..][..16].as_chunks_mut().0 {
+            (*group, fraction) = next_four(fraction);
+        }
+        self.len += 16;
+        self
     }
 
     #[inline(always)]
@@ -154,7 +182,12 @@ mod tests {
             .map(|_| U256::from_limbs([(); 4].map(|()| random.u64(..))) >> random.usize(..256));
         // Every group of four digits, in both halves of a word.
         let fours = (0..10_000).map(|four| U256::from(four * 10_001));
-        for value in powers.chain(drawn).chain(fours) {
+        // Zeros and nines at the end are where a rounded fraction would show.
+        let ends = (1..10_000_u128).flat_map(|top| {
+            [0, 1]
+                .map(|less| U256::from(top * 800_000_001 * 10_u128.pow(12 + top as u32 % 8) - less))
+        });
+        for value in powers.chain(drawn).chain(fours).chain(ends) {
             let mut text = Vec::new();
             write_each(&mut text, [value].into_iter(), |row, value| _ = row.number(value));
             assert_eq!(text, value.to_string().as_bytes());

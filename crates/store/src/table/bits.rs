@@ -67,24 +67,18 @@ fn take_lanes<T>(
     let packed = bytes.split_off(..(values.len() * step).div_ceil(8))?;
     // Eight lanes take `width` bytes, and lie at the same bits of them in every such group. The
     // last groups have no whole word after each lane.
-    let (mut groups, mut rest) = (values.chunks_mut(8), packed);
     let places: [_; 8] = std::array::from_fn(|lane| (lane * step / 8 % 64, lane * step % 8));
-    let unpack = |group: &mut [T], from: &[u8; 72]| {
-        for (value, (byte, bit)) in group.iter_mut().zip(places) {
+    let mut padded = [0; 72];
+    for (index, group) in values.chunks_mut(8).enumerate() {
+        let rest = &packed[index * step..];
+        let from: &[u8; 72] = rest.first_chunk().unwrap_or_else(|| {
+            padded[..rest.len()].copy_from_slice(rest);
+            &padded
+        });
+        for (value, &(byte, bit)) in group.iter_mut().zip(&places) {
             let word = from[byte..].first_chunk().map_or(0, |&word| u64::from_le_bytes(word));
             set(value, word >> bit & mask);
         }
-    };
-    while let Some(from) = rest.first_chunk()
-        && let Some(group) = groups.next()
-    {
-        unpack(group, from);
-        rest = &rest[step..];
-    }
-    let mut padded = [0; 2 * 72];
-    padded[..rest.len()].copy_from_slice(rest);
-    for (index, group) in groups.enumerate() {
-        unpack(group, padded[index * step..].first_chunk()?);
     }
     Some(())
 }
