@@ -26,9 +26,7 @@ pub use crate::engines::pipeline::Sink;
 pub use crate::engines::planner::KernelPlan;
 pub use crate::engines::recover::{Block, Kernels, Mobius, PrimitiveReader, Recovery, Sums};
 pub use crate::engines::sieve::step::{RINGS, bare_steps};
-pub use crate::engines::sieve::{
-    ALIGNMENT, Bank, Baseline, InputSums, Layout, Strides, steps, wrapping_sum,
-};
+pub use crate::engines::sieve::{ALIGNMENT, Bank, Baseline, InputSums, Layout, Strides, steps};
 pub use crate::engines::single::costs::{layer_and_double_cost, pair_density, value_cost};
 pub use crate::engines::single::layer::{RowClass, share as layer_share};
 pub use crate::engines::single::ledger::{Band, Ledger};
@@ -36,7 +34,7 @@ pub use crate::engines::single::pairs::Route;
 pub use crate::engines::single::parts::Part;
 pub use crate::engines::single::require_within_limit;
 pub use crate::engines::staircase::{Atom, Region, exact as staircase_sum};
-pub use crate::math::arith::signed;
+pub use crate::math::arith::{signed, wrapping_sum};
 pub use crate::math::buffer::{Buffer, PAGE_ADVISOR};
 pub use crate::math::poly::{Field, Ntt, PRIMES};
 pub use crate::math::simd::Isa;

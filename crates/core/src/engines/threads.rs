@@ -19,6 +19,12 @@ pub(super) fn run<T: Send>(threads: Option<usize>, work: impl FnOnce() -> T + Se
     Ok(outcome.unwrap_or_else(|panic| resume_unwind(panic)))
 }
 
+/// The length of the chunks in which the current pool sieves `len` entries. A chunk has a fixed
+/// cost, so it is `best` long, or down to an eighth of that where threads would be idle.
+pub(super) fn chunk_len(len: usize, best: usize) -> usize {
+    len.div_ceil(rayon::current_num_threads()).clamp(best.div_ceil(8), best)
+}
+
 /// Work that does not unwind.
 type Task<'a> = Box<dyn FnOnce() + Send + 'a>;
 

@@ -3,6 +3,8 @@
 use std::ops::{Deref, DerefMut};
 use std::sync::OnceLock;
 
+use rayon::prelude::*;
+
 const CACHE_LINE: usize = 64;
 
 /// A hook that is called with the address and the bytes of each new buffer. The `latrect` crate
@@ -33,6 +35,16 @@ impl<T: Copy + Default> Buffer<T> {
         storage.resize(start, T::default());
         storage.extend_from_slice(&values[..len.min(values.len())]);
         storage.resize(start + len, T::default());
+        Self { storage, start }
+    }
+
+    /// Zeros, whose fresh pages all threads of the current pool fault in.
+    pub(crate) fn written_on_all_threads(len: usize) -> Self
+    where
+        T: Send,
+    {
+        let Self { mut storage, start } = Self::within(Vec::with_capacity(len + Self::SLACK));
+        storage.par_extend(rayon::iter::repeat_n(T::default(), start + len).with_min_len(1 << 15));
         Self { storage, start }
     }
 

@@ -17,7 +17,8 @@ use crate::math::buffer::Buffer;
 /// is a part of those, so it fits two words.
 const H_BITS: u32 = 47;
 const MARK_EVERY: usize = 64;
-const PAGE_LEN: usize = 4096 / size_of::<Packed>();
+/// So many runs of entries between two marks are worth a thread's while.
+const RUNS_A_TASK: usize = 64;
 
 /// `[h + 2^47·(c div 2^64), c mod 2^64]`.
 pub(super) type Packed = [u64; 2];
@@ -94,23 +95,32 @@ impl History {
 
     /// Takes in as much of `block`, which follows the entries so far, as there is room for.
     pub fn extend(&mut self, block: Block) {
-        let count = block.h.len().min(self.capacity() - self.len);
-        // Faulting in the fresh pages takes far longer than the loop, so all threads do it first.
-        let fresh = self.room[self.len..][..count].par_chunks_mut(PAGE_LEN);
-        fresh.with_min_len(256).for_each(|page| page[0] = [0; 2]);
-        let mut tally = self.marks.pop().unwrap_or_default();
-        for (_, mut h, mut c) in block.entries().take(count) {
-            if self.len.is_multiple_of(2) {
-                let half = unpack(self.room[self.len / 2]);
-                (h, c) = (h + half.0, c + 2 * half.1);
-            }
-            self.room[self.len] = [h | ((c >> 64) as u64) << H_BITS, c as u64];
-            (tally, self.len) = (tally + KernelSum(h, c), self.len + 1);
-            if self.len.is_multiple_of(MARK_EVERY) {
-                self.marks.push(tally);
-            }
+        let (first, end) = (self.len, self.capacity().min(self.len + block.h.len()));
+        while self.len < end {
+            // Entry `k` needs entry `k/2`, so the entries up to twice the length are independent.
+            let (start, stop) = (self.len, end.min(2 * self.len.max(1)));
+            let (known, fresh) = self.room[..stop].split_at_mut(start);
+            let write = |(run, entries): (usize, &mut [Packed])| {
+                let from = if run == 0 { start } else { (start / MARK_EVERY + run) * MARK_EVERY };
+                KernelSum::of((from..).zip(entries).map(|(k, entry)| {
+                    let half = known.get(k / 2).filter(|_| k % 2 == 0);
+                    let half = unpack(half.copied().unwrap_or_default());
+                    let (h, c) = (block.h[k - first] + half.0, block.c[k - first] + 2 * half.1);
+                    *entry = [h | ((c >> 64) as u64) << H_BITS, c as u64];
+                    (h, c)
+                }))
+            };
+            let (head, rest) = fresh.split_at_mut(fresh.len().min(MARK_EVERY - start % MARK_EVERY));
+            let runs = rayon::iter::once(head).chain(rest.par_chunks_mut(MARK_EVERY)).enumerate();
+            let sums: Vec<KernelSum> = runs.with_min_len(RUNS_A_TASK).map(write).collect();
+            let mut tally = self.marks.pop().unwrap_or_default();
+            self.marks.extend(sums.into_iter().map(|sum| {
+                tally = tally + sum;
+                tally
+            }));
+            self.marks.resize(stop / MARK_EVERY + 2, tally);
+            self.len = stop;
         }
-        self.marks.push(tally);
     }
 
     /// The sum of the entries below `end`, or `None` if an entry between the two marks around `end`
@@ -136,17 +146,22 @@ impl History {
             )
         };
         let last = end.saturating_sub(1);
-        let (mut d, mut total) = (3, times(below(last / 2 + 1)?, 2, 2));
-        while d <= last {
-            // These d all have the same largest k.
-            let (k, last_d) = (last / d, last / (last / d));
+        // The `d` from one of these on all have the same largest `k`.
+        let next = |&d: &u64| (d <= last).then(|| last / (last / d) + 1);
+        let firsts: Vec<u64> = std::iter::successors(Some(3), next).collect();
+        let of_run = |ends: &[u64]| {
+            let (d, last_d, k) = (ends[0], ends[1] - 1, last / ends[0]);
             let all = below(k + 1)?;
-            total = total + times(all, d | 1, last_d);
-            if k >= self.chain_ends() {
-                total = total + times(all - below(self.chain_ends())?, d + d % 2, last_d);
+            let of_odd = times(all, d | 1, last_d);
+            if k < self.chain_ends() {
+                return Some(of_odd);
             }
-            d = last_d + 1;
-        }
-        Some(total)
+            Some(of_odd + times(all - below(self.chain_ends())?, d + d % 2, last_d))
+        };
+        let runs = firsts.par_windows(2).with_min_len(RUNS_A_TASK).map(of_run);
+        Some(
+            times(below(last / 2 + 1)?, 2, 2)
+                + runs.try_reduce(KernelSum::default, |a, b| Some(a + b))?,
+        )
     }
 }

@@ -16,6 +16,7 @@ use super::kernels::{Block, Kernels};
 use crate::base::error::{Error, Result};
 use crate::base::ranges::chunks;
 use crate::engines::job::Job;
+use crate::engines::threads::chunk_len;
 
 /// Factors up to this have most of the multiples, and go over slices that fit the first-level cache.
 const SMALL_FACTOR: u64 = 64;
@@ -96,7 +97,8 @@ impl Mobius {
     /// Takes off what the kept entries add to the stage at `start`, and returns how much that was.
     pub fn subtract_divisors(&self, start: u64, h: &mut [u64], c: &mut [u128]) -> KernelSum {
         // A chunk pays for 2√m divisions, and should still fit a cache.
-        let len = (8 * (start + h.len() as u64).isqrt() as usize).clamp(1 << 14, 1 << 17);
+        let root = (start + h.len() as u64).isqrt() as usize;
+        let len = chunk_len(h.len(), (8 * root).clamp(1 << 14, 1 << 17));
         let chunks = h.par_chunks_mut(len).zip(c.par_chunks_mut(len)).enumerate();
         chunks
             .map_init(Vec::new, |pairs, (index, (h, c))| {

@@ -5,8 +5,8 @@ use std::ops::Range;
 use super::bank::{ALIGNMENT, Bank};
 use super::width::Width;
 
-/// Measured nanoseconds that bank `index` spends on each `m`: its steps, and its patches.
-fn bank_cost(index: u64, width: Width) -> f64 {
+/// Measured nanoseconds that bank `index` spends on `range`: its steps, and its patches.
+fn bank_cost(index: u64, width: Width, range: &Range<u64>) -> f64 {
     let steps = match width {
         Width::Grouped16 => 0.8,
         Width::Grouped8 => 0.9,
@@ -15,7 +15,8 @@ fn bank_cost(index: u64, width: Width) -> f64 {
         Width::Wide => 1.8,
         Width::Huge => 30.0,
     };
-    steps + 7.0 / index.max(1) as f64
+    let begins = (ALIGNMENT * index).pow(2).clamp(range.start, range.end);
+    (steps + 7.0 / index.max(1) as f64) * (range.end - begins) as f64
 }
 
 /// Cuts `costs` into consecutive ranges that have the given shares of the total.
@@ -38,10 +39,7 @@ fn balanced(costs: &[f64], shares: Vec<f64>) -> Vec<Range<usize>> {
 /// Cuts the banks of `span` into `parts` ranges of equal work, and then any that would take more
 /// than `max_bytes` again.
 pub fn split_banks(span: Range<u64>, parts: usize, max_bytes: u64) -> Vec<Range<u64>> {
-    let cost = |index: u64| {
-        let begins = (ALIGNMENT * index).pow(2).clamp(span.start, span.end);
-        bank_cost(index, Width::Grouped16) * (span.end - begins) as f64
-    };
+    let cost = |index: u64| bank_cost(index, Width::Grouped16, &span);
     let costs: Vec<f64> = (0..Bank::count(span.end)).map(cost).collect();
     let mut ranges: Vec<Range<u64>> = Vec::new();
     for run in balanced(&costs, parts_of(&[1.0], parts)) {
@@ -67,8 +65,16 @@ fn parts_of(shares: &[f64], parts: usize) -> Vec<f64> {
 
 /// One task for each thread. With banks enough to pay for more, rounds of smaller tasks follow,
 /// to even out what the estimate missed.
-pub(super) fn tasks(mut banks: &mut [Bank], threads: usize) -> Vec<&mut [Bank]> {
-    let costs: Vec<f64> = banks.iter().map(|bank| bank_cost(bank.index, bank.width)).collect();
+pub(super) fn tasks<'a>(
+    mut banks: &'a mut [Bank],
+    window: &Range<u64>,
+    threads: usize,
+) -> Vec<&'a mut [Bank]> {
+    let costs: Vec<f64> =
+        banks.iter().map(|bank| bank_cost(bank.index, bank.width, window)).collect();
+    // Each task pays for its own `G` and sums, and none ends sooner for being below the dearest bank.
+    let dearest = costs.iter().copied().fold(1.0, f64::max);
+    let threads = threads.min(1 + (costs.iter().sum::<f64>() / dearest) as usize);
     let rounds: &[f64] = match banks.len() / threads {
         _ if threads == 1 => &[1.0],
         0..32 => &[1.0],

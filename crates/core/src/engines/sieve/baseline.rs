@@ -10,6 +10,7 @@ use rayon::prelude::*;
 
 use super::cells::{Cell, peak};
 use super::laws::Moments;
+use crate::engines::threads::chunk_len;
 use crate::math::arith::divisors_with_totients;
 use crate::math::simd::{Simd, dispatch};
 
@@ -132,7 +133,8 @@ pub(super) fn add_to_totals<'a>(
     let mut wheel = vec![0; WHEEL.min(totals.len())];
     sieve(&on_wheel, start, &mut wheel);
     // A chunk pays a division for each d.
-    let len = (4 * largest).clamp(1 << 13, 1 << 17).next_multiple_of(WHEEL);
+    let len =
+        chunk_len(totals.len(), (4 * largest).clamp(1 << 13, 1 << 17)).next_multiple_of(WHEEL);
     totals.par_chunks_mut(len).enumerate().for_each(|(index, totals)| {
         for turn in totals.chunks_mut(WHEEL) {
             turn.iter_mut()

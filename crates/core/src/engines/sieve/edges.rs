@@ -13,6 +13,7 @@ use rayon::prelude::*;
 use wide::u64x2;
 
 use crate::engines::recover::Kernels;
+use crate::engines::threads::chunk_len;
 
 /// `σ ≤ m(1 + ln m) < 2^48` leaves the top of its word to `τ`.
 const ONE_DIVISOR: u64 = 1 << 48;
@@ -68,7 +69,8 @@ fn complete_by(complete: ChunkCompletion, squares: &[u64], kernels: &mut Kernels
     counts.resize(strided.len(), 0);
     counts.iter_mut().take(1).for_each(|first| *first = 0);
     // A chunk pays for √m divisions, and should still fit a cache.
-    let len = (4 * (start as usize + strided.len()).isqrt()).clamp(1 << 13, 1 << 17);
+    let root = (start as usize + strided.len()).isqrt();
+    let len = chunk_len(strided.len(), (4 * root).clamp(1 << 13, 1 << 17));
     let chunks = (counts.par_chunks_mut(len), strided.par_chunks_mut(len), squares.par_chunks(len));
     chunks.into_par_iter().enumerate().for_each_init(Vec::new, |sums, (index, (h, c, squares))| {
         let start = start + (index * len) as u64;

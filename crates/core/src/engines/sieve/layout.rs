@@ -88,10 +88,10 @@ impl Layout {
         Squaring::bytes(job.isa, self.transform_len, self.kept_divisor_counts)
     }
 
-    /// The memory for a window: its kernels twice over, and each thread's `G`, sums and chunks.
+    /// The memory for a window: its kernels twice over, its totals' scratch, and each thread's `G`, sums and chunks.
     pub fn window_bytes(&self, job: &Job, end: u64) -> u64 {
         let of_a_thread = 32 * pass_len(end.isqrt() + 16);
-        self.window * 48 + of_a_thread.min(32 * self.window) * job.threads as u64
+        self.window * 56 + of_a_thread.min(32 * self.window) * job.threads as u64
     }
 
     /// All the memory that a run takes with its stride state in memory.

@@ -42,4 +42,4 @@ pub use laws::InputSums;
 pub use layout::Layout;
 pub use layout::steps;
 pub use run::{run, run_counts};
-pub use strides::{Strides, wrapping_sum};
+pub use strides::Strides;

@@ -25,7 +25,7 @@ use super::series::{self, Series, truncated_product_sum};
 use crate::base::error::{Error, Result};
 use crate::base::ranges::chunks;
 use crate::engines::job::Job;
-use crate::math::arith::OddDivisorCounts;
+use crate::math::arith::{OddDivisorCounts, wrapping_sum};
 use crate::math::buffer::Buffer;
 use crate::math::poly::{Field, PRIMES};
 use crate::math::simd::Isa;
@@ -105,10 +105,6 @@ pub struct Squaring {
     window_totals: Vec<u128>,
 }
 
-fn total(terms: &[u64]) -> u128 {
-    terms.iter().map(|&term| u128::from(term)).sum()
-}
-
 impl Squaring {
     pub fn new(job: &Job, transform_len: u64, window_len: u64, kept_divisor_counts: u64) -> Self {
         let max_len = (transform_len as usize).max(cyclic::MIN_LEN);
@@ -152,7 +148,7 @@ impl Squaring {
         let positions =
             self.offset + skipped as usize..self.offset + (window.end - self.span.start) as usize;
         job.disturb("squaring's result", &mut self.cyclic.terms()[positions.clone()]);
-        if total(&self.cyclic.terms()[positions.clone()])
+        if wrapping_sum(&self.cyclic.terms()[positions.clone()])
             != self.window_totals[(skipped / self.window_len) as usize]
         {
             job.announce_second_try(&self.failure());
@@ -211,7 +207,7 @@ impl Squaring {
         job.meter.advance(POINT_COST * len as f64)?;
         let terms = &self.cyclic.terms()[offset..len - 1];
         (self.offset, self.window_totals) =
-            (offset, terms.par_chunks(self.window_len as usize).map(total).collect());
+            (offset, terms.par_chunks(self.window_len as usize).map(wrapping_sum).collect());
         if is_sound && self.window_totals.iter().sum::<u128>() as u64 == expected as u64 {
             return Ok(());
         }

@@ -15,6 +15,7 @@ use super::worker::{WindowWork, Worker};
 use crate::base::error::{Error, Result};
 use crate::base::ranges::chunks;
 use crate::engines::job::Job;
+use crate::math::arith::wrapping_sum;
 
 /// The state of a range of banks: all that the sum needs to go on from `position`.
 pub struct Strides {
@@ -26,6 +27,8 @@ pub struct Strides {
     /// False while a window is under way, and after one has failed.
     pub is_whole: bool,
     workers: Vec<Worker>,
+    /// Scratch memory of the window's [`Totals`].
+    halves: Vec<u64>,
 }
 
 /// The memory of all banks while `m < end`, estimated from above.
@@ -33,15 +36,9 @@ pub fn state_bytes(end: u64) -> u64 {
     (0..Bank::count(end)).map(|index| Bank::bytes(index, end)).sum()
 }
 
-/// `Σ values`, modulo `2^128`.
-pub fn wrapping_sum(values: &[u128]) -> u128 {
-    let sum = |values: &[u128]| values.iter().fold(0_u128, |sum, &value| sum.wrapping_add(value));
-    values.par_chunks(1 << 15).map(sum).reduce(|| 0, u128::wrapping_add)
-}
-
 impl Strides {
     pub fn new(indices: Range<u64>, position: u64, banks: Vec<Bank>) -> Self {
-        Self { indices, position, banks, is_whole: true, workers: Vec::new() }
+        Self { indices, position, banks, is_whole: true, workers: Vec::new(), halves: Vec::new() }
     }
 
     /// The state of every `y`, at `m = 0`.
@@ -122,23 +119,26 @@ impl Strides {
         values.clear();
         values.reserve_exact(len);
         values.par_extend(rayon::iter::repeat_n(0, len));
-        let work =
-            WindowWork { job, window, input_sums, totals: &Totals::new(window.start, values) };
-        let verdict = if is_careful {
-            self.carefully(work)
-        } else {
-            let verdict = self.fast(work);
+        let mut halves = std::mem::take(&mut self.halves);
+        if halves.len() < len {
+            halves = vec![0; len];
+        }
+        let totals = Totals::new(job, window.start, values, &mut halves[..len]);
+        let work = WindowWork { job, window, input_sums, totals: &totals };
+        let verdict = if is_careful { self.carefully(work) } else { self.fast(work) };
+        totals.finish();
+        self.halves = halves;
+        if !is_careful {
             let baselines = self.banks.iter().flat_map(|bank| &bank.baselines);
             baseline::add_to_totals(baselines, window.start, values);
-            verdict
-        };
+        }
         let balances = || wrapping_sum(values) == self.v_total().wrapping_sub(before);
         if verdict == Verdict::Sound && !balances() { Verdict::Broken } else { verdict }
     }
 
     fn fast(&mut self, work: WindowWork) -> Verdict {
         self.workers.resize_with(work.job.threads, Worker::default);
-        let tasks = Mutex::new(tasks(&mut self.banks, work.job.threads).into_iter());
+        let tasks = Mutex::new(tasks(&mut self.banks, work.window, work.job.threads).into_iter());
         let next_task = || tasks.lock().unwrap_or_else(PoisonError::into_inner).next();
         let run = |worker: &mut Worker| {
             std::iter::from_fn(next_task).map(|task| worker.run(work, task)).max()

@@ -9,7 +9,7 @@ use super::totals::Totals;
 use super::width::{Growth, Peaks, Width, with_patches};
 use super::worker::Worker;
 use super::*;
-use crate::engines::job::Job;
+use crate::engines::job::{Job, Request};
 use crate::math::simd::Isa;
 use crate::testing::Notices;
 use crate::{Engine, Options};
@@ -81,12 +81,19 @@ fn both_ways(isa: Isa, bank: &Bank, width: Width, window: &std::ops::Range<u64>)
     let (mut fast, mut slow) = (bank.clone(), bank.clone());
     let (mut sums, mut fast_sums, mut slow_sums) = (vec![0; len], vec![0; len], vec![0; len]);
     Worker::default().step(isa, &mut fast, width, window, &mut sums);
-    let totals = Totals::new(0, &mut fast_sums);
-    if width.is_narrow() {
-        totals.take_halves(isa, 0, &mut sums)
-    } else {
-        totals.take(0, &mut sums)
-    }
+    let (mut request, mut scratch) = (Request::default(), vec![0; len]);
+    request.tuning.isa = Some(isa);
+    let gather = |job: &Job| {
+        let totals = Totals::new(job, 0, &mut fast_sums, &mut scratch);
+        if width.is_narrow() {
+            totals.take_halves(0, &mut sums, 0.0)
+        } else {
+            totals.take(0, &mut sums)
+        }
+        totals.finish();
+        Ok(())
+    };
+    Job::run(request, gather).unwrap();
     plain::advance(&mut slow, window, &mut Progressions::default(), &mut slow_sums, |sum, y, s| {
         *sum += u128::from(y) * s
     });

@@ -2,22 +2,62 @@
 
 use std::sync::{Mutex, PoisonError};
 
-use crate::math::simd::{Isa, half_of_word};
+use rayon::prelude::*;
+
+use crate::engines::job::Job;
+use crate::math::simd::half_of_word;
 
 /// How many entries share a lock. Every pass starts on a multiple of it.
 pub(super) const LOCKED_LEN: u64 = 1 << 13;
 
+/// The most that a sum in one word is planned to hold.
+pub(super) fn word_capacity(job: &Job) -> f64 {
+    (u64::MAX >> job.tuning.lost_bits) as f64
+}
+
+struct Chunk<'a> {
+    totals: &'a mut [u128],
+    /// The sums of 32-bit steps, which have each vector's low halves before its high. Every thread
+    /// brings some, so they gather as they are, and are sorted into the totals once.
+    halves: &'a mut [u64],
+    /// The most that an entry of `halves` is likely to be.
+    held: f64,
+}
+
+impl Chunk<'_> {
+    fn sort_halves(&mut self, lanes: usize) {
+        for (totals, sums) in self.totals.chunks_mut(2 * lanes).zip(self.halves.chunks(2 * lanes)) {
+            let (low, high) = sums.split_at(lanes);
+            for (pair, (&low, &high)) in
+                totals.as_chunks_mut::<2>().0.iter_mut().zip(low.iter().zip(high))
+            {
+                for (half, sum) in [low, high].into_iter().enumerate() {
+                    let total = &mut pair[half_of_word(0, half)];
+                    *total = total.wrapping_add(sum.into());
+                }
+            }
+        }
+        self.halves.fill(0);
+        self.held = 0.0;
+    }
+}
+
 pub(super) struct Totals<'a> {
+    job: &'a Job,
     start: u64,
-    chunks: Vec<Mutex<&'a mut [u128]>>,
+    chunks: Vec<Mutex<Chunk<'a>>>,
 }
 
 impl<'a> Totals<'a> {
-    pub fn new(start: u64, totals: &'a mut [u128]) -> Self {
-        Self { start, chunks: totals.chunks_mut(LOCKED_LEN as usize).map(Mutex::new).collect() }
+    /// `scratch` is as long as `totals`. It is zero now, and again after [`Self::finish`].
+    pub fn new(job: &'a Job, start: u64, totals: &'a mut [u128], scratch: &'a mut [u64]) -> Self {
+        let chunks =
+            totals.chunks_mut(LOCKED_LEN as usize).zip(scratch.chunks_mut(LOCKED_LEN as usize));
+        let chunks = chunks.map(|(totals, halves)| Mutex::new(Chunk { totals, halves, held: 0.0 }));
+        Self { job, start, chunks: chunks.collect() }
     }
 
-    fn for_chunks<T>(&self, start: u64, sums: &mut [T], add: impl Fn(&mut [u128], &mut [T])) {
+    fn for_chunks<T>(&self, start: u64, sums: &mut [T], add: impl Fn(&mut Chunk, &mut [T])) {
         debug_assert!((start - self.start).is_multiple_of(LOCKED_LEN));
         let chunks = &self.chunks[((start - self.start) / LOCKED_LEN) as usize..];
         for (chunk, sums) in chunks.iter().zip(sums.chunks_mut(LOCKED_LEN as usize)) {
@@ -27,30 +67,52 @@ impl<'a> Totals<'a> {
 
     /// Moves `sums`, which are those from `m = start` on, into the totals.
     pub fn take<T: Default + Into<u128>>(&self, start: u64, sums: &mut [T]) {
-        self.for_chunks(start, sums, |totals, sums| {
-            for (total, sum) in totals.iter_mut().zip(sums) {
+        self.for_chunks(start, sums, |chunk, sums| {
+            for (total, sum) in chunk.totals.iter_mut().zip(sums) {
                 *total = total.wrapping_add(std::mem::take(sum).into());
             }
         });
     }
 
-    /// [`Self::take`] for the sums of 32-bit steps, which have each vector's low halves before its
-    /// high.
-    pub fn take_halves(&self, isa: Isa, start: u64, sums: &mut [u64]) {
-        let lanes = isa.lanes();
-        self.for_chunks(start, sums, |totals, sums| {
-            for (totals, sums) in totals.chunks_mut(2 * lanes).zip(sums.chunks(2 * lanes)) {
-                let (low, high) = sums.split_at(lanes);
-                for (pair, (&low, &high)) in
-                    totals.as_chunks_mut::<2>().0.iter_mut().zip(low.iter().zip(high))
-                {
-                    for (half, sum) in [low, high].into_iter().enumerate() {
-                        let total = &mut pair[half_of_word(0, half)];
-                        *total = total.wrapping_add(sum.into());
-                    }
-                }
+    /// [`Self::take`] for the sums of 32-bit steps, which are likely to be at most `largest`.
+    pub fn take_halves(&self, start: u64, sums: &mut [u64], largest: f64) {
+        self.for_chunks(start, sums, |chunk, sums| {
+            if chunk.held + largest >= word_capacity(self.job) {
+                chunk.sort_halves(self.job.isa.lanes());
             }
-            sums.fill(0);
+            chunk.held += largest;
+            for (total, sum) in chunk.halves.iter_mut().zip(sums) {
+                *total = total.wrapping_add(std::mem::take(sum));
+            }
         });
+    }
+
+    /// Completes the totals.
+    pub fn finish(self) {
+        self.chunks.into_par_iter().for_each(|chunk| {
+            chunk
+                .into_inner()
+                .unwrap_or_else(PoisonError::into_inner)
+                .sort_halves(self.job.isa.lanes());
+        });
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::engines::job::Request;
+
+    #[test]
+    fn gathered_sums_reach_the_totals_before_their_words_wrap() {
+        let (mut values, mut scratch, sum) = ([0; 16], [0; 16], 3 << 61);
+        let gather = |job: &Job| {
+            let totals = Totals::new(job, 0, &mut values, &mut scratch);
+            (0..7).for_each(|_| totals.take_halves(0, &mut [sum; 16], sum as f64));
+            totals.finish();
+            Ok(())
+        };
+        Job::run(Request::default(), gather).unwrap();
+        assert_eq!((values, scratch), ([7 * u128::from(sum); 16], [0; 16]));
     }
 }

@@ -9,7 +9,7 @@ use super::pass::Pass;
 use super::patches::CENTRE;
 use super::progressions::Progressions;
 use super::tiling::{self, TILE_ROWS, TileMemory};
-use super::totals::{LOCKED_LEN, Totals};
+use super::totals::{LOCKED_LEN, Totals, word_capacity};
 use super::width::Width;
 use super::{first_bank, plain};
 use crate::base::ranges::chunks;
@@ -121,20 +121,19 @@ impl Worker {
         if buffer.len() < len as usize {
             buffer = Buffer::zeroed(len.next_power_of_two() as usize);
         }
-        let capacity = (u64::MAX >> job.tuning.lost_bits) as f64;
         for pass in chunks(window.clone(), len) {
             let sums = &mut buffer[..(pass.end - pass.start) as usize];
-            let flush = |sums: &mut [u64]| {
+            let flush = |sums: &mut [u64], held: f64| {
                 job.disturb("partial sum", sums);
                 match width {
                     Width::Wide => totals.take(pass.start, sums),
-                    _ => totals.take_halves(job.isa, pass.start, sums),
+                    _ => totals.take_halves(pass.start, sums, held),
                 }
             };
             let mut held = 0.0;
             for (bank, width, largest_sum) in banks.iter_mut() {
-                if held + *largest_sum >= capacity {
-                    flush(sums);
+                if held + *largest_sum >= word_capacity(job) {
+                    flush(sums, held);
                     held = 0.0;
                 }
                 held += *largest_sum;
@@ -145,7 +144,7 @@ impl Worker {
                     verdict = verdict.max(bank.audit(job.isa, input_sums, *width));
                 }
             }
-            flush(sums);
+            flush(sums, held);
         }
         self.sums = buffer;
         verdict

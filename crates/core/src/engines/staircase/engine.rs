@@ -6,10 +6,11 @@ use rayon::prelude::*;
 use super::budget::{expected_passes, pass_cost};
 use super::certificate::{certified, count_bound};
 use super::schedule;
-use super::totals::{self, confirm, total};
+use super::totals::{self, confirm};
 use crate::base::error::{Error, Result};
 use crate::engines::job::Job;
 use crate::engines::recover::{BLOCK_LEN, Kernels};
+use crate::math::arith::wrapping_sum;
 use crate::math::poly::{Algebra, Crt, Field, PRIMES};
 
 /// How many kernels go to the sink at once.
@@ -22,15 +23,18 @@ pub fn run(job: &Job, end: u64, sink: &mut dyn FnMut(Kernels) -> Result<()>) -> 
     job.with_second_try(|| {
         let expected = totals::of_kernels(&job.meter, end as u32 - 1)?;
         let kernels = exact_kernels(job, end, expected, &mut passes)?;
-        let parts: Vec<_> =
-            kernels.blocks(HANDED_LEN).map(|block| [total(block.h), total(block.c)]).collect();
-        let found = [0, 1].map(|kind| total(&Vec::from_iter(parts.iter().map(|part| part[kind]))));
+        let parts: Vec<_> = kernels
+            .blocks(HANDED_LEN)
+            .map(|block| [wrapping_sum(block.h), wrapping_sum(block.c)])
+            .collect();
+        let found =
+            [0, 1].map(|kind| wrapping_sum(&Vec::from_iter(parts.iter().map(|part| part[kind]))));
         confirm(found == expected, 0..end)?;
         // The sink may be slow, so each block is added up again as it leaves.
         for (block, part) in kernels.blocks(HANDED_LEN).zip(parts).skip(handed) {
             let mut block = Kernels::from(block);
             job.disturb("staircase block", &mut block.c);
-            confirm([total(&block.h), total(&block.c)] == part, block.range())?;
+            confirm([wrapping_sum(&block.h), wrapping_sum(&block.c)] == part, block.range())?;
             if let Err(error) = sink(block) {
                 return Ok(Err(error));
             }
@@ -57,7 +61,7 @@ fn exact_kernels(job: &Job, end: u64, expected: [u128; 2], passes: &mut usize) -
             [&mut counts, &mut gaps].into_iter().zip(residues).zip(expected)
         {
             job.disturb("staircase residues", &mut residues);
-            confirm(total(&residues).abs_diff(expected) % u128::from(prime) == 0, 0..end)?;
+            confirm(wrapping_sum(&residues).abs_diff(expected) % u128::from(prime) == 0, 0..end)?;
             crt.add(field, residues);
         }
         if f64::from(counts.modulus()) <= count_bound(end) {
@@ -67,7 +71,7 @@ fn exact_kernels(job: &Job, end: u64, expected: [u128; 2], passes: &mut usize) -
             (0..end as usize).into_par_iter().map(|m| counts.get(m).wrapping_to()).collect();
         job.disturb("staircase counts", &mut h);
         // A wrong h would fail the certificate under any number of primes.
-        confirm(total(&h) == expected[0], 0..end)?;
+        confirm(wrapping_sum(&h) == expected[0], 0..end)?;
         if let Some(kernels) = certified(job, h, &gaps) {
             return Ok(kernels);
         }

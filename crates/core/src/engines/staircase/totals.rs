@@ -14,11 +14,6 @@ use super::region::Region;
 use crate::base::error::{Error, Result};
 use crate::base::meter::Meter;
 
-/// The sum modulo `2^128`, which any one flipped bit changes.
-pub(super) fn total<T: Copy + Into<u128>>(values: &[T]) -> u128 {
-    values.iter().fold(0, |total, &value| total.wrapping_add(value.into()))
-}
-
 /// Fails, naming the `exponents`, unless their totals agreed.
 pub(super) fn confirm(agreed: bool, exponents: Range<u64>) -> Result<()> {
     let Range { start, end } = exponents;

@@ -1,5 +1,8 @@
 //! Incremental Chinese remaindering of an array.
 
+use rayon::prelude::*;
+
+use super::elementwise::SERIAL_LEN;
 use super::field::Field;
 use crate::base::number::U256;
 
@@ -22,9 +25,11 @@ impl Crt {
     pub fn add(&mut self, field: Field, mut residues: Vec<u64>) {
         for (earlier, digits) in &self.digits {
             let inverse = field.inverse(earlier.prime);
-            for (residue, digit) in residues.iter_mut().zip(digits) {
-                *residue = field.mul(*residue + field.prime - digit % field.prime, inverse);
-            }
+            residues.par_iter_mut().zip(digits).with_min_len(SERIAL_LEN).for_each(
+                |(residue, digit)| {
+                    *residue = field.mul(*residue + field.prime - digit % field.prime, inverse);
+                },
+            );
         }
         self.digits.push((field, residues));
     }

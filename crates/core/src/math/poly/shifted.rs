@@ -2,7 +2,10 @@
 
 use std::ops::Range;
 
+use rayon::prelude::*;
+
 use super::blocks::BlockWeights;
+use super::elementwise::SERIAL_LEN;
 use super::field::Field;
 use super::ntt::Ntt;
 use super::pool::BufferPool;
@@ -67,7 +70,12 @@ impl Algebra {
     /// a fresh page that is first read faults twice, and the second fault stops every thread.
     pub(super) fn zeros(&self, shift: usize, end: usize) -> Poly {
         let len = end.min(self.precision).saturating_sub(shift);
-        Poly { shift, coefficients: Buffer::padded(&[], len) }
+        let coefficients = if len > 4 * SERIAL_LEN {
+            Buffer::written_on_all_threads(len)
+        } else {
+            Buffer::padded(&[], len)
+        };
+        Poly { shift, coefficients }
     }
 
     #[cfg(test)]
@@ -160,11 +168,9 @@ impl Algebra {
     /// The residues of all `precision` coefficients.
     pub fn residues(&self, poly: &Poly) -> Vec<u64> {
         let mut residues = vec![0; self.precision];
-        for (residue, &element) in
-            residues.iter_mut().skip(poly.shift).zip(poly.coefficients.iter())
-        {
-            *residue = self.field().residue(element);
-        }
+        let held = residues.par_iter_mut().skip(poly.shift).zip(&poly.coefficients[..]);
+        held.with_min_len(SERIAL_LEN)
+            .for_each(|(residue, &element)| *residue = self.field().residue(element));
         residues
     }
 }
