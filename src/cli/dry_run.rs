@@ -11,7 +11,7 @@ use latrect_core::Result;
 use latrect_core::unstable::{Call, Size};
 
 /// Measured nanoseconds to format and write a byte.
-const BYTE_COST: f64 = 1.3;
+const BYTE_COST: f64 = 0.6;
 
 /// What a job prints, and where.
 #[derive(Default)]

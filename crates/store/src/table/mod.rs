@@ -37,7 +37,7 @@ use latrect_core::unstable::{Emitter, Job, Needs, PrimitiveReader, Quantity, Tab
 use latrect_core::{Error, NoticeKind, Result, U256};
 
 /// Measured nanoseconds to read one entry and pass its term on.
-const READ_COST: f64 = 25.0;
+const READ_COST: f64 = 10.0;
 
 /// The store in a folder, which need not exist yet.
 pub struct StoreFolder(pub PathBuf);

@@ -26,7 +26,7 @@ use crate::engines::single::pairs::Route;
 use crate::math::arith::third;
 
 /// Nanoseconds for a pair, for a row of them, and for a thread's chunk of rows.
-const PAIR_COST: f64 = 25.0;
+const PAIR_COST: f64 = 15.0;
 const ROW_COST: f64 = 250.0;
 const CHUNK_COST: f64 = 2e6;
 /// How many pairs pass between two reports of progress.
@@ -38,7 +38,7 @@ const SQUARES: [Square; 3] = [Square::Inside, Square::Crossed, Square::Taller];
 
 /// What one pair costs in a layer of this height. The highest layers mostly take the plain walk.
 fn pair_cost(height: u64) -> f64 {
-    if height < 1 << 31 { PAIR_COST } else { 6.0 * PAIR_COST }
+    if height < 1 << 31 { PAIR_COST } else { 10.0 * PAIR_COST }
 }
 
 pub(super) fn layer_cost(sides: GridSides, d: u64) -> f64 {
