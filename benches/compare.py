@@ -7,7 +7,8 @@
     benches/compare.py estimates | staircase | outputs | cluster
 
 The table peers take `K K 1` and the one-value peer takes `K`, for N = 2^K. Each must print its
-result and compute that size alone. Results are compared with ours. It needs a Unix system.
+result and compute that size alone. Results are compared with ours. LATRECT_ISA chooses the
+back end. It needs a Unix system.
 """
 
 import argparse
@@ -30,25 +31,26 @@ RELEASE_BUILD = Path(__file__).parents[1] / "target/release/latrect"
 class Run:
     seconds: float
     peak_mib: float
+    processor_seconds: float
     output: str
 
 
 def run(command: Sequence[object], isa: str = "") -> Run:
     words = [str(word) for word in command]
     started = time.perf_counter()
-    environment = {**os.environ, "LATRECT_ISA": isa}
+    environment = {**os.environ, "LATRECT_ISA": isa} if isa else None
     with subprocess.Popen(words, stdout=subprocess.PIPE, text=True, env=environment) as process:
         output = process.stdout.read() if process.stdout else ""
         _, status, usage = os.wait4(process.pid, 0)
     if status != 0:
         sys.exit(f"failed: {shlex.join(words)}")
     peak = usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
-    return Run(time.perf_counter() - started, peak, output)
+    return Run(time.perf_counter() - started, peak, usage.ru_utime + usage.ru_stime, output)
 
 
-def best(*commands: Sequence[object], repeats: int = 3, isa: str = "") -> list[Run]:
+def best(*commands: Sequence[object], repeats: int = 3) -> list[Run]:
     """The fastest run of each. They take turns, so that a drift in speed hits them alike."""
-    rounds = [[run(command, isa) for command in commands] for _ in range(repeats)]
+    rounds = [[run(command) for command in commands] for _ in range(repeats)]
     return [min(runs) for runs in zip(*rounds, strict=True)]
 
 
@@ -186,21 +188,31 @@ def release(options: argparse.Namespace) -> None:
     """The headline jobs, in turns with an earlier build."""
     if not options.release:
         sys.exit("this suite needs --release PATH")
-    header("job", "seconds", "peak MiB", "release", "its peak MiB", "ratio")
-    for job, isa, repeats in [
-        ("value 2^27 --threads 2", "avx2", 3),
-        ("value 2^25x2^24 --threads 2", "", 3),
-        ("table 2^23 --from 2^23 --threads 1", "", 5),
-        ("table 2^23 --from 2^23 --threads 1", "avx2", 3),
-        ("table 2^20 --from 2^20 --engine staircase --threads 1", "", 2),
-        ("value 2^29 --threads 2", "", 1),
-        ("table 1e8 --from 1e8 --threads 2", "", 1),
-    ]:
-        commands = ([build, *job.split()] for build in (options.latrect, options.release))
-        ours, theirs = best(*commands, repeats=repeats, isa=isa)
-        agree(ours, theirs)
-        figures = (ours.seconds, ours.peak_mib, theirs.seconds, theirs.peak_mib)
-        row(f"`{job}` {isa}".strip(), *figures, theirs.seconds / ours.seconds)
+    builds = (options.latrect, options.release)
+    header("job", "seconds", "processor", "peak MiB", "release", "processor", "peak MiB", "ratio")
+    with tempfile.TemporaryDirectory() as folder:
+        places = {"FILE": Path(folder, "table.txt"), "DIR": Path(folder, "store")}
+        run(last_term(options.release, 2**25, "--store", places["DIR"]))
+        jobs = [
+            ("table 2^25 -o FILE --threads 2", 2),
+            ("table 2^25 --store DIR -o /dev/null --threads 2", 5),
+            ("table 2^25 --from 2^25 --threads 2", 2),
+            ("table 2^25 --from 2^25 --threads 64", 2),
+            ("table 2^23 --from 2^23 --threads 1", 4),
+            ("table 2^20 --from 2^20 --engine staircase --threads 1", 2),
+            ("value 2^27 --threads 2", 3),
+            ("value 2^29 --threads 2", 2),
+            ("value 2^25x2^24 --threads 2", 3),
+        ]
+        for job, repeats in jobs:
+            words = [places.get(word, word) for word in job.split()]
+            ours, theirs = best(*([build, *words] for build in builds), repeats=repeats)
+            if ours.output != theirs.output:
+                sys.exit(f"results differ: {ours} {theirs}")
+            figures = (
+                x for t in (ours, theirs) for x in (t.seconds, t.processor_seconds, t.peak_mib)
+            )
+            row(f"`{job}`", *figures, theirs.seconds / ours.seconds)
 
 
 def estimates(options: argparse.Namespace) -> None:
