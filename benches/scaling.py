@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Predicts how latrect's jobs scale to more cores than this machine has, and prints a Markdown table.
+"""Predicts how jobs scale to more cores than this machine has, and prints a Markdown table.
 
     benches/scaling.py [--latrect PATH] [--threads 8 64] ["JOB"...]
 
