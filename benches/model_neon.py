@@ -131,8 +131,12 @@ def steps(assembly: str, back_end: str) -> Iterator[tuple[str, Loop, float]]:
     """Each loop's name, its instructions, and how many of the table's units one turn does."""
     for width, cells in WIDTHS.items():
         loops = loops_of(assembly, "tiling", width, back_end)
-        # The step is the loop with the most vector additions, and prefetches in its longest copy.
-        yield f"sieve, `{width}`", max(loops, key=lambda loop: count("add v", loop)), cells / 128
+        # The step is the loop with the most vector additions. Rings that need no tiles, which are
+        # all up to N = 2^26, take its copy that does not prefetch.
+        loop = max(loops, key=lambda loop: (count("add v", loop), -count("prfm", loop)))
+        # A loop that the compiler has not unrolled stores two vectors for only some of the rings.
+        rings = min(16, count("stp q", loop) + count("stu?r q", loop) / 2)
+        yield f"sieve, `{width}`", loop, cells * rings / 16 / 128
     # Each lane of a step divides once. The loop that sets lanes up divides too, but is shorter.
     single = list(filter(divisions, loops_of(assembly, "single", "lanes", "triangles", back_end)))
     # A grid's loop has a branch for wide steps, which NEON seldom takes.
