@@ -3,6 +3,7 @@ import sys
 from pathlib import Path
 
 import pytest
+from waiting import wait_until
 
 ROOT = Path(__file__).parents[2]
 
@@ -36,6 +37,11 @@ def shared_client():
 
 @pytest.fixture
 def client(shared_client):
-    shared_client.wait_for_workers(3)
+    def has_its_workers():
+        # Dask does not always restart a worker that a test has killed.
+        shared_client.cluster.scale(3)
+        return len(shared_client.nthreads()) == 3
+
+    wait_until(has_its_workers)
     assert len({os.getpid(), *shared_client.run(os.getpid).values()}) == 4
     return shared_client
