@@ -66,9 +66,11 @@ mod tests {
 
     #[test]
     fn the_hosts_mode_changes_no_term_and_is_left_as_it_was() {
+        // Arm is tested under emulation, where doubles are slow.
+        let last = if cfg!(target_arch = "aarch64") { 2000 } else { 20_000 };
         let terms = |options: &Options| {
-            let by = |engine| table(1..=20_000, &options.clone().engine(engine)).unwrap();
-            (by(Engine::Sieve), by(Engine::Staircase), value(3_000_000, options).unwrap())
+            let by = |engine| table(1..=last, &options.clone().engine(engine)).unwrap();
+            (by(Engine::Sieve), by(Engine::Staircase), value(150 * last, options).unwrap())
         };
         let expected = terms(&Options::new());
         for mode in MODES {
