@@ -7,7 +7,7 @@
 
 use std::ops::Range;
 
-use crate::engines::euclid::lanes::{LaneTriangles, Trapezoids, all_done};
+use crate::engines::euclid::lanes::{self, LaneTriangles, Trapezoids, all_done};
 use crate::engines::euclid::narrow::{MAX_TERMS, NarrowStep, NarrowSums};
 use crate::engines::single::pairs::Route;
 use crate::math::simd::{Floats, MAX_LANES, ROUNDER, Simd, Words, dispatch};
@@ -44,7 +44,7 @@ struct LaneTotals<S: Simd> {
 #[inline(always)]
 pub(super) fn to_word<S: Simd>(simd: S, integer: S::Floats) -> S::Words {
     debug_assert!((integer.abs() - simd.float((MAX_EXTENT << 7) as f64)).all_negative());
-    (integer + simd.float(ROUNDER)).to_bits() - simd.word(ROUNDER.to_bits())
+    lanes::to_word(simd, integer + simd.float(ROUNDER))
 }
 
 /// One vector of the queued triangles, from the index `at` on.
