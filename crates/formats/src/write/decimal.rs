@@ -20,7 +20,7 @@ static FOUR_DIGITS: [[u8; 4]; 10_000] = {
     table
 };
 
-/// The whole part and the fraction of `10^4` times a fraction of `2^64`.
+/// The first four decimal places of `fraction/2^64`, and the fraction that has the later ones.
 #[inline(always)]
 fn next_four(fraction: u64) -> ([u8; 4], u64) {
     let product = u128::from(fraction) * 10_000;
@@ -60,7 +60,7 @@ fn split_long(value: u128) -> (u128, u64) {
 const GATHERED: usize = 1 << 12;
 /// More than the longest row, and than the 16 bytes that the last number may write ahead.
 const ROW_ROOM: usize = 256;
-/// No cursor gets this far. Taking it modulo this spares a check of the bounds.
+/// A power of two above every [`Row`]'s length. Indexing modulo it spares a check of the bounds.
 const REACH: usize = (GATHERED + ROW_ROOM).next_power_of_two();
 
 /// A cursor at which one row is written.

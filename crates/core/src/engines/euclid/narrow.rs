@@ -49,7 +49,8 @@ impl<S: Simd> SplitSum<S> {
 #[derive(Clone, Copy)]
 pub struct NarrowStep<S: Simd> {
     products: [[S::Floats; 2]; 3],
-    /// The squares of all numbers that could have been rounded, with `2^−35` times the outer products.
+    /// The sum of the squares of all numbers that could have been rounded. The outer products are
+    /// scaled by `2^−35` in it, so that one comparison also keeps them below `2^87`.
     squares: S::Floats,
 }
 
@@ -99,7 +100,8 @@ impl<S: Simd> NarrowStep<S> {
 
     /// Whether no number has been rounded, given that `6s`, `z`, `y`, `P`, `G` and `along_v·q` are
     /// exact. Each other one comes from exact ones by one fused operation, and is a multiple of ½. So
-    /// it is exact if it came out below `2^52`. That `W` and `E·h` did bounds `M·E` too.
+    /// it is exact if it came out below `2^52`. `M·E` needs no test, since `W = M² − 1` and
+    /// `E·h = E²/2` bound it.
     #[inline(always)]
     pub fn is_exact(self, simd: S) -> bool {
         S::IS_FUSED && (self.squares - simd.float((1_u128 << 104) as f64)).all_negative()

@@ -72,7 +72,8 @@ pub(super) fn tasks<'a>(
 ) -> Vec<&'a mut [Bank]> {
     let costs: Vec<f64> =
         banks.iter().map(|bank| bank_cost(bank.index, bank.width, window)).collect();
-    // Each task pays for its own `G` and sums, and none ends sooner for being below the dearest bank.
+    // Each task computes its own `G` and sums. The window lasts at least as long as its costliest
+    // bank, so tasks that are shorter than that bank would only add work.
     let dearest = costs.iter().copied().fold(1.0, f64::max);
     let threads = threads.min(1 + (costs.iter().sum::<f64>() / dearest) as usize);
     let rounds: &[f64] = match banks.len() / threads {

@@ -57,7 +57,8 @@ impl Cut {
         let largest = ns.last().copied().unwrap_or(0);
         let least = largest.isqrt();
         let shrunk = |&size: &u64| (size > least).then(|| (size / 10 * 7).max(least));
-        // Floor sums keep any number of threads busy, and a short table only about sixteen.
+        // Floor sums keep many threads busy and a short table does not, so with many threads the
+        // table counts for more than its work.
         let table_weight = (1 + job.threads / 16) as f64;
         let cost = |size: u64, table: f64| {
             table_weight * table
