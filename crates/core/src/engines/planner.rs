@@ -60,7 +60,7 @@ impl KernelPlan {
         }
         let job = &job.reserving(Mobius::bytes(end / 2));
         let bytes =
-            |layout: &sieve::Layout| layout.squaring_bytes(job) + layout.window_bytes(job, end);
+            |layout: &sieve::Layout| layout.squaring_bytes(end) + layout.window_bytes(job, end);
         let layout = sieve::Layout::fit(job, end, bytes)?;
         Ok(KernelPlan {
             end,

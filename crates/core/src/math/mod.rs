@@ -3,5 +3,6 @@
 pub(crate) mod arith;
 pub(crate) mod asymptotic;
 pub(crate) mod buffer;
+pub(crate) mod fft;
 pub(crate) mod poly;
 pub(crate) mod simd;

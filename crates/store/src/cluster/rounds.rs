@@ -71,7 +71,7 @@ impl RoundLayout {
             + 3 * STRIDED_BYTES * round_len
             + FillerLimits::new(job, &layout, end).bytes()
             + layout.window_bytes(job, end);
-        of_a_round.max(layout.squaring_bytes(job) + 16 * layout.window)
+        of_a_round.max(layout.squaring_bytes(end) + 16 * layout.window)
     }
 
     pub(crate) fn rounds(self, gap: &Gap) -> impl Iterator<Item = Round> + use<> {

@@ -84,8 +84,8 @@ impl Layout {
         }
     }
 
-    pub fn squaring_bytes(&self, job: &Job) -> u64 {
-        Squaring::bytes(job.isa, self.transform_len, self.kept_divisor_counts)
+    pub fn squaring_bytes(&self, end: u64) -> u64 {
+        Squaring::bytes(self.transform_len, self.kept_divisor_counts, end)
     }
 
     /// The memory for a window: its kernels twice over, its totals' scratch, and each thread's `G`, sums and chunks.
@@ -96,7 +96,7 @@ impl Layout {
 
     /// All the memory that a run takes with its stride state in memory.
     pub fn bytes(&self, job: &Job, end: u64) -> u64 {
-        self.squaring_bytes(job) + self.window_bytes(job, end) + state_bytes(end)
+        self.squaring_bytes(end) + self.window_bytes(job, end) + state_bytes(end)
     }
 
     /// A squaring for spans that end by `end`.

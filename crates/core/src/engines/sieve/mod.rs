@@ -11,7 +11,7 @@ mod balance;
 mod bank;
 mod baseline;
 mod cells;
-mod cyclic;
+mod convolution;
 mod edges;
 mod first_bank;
 mod folding;

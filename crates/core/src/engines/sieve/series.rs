@@ -130,15 +130,34 @@ fn interleave(
     last.copy_from_slice(&evens[pairs.len()..][..last.len()]);
 }
 
-pub(super) fn sum(terms: &[i16]) -> i64 {
+fn sum(terms: &[i16]) -> i64 {
     // A chunk's sum is below 2^14·2^15.
     let sum = |terms: &[i16]| i64::from(terms.iter().map(|&term| i32::from(term)).sum::<i32>());
     terms.par_chunks(CHUNK_LEN).map(sum).sum()
 }
 
+/// The sum of at most `2^32` terms, and their Euclidean norm.
+pub(super) fn sum_and_norm(isa: Isa, terms: &[i16]) -> (i64, f64) {
+    let chunks = terms.par_chunks(CHUNK_LEN).map(|terms| power_sums(isa, terms));
+    let [sum, squares] = chunks.reduce(|| [0; 2], |a, b| [a[0] + b[0], a[1] + b[1]]);
+    (sum, (squares as f64).sqrt())
+}
+
+dispatch!(fn power_sums = power_sums_in_lanes(terms: &[i16]) -> [i64; 2]);
+
+/// A square is at most `2^30`, and its halves are summed apart, so that a chunk's sums fit 32 bits.
+#[inline(always)]
+fn power_sums_in_lanes(_: impl Simd, terms: &[i16]) -> [i64; 2] {
+    let [sum, high, low] = terms.iter().fold([0; 3], |[sum, high, low], &term| {
+        let square = i32::from(term) * i32::from(term);
+        [sum + i32::from(term), high + (square >> 16), low + (square & 0xffff)]
+    });
+    [sum.into(), (i64::from(high) << 16) + i64::from(low)]
+}
+
 /// `Σ a[i]·b[j]` over `i + j < end`, modulo `2^64`, in one pass: the sum of the first `end`
 /// coefficients of the product `a·b`.
-pub(super) fn truncated_product_sum(isa: Isa, a: &[i16], b: &[i16], end: usize) -> i64 {
+pub(super) fn truncated_product_sum(a: &[i16], b: &[i16], end: usize) -> i64 {
     // With `i` falling from its largest, each `a[i]` meets one more of `b` than the one before.
     let (a, b) = (&a[..end.min(a.len())], &b[..end.min(b.len())]);
     let (met_by_all, b) = b.split_at((end - a.len()).min(b.len()));
@@ -146,7 +165,7 @@ pub(super) fn truncated_product_sum(isa: Isa, a: &[i16], b: &[i16], end: usize) 
     let middle = a
         .par_rchunks(CHUNK_LEN)
         .zip(b.par_chunks(CHUNK_LEN))
-        .map(|(a, b)| slice_sums(isa, a, b))
+        .map(|(a, b)| slice_sums(a, b))
         .reduce(|| [0; 3], join);
     join(join([0, sum(met_by_all), 0], middle), [sum(meeting_all), 0, 0])[2]
 }
@@ -160,33 +179,12 @@ fn join([a0, b0, inside0]: SliceSums, [a1, b1, inside1]: SliceSums) -> SliceSums
     [a0 + a1, b0 + b1, inside0.wrapping_add(inside1).wrapping_add(a1.wrapping_mul(b0))]
 }
 
-dispatch!(fn slice_sums = slice_sums_in_lanes(a: &[i16], b: &[i16]) -> SliceSums);
-
-/// The running sums of `b` come by doubling up to 16 terms, so that each loop runs in vectors. Within
-/// a slice they are below `2^10·2^15`.
-#[inline(always)]
-fn slice_sums_in_lanes(_: impl Simd, a: &[i16], b: &[i16]) -> SliceSums {
-    const SLICE_LEN: usize = 1 << 10;
-    let (mut part, mut rooms) = ([0; 3], [[0_i32; 16 + SLICE_LEN]; 2]);
-    for (a, b) in a.rchunks(SLICE_LEN).zip(b.chunks(SLICE_LEN)) {
-        let [mut sums, mut longer] = rooms.each_mut().map(|room| &mut room[..16 + b.len()]);
-        sums[16..].iter_mut().zip(b).for_each(|(sum, &b)| *sum = b.into());
-        for width in [1, 2, 4, 8] {
-            let halves = sums[16..].iter().zip(&sums[16 - width..]);
-            longer[16..]
-                .iter_mut()
-                .zip(halves)
-                .for_each(|(sum, (late, early))| *sum = late + early);
-            std::mem::swap(&mut sums, &mut longer);
-        }
-        (16..sums.len()).for_each(|at| sums[at] += sums[at - 16]);
-        let (mut all_a, mut inside) = (0, 0);
-        for (&a, &met) in a.iter().rev().zip(&sums[16..]) {
-            (all_a, inside) = (all_a + i32::from(a), inside + i64::from(a) * i64::from(met));
-        }
-        part = join(part, [all_a.into(), sums[sums.len() - 1].into(), inside]);
-    }
-    part
+/// For at most [`CHUNK_LEN`] terms of each, whose sums stay below `2^58`.
+fn slice_sums(a: &[i16], b: &[i16]) -> SliceSums {
+    let (met, inside) = a.iter().rev().zip(b).fold((0, 0), |(met, inside), (&a, &b)| {
+        (met + i64::from(b), inside + i64::from(a) * (met + i64::from(b)))
+    });
+    [a.iter().map(|&a| i32::from(a)).sum::<i32>().into(), met, inside]
 }
 
 #[cfg(test)]
@@ -199,6 +197,10 @@ mod tests {
         for (a_len, b_len) in [(1, 1), (17, 900), (1025, 1024), (40_000, 35_001)] {
             let [a, b] = [a_len, b_len]
                 .map(|len| (0..len).map(|_| random.i16(..-20_000)).collect::<Vec<_>>());
+            let squares: i64 = a.iter().map(|&a| i64::from(a).pow(2)).sum();
+            for isa in Isa::available() {
+                assert_eq!(sum_and_norm(isa, &a), (sum(&a), (squares as f64).sqrt()));
+            }
             let mut below = vec![0];
             b.iter().for_each(|&b| below.push(below[below.len() - 1] + i64::from(b)));
             for end in [0, 1, b_len, random.usize(..a_len + b_len), a_len + b_len] {
@@ -206,11 +208,7 @@ mod tests {
                     .zip(&a)
                     .map(|(i, &a)| i64::from(a) * below[end.saturating_sub(i).min(b_len)]);
                 let expected: i64 = rows.sum();
-                assert!(
-                    Isa::available()
-                        .into_iter()
-                        .all(|isa| truncated_product_sum(isa, &a, &b, end) == expected)
-                );
+                assert_eq!(truncated_product_sum(&a, &b, end), expected);
             }
         }
     }

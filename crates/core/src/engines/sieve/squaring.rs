@@ -1,9 +1,10 @@
 //! Any span of `(D − D₂)(D − 3D₂) + z·O²`, from products of blocks of the divisor function.
 //!
 //! Here `D = Σ τ(k)·z^k`, `D₂ = D(z²)` and `O = Σ τ(2k + 1)·z^k`. Coefficient `m` is
-//! `2h + 3σ − 2τ`, which lies in `0..2^49` for `m ≤ 2^35`, so one prime holds it.
+//! `2h + 3σ − 2τ`, which lies in `0..2^49` for `m ≤ 2^35`.
 //!
-//! The span `start..end` is a sum of *middle products* in one cyclic length, `block + (end − start)`.
+//! The span `start..end` is a sum of *middle products* modulo `z^len + 1`, where
+//! `len = block + (end − start)`.
 //! Each takes a block of one factor, from `i₀` on, and all of the other that reaches the span:
 //!
 //! ```text
@@ -20,18 +21,18 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
-use super::cyclic::{self, CyclicSum, SplitOperand};
+use super::convolution::{self, Convolution, Operand, ROWS};
 use super::series::{self, Series, truncated_product_sum};
 use crate::base::error::{Error, Result};
 use crate::base::ranges::chunks;
 use crate::engines::job::Job;
 use crate::math::arith::{OddDivisorCounts, wrapping_sum};
 use crate::math::buffer::Buffer;
-use crate::math::poly::{Field, PRIMES};
-use crate::math::simd::Isa;
 
 /// Measured nanoseconds for one point of one transform, with the filling and multiplying.
 const POINT_COST: f64 = 4.4;
+/// Up to here, all the products of a span round together.
+const ONE_BATCH_END: u64 = (1 << 30) + (1 << 20);
 
 /// The terms of a series at `indices`, from `position` on in an operand that is otherwise zero.
 struct Placed {
@@ -57,7 +58,7 @@ impl Products {
     fn new(transform_len: u64, &Range { start, end }: &Range<u64>) -> Self {
         // For a short span, shorter transforms have as many points in all, and fit the caches.
         let useful = (2 * end).min((8 * (end - start)).max(1 << 18).max(128 * end.isqrt()));
-        let len = transform_len.min(useful.next_power_of_two()).max(cyclic::MIN_LEN as u64);
+        let len = transform_len.min(useful.next_power_of_two()).max(convolution::MIN_LEN as u64);
         let block = len - (end - start);
         // `z^shift` times a block of one series times the other.
         let middle = |[a, b]: [Series; 2], shift: u64, indices: Range<u64>| {
@@ -95,10 +96,10 @@ impl Products {
 pub struct Squaring {
     transform_len: u64,
     counts: OddDivisorCounts,
-    cyclic: CyclicSum,
+    convolution: Convolution,
     operands: [Buffer<i16>; 2],
     span: Range<u64>,
-    /// Where the span starts in the cyclic sum.
+    /// Where the span starts among the convolution's terms.
     offset: usize,
     window_len: u64,
     /// The sum of each window, as it was when the span passed its check.
@@ -107,11 +108,11 @@ pub struct Squaring {
 
 impl Squaring {
     pub fn new(job: &Job, transform_len: u64, window_len: u64, kept_divisor_counts: u64) -> Self {
-        let max_len = (transform_len as usize).max(cyclic::MIN_LEN);
+        let max_len = (transform_len as usize).max(convolution::MIN_LEN);
         Self {
             transform_len,
             counts: OddDivisorCounts::new(kept_divisor_counts as usize),
-            cyclic: CyclicSum::new(job.isa, Field::new(PRIMES[0]), max_len),
+            convolution: Convolution::new(job, max_len),
             operands: Default::default(),
             span: 0..0,
             offset: 0,
@@ -120,9 +121,9 @@ impl Squaring {
         }
     }
 
-    pub fn bytes(isa: Isa, transform_len: u64, kept_divisor_counts: u64) -> u64 {
+    pub fn bytes(transform_len: u64, kept_divisor_counts: u64, end: u64) -> u64 {
         // The last term is the divisor counts that are fetched, with their sieve.
-        CyclicSum::bytes(isa, transform_len)
+        Convolution::bytes(transform_len, end <= ONE_BATCH_END)
             + 4 * transform_len
             + 2 * kept_divisor_counts
             + (2 * transform_len).min(1 << 24)
@@ -147,19 +148,19 @@ impl Squaring {
         debug_assert!(skipped.is_multiple_of(self.window_len) && window.end <= self.span.end);
         let positions =
             self.offset + skipped as usize..self.offset + (window.end - self.span.start) as usize;
-        job.disturb("squaring's result", &mut self.cyclic.terms()[positions.clone()]);
-        if wrapping_sum(&self.cyclic.terms()[positions.clone()])
+        job.disturb("squaring's result", &mut self.convolution.terms()[positions.clone()]);
+        if wrapping_sum(&self.convolution.terms()[positions.clone()])
             != self.window_totals[(skipped / self.window_len) as usize]
         {
             job.announce_second_try(&self.failure());
             self.attempt(job).map_err(|error| job.give_up(error))?;
         }
-        Ok(&self.cyclic.terms()[positions])
+        Ok(&self.convolution.terms()[positions])
     }
 
     /// Frees all but the result, for a span that no other follows. A second try would be slower.
     pub fn shed(&mut self) {
-        self.cyclic.free_residues();
+        self.convolution.shed();
         (self.operands, self.counts) = (Default::default(), OddDivisorCounts::new(0));
     }
 
@@ -168,7 +169,7 @@ impl Squaring {
     }
 
     /// Computes the span once, and checks it: each operand has the sum that the hyperbola gives,
-    /// and the result, as integers, has the sum that follows from the operands with no transform.
+    /// and the result is near integers, which have the sum that follows from the operands with no transform.
     fn attempt(&mut self, job: &Job) -> Result<()> {
         let Products { len, block, factors } = Products::new(self.transform_len, &self.span);
         let (len, offset, mut expected, mut is_sound) =
@@ -176,7 +177,7 @@ impl Squaring {
         if self.operands[0].len() < len {
             self.operands = [(); 2].map(|()| Buffer::zeroed(len));
         }
-        self.cyclic.begin(len);
+        self.convolution.begin(len);
         for (placed_a, placed_b) in &factors {
             let [a_buffer, b_buffer] = &mut self.operands;
             let mut place = |placed, buffer| {
@@ -187,25 +188,24 @@ impl Squaring {
             let (a, b) = (place(placed_a, a_buffer), placed_b.as_ref().map(|b| place(b, b_buffer)));
             let (in_a, in_b) =
                 (placed_a.positions(), placed_b.as_ref().unwrap_or(placed_a).positions());
+            let [a_terms, b_terms] = [(a, &in_a), (b.unwrap_or(a), &in_b)].map(
+                |(Operand { position, terms, .. }, at)| &terms[at.start - position..][..at.len()],
+            );
             let below = |end: usize| {
-                let end = end.saturating_sub(in_a.start + in_b.start);
-                truncated_product_sum(
-                    job.isa,
-                    &a[in_a.clone()],
-                    &b.as_deref().unwrap_or(a)[in_b.clone()],
-                    end,
-                )
+                truncated_product_sum(a_terms, b_terms, end.saturating_sub(in_a.start + in_b.start))
             };
             expected = expected.wrapping_add(below(len - 1)).wrapping_sub(below(offset));
-            let (a, b) = (SplitOperand::new(a, len), b.map(|b| SplitOperand::new(b, len)));
-            self.cyclic.add_product(&a, b.as_ref(), |spectrum| {
+            self.convolution.add_product(job, a, b, |spectrum| {
                 job.disturb("squaring's spectrum", spectrum);
-                job.meter.advance(POINT_COST * (spectrum.len() << usize::from(b.is_some())) as f64)
+                let points = spectrum.len() << (1 + usize::from(b.is_some()));
+                job.meter.advance(POINT_COST * points as f64)
             })?;
         }
-        self.cyclic.finish();
+        self.convolution.finish(job);
+        is_sound &= self.convolution.is_sound;
         job.meter.advance(POINT_COST * len as f64)?;
-        let terms = &self.cyclic.terms()[offset..len - 1];
+        let offset = offset + 1 - len / 2;
+        let terms = &self.convolution.terms()[offset..len / 2];
         (self.offset, self.window_totals) =
             (offset, terms.par_chunks(self.window_len as usize).map(wrapping_sum).collect());
         if is_sound && self.window_totals.iter().sum::<u128>() as u64 == expected as u64 {
@@ -217,21 +217,57 @@ impl Squaring {
     }
 }
 
-/// Writes an operand, of `len` terms or else of half as many, and says whether its sum is right.
+/// Writes the rows that an operand of `len` terms needs, and says whether their sum is right.
 fn place<'a>(
     job: &Job,
     counts: &OddDivisorCounts,
     placed @ Placed { series, indices, .. }: &Placed,
     buffer: &'a mut [i16],
     len: usize,
-) -> (&'a mut [i16], bool) {
-    let filled = placed.positions();
-    let operand = &mut buffer[..if filled.end <= len / 2 { len / 2 } else { len }];
-    for empty in [0..filled.start, filled.end..operand.len()] {
-        operand[empty].par_chunks_mut(1 << 18).for_each(|chunk| chunk.fill(0));
+) -> (Operand<'a>, bool) {
+    let (Range { start, end }, row_len) = (placed.positions(), len / ROWS);
+    let (position, skipped) = (start / row_len * row_len, start % row_len);
+    let terms = &mut buffer[..end.next_multiple_of(row_len) - position];
+    let filled = skipped..end - position;
+    for empty in [0..filled.start, filled.end..terms.len()] {
+        terms[empty].par_chunks_mut(1 << 18).for_each(|chunk| chunk.fill(0));
     }
-    series.fill(counts, indices.start, &mut operand[filled]);
-    job.disturb("squaring's operand", operand);
-    let has_its_sum = series::sum(operand) == series.total(indices);
-    (operand, has_its_sum)
+    series.fill(counts, indices.start, &mut terms[filled]);
+    job.disturb("squaring's operand", terms);
+    let (sum, norm) = series::sum_and_norm(job.isa, terms);
+    (Operand { position, terms, norm }, sum == series.total(indices))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::MAX_TABLE_N;
+    use crate::math::simd::Isa;
+
+    /// The bound for each product of the span that ends at `end`, as if it were one of `count`. The
+    /// norms are scaled up from the last terms of each operand, which are its largest.
+    fn bounds(transform_len: u64, end: u64, is_alone: bool) -> Vec<f64> {
+        let Products { len, factors, .. } =
+            Products::new(transform_len, &(end - transform_len / 2..end));
+        let norm = |Placed { series, indices, .. }: &Placed| {
+            let mut sample = vec![0; (indices.end - indices.start).min(1 << 16) as usize];
+            series.fill(&OddDivisorCounts::new(0), indices.end - sample.len() as u64, &mut sample);
+            let scale = (indices.end - indices.start) as f64 / sample.len() as f64;
+            series::sum_and_norm(Isa::fastest(), &sample).1 * scale.sqrt()
+        };
+        let count = if is_alone { 1 } else { factors.len() };
+        let bound = |(a, b): &(Placed, Option<Placed>)| {
+            convolution::error_bound(len as usize, count, norm(a) * norm(b.as_ref().unwrap_or(a)))
+        };
+        factors.iter().map(bound).collect()
+    }
+
+    /// A run checks the bound with the true norms. This shows that it has room to spare.
+    #[test]
+    fn every_product_rounds_exactly_up_to_the_limit() {
+        let largest = bounds(1 << 31, MAX_TABLE_N, true).into_iter().fold(0.0, f64::max);
+        assert!((0.05..0.3).contains(&largest), "{largest}");
+        let together: f64 = bounds(1 << 28, ONE_BATCH_END, false).into_iter().sum();
+        assert!((0.05..0.25).contains(&together), "{together}");
+    }
 }

@@ -39,16 +39,6 @@ impl Passes {
         for_chunks(target, |at, chunk| scale(self.isa, self.field, chunk, &source[at..], factor));
     }
 
-    /// `sum += a·b` entry by entry, for spectra: whole vectors, of size at most `1.4p`.
-    pub fn add_products(self, sum: &mut [f64], a: &[f64], b: &[f64]) {
-        for_chunks(sum, |at, chunk| add_products(self.isa, self.field, chunk, &a[at..], &b[at..]));
-    }
-
-    /// `product *= factor` entry by entry, for spectra.
-    pub fn multiply(self, product: &mut [f64], factor: &[f64]) {
-        for_chunks(product, |at, chunk| multiply(self.isa, self.field, chunk, &factor[at..]));
-    }
-
     /// `target[k] += (first + k)·source[k]`, where `first + k < p`.
     pub fn add_ramp(self, target: &mut [f64], source: &[f64], first: usize) {
         for_chunks(target, |at, chunk| {
@@ -115,23 +105,6 @@ fn add_ramp_lanes<S: Simd>(
         ramp = ramp + step;
         (target + source.reduce(m).mul_mod(ramp, m)).reduce(m)
     });
-}
-
-dispatch!(fn multiply = multiply_lanes(field: Field, product: &mut [f64], factor: &[f64]));
-#[inline(always)]
-fn multiply_lanes<S: Simd>(simd: S, field: Field, product: &mut [f64], factor: &[f64]) {
-    let m = field.in_lanes(simd);
-    update!(simd, product, factor => product.mul_mod(factor, m).reduce(m));
-}
-
-dispatch!(fn add_products = add_products_lanes(field: Field, sum: &mut [f64], a: &[f64], b: &[f64]));
-#[inline(always)]
-fn add_products_lanes<S: Simd>(simd: S, field: Field, sum: &mut [f64], a: &[f64], b: &[f64]) {
-    let m = field.in_lanes(simd);
-    let factors = a.chunks_exact(S::LANES).zip(b.chunks_exact(S::LANES));
-    for (sum, (a, b)) in sum.chunks_exact_mut(S::LANES).zip(factors) {
-        (simd.floats(sum) + simd.floats(a).mul_mod(simd.floats(b), m)).reduce(m).store(sum);
-    }
 }
 
 dispatch!(fn times_binomials = times_binomials_lanes(field: Field, data: &mut [f64], a: usize, b: usize));

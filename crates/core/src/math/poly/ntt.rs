@@ -13,8 +13,6 @@ use crate::math::simd::{Isa, MAX_LANES};
 pub(super) const MIN_LEN: usize = MAX_LANES * MAX_LANES;
 /// Blocks up to this long fit the first-level cache.
 const SMALL_LEN: usize = 1 << 11;
-/// Three blocks of this length fit the second-level cache.
-const LEAF_LEN: usize = 1 << 14;
 
 pub struct Ntt {
     pub passes: Passes,
@@ -35,11 +33,6 @@ impl Ntt {
         }
     }
 
-    /// An upper bound on the bytes of a plan.
-    pub fn plan_bytes(isa: Isa, max_len: u64) -> u64 {
-        16 * max_len.next_power_of_two() / isa.lanes() as u64
-    }
-
     /// The cyclic transform, in place, of a power of two of entries.
     pub fn forward(&self, data: &mut [f64]) {
         self.whole::<FORWARD>(data, 0);
@@ -48,58 +41,6 @@ impl Ntt {
     /// Undoes [`Self::forward`], but for a factor that [`Self::normaliser`] removes.
     pub fn inverse(&self, data: &mut [f64]) {
         self.whole::<INVERSE>(data, 0);
-    }
-
-    /// The first part of [`Self::forward`], on what `fill(offset, chunk)` writes. Each chunk is still
-    /// in the cache for its first layers.
-    pub fn begin_forward(&self, data: &mut [f64], fill: impl Fn(usize, &mut [f64]) + Sync) {
-        if data.len() <= LEAF_LEN {
-            return fill(0, data);
-        }
-        let (Passes { isa, field }, quarter) = (self.passes, data.len() / 4);
-        let [a, b, c, d] = split_in_four(data).map(|part| part.par_chunks_mut(LEAF_LEN / 4));
-        (a, b, c, d).into_par_iter().enumerate().for_each(|(index, chunks)| {
-            let mut parts = <[_; 4]>::from(chunks);
-            for (part, chunk) in parts.iter_mut().enumerate() {
-                fill(part * quarter + index * LEAF_LEN / 4, chunk);
-            }
-            butterflies::forward_quarters(isa, field, parts, &self.forward, 0);
-        });
-    }
-
-    /// The rest of the transforms of the first `begun` of `data`, side by side. `consume` gets the same
-    /// chunk of each of `data`, while the spectra are still in the cache.
-    pub fn finish_forward<const K: usize>(
-        &self,
-        data: [&mut [f64]; K],
-        begun: usize,
-        consume: impl Fn([&mut [f64]; K]) + Sync,
-    ) {
-        self.side_by_side(data, begun, 0, true, &consume);
-    }
-
-    fn side_by_side<const K: usize>(
-        &self,
-        mut data: [&mut [f64]; K],
-        begun: usize,
-        block: usize,
-        is_split: bool,
-        consume: &(impl Fn([&mut [f64]; K]) + Sync),
-    ) {
-        let len = data[0].len();
-        if len <= LEAF_LEN {
-            data[..begun].iter_mut().for_each(|data| self.whole::<FORWARD>(data, block));
-            return consume(data);
-        }
-        if !is_split {
-            data[..begun].iter_mut().for_each(|data| self.quarters::<FORWARD>(data, block));
-        }
-        let mut quarters = data.map(split_in_four);
-        let parts =
-            [0, 1, 2, 3].map(|part| quarters.each_mut().map(|all| std::mem::take(&mut all[part])));
-        parts.into_par_iter().enumerate().for_each(|(part, data)| {
-            self.side_by_side(data, begun, 4 * block + part, false, consume)
-        });
     }
 
     /// The transform of a residue modulo `block`, of which block 0 is the cyclic one.

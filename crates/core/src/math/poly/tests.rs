@@ -203,26 +203,3 @@ fn a_product_of_many_full_factors_stays_within_the_plan() {
         }
     }
 }
-
-/// The three lengths take zero, one and two passes before the leaves.
-#[test]
-fn a_transform_in_two_parts_is_the_whole_one() {
-    let (mut random, field) = (Rng::with_seed(9), Field::new(PRIMES[0]));
-    let residues = |data: &[f64]| data.iter().map(|&term| field.residue(term)).collect::<Vec<_>>();
-    for isa in Isa::available() {
-        for len in [1 << 6, 1 << 14, 1 << 15, 1 << 17] {
-            let ntt = Ntt::new(isa, field, len);
-            let terms: Vec<f64> = (0..len).map(|_| field.element(random.u64(..))).collect();
-            let (mut whole, mut in_parts, mut copy) =
-                (terms.clone(), vec![0.0; len], terms.clone());
-            ntt.forward(&mut whole);
-            ntt.begin_forward(&mut in_parts, |at, chunk| {
-                chunk.copy_from_slice(&terms[at..][..chunk.len()]);
-            });
-            ntt.finish_forward([&mut in_parts, &mut copy], 1, |[from, to]| {
-                to.copy_from_slice(from)
-            });
-            assert!(residues(&copy) == residues(&whole), "{isa:?} {len}");
-        }
-    }
-}
