@@ -17,10 +17,13 @@ use crate::base::error::{Error, Result};
 use crate::base::ranges::chunks;
 use crate::engines::job::Job;
 use crate::engines::threads::chunk_len;
+use crate::math::simd::prefetch;
 
 /// Factors up to this have most of the multiples, and go over slices that fit the first-level cache.
 const SMALL_FACTOR: u64 = 64;
 const SLICE_LEN: usize = 1 << 10;
+/// How many entries ahead the history is prefetched.
+const AHEAD: usize = 128;
 
 /// The transforms, with their history up to half the table's end.
 pub struct Mobius {
@@ -171,7 +174,10 @@ impl Mobius {
                 let (first, last) =
                     (start.div_ceil(d).max(least).min(known), end.div_ceil(d).min(known));
                 let mut offset = (first * d).wrapping_sub(origin) as usize;
-                for &entry in &history[first as usize..last as usize] {
+                let entries = &history[first as usize..last as usize];
+                for (at, &entry) in entries.iter().enumerate() {
+                    // The processor's own prefetching falls behind with this many streams.
+                    prefetch(entries, at + AHEAD);
                     visit(offset, d, entry);
                     offset += d as usize;
                 }
