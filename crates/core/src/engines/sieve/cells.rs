@@ -3,7 +3,7 @@
 use std::ops::Sub;
 
 use super::width::Width;
-use crate::engines::sieve::step::RINGS;
+use crate::engines::sieve::step::{LOOKAHEAD, RINGS};
 use crate::math::buffer::Buffer;
 
 /// An unsigned word with wrapping arithmetic.
@@ -51,12 +51,12 @@ pub(super) use with_cells;
 /// Writes the values of the ring with the given number.
 pub type RingSource<'a> = dyn FnMut(usize, &mut [u128]) + 'a;
 
-/// The distance between rings, in cells. It leaves room for the wrap-around copy after each. An odd
+/// The distance between rings, in cells. It leaves room for the lookahead after each. An odd
 /// number of 256-byte strides between the rings spreads them over all sets of the first-level
 /// cache.
 fn pitch<T>(period: usize) -> usize {
     let stride = 256 / size_of::<T>();
-    ((period + RINGS).div_ceil(stride) | 1) * stride
+    ((period + LOOKAHEAD).div_ceil(stride) | 1) * stride
 }
 
 pub(super) fn rings<T>(cells: &[T], period: usize) -> impl Iterator<Item = &[T]> {

@@ -8,18 +8,21 @@
 //!
 //! A *run* is a range of columns in one row, stepped with the shared `G` and then patched. Any
 //! order of runs is right that keeps this invariant: **a run starts only when the columns that it
-//! reads hold the row above, patched.** A *double run* also takes the next row, 16 columns further
-//! left. The upper row's cells then never reach memory, so its patches go in beforehand.
+//! reads hold the row above, patched.**
+//!
+//! A *double run* also takes the same columns of the next row. The upper row's cells then never
+//! reach memory, so its patches go in beforehand. It reads up to 30 columns past the ring's end, where
+//! the *lookahead* stands: the upper row's first 32 cells.
 
 use std::ops::Range;
 
 use super::cells::Cell;
 use super::patches::{Patch, Patches};
-use crate::engines::sieve::step::{Cellwise, DoubleRun, Later, RINGS, Run, Step};
+use crate::engines::sieve::step::{Cellwise, DoubleRun, LOOKAHEAD, Later, RINGS, Run, Step};
 use crate::math::simd::Simd;
 
-/// The first 16 columns of one row, in each ring.
-pub(super) type FirstColumns<T> = [[T; RINGS]; RINGS];
+/// The first columns of one row, in each ring.
+pub(super) type FirstColumns<T> = [[T; LOOKAHEAD]; RINGS];
 
 /// A bank's work on the `m` of `range`. Entry 0 of `g` and of `sums` is that of `range.start`.
 pub(super) struct Pass<'a, T> {
@@ -67,7 +70,7 @@ impl<T: Cell> Pass<'_, T> {
         step.run(simd, run);
     }
 
-    /// [`Self::step`] for a double run. `columns` are the upper row's, and start at 16 or later.
+    /// [`Self::step`] for a double run. `at` is that of the upper row.
     #[inline(always)]
     pub fn step_double<S: Simd>(
         &mut self,
@@ -76,12 +79,12 @@ impl<T: Cell> Pass<'_, T> {
         columns: Range<usize>,
         later: Option<Later>,
     ) {
-        let (lower, pitch) = (at + self.period - RINGS, self.pitch());
+        let (lower, pitch) = (at + self.period, self.pitch());
         let (upper_sums, lower_sums) = self.sums.split_at_mut(lower);
         let run = DoubleRun {
-            rings: &mut self.rings[columns.start - RINGS..],
+            rings: &mut self.rings[columns.start..],
             pitch,
-            g: [&self.g[at - RINGS..at + columns.len()], &self.g[lower..][..columns.len()]],
+            g: [&self.g[at..][..columns.len() + RINGS], &self.g[lower..][..columns.len()]],
             sums: [&mut upper_sums[at..], lower_sums],
             later,
         };
@@ -111,22 +114,40 @@ impl<T: Cell> Pass<'_, T> {
         }
     }
 
+    /// Completes a patch that [wraps](Patch::wraps), once the double run has ended whose lower row it
+    /// is of. That row starts at `at`.
+    #[inline(always)]
+    pub fn pass_on<S: Simd>(&mut self, at: usize, patch: Patch) {
+        let (pitch, sums) = (self.pitch(), &mut self.sums[at..]);
+        patch.pass_on::<S, T>(self.period, &mut Cellwise::new(self.rings, pitch), sums);
+    }
+
+    /// Computes the lookahead of the upper row that starts at `at`.
+    #[inline(always)]
+    pub fn look_ahead(&self, at: usize, lookahead: &mut FirstColumns<T>) {
+        let (pitch, g) = (self.pitch(), &self.g[at..][..LOOKAHEAD]);
+        for (ring, cells) in lookahead.iter_mut().enumerate() {
+            let read = &self.rings[ring * pitch + RINGS - 1 - ring..][..LOOKAHEAD];
+            *cells = std::array::from_fn(|column| read[column].plus(g[column]));
+        }
+    }
+
+    /// Calls `update` with the cells after each ring's end, and with that ring's number.
+    #[inline(always)]
+    pub fn past_the_ends(&mut self, update: impl Fn(&mut [T; LOOKAHEAD], usize)) {
+        let pitch = self.pitch();
+        for ring in 0..RINGS {
+            update(&mut self.rings[ring * pitch + self.period..].as_chunks_mut().0[0], ring);
+        }
+    }
+
     /// Copies out the first 16 columns of each ring.
     #[inline(always)]
     pub fn save_first_columns(&self, first_columns: &mut FirstColumns<T>) {
         for (first_columns, ring) in
             first_columns.iter_mut().zip(self.rings.chunks_exact(self.pitch()))
         {
-            first_columns.copy_from_slice(&ring[..RINGS]);
-        }
-    }
-
-    /// Writes saved columns as the wrap-around copy after each ring.
-    #[inline(always)]
-    pub fn set_wrap_copy(&mut self, first_columns: &FirstColumns<T>) {
-        let pitch = self.pitch();
-        for (first_columns, ring) in first_columns.iter().zip(self.rings.chunks_exact_mut(pitch)) {
-            ring[self.period..][..RINGS].copy_from_slice(first_columns);
+            first_columns[..RINGS].copy_from_slice(&ring[..RINGS]);
         }
     }
 

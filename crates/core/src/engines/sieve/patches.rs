@@ -13,6 +13,9 @@ use crate::engines::sieve::step::{Cellwise, RINGS};
 use crate::math::simd::{Simd, half_of_word};
 
 pub(super) const CENTRE: usize = RINGS / 2;
+/// In rows up to this long, the processor cannot foresee which boundaries have a patch. Applying
+/// empty ones too is then cheaper than asking.
+pub(super) const SHORT_PERIOD: usize = 192;
 
 /// A change to one column of all rings on the far side of a boundary from the centre.
 #[derive(Clone, Copy, Default)]
@@ -36,6 +39,34 @@ impl Patch {
     pub fn apply<T: Cell>(self, rings: &mut Cellwise<T>) {
         let change = T::wrapped(self.change.into());
         rings.update(self.beyond(), self.column as usize, |cell| cell.plus(change));
+    }
+
+    /// Whether the last columns of the patch's own row read the cells that it changes.
+    #[inline(always)]
+    pub fn wraps(self) -> bool {
+        (self.column as usize) < RINGS - 1
+    }
+
+    /// Gives the patch to the steps of its own row that have read its cells without it: to what they
+    /// wrote, and to the row's `sums`.
+    #[inline(always)]
+    pub fn pass_on<S: Simd, T: Cell>(
+        self,
+        period: usize,
+        rings: &mut Cellwise<T>,
+        sums: &mut [u64],
+    ) {
+        for ring in self.beyond() {
+            let y = period - (RINGS - 1 - ring);
+            let column = self.column as usize + y;
+            if column < period {
+                rings.update(ring..ring + 1, column, |cell| {
+                    cell.plus(T::wrapped(self.change.into()))
+                });
+                let sum = &mut sums[place::<S>(column as u32) as usize];
+                *sum = sum.wrapping_add((y as u64).wrapping_mul(self.change as u64));
+            }
+        }
     }
 
     /// Takes the patch, times each of its rings' `y`, off the `sums` of its row.
@@ -92,8 +123,8 @@ impl Multiples {
         }
     }
 
-    /// Moves past `stretch`, and records its patches. `change(stride, quotient)` is the term of
-    /// `G_{y+1} − G_y` at a multiple.
+    /// Records the next patch of each boundary that has one in `stretch`. `change(stride, quotient)`
+    /// is the term of `G_{y+1} − G_y` at a multiple.
     #[inline(always)]
     fn advance<S: Simd>(&mut self, stretch: Stretch, change: impl Fn(u32, u32) -> u32) {
         for at in 0..RINGS {
@@ -105,14 +136,13 @@ impl Multiples {
             self.places[at] = place::<S>(self.columns[at]);
             let change = if_due(change(stride, quotient));
             self.changes[at] = if at < CENTRE { change.wrapping_neg() } else { change };
-            self.distances[at] = distance + if_due(stride) - stretch.len;
+            self.distances[at] = distance + if_due(stride);
             self.quotients[at] = quotient + if_due(1);
         }
     }
 }
 
-/// The next `len` values of `m`. `len` is at most `first_y`, so no stride has two multiples among
-/// them.
+/// The next `len` values of `m`, which are at most one period.
 #[derive(Clone, Copy)]
 pub(super) struct Stretch {
     first_column: u32,
@@ -131,6 +161,7 @@ impl Stretch {
 pub(super) struct Patches<S> {
     losses: Multiples,
     gains: Multiples,
+    visits_empty: bool,
     back_end: PhantomData<S>,
 }
 
@@ -141,6 +172,7 @@ impl<S: Simd> Patches<S> {
         Self {
             losses: Multiples::new(start, |boundary| first_y + boundary + 1),
             gains: Multiples::new(start, |boundary| 2 * (first_y + boundary) + 1),
+            visits_empty: first_y < SHORT_PERIOD as u32,
             back_end: PhantomData,
         }
     }
@@ -148,6 +180,22 @@ impl<S: Simd> Patches<S> {
     /// Calls `visit` on the patches of `stretch`.
     #[inline(always)]
     pub fn next(&mut self, stretch: Stretch, mut visit: impl FnMut(Patch)) {
+        loop {
+            self.one_each(stretch, &mut visit);
+            // A stretch that is longer than the shortest stride may have two of its multiples.
+            let is_due = |due: bool, &distance: &u32| due | (distance < stretch.len);
+            if !self.losses.distances.iter().fold(false, is_due) {
+                break;
+            }
+        }
+        for at in 0..RINGS {
+            self.losses.distances[at] -= stretch.len;
+            self.gains.distances[at] -= stretch.len;
+        }
+    }
+
+    #[inline(always)]
+    fn one_each(&mut self, stretch: Stretch, visit: &mut impl FnMut(Patch)) {
         // The losses and the gains of `progressions.rs`, without branches.
         self.losses.advance::<S>(stretch, |x, q| {
             let late = if q % 2 == 0 { q / 2 } else { q };
@@ -165,12 +213,12 @@ impl<S: Simd> Patches<S> {
         // Forcing the cursors into memory keeps the compiler from splitting their vectors into
         // scalars.
         std::hint::black_box(&mut *self);
-        let Self { losses, gains, .. } = self;
+        let Self { ref losses, ref gains, visits_empty, .. } = *self;
         // Spelt out, so that each boundary has its own branch, and a constant number of rings to
         // change.
         macro_rules! boundaries {
             ($cursor:ident: $($at:literal)+) => {$(
-                if $cursor.changes[$at] != 0 {
+                if ($cursor.changes[$at] != 0) | visits_empty {
                     visit(Patch { column: $cursor.columns[$at], place: $cursor.places[$at], boundary: $at, change: $cursor.changes[$at] as i32 });
                 }
             )+};

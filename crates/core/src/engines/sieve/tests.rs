@@ -121,7 +121,10 @@ fn vector_passes_match_the_plain_reference_near_overflow() {
         for (index, bits) in [
             (0, 20),
             (1, 20),
+            (11, 22),
             (15, 22),
+            (23, 18),
+            (23, 23),
             (30, 23),
             (128, 24),
             (255, 25),
@@ -371,7 +374,7 @@ fn the_memory_estimate_knows_which_banks_are_huge() {
 }
 
 #[test]
-fn the_squaring_fits_its_prime_at_the_limit() {
+fn the_squaring_fits_49_bits_at_the_limit() {
     let m = (crate::MAX_TABLE_N + ALIGNMENT) as f64;
     assert!(m * (1.0 + m.ln()).powi(3) + 3.0 * m * (1.0 + m.ln()) < (1_u64 << 49) as f64);
 }

@@ -1,13 +1,10 @@
 //! The order in which a bank's runs are stepped: row by row for short rings, and in tiles for long
 //! ones. `docs/strided-sum.md` works through both with small numbers.
 
-use std::ops::Range;
-
 use super::cells::Cell;
 use super::pass::{FirstColumns, Pass};
-use super::patches::{PatchLists, Stretch};
-use crate::base::ranges::chunks;
-use crate::engines::sieve::step::{Full, Grouped, Later, RINGS, Step, Wide};
+use super::patches::{Patch, PatchLists, Patches, SHORT_PERIOD, Stretch};
+use crate::engines::sieve::step::{Full, Grouped, LOOKAHEAD, Later, RINGS, Step, Wide};
 use crate::math::simd::{MAX_LANES, Simd, dispatch};
 
 /// Rings up to this long go row by row. Sixteen of them fit the second-level cache, and listing
@@ -24,10 +21,10 @@ const DOUBLE_STRIP_BYTES: usize = 8 << 10;
 const _: () =
     assert!(DOUBLE_STRIP_BYTES < UNTILED_BYTES && DOUBLE_STRIP_BYTES > 4 * RINGS * TILE_ROWS);
 /// In shorter rows, the patches cost more than a double run saves.
-const LEAST_DOUBLE_PERIOD: usize = 256;
+const LEAST_DOUBLE_PERIOD: usize = 2 * SHORT_PERIOD;
 pub(super) const TILE_ROWS: usize = 32;
 
-/// Scratch memory for one tile: the patches of each run, and the first 16 columns of each row.
+/// Scratch memory for one tile: the patches of each run, and the first columns of each row.
 #[derive(Default)]
 pub(super) struct TileMemory<T> {
     lists: PatchLists,
@@ -35,32 +32,28 @@ pub(super) struct TileMemory<T> {
 }
 
 /// Steps short rings, in the order of `m`. A cell depends only on those at least `P − 15` before
-/// it, so a stretch of `P − 16` steps can go before its patches. From column 16, two stretches make
-/// a double run.
+/// it, so a stretch of `P − 16` steps can go before its patches. Two whole rows make a double run.
 #[inline(always)]
 fn by_rows<S: Simd, T: Cell, W: Step<Cell = T>>(mut pass: Pass<T>, step: (S, W)) {
     let (period, len, mut patches) = (pass.period, pass.g.len(), pass.patches::<S>());
     let (mut at, mut column) = (0, (pass.range.start % period as u64) as usize);
-    let (longest, doubles) = (period - RINGS, W::DOUBLES && period >= LEAST_DOUBLE_PERIOD);
+    let doubles = W::DOUBLES && period >= LEAST_DOUBLE_PERIOD;
     pass.refresh_wrap_copy();
     while at < len {
-        let mut count = longest.min(len - at);
-        // The whole upper row must lie in the pass: its patches index `sums` from the row's start.
-        if doubles && column == RINGS && (RINGS..=len.saturating_sub(2 * longest)).contains(&at) {
-            patches.next(Stretch::new(column, count, period), pass.before(at - RINGS));
-            pass.step_double(step, at, RINGS..period, None);
-            (at, column) = (at + count, 0);
-        } else {
-            // Stop where a double run can start.
-            if doubles && column != RINGS {
-                count = count.min(if column == 0 { RINGS } else { period + RINGS - column });
+        if doubles && column == 0 && at + 2 * period <= len {
+            while at + 2 * period <= len {
+                two_rows(&mut pass, step, &mut patches, at);
+                at += 2 * period;
             }
-            let before_wrap = count.min(period - column);
-            for (at, columns) in
-                [(at, column..column + before_wrap), (at + before_wrap, 0..count - before_wrap)]
-            {
-                pass.step(step, at, columns, None);
-            }
+            continue;
+        }
+        // Stop where a double run can start.
+        let count = (period - RINGS).min(len - at).min(if doubles { period - column } else { len });
+        let before_wrap = count.min(period - column);
+        for (at, columns) in
+            [(at, column..column + before_wrap), (at + before_wrap, 0..count - before_wrap)]
+        {
+            pass.step(step, at, columns, None);
         }
         patches.next(Stretch::new(column, count, period), pass.after());
         if column == 0 || column + count > period {
@@ -68,6 +61,41 @@ fn by_rows<S: Simd, T: Cell, W: Step<Cell = T>>(mut pass: Pass<T>, step: (S, W))
         }
         (at, column) = (at + count, (column + count).min((column + count).wrapping_sub(period)));
     }
+}
+
+/// The two rows from `at` on, as one double run.
+#[inline(always)]
+fn two_rows<S: Simd, T: Cell>(
+    pass: &mut Pass<T>,
+    step: (S, impl Step<Cell = T>),
+    patches: &mut Patches<S>,
+    at: usize,
+) {
+    let (period, mut lookahead) = (pass.period, [[T::default(); LOOKAHEAD]; RINGS]);
+    let row = Stretch::new(0, period, period);
+    // The lookahead is made from patched cells, and has patches of its own.
+    pass.past_the_ends(|cells, _| *cells = [T::default(); LOOKAHEAD]);
+    patches.next(row, pass.before(at));
+    pass.look_ahead(at, &mut lookahead);
+    pass.past_the_ends(|cells, ring| {
+        *cells = std::array::from_fn(|column| cells[column].plus(lookahead[ring][column]));
+    });
+    pass.step_double(step, at, 0..period, None);
+    // A boundary has at most one loss and one gain in the first columns.
+    let (mut wrapping, mut count) = ([Patch::default(); 2 * RINGS], 0);
+    let mut after = pass.after();
+    patches.next(
+        row,
+        #[inline(always)]
+        |patch| {
+            after(patch);
+            if patch.wraps() {
+                (wrapping[count % wrapping.len()], count) = (patch, count + 1);
+            }
+        },
+    );
+    drop(after);
+    wrapping[..count].iter().for_each(|&patch| pass.pass_on::<S>(at + period, patch));
 }
 
 /// Steps long rings, in tiles of [`TILE_ROWS`] rows. A tile goes strip by strip, so that a strip's
@@ -82,7 +110,7 @@ fn by_rows<S: Simd, T: Cell, W: Step<Cell = T>>(mut pass: Pass<T>, step: (S, W))
 ///
 /// Each row leans 16 columns further left. So a run ends 16 columns before the run above it,
 /// which covers the 15 that it reads ahead, and the run below it overwrites nothing that this
-/// row's next run reads.
+/// row's next run reads. A double run has the columns of its lower row.
 #[inline(always)]
 fn by_tiles<S: Simd, T: Cell, W: Step<Cell = T>>(
     mut pass: Pass<T>,
@@ -108,18 +136,6 @@ fn by_tiles<S: Simd, T: Cell, W: Step<Cell = T>>(
         };
         let at =
             |row: usize, column: usize| (row_start(row) + column as u64 - range.start) as usize;
-        // 1. File each patch of the tile under its run.
-        lists.reset(rows * strips);
-        for row in 0..rows {
-            let Range { start, end } = in_pass(row);
-            for part in chunks(start as u64..end as u64, period as u64 / 2) {
-                let stretch =
-                    Stretch::new(part.start as usize, (part.end - part.start) as usize, period);
-                patches.next(stretch, |patch| {
-                    lists.push(row * strips + (patch.column as usize + RINGS * row) / width, patch);
-                });
-            }
-        }
         // Whole rows go in pairs, if this width has double runs.
         let whole =
             usize::from(in_pass(0).start > 0)..rows - usize::from(in_pass(rows - 1).end < period);
@@ -129,6 +145,20 @@ fn by_tiles<S: Simd, T: Cell, W: Step<Cell = T>>(
                 && (row - whole.start).is_multiple_of(2)
                 && row + 1 < whole.end
         };
+        let is_lower = |row: usize| row > 0 && is_upper(row - 1);
+        // 1. File each patch of the tile under its run. Each row has one more list, for those that
+        //    wrap.
+        let list = |row: usize, strip: usize| row * (strips + 1) + strip;
+        lists.reset(list(rows, 0));
+        for row in 0..rows {
+            let (columns, is_lower) = (in_pass(row), is_lower(row));
+            patches.next(Stretch::new(columns.start, columns.len(), period), |patch| {
+                lists.push(list(row, (patch.column as usize + RINGS * row) / width), patch);
+                if is_lower && patch.wraps() {
+                    lists.push(list(row, strips), patch);
+                }
+            });
+        }
         for strip in 0..strips {
             for (row, first_columns) in saved_columns[..rows].iter_mut().enumerate() {
                 // 2. Cut the leaning strip to the row, and to the pass.
@@ -140,32 +170,34 @@ fn by_tiles<S: Simd, T: Cell, W: Step<Cell = T>>(
                 }
                 // 3. The row's last run reads the row's first columns, which lower rows have
                 //    overwritten.
-                if end == period {
-                    pass.set_wrap_copy(first_columns);
+                if end == period && !is_lower(row) {
+                    pass.past_the_ends(|cells, ring| *cells = first_columns[ring]);
                 }
-                // 4. Step and patch. A pair leaves single runs at its first and its last 16 columns.
-                let (list, mut single) = (row * strips + strip, start..end);
+                // 4. An upper row is only patched. Its lower row takes the steps of both.
                 if is_upper(row) {
-                    lists.for_each(list, pass.before(at(row, 0)));
-                    single.end = start.max(RINGS);
-                } else if row > 0 && is_upper(row - 1) {
-                    single.start = end.min(period - RINGS);
+                    lists.for_each(list(row, strip), pass.before(at(row, 0)));
+                    if start == 0 {
+                        pass.look_ahead(at(row, 0), first_columns);
+                    }
+                    continue;
                 }
-                // Each run prefetches one ring's part of the next strip.
+                // 5. Step and patch. Each run prefetches one ring's part of the next strip.
                 let later = |rows: usize| {
                     let in_rings = row / rows % RINGS * pitch + RINGS * row + width;
                     Some(Later { in_g_and_sums: rows * (period - RINGS), in_rings })
                 };
-                pass.step(step, at(row, single.start), single.clone(), later(1));
-                if !is_upper(row) {
-                    lists.for_each(list, pass.after());
+                if is_lower(row) {
+                    pass.step_double(step, at(row - 1, start), start..end, later(2));
+                } else {
+                    pass.step(step, at(row, start), start..end, later(1));
                 }
-                // 5. The row's first run has computed its first columns. Save them for step 3.
+                lists.for_each(list(row, strip), pass.after());
+                if end == period {
+                    lists.for_each(list(row, strips), |patch| pass.pass_on::<S>(at(row, 0), patch));
+                }
+                // 6. The row's first run has computed its first columns. Save them for step 3.
                 if start == 0 {
                     pass.save_first_columns(first_columns);
-                }
-                if is_upper(row) {
-                    pass.step_double(step, at(row, single.end), single.end..end, later(2));
                 }
             }
         }

@@ -64,6 +64,17 @@ impl Simd for Avx2 {
         U32x8(unsafe { _mm256_loadu_si256(from[..8].as_ptr().cast()) })
     }
     #[inline(always)]
+    fn halves_near(self, [first, second]: [U32x8; 2], _: &[u32], skipped: usize) -> U32x8 {
+        unsafe {
+            U32x8(match skipped {
+                1 => _mm256_alignr_epi8::<4>(second.0, first.0),
+                2 => _mm256_alignr_epi8::<8>(second.0, first.0),
+                3 => _mm256_alignr_epi8::<12>(second.0, first.0),
+                _ => first.0,
+            })
+        }
+    }
+    #[inline(always)]
     fn pin(self, words: U64x4) -> U64x4 {
         U64x4(unsafe { through_register(words.0) })
     }

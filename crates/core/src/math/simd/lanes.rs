@@ -43,6 +43,12 @@ pub trait Simd: Copy {
         second.store(&mut both[2 * Self::LANES..]);
         self.halves(&both[skipped..])
     }
+    /// Loads the vector that starts `skipped < 4` entries into `from`. `near` are those that start at
+    /// the entries 0 and 4, for a back end that shuffles faster than it loads across cache lines.
+    #[inline(always)]
+    fn halves_near(self, _near: [Self::Halves; 2], from: &[u32], skipped: usize) -> Self::Halves {
+        self.halves(&from[skipped..])
+    }
     /// `a·b`, rounded to an integer, if it is below `2^51` in size.
     #[inline(always)]
     fn nearest_product(self, a: Self::Floats, b: Self::Floats) -> Self::Floats {

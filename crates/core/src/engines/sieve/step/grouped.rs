@@ -64,26 +64,67 @@ impl<const GROUP: usize> Grouped<GROUP> {
         }
     }
 
+    /// The upper row's cells are never stored: the lower row makes each from the row above both.
     #[inline(always)]
-    fn run_double_in_registers<S: Simd>(self, simd: S, run: DoubleRun<u32>) {
-        let DoubleRun { mut rings, pitch, g, sums, later } = run;
-        let count = g[1].len() / RINGS;
-        let g = [&g[0].as_chunks::<RINGS>().0[1..=count], &g[1].as_chunks().0[..count]];
-        let [upper_sums, lower_sums] = sums;
-        let upper_sums = &mut upper_sums.as_chunks_mut::<RINGS>().0[..count];
-        let lower_sums = &mut lower_sums.as_chunks_mut::<RINGS>().0[..count];
-        let mut held = [simd.half(0); RINGS];
-        let mut column = Column::<S, _>::new(rings, pitch);
-        for ring in 0..RINGS {
-            held[ring] = simd.halves(column.ring(ring));
-        }
-        for at in 0..count {
+    fn run_double_by_loads<S: Simd>(self, simd: S, run: DoubleRun<u32>) {
+        let DoubleRun { mut rings, pitch, g: [mut upper_g, lower_g], sums, later } = run;
+        let (count, [upper_sums, lower_sums]) = (2 * S::LANES, sums);
+        let sums = upper_sums.chunks_exact_mut(count).zip(lower_sums.chunks_exact_mut(count));
+        for (lower_g, (upper_sums, lower_sums)) in lower_g.chunks_exact(count).zip(sums) {
             if let Some(later) = later {
-                later.fetch_row(&g[0][at], &upper_sums[at]);
-                later.fetch_row(&g[1][at], &lower_sums[at]);
+                later.fetch_row(upper_g, upper_sums);
+                later.fetch_row(lower_g, lower_sums);
                 prefetch(rings, later.in_rings);
             }
-            let g = [simd.halves(&g[0][at]), simd.halves(&g[1][at])];
+            let (reached, g) = (&upper_g[..count + RINGS], simd.halves(lower_g));
+            let mut near = [g; RINGS / 4 + 1];
+            for quarter in 0..near.len() {
+                near[quarter] = simd.halves(&reached[4 * quarter..]);
+            }
+            let mut column = Column::<S, _, RINGS>::new(rings, pitch);
+            self.weigh(
+                simd,
+                [upper_sums, lower_sums],
+                #[inline(always)]
+                |ring| {
+                    let (cells, ahead) = (column.ring(ring), RINGS - 1 - ring);
+                    let near = [near[ahead / 4], near[ahead / 4 + 1]];
+                    let upper = simd.halves(&cells[ahead..]);
+                    let lower = simd.halves(&cells[2 * ahead..])
+                        + simd.halves_near(near, &reached[ahead / 4 * 4..], ahead % 4);
+                    (lower + g).store(cells);
+                    [upper, lower]
+                },
+            );
+            (rings, upper_g) = (&mut rings[count..], &upper_g[count..]);
+        }
+    }
+
+    /// The upper row's cells are computed one vector early, and held in a register for each ring.
+    #[inline(always)]
+    fn run_double_in_registers<S: Simd>(self, simd: S, run: DoubleRun<u32>) {
+        let DoubleRun { mut rings, pitch, g: [upper_g, lower_g], sums, later } = run;
+        let lower_g = lower_g.as_chunks::<RINGS>().0;
+        let upper_g = &upper_g.as_chunks::<RINGS>().0[..=lower_g.len()];
+        let [upper_sums, lower_sums] = sums;
+        let upper_sums = &mut upper_sums.as_chunks_mut::<RINGS>().0[..lower_g.len()];
+        let lower_sums = &mut lower_sums.as_chunks_mut::<RINGS>().0[..lower_g.len()];
+        let mut held = [simd.halves(&upper_g[0]); RINGS];
+        let mut column = Column::<S, _>::new(rings, pitch);
+        for ring in 0..RINGS {
+            held[ring] = held[ring] + simd.halves(&column.ring(ring)[RINGS - 1 - ring..]);
+        }
+        for at in 0..lower_g.len() {
+            if let Some(later) = later {
+                later.fetch_row(&upper_g[at], &upper_sums[at]);
+                later.fetch_row(&lower_g[at], &lower_sums[at]);
+                prefetch(rings, later.in_rings);
+            }
+            let (held_g, next_g) = (simd.halves(&upper_g[at]), simd.halves(&upper_g[at + 1]));
+            let (g, mut group_g) = (simd.halves(&lower_g[at]), held_g);
+            for _ in 0..GROUP.ilog2() {
+                group_g = group_g + group_g;
+            }
             let mut column = Column::<S, _, RINGS>::new(rings, pitch);
             self.weigh(
                 simd,
@@ -91,18 +132,20 @@ impl<const GROUP: usize> Grouped<GROUP> {
                 #[inline(always)]
                 |ring| {
                     let (cells, ahead) = (column.ring(ring), RINGS - 1 - ring);
-                    let upper = simd.halves(&cells[RINGS + ahead..]);
-                    let before = std::mem::replace(&mut held[ring], upper + g[0]);
-                    let lower = simd.halves_across(before, held[ring], ahead);
-                    (lower + g[1]).store(cells);
-                    [upper, lower]
+                    let next = simd.halves(&cells[RINGS + ahead..]) + next_g;
+                    let upper = std::mem::replace(&mut held[ring], next);
+                    let lower = simd.halves_across(upper, next, ahead);
+                    (lower + g).store(cells);
+                    // A held cell is `s + g`. A group's weights in the moment add up to that of its
+                    // first ring, and its centre has none. So these two can shed the `g` of all.
+                    match ring % GROUP {
+                        0 => [upper - held_g, lower],
+                        centre if centre == GROUP / 2 => [upper - (group_g - held_g), lower],
+                        _ => [upper, lower],
+                    }
                 },
             );
             rings = &mut rings[RINGS..];
-        }
-        let mut column = Column::<S, _>::new(rings, pitch);
-        for ring in 0..RINGS {
-            held[ring].store(column.ring(ring));
         }
     }
 }
@@ -130,19 +173,9 @@ impl<const GROUP: usize> Step for Grouped<GROUP> {
     #[inline(always)]
     fn run_double<S: Simd>(self, simd: S, run: DoubleRun<u32>) {
         if 2 * S::LANES == RINGS {
-            return self.run_double_in_registers(simd, run);
+            self.run_double_in_registers(simd, run);
+        } else {
+            self.run_double_by_loads(simd, run);
         }
-        run.for_columns(
-            simd,
-            #[inline(always)]
-            |mut column, g, sums| {
-                self.weigh(
-                    simd,
-                    sums,
-                    #[inline(always)]
-                    |ring| column.step(simd, ring, g),
-                );
-            },
-        );
     }
 }

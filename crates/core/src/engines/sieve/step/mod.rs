@@ -20,5 +20,5 @@ mod wide;
 pub use column::bare_steps;
 pub use column::{Cellwise, RINGS};
 pub use grouped::Grouped;
-pub use run::{DoubleRun, Later, Run, Step};
+pub use run::{DoubleRun, LOOKAHEAD, Later, Run, Step};
 pub use wide::{Full, Wide};
