@@ -127,16 +127,6 @@ pub fn to_doubled_word<S: Simd>(simd: S, shifted: S::Floats) -> S::Words {
     shifted.to_bits() - simd.word((ROUNDER / 2.0).to_bits())
 }
 
-/// Whether every lane of `group` is done.
-#[inline(always)]
-pub fn all_done<S: Simd>(group: &[LaneTriangles<S>]) -> bool {
-    let mut squares = group[0].columns * group[0].columns;
-    for other in &group[1..] {
-        squares = squares.plus_product(other.columns, other.columns);
-    }
-    squares.all_zero()
-}
-
 /// Whether `|value| ≤ |divisor|/2` in the lanes where `live` is not zero.
 #[inline(always)]
 fn at_most_half<S: Simd>(simd: S, value: S::Floats, divisor: S::Floats, live: S::Floats) -> bool {

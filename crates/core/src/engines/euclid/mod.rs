@@ -3,4 +3,5 @@
 
 pub(crate) mod lanes;
 pub(crate) mod narrow;
+pub(crate) mod pending;
 pub(crate) mod plain;

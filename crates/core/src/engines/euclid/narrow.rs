@@ -1,6 +1,6 @@
 //! The sums over small trapezoids, in doubles alone. They spare the products of 64-bit words, which
 //! only some processors have at full speed. A single value knows which are small from its bounds, and a
-//! grid asks [`NarrowStep::is_exact`].
+//! grid asks [`is_exact`].
 //!
 //! With `h = E/2`, `s = S/2`, `z = Z/2` and `y = Y/2`, the formulas of [`Trapezoids`] regroup as
 //!
@@ -45,40 +45,70 @@ impl<S: Simd> SplitSum<S> {
     }
 }
 
+/// What the formulas need of a vector of trapezoids.
+#[derive(Clone, Copy)]
+pub struct Factors<S: Simd> {
+    pub m: S::Floats,
+    pub h: S::Floats,
+    pub s: S::Floats,
+    pub z: S::Floats,
+    /// This one and the rest depend only on the quotients, so mirror images share them.
+    pub k: S::Floats,
+    pub y: S::Floats,
+    pub big_p: S::Floats,
+    pub g: S::Floats,
+    /// `along_v·q`.
+    pub vq: S::Floats,
+}
+
+impl<S: Simd> Factors<S> {
+    #[inline(always)]
+    pub fn empty(simd: S) -> Self {
+        let [m, h, s, z, k, y, big_p, g, vq] = [simd.float(0.0); 9];
+        Self { m, h, s, z, k, y, big_p, g, vq }
+    }
+
+    #[inline(always)]
+    pub fn of(trapezoids: Trapezoids<S>) -> Self {
+        let Trapezoids { of, foot, height: h, sheared_p, sheared_along_u } = trapezoids;
+        let LaneTriangles {
+            room, p, q, twice_corner, along_u, along_v, columns: m, slope: k, ..
+        } = of;
+        let s = (room + foot).minus_product(q, h);
+        let z = twice_corner.plus_product(along_u, m).plus_product(along_v, h);
+        let y = (along_u * p).plus_product(sheared_along_u, sheared_p);
+        let (big_p, g) = (p + sheared_p, along_u + sheared_along_u);
+        Self { m, h, s, z, k, y, big_p, g, vq: along_v * q }
+    }
+}
+
 /// The outer products of a vector of trapezoids.
 #[derive(Clone, Copy)]
 pub struct NarrowStep<S: Simd> {
     products: [[S::Floats; 2]; 3],
     /// The sum of the squares of all numbers that could have been rounded. The outer products are
     /// scaled by `2^−35` in it, so that one comparison also keeps them below `2^87`.
-    squares: S::Floats,
+    pub squares: S::Floats,
 }
 
 impl<S: Simd> NarrowStep<S> {
     /// With `IS_PROVED`, a debug build holds each number to its bound.
     #[inline(always)]
-    pub fn new<const IS_PROVED: bool>(simd: S, trapezoids: Trapezoids<S>) -> Self {
-        let Trapezoids { of, foot, height: h, sheared_p, sheared_along_u } = trapezoids;
-        let LaneTriangles {
-            room, p, q, twice_corner, along_u, along_v, columns: m, slope: k, ..
-        } = of;
-        let (e, s) = (h + h, (room + foot).minus_product(q, h));
-        let z = twice_corner.plus_product(along_u, m).plus_product(along_v, h);
-        let y = (along_u * p).plus_product(sheared_along_u, sheared_p);
-        let (big_p, g) = (p + sheared_p, along_u + sheared_along_u);
+    pub fn new<const IS_PROVED: bool>(simd: S, factors: Factors<S>) -> Self {
+        let Factors { m, h, s, z, k, y, big_p, g, vq } = factors;
+        let e = h + h;
         let (w, six_s) = (simd.float(-1.0).plus_product(m, m), s * simd.float(6.0));
         let (wk, spread) = (w * k, simd.float(-2.0).plus_product(e, h));
 
         let (es, zs, zp, me, mwk) = (e * six_s, z * six_s, z * big_p, m * e, m * wk);
         let (slack, tilted) = (es.plus_product(wk, big_p), zs.minus_product(w, y));
-        let (by_height, by_slope) =
-            (tilted.minus_product(along_v * q, spread), zp.minus_product(s, g));
+        let (by_height, by_slope) = (tilted.minus_product(vq, spread), zp.minus_product(s, g));
         let outer = [me * by_height, mwk * by_slope];
         debug_assert!(
             !IS_PROVED || {
                 // The terms in size, in the lanes that are not done.
                 let sizes = es.abs() + (wk * big_p).abs();
-                let sizes = sizes.max(zs.abs() + (w * y).abs() + (along_v * q * spread).abs());
+                let sizes = sizes.max(zs.abs() + (w * y).abs() + (vq * spread).abs());
                 let sizes = sizes.max(zp.abs() + (s * g).abs());
                 let is_below = |size: S::Floats, bits: i32| {
                     (m.where_nonzero(size) - simd.float(2_f64.powi(bits))).all_negative()
@@ -97,15 +127,15 @@ impl<S: Simd> NarrowStep<S> {
             .plus_product(outer, simd.float(1.0 / (1_u128 << 70) as f64));
         Self { products: [[m, slack], [me, by_height], [mwk, by_slope]], squares }
     }
+}
 
-    /// Whether no number has been rounded, given that `6s`, `z`, `y`, `P`, `G` and `along_v·q` are
-    /// exact. Each other one comes from exact ones by one fused operation, and is a multiple of ½. So
-    /// it is exact if it came out below `2^52`. `M·E` needs no test, since `W = M² − 1` and
-    /// `E·h = E²/2` bound it.
-    #[inline(always)]
-    pub fn is_exact(self, simd: S) -> bool {
-        S::IS_FUSED && (self.squares - simd.float((1_u128 << 104) as f64)).all_negative()
-    }
+/// Whether steps whose [`NarrowStep::squares`] are at most these have rounded no number, given that
+/// `6s`, `z`, `y`, `P`, `G` and `along_v·q` are exact. Each other one comes from exact ones by one
+/// fused operation, and is a multiple of ½. So it is exact if it came out below `2^52`. `M·E` needs no
+/// test, since `W = M² − 1` and `E·h = E²/2` bound it.
+#[inline(always)]
+pub fn is_exact<S: Simd>(simd: S, squares: S::Floats) -> bool {
+    S::IS_FUSED && (squares - simd.float((1_u128 << 104) as f64)).all_negative()
 }
 
 /// `24·Σ r` and `48·Σ a·r` over at most [`MAX_TERMS`] vectors of trapezoids.

@@ -7,15 +7,16 @@
 
 use std::ops::Range;
 
-use crate::engines::euclid::lanes::{self, LaneTriangles, Trapezoids, all_done};
-use crate::engines::euclid::narrow::{MAX_TERMS, NarrowStep, NarrowSums};
+use arrayvec::ArrayVec;
+
+use crate::engines::euclid::lanes::{self, LaneTriangles};
+use crate::engines::euclid::narrow::{self, Factors, NarrowStep, NarrowSums};
+use crate::engines::euclid::pending::{BLOCK_VECTORS, Pending};
 use crate::engines::single::pairs::Route;
 use crate::math::simd::{Floats, MAX_LANES, ROUNDER, Simd, Words, dispatch};
 
-/// How many vectors are interleaved, to hide the latency of each step's division.
-const WAYS: usize = 2;
-/// The queue is padded to a multiple of this, which every back end's step through it divides.
-pub(super) const GROUP_LEN: usize = WAYS * MAX_LANES;
+/// The queue is padded to a multiple of this, which is whole vectors on every back end.
+pub(super) const GROUP_LEN: usize = MAX_LANES;
 pub(super) const QUEUE_LEN: usize = 256;
 /// If this bounds a triangle's slacks, its weights and `d·a²`, no number in a step passes `2^51`.
 pub(super) const MAX_EXTENT: u64 = 1 << 44;
@@ -33,6 +34,8 @@ pub(super) struct ShadowedSums {
     pub rounded: [f64; 2],
     pub magnitude: f64,
 }
+
+type Block<S> = ArrayVec<LaneTriangles<S>, BLOCK_VECTORS>;
 
 #[derive(Clone, Copy)]
 struct LaneTotals<S: Simd> {
@@ -66,12 +69,47 @@ fn load<S: Simd>(
 }
 
 impl<S: Simd> LaneTotals<S> {
-    /// Takes one step, into `narrow` if it is exact there.
     #[inline(always)]
-    fn cut(&mut self, simd: S, triangles: &mut LaneTriangles<S>, narrow: &mut NarrowSums<S>) {
-        let trapezoids = triangles.cut(simd);
-        let step = NarrowStep::new::<false>(simd, trapezoids);
-        if step.is_exact(simd) { narrow.add(step) } else { self.add(simd, trapezoids) }
+    fn new(simd: S) -> Self {
+        let zero = simd.float(0.0);
+        Self { low: [simd.word(0); 2], rounded: [zero; 2], magnitude: zero }
+    }
+
+    /// Takes each vector of `round` one step, into `after`. Returns those that are then not done.
+    #[inline(always)]
+    fn step(
+        &mut self,
+        simd: S,
+        before: &Block<S>,
+        mut round: Pending,
+        after: &mut Block<S>,
+    ) -> Pending {
+        let (mut narrow, mut squares) = (NarrowSums::new(simd), simd.float(0.0));
+        let (mut unsummed, mut live, mut count) = (round, Pending::NONE, 0);
+        after.clear();
+        while let Some(number) = round.pop() {
+            let mut triangles = before[number];
+            let step = NarrowStep::new::<false>(simd, Factors::of(triangles.cut(simd)));
+            if S::IS_FUSED {
+                squares = squares.max(step.squares);
+                narrow.add(step);
+            }
+            after.push(triangles);
+            live.add_if(!triangles.columns.all_zero(), count);
+            count += 1;
+        }
+        // A round is summed apart, so that its terms pass through fewer roundings.
+        let earlier = std::mem::replace(&mut self.rounded, [simd.float(0.0); 2]);
+        if narrow::is_exact(simd, squares) {
+            self.add_narrow(simd, narrow);
+        } else {
+            while let Some(number) = unsummed.pop() {
+                let mut triangles = before[number];
+                self.add_wide(simd, Factors::of(triangles.cut(simd)));
+            }
+        }
+        self.rounded = [earlier[0] + self.rounded[0], earlier[1] + self.rounded[1]];
+        live
     }
 
     #[inline(always)]
@@ -83,19 +121,10 @@ impl<S: Simd> LaneTotals<S> {
     }
 
     #[inline(always)]
-    fn add(&mut self, simd: S, trapezoids: Trapezoids<S>) {
-        let Trapezoids { of, foot, height, sheared_p, sheared_along_u } = trapezoids;
-        let LaneTriangles {
-            room, p, q, twice_corner, along_u, along_v, columns: m, slope: k, ..
-        } = of;
+    fn add_wide(&mut self, simd: S, factors: Factors<S>) {
+        let Factors { m, h, s, z, k, y, big_p, g, vq } = factors;
         // 1. The factors of the closed sums, all exact integers.
-        let (e, rooms) = (height + height, room + foot);
-        let s = (rooms + rooms).minus_product(q, e);
-        let z = twice_corner.plus_product(along_u, m);
-        let z = (z + z).plus_product(along_v, e);
-        let (kp, g, vq) = (k * (p + sheared_p), along_u + sheared_along_u, along_v * q);
-        let y = (along_u * p).plus_product(sheared_along_u, sheared_p);
-        let y = y + y;
+        let (e, s, z, y, kp) = (h + h, s + s, z + z, y + y, k * big_p);
 
         // 2. The sums in doubles, and in absolute values. The weight |z| + 1 covers both sums.
         let (w, es) = (simd.float(-1.0).plus_product(m, m), e * s * simd.float(3.0));
@@ -132,27 +161,22 @@ fn triangles_lanes<S: Simd>(
     d: f64,
     route: Route,
 ) -> ShadowedSums {
-    let zero = simd.float(0.0);
-    let mut totals =
-        LaneTotals::<S> { low: [simd.word(0); 2], rounded: [zero; 2], magnitude: zero };
-    for at in places.step_by(WAYS * S::LANES) {
-        let mut first = load(simd, from, at, d, route);
-        let mut second = load(simd, from, at + S::LANES, d, route);
-        // A group is summed apart, so that its terms pass through fewer roundings.
-        let before = std::mem::replace(&mut totals.rounded, [zero; 2]);
-        while !all_done(&[first, second]) {
-            let mut narrow = NarrowSums::new(simd);
-            for _ in 0..MAX_TERMS / WAYS {
-                totals.cut(simd, &mut first, &mut narrow);
-                totals.cut(simd, &mut second, &mut narrow);
-                if all_done(&[first, second]) {
-                    break;
-                }
-            }
-            totals.add_narrow(simd, narrow);
+    let mut totals = LaneTotals::new(simd);
+    let (mut block, mut next) = (&mut Block::new(), &mut Block::new());
+    for first in places.clone().step_by(BLOCK_VECTORS * S::LANES) {
+        let mut pending = Pending::NONE;
+        block.clear();
+        for number in 0..((places.end - first) / S::LANES).min(BLOCK_VECTORS) {
+            let triangles = load(simd, from, first + number * S::LANES, d, route);
+            block.push(triangles);
+            pending.add_if(!triangles.columns.all_zero(), number);
         }
-        totals.rounded = [before[0] + totals.rounded[0], before[1] + totals.rounded[1]];
+        while !pending.is_empty() {
+            pending = totals.step(simd, block, pending, next);
+            (block, next) = (next, block);
+        }
     }
+
     let (mut words, mut floats) = ([[0; MAX_LANES]; 2], [[0.0; MAX_LANES]; 3]);
     for which in 0..2 {
         totals.low[which].store(&mut words[which]);

@@ -71,6 +71,9 @@ struct LanePairs<S: Simd> {
     b: S::Floats,
     /// One in the lanes that hold a pair, and zero in the others.
     live: S::Floats,
+    /// Whether `6nN/a < 2^50` in every lane. No side of a box passes `N/a`, so its sum is then two
+    /// products of exact doubles.
+    has_short_factors: bool,
 }
 
 impl<S: Simd> LanePairs<S> {
@@ -111,18 +114,28 @@ impl<S: Simd> LanePairs<S> {
         [y0, y1]: [S::Floats; 2],
         (low, rounded): &mut (S::Words, S::Floats),
     ) {
-        let Self { simd, layer: LaneLayer { n, k, d, .. }, a, b, live } = self;
+        let Self { simd, layer: LaneLayer { n, k, d, .. }, a, b, live, has_short_factors } = self;
         let (p, q, one) = (a * simd.float(d), b * simd.float(d), simd.float(1.0));
         let (columns, rows) = (x1 - x0, y1 - y0);
         let count = columns * rows * live;
+        if count.all_zero() {
+            return;
+        }
         // The factors of an empty box may be out of range, and count for nothing.
         let (columns, rows) = (count.where_nonzero(columns), count.where_nonzero(rows));
         let (twice_x, twice_y) = (x0 + x1 + one, y0 + y1 + one);
         let across = simd.float(2.0 * n).minus_product(p, twice_x).minus_product(q, twice_y);
         let up = simd.float(2.0 * k).minus_product(q, twice_x).minus_product(p, twice_y);
-        let (across, up) = (count.where_nonzero(across * simd.float(3.0)), count.where_nonzero(up));
-
         let spread = simd.float(-2.0).plus_product(columns, columns).plus_product(rows, rows);
+        let across = across * simd.float(3.0);
+        if has_short_factors {
+            let factors = [across * columns, up * rows, p * count, q * spread];
+            *rounded = *rounded + (factors[0] * factors[1]).plus_product(factors[2], factors[3]);
+            let mean = to_word(simd, factors[0]) * to_word(simd, factors[1]);
+            *low = *low + mean + to_word(simd, factors[2]) * to_word(simd, factors[3]);
+            return;
+        }
+        let (across, up) = (count.where_nonzero(across), count.where_nonzero(up));
         *rounded = rounded.plus_product((across * up).plus_product(p * q, spread), count);
         let (columns, rows) = (to_word(simd, columns), to_word(simd, rows));
         let spread = columns * columns + rows * rows - simd.word(2);
@@ -149,12 +162,14 @@ fn cut_in_lanes<S: Simd>(
     let (zero, one) = (simd.float(0.0), simd.float(1.0));
     let (width, height) = (simd.float(layer.width), simd.float(layer.height));
     let (width_line, height_line) = ([layer.n, layer.width], [layer.k, layer.height]);
+    let least_short = simd.float(6.0 * layer.n * layer.width / (1_u64 << 50) as f64);
     let [mut once, mut twice] = [(simd.word(0), zero); 2];
     for at in (0..len).step_by(S::LANES) {
         let (a, b) = (simd.floats(&pairs.a[at..]), simd.floats(&pairs.b[at..]));
         let left = simd.float(pairs.len as f64 - at as f64) - simd.floats(&LANE_NUMBERS);
         let live = left.max(zero).where_nonzero(one);
-        let (lanes, over_a) = (LanePairs { simd, layer, a, b, live }, one / a);
+        let has_short_factors = (least_short - a).all_negative();
+        let (lanes, over_a) = (LanePairs { simd, layer, a, b, live, has_short_factors }, one / a);
         // 1. The square, or what lies above it and on its edges.
         let skipped = if square == Square::Inside {
             lanes.add_box([zero, a], [zero, a], &mut once);

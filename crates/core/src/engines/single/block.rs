@@ -1,13 +1,10 @@
-//! Takes a block of vectors of pairs through Euclid's algorithm. The vectors take each step in turn,
-//! which hides the wait for its division, and one that is done drops out.
+//! Takes a [block](crate::engines::euclid::pending) of vectors of pairs through Euclid's algorithm.
 
 use super::wide::wrapped_sums;
 use crate::engines::euclid::lanes::{LaneTriangles, Trapezoids};
-use crate::engines::euclid::narrow::{self, NarrowStep, NarrowSums};
+use crate::engines::euclid::narrow::{Factors, NarrowStep, NarrowSums};
+use crate::engines::euclid::pending::{BLOCK_VECTORS, Pending};
 use crate::math::simd::{Floats, Simd};
-
-/// The most vectors of pairs in a block, with their mirror images.
-pub(super) const BLOCK_VECTORS: usize = narrow::MAX_TERMS;
 
 /// A vector of triangles, and perhaps their *mirror images*.
 ///
@@ -51,7 +48,7 @@ impl<S: Simd> PairVector<S> {
     #[inline(always)]
     fn is_live<const MIRRORED: bool>(&self) -> bool {
         let (own, mirror) = (self.own.columns, self.mirror[2]);
-        !if MIRRORED { (own * own).plus_product(mirror, mirror) } else { own }.all_zero()
+        !if MIRRORED { own.abs() + mirror.abs() } else { own }.all_zero()
     }
 
     /// Whether every lane is within the `limits` of `bounds::narrow_limits`, on a back end with the
@@ -94,29 +91,6 @@ impl<S: Simd> StepTotals<S> {
     }
 }
 
-/// The vectors of a block that have steps left to take, by their numbers.
-struct Pending {
-    numbers: [u8; BLOCK_VECTORS],
-    len: usize,
-}
-
-impl Pending {
-    const NONE: Self = Self { numbers: [0; BLOCK_VECTORS], len: 0 };
-
-    /// With no branch, since the outcome cannot be foreseen.
-    #[inline(always)]
-    fn push_if(&mut self, is_wanted: bool, number: usize) {
-        self.numbers[self.len % BLOCK_VECTORS] = number as u8;
-        self.len += usize::from(is_wanted);
-    }
-
-    /// Empties the list, and returns how long it was. Its numbers stay until others replace them.
-    #[inline(always)]
-    fn restart(&mut self) -> usize {
-        std::mem::take(&mut self.len).min(BLOCK_VECTORS)
-    }
-}
-
 /// Takes the first `count` vectors one step, and if `to_the_end` on until they are done. With mirror
 /// images, `count` is at most half a block.
 #[inline(always)]
@@ -131,12 +105,12 @@ pub(super) fn walk<S: Simd, const MIRRORED: bool>(
     let (mut wide, mut narrow) = (Pending::NONE, Pending::NONE);
     for (number, vector) in block[..count].iter().enumerate() {
         let is_narrow = vector.is_narrow::<MIRRORED>(simd, narrow_limits);
-        wide.push_if(!is_narrow, number);
-        narrow.push_if(is_narrow, number);
+        wide.add_if(!is_narrow, number);
+        narrow.add_if(is_narrow, number);
     }
-    while wide.len > 0 {
-        for turn in 0..wide.restart() {
-            let number = usize::from(wide.numbers[turn]) % BLOCK_VECTORS;
+    while !wide.is_empty() {
+        let mut round = wide.take();
+        while let Some(number) = round.pop() {
             let vector = &mut block[number];
             totals.measure(vector.own);
             let [own, mirrored] = vector.cut::<MIRRORED>(simd);
@@ -146,24 +120,36 @@ pub(super) fn walk<S: Simd, const MIRRORED: bool>(
             }
             let goes_on = to_the_end & vector.is_live::<MIRRORED>();
             let is_narrow = vector.is_narrow::<MIRRORED>(simd, narrow_limits);
-            wide.push_if(goes_on & !is_narrow, number);
-            narrow.push_if(goes_on & is_narrow, number);
+            wide.add_if(goes_on & !is_narrow, number);
+            narrow.add_if(goes_on & is_narrow, number);
         }
     }
-    while S::IS_FUSED && narrow.len > 0 {
-        let mut sums = NarrowSums::new(simd);
-        for turn in 0..narrow.restart() {
-            let number = usize::from(narrow.numbers[turn]) % BLOCK_VECTORS;
+    while S::IS_FUSED && !narrow.is_empty() {
+        let (mut round, mut sums) = (narrow.take(), NarrowSums::new(simd));
+        // Each cut is summed during the next, so that the processor has two chains to overlap.
+        let mut held = [Factors::empty(simd); 2];
+        while let Some(number) = round.pop() {
             let vector = &mut block[number];
             totals.measure(vector.own);
             let [own, mirrored] = vector.cut::<MIRRORED>(simd);
-            sums.add(NarrowStep::new::<true>(simd, own));
-            if MIRRORED {
-                sums.add(NarrowStep::new::<true>(simd, mirrored));
-            }
-            narrow.push_if(to_the_end & vector.is_live::<MIRRORED>(), number);
+            add_narrow::<S, MIRRORED>(simd, &mut sums, held);
+            held = [Factors::of(own), Factors::of(mirrored)];
+            narrow.add_if(to_the_end & vector.is_live::<MIRRORED>(), number);
         }
+        add_narrow::<S, MIRRORED>(simd, &mut sums, held);
         totals.add(sums.wrapped(simd));
     }
     totals
+}
+
+#[inline(always)]
+fn add_narrow<S: Simd, const MIRRORED: bool>(
+    simd: S,
+    sums: &mut NarrowSums<S>,
+    [own, Factors { m, h, s, z, .. }]: [Factors<S>; 2],
+) {
+    sums.add(NarrowStep::new::<true>(simd, own));
+    if MIRRORED {
+        sums.add(NarrowStep::new::<true>(simd, Factors { m, h, s, z, ..own }));
+    }
 }

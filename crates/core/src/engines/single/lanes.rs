@@ -6,10 +6,11 @@
 
 use std::ops::Range;
 
-use super::block::{BLOCK_VECTORS, PairVector, StepTotals, walk};
+use super::block::{PairVector, StepTotals, walk};
 use super::bounds;
 use super::pairs::{PairRow, Route};
 use crate::engines::euclid::lanes::LaneTriangles;
+use crate::engines::euclid::pending::BLOCK_VECTORS;
 use crate::math::simd::{Floats, LANE_NUMBERS, MAX_LANES, Simd, Words, dispatch};
 
 const INVERSE_OF_THREE: u64 = 0xaaaa_aaaa_aaaa_aaab;
