@@ -1,8 +1,8 @@
 //! The staircase's limit, time and memory.
 
 use super::atoms::Atom;
+use super::operators::leaf_len;
 use super::region::{IndexBox, Interval, Region};
-use super::schedule::leaf_len;
 use crate::base::error::{Error, Result};
 use crate::engines::job::Job;
 use crate::engines::sieve::ALIGNMENT;

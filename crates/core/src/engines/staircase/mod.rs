@@ -9,6 +9,7 @@ mod engine;
 mod expansion;
 #[cfg(test)]
 mod faults;
+mod leaf;
 mod moments;
 mod numerators;
 mod operators;

@@ -9,6 +9,7 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 use super::atoms::{Atom, Family, PairSum};
+use super::leaf::{AlikePairs, Rows};
 use super::region::{IndexBox, Interval, Region};
 use super::tree::Denominators;
 use crate::math::poly::{Algebra, Comb, CombQuotient, Poly, ProductSum, Scattered};
@@ -80,15 +81,17 @@ impl Denominators<'_> {
             let clusters = self.algebra.clusters(sum.atom_pairs(), exponents);
             parts.extend(clusters.into_iter().map(|cluster| (owner, cluster)));
         }
+        let row = |i: usize| {
+            let partners = region.partners(i);
+            (i, partners.start.max(j.first)..partners.end.min(j.last + 1))
+        };
+        let rows: Vec<_> = i.indices().map(row).filter(|row| !row.1.is_empty()).collect();
         let expansions = parts.into_par_iter().map(|(owner, (exponents, mut pairs))| {
             pairs.sort_by_key(shifts);
             let [r, s] = sums[owner].powers();
-            let row = |i: usize| {
-                let partners = region.partners(i);
-                let columns = partners.start.max(j.first)..partners.end.min(j.last + 1);
-                CombQuotient { combs: self.row_combs(&pairs, i, columns), step: i, power: r }
-            };
-            let series = self.algebra.sum_of_quotients(exponents, i.indices().map(row).collect());
+            let groups = pairs.chunk_by(|left, right| shifts(left) == shifts(right));
+            let series =
+                self.leaf_series(&rows, &Vec::from_iter(groups.map(AlikePairs)), exponents);
             Expansion {
                 owner,
                 series,
@@ -98,17 +101,31 @@ impl Denominators<'_> {
         self.multiplied(expansions.collect(), vec![Vec::new(); sums.len()])
     }
 
-    /// `Σ U_i·V_j` over the `j` of `columns`, without the denominator of `U_i`. Pairs of atoms with
-    /// the same shifts, which must be neighbours, share their combs.
-    fn row_combs(&self, pairs: &[[Atom; 2]], i: usize, columns: Range<usize>) -> Vec<Comb> {
-        let comb = |alike: &[[Atom; 2]], j: usize| {
-            let weight = alike.iter().map(|[u, v]| u.weight(i) * v.weight(j)).sum();
-            let [u, v] = alike[0];
-            let exponent = u.exponent(i).saturating_add(v.exponent(j));
-            Comb::new(self.algebra.field(), weight, exponent, j, v.power as usize)
+    /// `Σ U_i·V_j` over `rows`, in integers where those are proved to hold it, and else comb by comb.
+    fn leaf_series(&self, rows: &Rows, groups: &[AlikePairs], exponents: Range<usize>) -> Poly {
+        let (job, algebra, Range { start, end }) = (self.job, self.algebra, exponents.clone());
+        // The spare bit covers the rounding of the bound.
+        let bound: f64 = groups.iter().map(|pairs| pairs.bound(rows, end)).sum();
+        if bound < (1_u64 << 62 >> job.tuning.lost_bits.min(62)) as f64 {
+            return algebra.of_integers(exponents, |sum| {
+                groups.iter().for_each(|pairs| pairs.add_series(job.isa, rows, start, sum));
+            });
+        }
+        let quotient = |(i, columns): &(usize, Range<usize>)| {
+            let comb = |pairs: AlikePairs, j: usize| {
+                let [u, v] = pairs.0[0];
+                let exponent = u.exponent(*i).saturating_add(v.exponent(j));
+                Comb::new(algebra.field(), pairs.weight(*i, j), exponent, j, v.power as usize)
+            };
+            let combs =
+                groups.iter().flat_map(|&pairs| columns.clone().map(move |j| comb(pairs, j)));
+            CombQuotient {
+                combs: combs.collect(),
+                step: *i,
+                power: groups[0].0[0][0].power as usize,
+            }
         };
-        let groups = pairs.chunk_by(|left, right| shifts(left) == shifts(right));
-        groups.flat_map(|alike| columns.clone().map(move |j| comb(alike, j))).collect()
+        algebra.sum_of_quotients(exponents, rows.iter().map(quotient).collect())
     }
 
     /// Adds each series times its denominator to the numerator that it is a part of.

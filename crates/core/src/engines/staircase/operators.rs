@@ -4,13 +4,18 @@ use super::atoms::{Atom, Family, PairSum};
 use super::budget::{MAX_N, operator_bytes};
 use super::cross::Traversal;
 use super::region::Region;
-use super::schedule::leaf_len;
 use super::totals::{self, confirm};
 use super::tree::Denominators;
 use crate::base::error::{Error, Result};
 use crate::base::number::U256;
 use crate::engines::job::{Job, Request};
 use crate::math::poly::{Algebra, Crt, Field, PRIMES, Poly};
+
+/// The longest side of a leaf. It is half the schedule's, since a caller's leaves may have to go comb
+/// by comb.
+pub(super) fn leaf_len(k: usize) -> usize {
+    (k / 4).clamp(1, 64)
+}
 
 /// The coefficients up to `degree` of one sum over `region`.
 pub fn exact(

@@ -27,7 +27,7 @@ const ROOT_SHARE: f64 = 1.0 - WEDGE_SHARE - TRIANGLE_SHARE;
 
 /// A leaf's time for each coefficient grows with its side. Past this side, one more level of the
 /// recursion is cheaper.
-const LONGEST_LEAF: usize = 64;
+const LONGEST_LEAF: usize = 128;
 
 /// The longest side of a leaf, for indices up to `k`.
 pub(super) fn leaf_len(k: usize) -> usize {

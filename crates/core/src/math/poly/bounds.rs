@@ -197,6 +197,18 @@ fn the_most_quotients_add_up_exactly() {
 }
 
 #[test]
+fn integers_reduce_on_both_sides_of_the_short_conversion() {
+    for Passes { isa, field } in all_passes() {
+        for edge in [1 << 50, -1 << 50, 1 << 51, 1 << 62, -1 << 62] {
+            for integer in edge - 1..=edge {
+                let poly = Algebra::new(isa, field, 9).of_integers(0..9, |sum| sum.fill(integer));
+                assert_within(field, &poly.coefficients, 0.5, |_| integer.into());
+            }
+        }
+    }
+}
+
+#[test]
 fn scalars_reduce_at_their_limits() {
     let mut random = Rng::with_seed(36);
     for field in PRIMES.map(Field::new) {

@@ -81,6 +81,17 @@ impl Algebra {
         sum
     }
 
+    /// The polynomial whose coefficients `add` adds to zeros.
+    pub fn of_integers(&self, exponents: Range<usize>, add: impl FnOnce(&mut [i64])) -> Poly {
+        let Passes { isa, field } = self.ntt.passes;
+        let mut poly = self.zeros(exponents.start, exponents.end);
+        add(bytemuck::cast_slice_mut(&mut poly.coefficients));
+        for_chunks(&mut poly.coefficients, |_, cells| {
+            to_elements(isa, field, bytemuck::cast_slice_mut(cells))
+        });
+        poly
+    }
+
     /// The sum of `quotients`, none of which starts below `exponents`.
     pub fn sum_of_quotients(&self, exponents: Range<usize>, quotients: Vec<CombQuotient>) -> Poly {
         debug_assert!(quotients.len() <= MAX_QUOTIENTS);
@@ -99,10 +110,18 @@ impl Algebra {
 }
 
 dispatch!(fn to_elements = to_elements_lanes(field: Field, cells: &mut [i64]));
-/// Replaces sums of residues by the bits of their field elements.
+/// Replaces integers by the bits of their field elements.
 #[inline(always)]
 fn to_elements_lanes<S: Simd>(_: S, field: Field, cells: &mut [i64]) {
     let (prime, reciprocal) = (field.prime as i64, 1.0 / field.prime as f64);
+    // Small integers convert by their bits, which every back end does in vectors.
+    if cells.iter().fold(0, |all, cell| all | cell.wrapping_add(1 << 50)) >> 51 == 0 {
+        for cell in cells {
+            let double = f64::from_bits(ROUNDER.to_bits().wrapping_add_signed(*cell)) - ROUNDER;
+            *cell = field.reduce(double).to_bits() as i64;
+        }
+        return;
+    }
     for cell in cells {
         let quotient =
             (*cell as f64 * reciprocal + ROUNDER).to_bits().wrapping_sub(ROUNDER.to_bits());
