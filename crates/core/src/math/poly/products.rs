@@ -9,6 +9,7 @@ use rayon::prelude::*;
 use super::blocks::block_len;
 use super::elementwise::SERIAL_LEN;
 use super::shifted::{Algebra, LONGEST_PRODUCT, Poly, Scattered};
+use crate::math::buffer::Buffer;
 
 /// Entries left between spectra, so that their equal indices fall in different sets of the caches.
 const PADDING: usize = 72;
@@ -216,7 +217,8 @@ impl Algebra {
         // 4. Recover only the coefficients that are wanted.
         let recovered = |(batch, residues): (&ProductBatch, &Vec<&mut [f64]>)| {
             let Range { start, end } = batch.exponents;
-            let mut poly = self.zeros(start, end.min(sums[batch.sum].end));
+            let coefficients = Buffer::zeroed(end.min(sums[batch.sum].end) - start);
+            let mut poly = Poly { shift: start, coefficients };
             let rows: Vec<_> = residues.iter().flat_map(|residue| residue.chunks(len)).collect();
             self.blocks.interpolate(&mut poly.coefficients, &rows, self.ntt.normaliser(len));
             poly

@@ -27,6 +27,10 @@ impl<F: Floats> Tandem<F> {
         Self(self.0.mul_mod(other.0, m), self.1.mul_mod(other.1, m))
     }
     #[inline(always)]
+    fn mul_mod_fixed(self, other: Self, m: LanePrime<F>) -> Self {
+        Self(self.0.mul_mod_fixed(other.0, m), self.1.mul_mod_fixed(other.1, m))
+    }
+    #[inline(always)]
     pub fn store(self, to: &mut [f64], [first, second]: [usize; 2]) {
         self.0.store(&mut to[first..]);
         self.1.store(&mut to[second..]);
@@ -91,13 +95,14 @@ pub(super) fn four_point<F: Floats, const DIRECTION: bool>(
     m: LanePrime<F>,
 ) -> [Tandem<F>; 4] {
     if DIRECTION == FORWARD {
-        let (d, c, a) = (d.mul_mod(w, m), c.mul_mod(w, m), a.reduce(m));
-        let (b, d) = ((b + d).mul_mod(left, m), (b - d).mul_mod(right, m));
+        let (d, c, a) = (d.mul_mod_fixed(w, m), c.mul_mod_fixed(w, m), a.reduce(m));
+        let (b, d) = ((b + d).mul_mod_fixed(left, m), (b - d).mul_mod_fixed(right, m));
         [a + c + b, a + c - b, a - c + d, a - c - d]
     } else {
-        let (b, d, a, c) = ((a - b).mul_mod(left, m), (c - d).mul_mod(right, m), a + b, c + d);
-        let (third, first) = ((a - c).mul_mod(w, m), (a + c).reduce(m));
-        let fourth = (b - d).mul_mod(w, m);
+        let (b, d, a, c) =
+            ((a - b).mul_mod_fixed(left, m), (c - d).mul_mod_fixed(right, m), a + b, c + d);
+        let (third, first) = ((a - c).mul_mod_fixed(w, m), (a + c).reduce(m));
+        let fourth = (b - d).mul_mod_fixed(w, m);
         [first, (b + d).reduce(m), third, fourth]
     }
 }

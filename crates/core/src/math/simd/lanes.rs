@@ -127,6 +127,13 @@ pub trait Floats:
     /// rounding errors of `2^-53` each, which is less than `1/(4p)` together. Fused multiply-adds
     /// then give `x − quotient·p` with no rounding at all.
     fn mul_mod(self, other: Self, modulus: LanePrime<Self>) -> Self;
+
+    /// [`Self::mul_mod`] for a factor that stays the same throughout a loop. A back end may estimate
+    /// the quotient from `factor/p`, which has the same two roundings and does not wait for the product.
+    #[inline(always)]
+    fn mul_mod_fixed(self, factor: Self, modulus: LanePrime<Self>) -> Self {
+        self.mul_mod(factor, modulus)
+    }
 }
 
 /// `LANES` words of 64 bits, with wrapping arithmetic.
@@ -193,6 +200,13 @@ macro_rules! fused_modular_arithmetic {
         fn mul_mod(self, other: Self, m: LanePrime<Self>) -> Self {
             let high = self * other;
             high.reduce(m) + Self(unsafe { $mul_sub(self.0, other.0, high.0) })
+        }
+        #[inline(always)]
+        fn mul_mod_fixed(self, factor: Self, m: LanePrime<Self>) -> Self {
+            let quotient = m.rounder.plus_product(self, factor * m.reciprocal) - m.rounder;
+            let high = self * factor;
+            high.minus_product(quotient, m.prime)
+                + Self(unsafe { $mul_sub(self.0, factor.0, high.0) })
         }
     };
 }

@@ -43,6 +43,13 @@ fn check_integers<S: Simd>(simd: S, random: &mut Rng) {
     assert_words::<S>(x.pairs(), |lane| a[lane]);
     assert_words::<S>(x.low(), |lane| half(0, lane, 0).into());
     assert_words::<S>(x.high(), |lane| half(0, lane, 1).into());
+    let entries: [u32; 4 * MAX_LANES] = from_fn(|_| random_half(random));
+    for skipped in 0..4 {
+        let near = [simd.halves(&entries), simd.halves(&entries[4..])];
+        let mut lanes = [0; 2 * MAX_LANES];
+        simd.halves_near(near, &entries, skipped).store(&mut lanes);
+        assert_eq!(lanes[..2 * S::LANES], entries[skipped..][..2 * S::LANES]);
+    }
     let factor = random_half(random) >> 1;
     for (which, found) in x.times_minus(factor, y).into_iter().enumerate() {
         let signed = |of: usize, lane: usize| i64::from(half(of, lane, which) as i32);
