@@ -63,10 +63,40 @@ const ROW_ROOM: usize = 256;
 /// A power of two above every [`Row`]'s length. Indexing modulo it spares a check of the bounds.
 const REACH: usize = (GATHERED + ROW_ROOM).next_power_of_two();
 
+/// A number below `10^8` with its digits, which have no leading zeros.
+///
+/// The leading digits of a table's `n` and of its terms seldom change from one row to the next.
+/// Keeping them spares their conversion, and the rest of the row the wait for their number.
+#[derive(Clone, Copy)]
+struct Leading {
+    value: u64,
+    digits: [u8; 8],
+    len: usize,
+}
+
+impl Leading {
+    #[inline(always)]
+    fn of(value: u64) -> Self {
+        let digits = u64::from_le_bytes(eight_digits(value));
+        let zeros = (digits & 0x0f0f_0f0f_0f0f_0f0f | 1 << 56).trailing_zeros() / 8;
+        Self { value, digits: (digits >> (8 * zeros)).to_le_bytes(), len: 8 - zeros as usize }
+    }
+
+    #[inline(always)]
+    fn set(&mut self, value: u64) -> Self {
+        if value != self.value {
+            *self = Self::of(value);
+        }
+        *self
+    }
+}
+
 /// A cursor at which one row is written.
 pub(super) struct Row<'a> {
     room: &'a mut [u8; REACH + ROW_ROOM],
     len: usize,
+    of_index: Leading,
+    of_number: Leading,
 }
 
 /// Appends what `write` makes of each of `items`. A vector's own length would be stored and loaded
@@ -77,7 +107,8 @@ pub(super) fn write_each<T>(
     items: impl Iterator<Item = T>,
     write: impl Fn(&mut Row, T),
 ) {
-    let mut row = Row { room: &mut [0; REACH + ROW_ROOM], len: 0 };
+    let (room, zero) = (&mut [0; REACH + ROW_ROOM], Leading::of(0));
+    let mut row = Row { room, len: 0, of_index: zero, of_number: zero };
     for item in items {
         if row.len >= GATHERED {
             text.extend_from_slice(&row.room[..std::mem::take(&mut row.len)]);
@@ -95,13 +126,10 @@ impl Row<'_> {
         self
     }
 
-    /// A number below `10^8`, without its leading zeros.
     #[inline(always)]
-    fn leading(&mut self, value: u64) -> &mut Self {
-        let digits = u64::from_le_bytes(eight_digits(value));
-        let zeros = (digits & 0x0f0f_0f0f_0f0f_0f0f | 1 << 56).trailing_zeros() / 8;
+    fn leading(&mut self, Leading { digits, len, .. }: Leading) -> &mut Self {
         // A copy of fixed length is far cheaper than one of just the right length.
-        self.text(&(digits >> (8 * zeros)).to_le_bytes()).len -= zeros as usize;
+        self.text(&digits).len -= digits.len() - len;
         self
     }
 
@@ -121,12 +149,23 @@ impl Row<'_> {
     #[inline(always)]
     pub fn word(&mut self, value: u64) -> &mut Self {
         match value {
-            0..TEN_TO_8 => self.leading(value),
+            0..TEN_TO_8 => self.leading(Leading::of(value)),
             TEN_TO_8..TEN_TO_16 => {
-                self.leading(value / TEN_TO_8).text(&eight_digits(value % TEN_TO_8))
+                let leading = self.of_number.set(value / TEN_TO_8);
+                self.leading(leading).text(&eight_digits(value % TEN_TO_8))
             }
-            _ => self.leading(value / TEN_TO_16).sixteen(value % TEN_TO_16),
+            _ => self.leading(Leading::of(value / TEN_TO_16)).sixteen(value % TEN_TO_16),
         }
+    }
+
+    /// [`Self::word`] for a number that counts the rows.
+    #[inline(always)]
+    pub fn index(&mut self, value: u64) -> &mut Self {
+        if !(10_000..10_000 * TEN_TO_8).contains(&value) {
+            return self.word(value);
+        }
+        let leading = self.of_index.set(value / 10_000);
+        self.leading(leading).text(&FOUR_DIGITS[(value % 10_000) as usize])
     }
 
     #[inline(always)]
@@ -138,7 +177,7 @@ impl Row<'_> {
                 self.word(high).sixteen(low)
             }
             _ => {
-                self.len = Row { room: self.room, len: self.len }.wide(value);
+                self.len = Row { room: self.room, ..*self }.wide(value);
                 self
             }
         }
@@ -171,6 +210,18 @@ impl Row<'_> {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn kept_leading_digits_follow_the_rows() {
+        let starts = (0..19).map(|exponent| 10_u64.pow(exponent).saturating_sub(10_500));
+        for rows in starts.map(|start| start..start + 21_000) {
+            let (mut text, term) =
+                (Vec::new(), |n| U256::from(n) * U256::from(10_u128.pow(20) / 7));
+            write_each(&mut text, rows.clone(), |row, n| _ = row.index(n).number(term(n)));
+            let expected = rows.flat_map(|n| format!("{n}{}", term(n)).into_bytes());
+            assert!(expected.eq(text));
+        }
+    }
 
     #[test]
     fn digits_match_the_standard_formatter() {

@@ -51,13 +51,13 @@ impl Format {
         let mut rows = (first_n..).zip(values);
         match self {
             Format::Bfile => write_each(text, rows, |row, (n, value)| {
-                row.word(n).text(b" ").number(value).text(b"\n");
+                row.index(n).text(b" ").number(value).text(b"\n");
             }),
             Format::Csv => write_each(text, rows, |row, (n, value)| {
-                row.word(n).text(b",").number(value).text(b"\n");
+                row.index(n).text(b",").number(value).text(b"\n");
             }),
             Format::Jsonl => write_each(text, rows, |row, (n, value)| {
-                row.text(b"{\"n\":").word(n).text(b",\"value\":\"").number(value).text(b"\"}\n");
+                row.text(b"{\"n\":").index(n).text(b",\"value\":\"").number(value).text(b"\"}\n");
             }),
             Format::Plain => write_each(text, rows, |row, (_, value)| {
                 row.number(value).text(b"\n");
@@ -76,7 +76,7 @@ pub fn kernels_header(has_primitive: bool) -> &'static str {
 
 pub fn write_kernels(text: &mut Vec<u8>, kernels: &[Kernel], has_primitive: bool) {
     write_each(text, kernels.iter(), |row, kernel @ &Kernel { m, h, c, x, y, .. }| {
-        row.word(m).text(b",").word(h).text(b",").number(U256::from(c)).text(b",");
+        row.index(m).text(b",").word(h).text(b",").number(U256::from(c)).text(b",");
         row.word(x).text(b",").number(U256::from(y));
         if has_primitive {
             row.text(b",").word(kernel.h_star()).text(b",").number(U256::from(kernel.c_star()));
@@ -87,7 +87,7 @@ pub fn write_kernels(text: &mut Vec<u8>, kernels: &[Kernel], has_primitive: bool
 
 pub fn write_remainders(text: &mut Vec<u8>, rows: &[(u64, f64)]) {
     write_each(text, rows.iter(), |row, &(n, remainder)| {
-        row.word(n).text(b",").double(remainder).text(b"\n");
+        row.index(n).text(b",").double(remainder).text(b"\n");
     });
 }
 
