@@ -16,7 +16,8 @@ fn bank_cost(index: u64, width: Width, range: &Range<u64>) -> f64 {
         Width::Huge => 30.0,
     };
     let begins = (ALIGNMENT * index).pow(2).clamp(range.start, range.end);
-    (steps + 7.0 / index.max(1) as f64) * (range.end - begins) as f64
+    // The first two banks have no patches, but build a `G` for each ring.
+    (steps + if index < 2 { 3.0 } else { 7.0 / index as f64 }) * (range.end - begins) as f64
 }
 
 /// Cuts `costs` into consecutive ranges that have the given shares of the total.

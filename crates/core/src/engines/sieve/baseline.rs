@@ -6,8 +6,6 @@
 //! Nothing here is approximate: how alike the cells of a gcd class are decides only how long the
 //! cells stay small.
 
-use rayon::prelude::*;
-
 use super::cells::{Cell, peak};
 use super::laws::Moments;
 use crate::engines::threads::chunk_len;
@@ -104,43 +102,55 @@ fn raise_in_lanes<S: Simd>(_: S, baseline: &mut Baseline, position: u64, ring: &
 /// The smallest `d` have most of the multiples. Their sum has this period, and is tabulated.
 const WHEEL: usize = 5040;
 
-/// Adds the baselines' part of `V[m]` to `totals[m − start]`.
-pub(super) fn add_to_totals<'a>(
-    baselines: impl Iterator<Item = &'a Baseline>,
-    start: u64,
-    totals: &mut [u128],
-) {
-    let mut weights: Vec<i128> = Vec::new();
-    for baseline in baselines {
-        let y = baseline.y();
-        weights.resize(weights.len().max(y + 1), 0);
-        for &(d, term) in &baseline.0 {
-            weights[d] = weights[d].wrapping_add(term.wrapping_mul(y as i128));
-        }
-    }
-    let weights = weights.into_iter().enumerate().filter(|&(_, weight)| weight != 0);
-    let (on_wheel, others): (Vec<_>, Vec<_>) = weights.partition(|&(d, _)| WHEEL.is_multiple_of(d));
-    let Some(&(largest, _)) = others.last().max(on_wheel.last()) else { return };
-    let sieve = |weights: &[(usize, i128)], first: u64, totals: &mut [u128]| {
-        for &(d, weight) in weights {
-            let mut at = (first.next_multiple_of(d as u64) - first) as usize;
-            while let Some(total) = totals.get_mut(at) {
-                *total = total.wrapping_add_signed(weight);
-                at += d;
+/// The part of `V` that some baselines hold: for each `d`, a weight at its multiples.
+pub(super) struct BaselineSum {
+    /// The part of the divisors of [`WHEEL`], for one period.
+    wheel: Vec<u128>,
+    others: Vec<(usize, i128)>,
+}
+
+impl BaselineSum {
+    /// For chunks that start at `m = start`, or whole periods later.
+    pub fn new<'a>(baselines: impl Iterator<Item = &'a Baseline>, start: u64) -> Self {
+        let mut weights: Vec<i128> = Vec::new();
+        for baseline in baselines {
+            let y = baseline.y();
+            weights.resize(weights.len().max(y + 1), 0);
+            for &(d, term) in &baseline.0 {
+                weights[d] = weights[d].wrapping_add(term.wrapping_mul(y as i128));
             }
         }
-    };
-    let mut wheel = vec![0; WHEEL.min(totals.len())];
-    sieve(&on_wheel, start, &mut wheel);
-    // A chunk pays a division for each d.
-    let len =
-        chunk_len(totals.len(), (4 * largest).clamp(1 << 13, 1 << 17)).next_multiple_of(WHEEL);
-    totals.par_chunks_mut(len).enumerate().for_each(|(index, totals)| {
+        let mut wheel = vec![0; if weights.is_empty() { 0 } else { WHEEL }];
+        let weights = weights.into_iter().enumerate().filter(|&(_, weight)| weight != 0);
+        let (on_wheel, others): (Vec<_>, Vec<_>) =
+            weights.partition(|&(d, _)| WHEEL.is_multiple_of(d));
+        sieve(&on_wheel, start, &mut wheel);
+        Self { wheel, others }
+    }
+
+    /// The length of the chunks of a window. Each pays a division for each `d`.
+    pub fn chunk_len(&self, window_len: usize) -> usize {
+        let largest = self.others.last().map_or(0, |&(d, _)| d);
+        chunk_len(window_len, (4 * largest).clamp(1 << 13, 1 << 17)).next_multiple_of(WHEEL)
+    }
+
+    /// Adds to the totals of the chunk from `m = first` on.
+    pub fn add_to(&self, first: u64, totals: &mut [u128]) {
         for turn in totals.chunks_mut(WHEEL) {
             turn.iter_mut()
-                .zip(&wheel)
+                .zip(&self.wheel)
                 .for_each(|(total, &part)| *total = total.wrapping_add(part));
         }
-        sieve(&others, start + (index * len) as u64, totals);
-    });
+        sieve(&self.others, first, totals);
+    }
+}
+
+fn sieve(weights: &[(usize, i128)], first: u64, totals: &mut [u128]) {
+    for &(d, weight) in weights {
+        let mut at = (first.next_multiple_of(d as u64) - first) as usize;
+        while let Some(total) = totals.get_mut(at) {
+            *total = total.wrapping_add_signed(weight);
+            at += d;
+        }
+    }
 }

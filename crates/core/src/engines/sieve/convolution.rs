@@ -126,8 +126,8 @@ impl Convolution {
                 begin_transform(job, &self.fft, weights, operand, Split::lend(&mut residue), block);
                 residue
             };
-            let (a, b, mut sum) =
-                (begun(a, left), b.map(|b| begun(b, right)), sum.chunk(factor, n));
+            let (a, b) = rayon::join(|| begun(a, left), || b.map(|b| begun(b, right)));
+            let mut sum = sum.chunk(factor, n);
             self.fft.multiply(a, b, sum.lend(), block, self.count > 0);
             each_factor(sum.im)?;
         }

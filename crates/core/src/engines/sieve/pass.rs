@@ -24,6 +24,15 @@ use crate::math::simd::Simd;
 /// The first columns of one row, in each ring.
 pub(super) type FirstColumns<T> = [[T; LOOKAHEAD]; RINGS];
 
+/// By value, so that the compiler need not fear that the two overlap.
+#[inline(always)]
+pub(super) fn added<T: Cell>(mut cells: [T; LOOKAHEAD], others: [T; LOOKAHEAD]) -> [T; LOOKAHEAD] {
+    for (cell, other) in cells.iter_mut().zip(&others) {
+        *cell = cell.plus(*other);
+    }
+    cells
+}
+
 /// A bank's work on the `m` of `range`. Entry 0 of `g` and of `sums` is that of `range.start`.
 pub(super) struct Pass<'a, T> {
     pub rings: &'a mut [T],
@@ -122,23 +131,18 @@ impl<T: Cell> Pass<'_, T> {
         patch.pass_on::<S, T>(self.period, &mut Cellwise::new(self.rings, pitch), sums);
     }
 
-    /// Computes the lookahead of the upper row that starts at `at`.
+    /// One ring's lookahead, for the upper row that starts at `at`.
     #[inline(always)]
-    pub fn look_ahead(&self, at: usize, lookahead: &mut FirstColumns<T>) {
-        let (pitch, g) = (self.pitch(), &self.g[at..][..LOOKAHEAD]);
-        for (ring, cells) in lookahead.iter_mut().enumerate() {
-            let read = &self.rings[ring * pitch + RINGS - 1 - ring..][..LOOKAHEAD];
-            *cells = std::array::from_fn(|column| read[column].plus(g[column]));
-        }
+    pub fn lookahead(&self, at: usize, ring: usize) -> [T; LOOKAHEAD] {
+        let read = &self.rings[ring * self.pitch() + RINGS - 1 - ring..];
+        added(read.as_chunks().0[0], self.g[at..].as_chunks().0[0])
     }
 
-    /// Calls `update` with the cells after each ring's end, and with that ring's number.
+    /// The cells after a ring's end.
     #[inline(always)]
-    pub fn past_the_ends(&mut self, update: impl Fn(&mut [T; LOOKAHEAD], usize)) {
-        let pitch = self.pitch();
-        for ring in 0..RINGS {
-            update(&mut self.rings[ring * pitch + self.period..].as_chunks_mut().0[0], ring);
-        }
+    pub fn past_the_end(&mut self, ring: usize) -> &mut [T; LOOKAHEAD] {
+        let start = ring * self.pitch() + self.period;
+        &mut self.rings[start..].as_chunks_mut().0[0]
     }
 
     /// Copies out the first 16 columns of each ring.

@@ -7,15 +7,14 @@ use rayon::prelude::*;
 
 use super::balance::tasks;
 use super::bank::{ALIGNMENT, Bank, Verdict};
-use super::baseline;
+use super::baseline::BaselineSum;
 use super::laws::InputSums;
-use super::totals::Totals;
+use super::totals::{Totals, sort_halves};
 use super::width::Width;
 use super::worker::{WindowWork, Worker};
 use crate::base::error::{Error, Result};
 use crate::base::ranges::chunks;
 use crate::engines::job::Job;
-use crate::math::arith::wrapping_sum;
 
 /// The state of a range of banks: all that the sum needs to go on from `position`.
 pub struct Strides {
@@ -116,9 +115,9 @@ impl Strides {
         is_careful: bool,
     ) -> Verdict {
         let (len, before) = ((window.end - window.start) as usize, self.v_total());
-        values.clear();
-        values.reserve_exact(len);
-        values.par_extend(rayon::iter::repeat_n(0, len));
+        values.truncate(len);
+        values.reserve_exact(len - values.len());
+        values.par_extend(rayon::iter::repeat_n(0, len - values.len()));
         let mut halves = std::mem::take(&mut self.halves);
         if halves.len() < len {
             halves = vec![0; len];
@@ -127,13 +126,20 @@ impl Strides {
         let work = WindowWork { job, window, input_sums, totals: &totals };
         let verdict = if is_careful { self.carefully(work) } else { self.fast(work) };
         totals.finish();
+        // One pass completes the totals and adds them up, since each pass wakes every thread. The
+        // second try has stepped the baselines too.
+        let banks = self.banks.iter().filter(|_| !is_careful);
+        let baselines = BaselineSum::new(banks.flat_map(|bank| &bank.baselines), window.start);
+        let chunk_len = baselines.chunk_len(len);
+        let chunks = values.par_chunks_mut(chunk_len).zip(halves[..len].par_chunks_mut(chunk_len));
+        let sums = chunks.enumerate().map(|(index, (totals, halves))| {
+            sort_halves(job, totals, halves);
+            baselines.add_to(window.start + (index * chunk_len) as u64, totals);
+            totals.iter().copied().fold(0, u128::wrapping_add)
+        });
+        let balances = sums.reduce(|| 0, u128::wrapping_add) == self.v_total().wrapping_sub(before);
         self.halves = halves;
-        if !is_careful {
-            let baselines = self.banks.iter().flat_map(|bank| &bank.baselines);
-            baseline::add_to_totals(baselines, window.start, values);
-        }
-        let balances = || wrapping_sum(values) == self.v_total().wrapping_sub(before);
-        if verdict == Verdict::Sound && !balances() { Verdict::Broken } else { verdict }
+        if verdict == Verdict::Sound && !balances { Verdict::Broken } else { verdict }
     }
 
     fn fast(&mut self, work: WindowWork) -> Verdict {

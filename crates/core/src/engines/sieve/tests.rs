@@ -91,6 +91,7 @@ fn both_ways(isa: Isa, bank: &Bank, width: Width, window: &std::ops::Range<u64>)
             totals.take(0, &mut sums)
         }
         totals.finish();
+        totals::sort_halves(job, &mut fast_sums, &mut scratch);
         Ok(())
     };
     Job::run(request, gather).unwrap();
@@ -307,12 +308,12 @@ fn words_that_wrap_are_noticed_and_their_window_is_done_again() {
     let mut options = Options::new();
     options.tuning.ignores_growth = true;
     // The first overflows only a group's sums, and the second the cells themselves.
-    for (end, peak_bits) in [(1 << 19, 28), (1 << 22, 32)] {
+    for (end, peak_bits) in [(1 << 20, 28), (1 << 22, 32)] {
         let expected =
-            Job::run(&Options::new(), |job| Strides::new(1..2, 0, Vec::new()).advance(job, end));
+            Job::run(&Options::new(), |job| Strides::new(2..3, 0, Vec::new()).advance(job, end));
         let (options, notices) = Notices::hear(options.clone());
         Job::run(&options, |job| {
-            let mut bank = Bank::new(1);
+            let mut bank = Bank::new(2);
             let width = bank.prepare(&(0..end), job).0;
             Worker::default().step(
                 job.isa,
@@ -321,12 +322,12 @@ fn words_that_wrap_are_noticed_and_their_window_is_done_again() {
                 &(0..end),
                 &mut vec![0; end as usize],
             );
-            let verdict = bank.audit(job.isa, &InputSums::new(end, 1..2), width);
+            let verdict = bank.audit(job.isa, &InputSums::new(end, 2..3), width);
             assert_eq!((width, verdict), (Width::Grouped16, Verdict::TooNarrow));
-            let mut strides = Strides::new(1..2, 0, Vec::new());
+            let mut strides = Strides::new(2..3, 0, Vec::new());
             assert!(strides.advance(job, end)? == *expected.as_ref().unwrap());
-            let mut cells = vec![0; 32];
-            strides.banks[0].read_ring(end, 1, &mut cells);
+            let mut cells = vec![0; 48];
+            strides.banks[0].read_ring(end, 3, &mut cells);
             assert!(cells.iter().any(|&cell| cell >> peak_bits > 0));
             Ok(())
         })

@@ -2,7 +2,7 @@
 //! ones. `docs/strided-sum.md` works through both with small numbers.
 
 use super::cells::Cell;
-use super::pass::{FirstColumns, Pass};
+use super::pass::{FirstColumns, Pass, added};
 use super::patches::{Patch, PatchLists, Patches, SHORT_PERIOD, Stretch};
 use crate::engines::sieve::step::{Full, Grouped, LOOKAHEAD, Later, RINGS, Step, Wide};
 use crate::math::simd::{MAX_LANES, Simd, dispatch};
@@ -71,15 +71,17 @@ fn two_rows<S: Simd, T: Cell>(
     patches: &mut Patches<S>,
     at: usize,
 ) {
-    let (period, mut lookahead) = (pass.period, [[T::default(); LOOKAHEAD]; RINGS]);
+    let period = pass.period;
     let row = Stretch::new(0, period, period);
     // The lookahead is made from patched cells, and has patches of its own.
-    pass.past_the_ends(|cells, _| *cells = [T::default(); LOOKAHEAD]);
+    for ring in 0..RINGS {
+        *pass.past_the_end(ring) = [T::default(); LOOKAHEAD];
+    }
     patches.next(row, pass.before(at));
-    pass.look_ahead(at, &mut lookahead);
-    pass.past_the_ends(|cells, ring| {
-        *cells = std::array::from_fn(|column| cells[column].plus(lookahead[ring][column]));
-    });
+    for ring in 0..RINGS {
+        let (lookahead, patched) = (pass.lookahead(at, ring), pass.past_the_end(ring));
+        *patched = added(*patched, lookahead);
+    }
     pass.step_double(step, at, 0..period, None);
     // A boundary has at most one loss and one gain in the first columns.
     let (mut wrapping, mut count) = ([Patch::default(); 2 * RINGS], 0);
@@ -171,13 +173,14 @@ fn by_tiles<S: Simd, T: Cell, W: Step<Cell = T>>(
                 // 3. The row's last run reads the row's first columns, which lower rows have
                 //    overwritten.
                 if end == period && !is_lower(row) {
-                    pass.past_the_ends(|cells, ring| *cells = first_columns[ring]);
+                    (0..RINGS).for_each(|ring| *pass.past_the_end(ring) = first_columns[ring]);
                 }
                 // 4. An upper row is only patched. Its lower row takes the steps of both.
                 if is_upper(row) {
                     lists.for_each(list(row, strip), pass.before(at(row, 0)));
                     if start == 0 {
-                        pass.look_ahead(at(row, 0), first_columns);
+                        *first_columns =
+                            std::array::from_fn(|ring| pass.lookahead(at(row, 0), ring));
                     }
                     continue;
                 }

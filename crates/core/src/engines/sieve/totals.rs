@@ -17,6 +17,9 @@ pub(super) fn word_capacity(job: &Job) -> f64 {
 
 struct Chunk<'a> {
     totals: &'a mut [u128],
+    /// Whether `totals` still hold an earlier window. Their first user clears them, which spares a
+    /// pass.
+    is_stale: bool,
     /// The sums of 32-bit steps, which have each vector's low halves before its high. Every thread
     /// brings some, so they gather as they are, and are sorted into the totals once.
     halves: &'a mut [u64],
@@ -25,21 +28,28 @@ struct Chunk<'a> {
 }
 
 impl Chunk<'_> {
-    fn sort_halves(&mut self, lanes: usize) {
-        for (totals, sums) in self.totals.chunks_mut(2 * lanes).zip(self.halves.chunks(2 * lanes)) {
-            let (low, high) = sums.split_at(lanes);
-            for (pair, (&low, &high)) in
-                totals.as_chunks_mut::<2>().0.iter_mut().zip(low.iter().zip(high))
-            {
-                for (half, sum) in [low, high].into_iter().enumerate() {
-                    let total = &mut pair[half_of_word(0, half)];
-                    *total = total.wrapping_add(sum.into());
-                }
+    fn clear_if_stale(&mut self) {
+        if std::mem::take(&mut self.is_stale) {
+            self.totals.fill(0);
+        }
+    }
+}
+
+/// Moves the sums of 32-bit steps into `totals`, from any multiple of 16 on.
+pub(super) fn sort_halves(job: &Job, totals: &mut [u128], halves: &mut [u64]) {
+    let lanes = job.isa.lanes();
+    for (totals, sums) in totals.chunks_mut(2 * lanes).zip(halves.chunks(2 * lanes)) {
+        let (low, high) = sums.split_at(lanes);
+        for (pair, (&low, &high)) in
+            totals.as_chunks_mut::<2>().0.iter_mut().zip(low.iter().zip(high))
+        {
+            for (half, sum) in [low, high].into_iter().enumerate() {
+                let total = &mut pair[half_of_word(0, half)];
+                *total = total.wrapping_add(sum.into());
             }
         }
-        self.halves.fill(0);
-        self.held = 0.0;
     }
+    halves.fill(0);
 }
 
 pub(super) struct Totals<'a> {
@@ -49,11 +59,13 @@ pub(super) struct Totals<'a> {
 }
 
 impl<'a> Totals<'a> {
-    /// `scratch` is as long as `totals`. It is zero now, and again after [`Self::finish`].
+    /// `totals` may hold anything. `scratch` is as long, and zero.
     pub fn new(job: &'a Job, start: u64, totals: &'a mut [u128], scratch: &'a mut [u64]) -> Self {
         let chunks =
             totals.chunks_mut(LOCKED_LEN as usize).zip(scratch.chunks_mut(LOCKED_LEN as usize));
-        let chunks = chunks.map(|(totals, halves)| Mutex::new(Chunk { totals, halves, held: 0.0 }));
+        let chunks = chunks.map(|(totals, halves)| {
+            Mutex::new(Chunk { totals, is_stale: true, halves, held: 0.0 })
+        });
         Self { job, start, chunks: chunks.collect() }
     }
 
@@ -68,6 +80,7 @@ impl<'a> Totals<'a> {
     /// Moves `sums`, which are those from `m = start` on, into the totals.
     pub fn take<T: Default + Into<u128>>(&self, start: u64, sums: &mut [T]) {
         self.for_chunks(start, sums, |chunk, sums| {
+            chunk.clear_if_stale();
             for (total, sum) in chunk.totals.iter_mut().zip(sums) {
                 *total = total.wrapping_add(std::mem::take(sum).into());
             }
@@ -78,7 +91,9 @@ impl<'a> Totals<'a> {
     pub fn take_halves(&self, start: u64, sums: &mut [u64], largest: f64) {
         self.for_chunks(start, sums, |chunk, sums| {
             if chunk.held + largest >= word_capacity(self.job) {
-                chunk.sort_halves(self.job.isa.lanes());
+                chunk.clear_if_stale();
+                sort_halves(self.job, chunk.totals, chunk.halves);
+                chunk.held = 0.0;
             }
             chunk.held += largest;
             for (total, sum) in chunk.halves.iter_mut().zip(sums) {
@@ -87,14 +102,12 @@ impl<'a> Totals<'a> {
         });
     }
 
-    /// Completes the totals.
+    /// After this, the totals lack only what [`sort_halves`] takes from the scratch.
     pub fn finish(self) {
-        self.chunks.into_par_iter().for_each(|chunk| {
-            chunk
-                .into_inner()
-                .unwrap_or_else(PoisonError::into_inner)
-                .sort_halves(self.job.isa.lanes());
-        });
+        let chunks = self.chunks.into_iter();
+        let chunks = chunks.map(|chunk| chunk.into_inner().unwrap_or_else(PoisonError::into_inner));
+        let stale: Vec<_> = chunks.filter(|chunk| chunk.is_stale).collect();
+        stale.into_par_iter().for_each(|chunk| chunk.totals.fill(0));
     }
 }
 
@@ -105,11 +118,12 @@ mod tests {
 
     #[test]
     fn gathered_sums_reach_the_totals_before_their_words_wrap() {
-        let (mut values, mut scratch, sum) = ([0; 16], [0; 16], 3 << 61);
+        let (mut values, mut scratch, sum) = ([9; 16], [0; 16], 3 << 61);
         let gather = |job: &Job| {
             let totals = Totals::new(job, 0, &mut values, &mut scratch);
             (0..7).for_each(|_| totals.take_halves(0, &mut [sum; 16], sum as f64));
             totals.finish();
+            sort_halves(job, &mut values, &mut scratch);
             Ok(())
         };
         Job::run(Request::default(), gather).unwrap();

@@ -10,6 +10,7 @@
 
 use std::ops::Range;
 
+use super::short_rings;
 use crate::engines::sieve::step::RINGS;
 use crate::math::arith::factors;
 
@@ -57,14 +58,14 @@ impl Width {
         self <= Width::Full
     }
 
-    /// The fastest width for cells up to `peaks`. The first bank's period is too short for vectors.
+    /// The fastest width for cells up to `peaks`. The shortest rings are never narrow.
     pub fn fastest(first_y: u64, peaks: &Peaks, lost_bits: u32) -> Width {
         let peaks = peaks.map(|peak| peak * (1_u64 << lost_bits) as f64);
         let narrow = [Width::Grouped16, Width::Grouped8, Width::Grouped4, Width::Full];
         let fits_a_word = weighted(first_y, &peaks) < u64::MAX as f64;
         narrow
             .into_iter()
-            .find(|width| first_y > 1 && width.holds(&peaks))
+            .find(|width| first_y > short_rings::LAST_Y && width.holds(&peaks))
             .unwrap_or(if fits_a_word { Width::Wide } else { Width::Huge })
     }
 

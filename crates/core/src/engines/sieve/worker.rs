@@ -11,7 +11,7 @@ use super::progressions::Progressions;
 use super::tiling::{self, TILE_ROWS, TileMemory};
 use super::totals::{LOCKED_LEN, Totals, word_capacity};
 use super::width::Width;
-use super::{first_bank, plain};
+use super::{plain, short_rings};
 use crate::base::ranges::chunks;
 use crate::engines::job::Job;
 use crate::engines::sieve::step::{Full, Grouped, Wide};
@@ -159,7 +159,7 @@ impl Worker {
         range: &Range<u64>,
         sums: &mut [u64],
     ) {
-        let (y, first_y) = (bank.first_y(), bank.first_y() as u32);
+        let (y, first_y, period) = (bank.first_y(), bank.first_y() as u32, bank.period());
         match &mut bank.cells {
             Cells::Narrow(rings) => {
                 let (pass, tiles) = self.narrow.pass(rings, y, range, sums);
@@ -170,8 +170,8 @@ impl Worker {
                     _ => tiling::full(isa, Full { first_y }, pass, tiles),
                 }
             }
-            Cells::Wide(rings) if y == 1 => {
-                first_bank::advance(isa, rings, range, &mut self.wide.g, sums)
+            Cells::Wide(rings) if y < short_rings::LAST_Y => {
+                short_rings::advance(isa, rings, period, range, &mut self.wide.g, sums)
             }
             Cells::Wide(rings) => {
                 let (pass, tiles) = self.wide.pass(rings, y, range, sums);
