@@ -4,10 +4,12 @@
 
 use super::complex::{Complex, Split};
 use super::roots::{Roots, Twiddles};
-use crate::math::simd::{Floats, MAX_LANES, Simd, dispatch};
+use crate::math::simd::{Floats, MAX_LANES, Simd, dispatch, prefetch};
 
 pub(super) const FORWARD: bool = true;
 pub(super) const INVERSE: bool = false;
+/// How many entries ahead a sum of products is prefetched.
+const AHEAD: usize = 256;
 
 /// Two layers at once.
 #[inline(always)]
@@ -169,6 +171,9 @@ fn small_block<S: Simd, const DIRECTION: bool>(
 #[inline(always)]
 fn products_in_lanes<S: Simd>(simd: S, mut sum: Split, a: &Split, b: &Split, adds: bool) {
     for at in (0..sum.len() / S::LANES).map(|vector| vector * S::LANES) {
+        // Only the factors are in a cache.
+        prefetch(sum.re, at + AHEAD);
+        prefetch(sum.im, at + AHEAD);
         let product = a.load(simd, at) * b.load(simd, at);
         sum.store(at, if adds { sum.load(simd, at) + product } else { product });
     }

@@ -132,7 +132,7 @@ impl Fft {
 
 /// Calls `work(offset, chunks)` on chunks that have the same offset in each quarter of `data`.
 fn for_quarters(data: Split, work: impl Fn(usize, [Split; 4]) + Sync) {
-    const CHUNK_LEN: usize = 1 << 11;
+    const CHUNK_LEN: usize = 1 << 13;
     if data.len() <= SERIAL_LEN {
         return work(0, data.quarters());
     }
