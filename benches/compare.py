@@ -20,8 +20,9 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 RELEASE_BUILD = Path(__file__).parents[1] / "target/release/latrect"
@@ -48,9 +49,16 @@ def run(command: Sequence[object], isa: str = "") -> Run:
     return Run(time.perf_counter() - started, peak, usage.ru_utime + usage.ru_stime, output)
 
 
-def best(*commands: Sequence[object], repeats: int = 3) -> list[Run]:
+def best(
+    *commands: Sequence[object], repeats: int = 3, prepare: Callable[[], None] = lambda: None
+) -> list[Run]:
     """The fastest run of each. They take turns, so that a drift in speed hits them alike."""
-    rounds = [[run(command) for command in commands] for _ in range(repeats)]
+
+    def prepared(command: Sequence[object]) -> Run:
+        prepare()
+        return run(command)
+
+    rounds = [[prepared(command) for command in commands] for _ in range(repeats)]
     return [min(runs) for runs in zip(*rounds, strict=True)]
 
 
@@ -194,19 +202,22 @@ def release(options: argparse.Namespace) -> None:
         places = {"FILE": Path(folder, "table.txt"), "DIR": Path(folder, "store")}
         run(last_term(options.release, 2**25, "--store", places["DIR"]))
         jobs = [
-            ("table 2^25 -o FILE --threads 2", 2),
+            ("table 2^25 -o FILE --threads 2", 3),
             ("table 2^25 --store DIR -o /dev/null --threads 2", 5),
             ("table 2^25 --from 2^25 --threads 2", 2),
             ("table 2^25 --from 2^25 --threads 64", 2),
-            ("table 2^23 --from 2^23 --threads 1", 4),
-            ("table 2^20 --from 2^20 --engine staircase --threads 1", 2),
+            ("table 2^23 --from 2^23 --threads 1", 7),
+            ("table 2^20 --from 2^20 --engine staircase --threads 1", 4),
             ("value 2^27 --threads 2", 3),
             ("value 2^29 --threads 2", 2),
             ("value 2^25x2^24 --threads 2", 3),
         ]
         for job, repeats in jobs:
             words = [places.get(word, word) for word in job.split()]
-            ours, theirs = best(*([build, *words] for build in builds), repeats=repeats)
+            # Replacing the file of an earlier run would time the system's deletion of it.
+            clear = partial(places["FILE"].unlink, missing_ok=True)
+            commands = ([build, *words] for build in builds)
+            ours, theirs = best(*commands, repeats=repeats, prepare=clear)
             if ours.output != theirs.output:
                 sys.exit(f"results differ: {ours} {theirs}")
             figures = (

@@ -105,12 +105,26 @@ impl Layout {
     }
 
     pub fn spans(&self, range: Range<u64>) -> impl Iterator<Item = Range<u64>> + use<> {
-        // A short last span would read all of τ once more. With a short first one instead, one
-        // block still holds a table that is a little longer than a span.
-        let first_end = (2 * range.end).saturating_sub(self.transform_len).next_multiple_of(4096);
-        let is_better = range.start == 0 && first_end < self.transform_len / 2;
-        let cut = if is_better { first_end } else { range.start };
-        chunks(range.start..cut, cut.max(1)).chain(chunks(cut..range.end, self.transform_len / 2))
+        // A short last span would read all of τ once more, so a table has a short first one instead.
+        // Span k then ends some excess past k half transforms. If that is 1/(k + 1) less than the one
+        // before it, its blocks are longer by as much as lets k of them reach its end.
+        let half = self.transform_len / 2;
+        let whole = range.end.saturating_sub(1) / half;
+        let (mut cuts, mut excess) = (vec![range.end], range.end - whole * half);
+        for k in (1..=whole).rev() {
+            excess = (excess * (k + 1)).div_ceil(k).next_multiple_of(4096);
+            cuts.push((k - 1) * half + excess);
+            if excess >= half {
+                break;
+            }
+        }
+        let spans: Vec<_> = if range.start == 0 && whole > 0 && excess < half {
+            cuts.push(0);
+            cuts.windows(2).rev().map(|ends| ends[1]..ends[0]).collect()
+        } else {
+            chunks(range, half).collect()
+        };
+        spans.into_iter()
     }
 
     pub fn windows(&self, range: Range<u64>) -> impl Iterator<Item = Range<u64>> + use<> {
@@ -134,5 +148,29 @@ impl Layout {
 
     fn squaring_cost(&self, range: Range<u64>) -> f64 {
         self.spans(range).map(|span| Squaring::cost(self.transform_len, span)).sum()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn spans_cover_their_range_and_a_short_rest_costs_little() {
+        let layout = Layout { window: 1 << 18, transform_len: 1 << 24, kept_divisor_counts: 0 };
+        let mut random = fastrand::Rng::with_seed(42);
+        for whole in 0..9 {
+            for excess in [0, 16, 16 * random.u64(..1 << 15), 16 * random.u64(..1 << 19)] {
+                let end = (whole << 23) + excess;
+                let reached = layout.spans(0..end).fold(0, |start, span| {
+                    assert!(span.start == start && (1..=1 << 23).contains(&(span.end - start)));
+                    span.end
+                });
+                assert_eq!(reached, end);
+            }
+            let [even, longer] =
+                [0, 16].map(|excess| layout.squaring_cost(0..(whole << 23) + excess));
+            assert!(whole == 0 || longer < 1.01 * even, "{whole}");
+        }
     }
 }
