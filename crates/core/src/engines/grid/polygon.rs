@@ -26,7 +26,7 @@ use crate::engines::single::pairs::Route;
 use crate::math::arith::third;
 
 /// Nanoseconds for a pair, for a row of them, and for a thread's chunk of rows.
-const PAIR_COST: f64 = 15.0;
+const PAIR_COST: f64 = 20.0;
 const ROW_COST: f64 = 250.0;
 const CHUNK_COST: f64 = 2e6;
 /// How many pairs pass between two reports of progress.

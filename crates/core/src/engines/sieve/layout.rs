@@ -9,9 +9,9 @@ use crate::base::error::Result;
 use crate::base::ranges::chunks;
 use crate::engines::job::Job;
 
-/// Measured nanoseconds of one AVX-512 core: a step, and all that is done once for each `m`.
-const STEP_COST: f64 = 0.052;
-const ENTRY_COST: f64 = 95.0;
+/// Measured nanoseconds of one AVX2 core: a step, and all that is done once for each `m`.
+const STEP_COST: f64 = 0.095;
+const ENTRY_COST: f64 = 85.0;
 /// The part of that which the count kernel alone takes.
 pub(super) const COUNT_COST: f64 = 35.0;
 

@@ -11,9 +11,9 @@ use crate::math::poly::PRIMES;
 /// The fields have roots of unity for products up to this size.
 pub(super) const MAX_N: u64 = 1 << 30;
 
-/// Nanoseconds for the whole schedule modulo one prime, as measured on one AVX-512 core.
+/// Nanoseconds for the whole schedule modulo one prime, as measured on one AVX2 core.
 pub(super) fn pass_cost(end: u64) -> f64 {
-    13.0 * end as f64 * (end.max(2) as f64).log2().powi(2)
+    11.5 * end as f64 * (end.max(2) as f64).log2().powi(2)
 }
 
 /// How many primes the certificate is likely to need. `h*[m]` peaks near `0.42·m·ln m`, and only
