@@ -86,23 +86,26 @@ impl<S: Simd> LaneTotals<S> {
     ) -> Pending {
         let (mut narrow, mut squares) = (NarrowSums::new(simd), simd.float(0.0));
         let (mut unsummed, mut live, mut count) = (round, Pending::NONE, 0);
+        // A round is summed apart, so that its terms pass through fewer roundings.
+        let earlier = std::mem::replace(&mut self.rounded, [simd.float(0.0); 2]);
         after.clear();
         while let Some(number) = round.pop() {
             let mut triangles = before[number];
-            let step = NarrowStep::new::<false>(simd, Factors::of(triangles.cut(simd)));
+            let factors = Factors::of(triangles.cut(simd));
             if S::IS_FUSED {
+                let step = NarrowStep::new::<false>(simd, factors);
                 squares = squares.max(step.squares);
                 narrow.add(step);
+            } else {
+                self.add_wide(simd, factors);
             }
             after.push(triangles);
             live.add_if(!triangles.columns.all_zero(), count);
             count += 1;
         }
-        // A round is summed apart, so that its terms pass through fewer roundings.
-        let earlier = std::mem::replace(&mut self.rounded, [simd.float(0.0); 2]);
         if narrow::is_exact(simd, squares) {
             self.add_narrow(simd, narrow);
-        } else {
+        } else if S::IS_FUSED {
             while let Some(number) = unsummed.pop() {
                 let mut triangles = before[number];
                 self.add_wide(simd, Factors::of(triangles.cut(simd)));
