@@ -5,6 +5,9 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
+/// The divisors of this period have half of all multiples, so one turn of them is sieved and copied.
+const WHEEL: usize = 315;
+
 /// `O[k] = τ(2k + 1)`. Up to `3·2^35`, `τ < 2^12`, which a test proves.
 pub struct OddDivisorCounts {
     kept: Vec<u16>,
@@ -33,23 +36,36 @@ fn sieve(range: Range<usize>) -> Vec<u16> {
     let len = (8 * range.end.isqrt()).max(1 << 14);
     counts.par_chunks_mut(len).enumerate().for_each(|(index, counts)| {
         let first = range.start + index * len;
-        for d in (1..=(2 * (first + counts.len())).isqrt()).step_by(2) {
-            // The odd multiples of d from d² on sit at k = (d² − 1)/2 + t·d.
-            let square = d * d / 2;
-            let mut offset = match square.checked_sub(first) {
-                Some(offset) => {
-                    counts.get_mut(offset).into_iter().for_each(|count| *count += 1);
-                    offset + d
-                }
-                None => d - 1 - (first - square - 1) % d,
-            };
-            while let Some(count) = counts.get_mut(offset) {
-                *count += 2;
-                offset += d;
-            }
+        let (root, turn) = ((2 * (first + counts.len())).isqrt(), counts.len().min(WHEEL));
+        let is_on_wheel = |d: &usize| *d <= WHEEL && WHEEL.is_multiple_of(*d) && d * d / 2 < first;
+        for d in (1..=WHEEL.min(root)).step_by(2).filter(is_on_wheel) {
+            add_multiples(d, first, &mut counts[..turn]);
+        }
+        for start in (turn..counts.len()).step_by(WHEEL) {
+            counts.copy_within(..WHEEL.min(counts.len() - start), start);
+        }
+        for d in (1..=root).step_by(2).filter(|d| !is_on_wheel(d)) {
+            add_multiples(d, first, counts);
         }
     });
     counts
+}
+
+/// Counts `d` and its cofactor at the odd multiples of `d` from `d²` on, which sit at
+/// `k = (d² − 1)/2 + t·d`.
+fn add_multiples(d: usize, first: usize, counts: &mut [u16]) {
+    let square = d * d / 2;
+    let mut offset = match square.checked_sub(first) {
+        Some(offset) => {
+            counts.get_mut(offset).into_iter().for_each(|count| *count += 1);
+            offset + d
+        }
+        None => d - 1 - (first - square - 1) % d,
+    };
+    while let Some(count) = counts.get_mut(offset) {
+        *count += 2;
+        offset += d;
+    }
 }
 
 #[cfg(test)]
@@ -65,7 +81,7 @@ mod tests {
                 .sum::<u16>()
         };
         let counts = OddDivisorCounts::new(100);
-        for range in [0..90, 50..40_000, 1 << 35..(1 << 35) + 50] {
+        for range in [0..90, 50..40_000, 1 << 35..(1 << 35) + 400] {
             assert!(counts.get(range.clone()).iter().copied().eq(range.map(|k| tau(2 * k + 1))));
         }
     }
