@@ -80,7 +80,7 @@ pub(super) fn tasks<'a>(
     let rounds: &[f64] = match banks.len() / threads {
         _ if threads == 1 => &[1.0],
         0..32 => &[1.0],
-        32..128 => &[0.86, 0.14],
+        32..96 => &[0.86, 0.14],
         _ => &[0.8, 0.16, 0.04],
     };
     balanced(&costs, parts_of(rounds, threads))

@@ -7,9 +7,9 @@ use crate::math::fft::{Complex, Split};
 use crate::math::simd::{Floats, MAX_LANES, ROUNDER, Simd, Words, dispatch, prefetch};
 
 pub(super) const FACTORS: usize = 8;
-/// A bound on the relative error of folding or unfolding, as in [`crate::math::fft::error`]. Each of
-/// the two parts of an entry is a sum of 16 products with weights that are within 1.5. That is within
-/// `17.5·√2` of the sum of 8 absolute values, and so within `√8` times as much of their norm.
+/// A bound on the relative error of folding or unfolding, as in [`crate::math::fft::error`]. An entry
+/// is a sum of 16 products with weights that are within 1.5. So it is within 17.5 times the sum of
+/// the terms' absolute values, which is at most four times their norm.
 pub(super) const FOLDING_ERROR: f64 = 70.0;
 /// How many vectors go side by side, to hide the latency of a product.
 const ABREAST: usize = 4;
