@@ -125,7 +125,8 @@ impl Multiples {
 
     /// Records the next patch of each boundary that has one in `stretch`. `change(stride, quotient)`
     /// is the term of `G_{y+1} − G_y` at a multiple.
-    #[inline(always)]
+    #[cfg_attr(not(target_family = "wasm"), inline(always))]
+    #[cfg_attr(target_family = "wasm", inline(never))]
     fn advance<S: Simd>(&mut self, stretch: Stretch, change: impl Fn(u32, u32) -> u32) {
         for at in 0..RINGS {
             let (stride, distance, quotient) =
@@ -177,8 +178,10 @@ impl<S: Simd> Patches<S> {
         }
     }
 
-    /// Calls `visit` on the patches of `stretch`.
-    #[inline(always)]
+    /// Calls `visit` on the patches of `stretch`. In WebAssembly, the widths share this code, which
+    /// keeps the download small.
+    #[cfg_attr(not(target_family = "wasm"), inline(always))]
+    #[cfg_attr(target_family = "wasm", inline(never))]
     pub fn next(&mut self, stretch: Stretch, mut visit: impl FnMut(Patch)) {
         loop {
             self.one_each(stretch, &mut visit);

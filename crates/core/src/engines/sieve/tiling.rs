@@ -179,8 +179,9 @@ fn by_tiles<S: Simd, T: Cell, W: Step<Cell = T>>(
                 if is_upper(row) {
                     lists.for_each(list(row, strip), pass.before(at(row, 0)));
                     if start == 0 {
-                        *first_columns =
-                            std::array::from_fn(|ring| pass.lookahead(at(row, 0), ring));
+                        for (ring, cells) in first_columns.iter_mut().enumerate() {
+                            *cells = pass.lookahead(at(row, 0), ring);
+                        }
                     }
                     continue;
                 }
