@@ -6,10 +6,7 @@ use super::narrow::MAX_TERMS;
 /// The most vectors in a block. One step of each fits a narrow sum.
 pub const BLOCK_VECTORS: usize = MAX_TERMS;
 
-/// Some vectors of a block, by their numbers.
-///
-/// It is a set of bits and not a list. An address in a list would depend on a whole step, and the
-/// next vector's loads would wait for it.
+/// Some vectors of a block, as a bit for each of their numbers.
 #[derive(Clone, Copy)]
 pub struct Pending(u32);
 

@@ -241,7 +241,7 @@ mod tests {
                         "{len} {k}"
                     );
                 }
-                // The sums of the terms would often miss a small wave.
+                // Too large a norm, and a spectrum with one wrong entry, must both be noticed.
                 for (norm, wave) in [(4e6, 0.0), (long.norm, 0.4 * len as f64)] {
                     convolution.begin(len);
                     convolution.add_product(job, Operand { norm, ..long }, None, |spectrum| {

@@ -106,8 +106,8 @@ impl Layout {
 
     pub fn spans(&self, range: Range<u64>) -> impl Iterator<Item = Range<u64>> + use<> {
         // A short last span would read all of τ once more, so a table has a short first one instead.
-        // Span k then ends some excess past k half transforms. If that is 1/(k + 1) less than the one
-        // before it, its blocks are longer by as much as lets k of them reach its end.
+        // Span k then ends at k·half + excess_k. With excess_(k−1) ≥ excess_k·(k + 1)/k, the span is
+        // short enough, and so its blocks long enough, for k blocks to reach its end.
         let half = self.transform_len / 2;
         let whole = range.end.saturating_sub(1) / half;
         let (mut cuts, mut excess) = (vec![range.end], range.end - whole * half);

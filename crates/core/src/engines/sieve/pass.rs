@@ -24,7 +24,7 @@ use crate::math::simd::Simd;
 /// The first columns of one row, in each ring.
 pub(super) type FirstColumns<T> = [[T; LOOKAHEAD]; RINGS];
 
-/// By value, so that the compiler need not fear that the two overlap.
+/// The sums cell by cell. The arrays come by value, so the compiler needs no test for overlap.
 #[inline(always)]
 pub(super) fn added<T: Cell>(mut cells: [T; LOOKAHEAD], others: [T; LOOKAHEAD]) -> [T; LOOKAHEAD] {
     for (cell, other) in cells.iter_mut().zip(&others) {
@@ -123,8 +123,7 @@ impl<T: Cell> Pass<'_, T> {
         }
     }
 
-    /// Completes a patch that [wraps](Patch::wraps), once the double run has ended whose lower row it
-    /// is of. That row starts at `at`.
+    /// Applies [`Patch::pass_on`] to the lower row that starts at `at`, after its double run.
     #[inline(always)]
     pub fn pass_on<S: Simd>(&mut self, at: usize, patch: Patch) {
         let (pitch, sums) = (self.pitch(), &mut self.sums[at..]);

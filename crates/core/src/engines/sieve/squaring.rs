@@ -244,7 +244,7 @@ mod tests {
     use crate::MAX_TABLE_N;
     use crate::math::simd::Isa;
 
-    /// The bound for each product of the span that ends at `end`, as if it were one of `count`. The
+    /// The bound for each product of the span that ends at `end`, alone or in one batch. The
     /// norms are scaled up from the last terms of each operand, which are its largest.
     fn bounds(transform_len: u64, end: u64, is_alone: bool) -> Vec<f64> {
         let Products { len, factors, .. } =

@@ -10,7 +10,7 @@ use super::atoms::Atom;
 use crate::math::buffer::Buffer;
 use crate::math::simd::{Isa, MAX_LANES, Simd, Words, dispatch};
 
-/// All rows take so many exponents of their numerators, which stay in a cache, before any goes on.
+/// The numerators are made this many exponents at a time, so that they stay in a cache for all rows.
 const CHUNK_LEN: usize = 1 << 14;
 
 /// Each `i` of a leaf in order, with its `j`. Neither end of those ever falls.
@@ -122,11 +122,8 @@ fn divide_in_lanes<S: Simd>(
             next_lines::<S, 2>(simd, terms, sums, sum)
         };
     }
-    // Two copies are far faster than `rotate_left`.
     for sums in [once, twice].into_iter().filter(|sums| !sums.is_empty()) {
-        let newest = sums[..terms.len() % step].to_vec();
-        sums.copy_within(newest.len().., 0);
-        sums[step - newest.len()..].copy_from_slice(&newest);
+        sums.rotate_left(terms.len() % step);
     }
 }
 

@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
-/// The divisors of this period have half of all multiples, so one turn of them is sieved and copied.
+/// The divisors of this period have the most multiples, so one period is sieved and copied.
 const WHEEL: usize = 315;
 
 /// `O[k] = τ(2k + 1)`. Up to `3·2^35`, `τ < 2^12`, which a test proves.

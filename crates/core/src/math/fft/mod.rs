@@ -29,8 +29,8 @@ const LEAF_LEN: usize = 1 << 12;
 /// Shorter blocks are not worth sharing between threads.
 const SERIAL_LEN: usize = 1 << 14;
 
-/// A bound on the relative error of a transform of `len` points: in the Euclidean norm, and also for
-/// what each input adds to each output.
+/// A bound on the relative error of a transform of `len` points, in units of [`ROUNDOFF`]: in the
+/// Euclidean norm, and also for what each input adds to each output.
 ///
 /// A pass of one or two layers is a multiple of a unitary map, so the passes' errors add. In each,
 /// an entry meets a twiddle factor that is within 8, one product, which is within `√5` (Brent,

@@ -12,7 +12,7 @@ const LOW_LEN: usize = 256;
 /// A root of unity, in units of `2^−62`.
 ///
 /// A root of one bit is within 4 units, and a product adds less than 1.5 to its factors' errors. The
-/// cube of a product of 23 such roots is then within `0.75·2^−53`, and its double within `1.5·2^−53`.
+/// cube of a product of 23 such roots is then within `0.75·2^−53`, and as an `f64` within `1.5·2^−53`.
 #[derive(Clone, Copy)]
 pub(super) struct Fixed(pub i64, pub i64);
 
