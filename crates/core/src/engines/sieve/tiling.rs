@@ -20,7 +20,8 @@ const STRIP_BYTES: usize = 1024;
 const DOUBLE_STRIP_BYTES: usize = 8 << 10;
 const _: () =
     assert!(DOUBLE_STRIP_BYTES < UNTILED_BYTES && DOUBLE_STRIP_BYTES > 4 * RINGS * TILE_ROWS);
-/// In shorter rows, the patches cost more than a double run saves.
+/// In shorter rows, the patches cost more than a double run saves. A double run has no room for the
+/// empty patches of the rows up to [`SHORT_PERIOD`].
 const LEAST_DOUBLE_PERIOD: usize = 2 * SHORT_PERIOD;
 pub(super) const TILE_ROWS: usize = 32;
 
@@ -41,10 +42,8 @@ fn by_rows<S: Simd, T: Cell, W: Step<Cell = T>>(mut pass: Pass<T>, step: (S, W))
     pass.refresh_wrap_copy();
     while at < len {
         if doubles && column == 0 && at + 2 * period <= len {
-            while at + 2 * period <= len {
-                two_rows(&mut pass, step, &mut patches, at);
-                at += 2 * period;
-            }
+            two_rows(&mut pass, step, &mut patches, at);
+            at += 2 * period;
             continue;
         }
         // Stop where a double run can start.

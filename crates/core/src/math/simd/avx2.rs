@@ -9,7 +9,10 @@ use super::lanes::{fused_modular_arithmetic, operators};
 use super::{Floats, Halves, LanePrime, MAX_LANES, Simd, Words};
 
 #[derive(Clone, Copy, Debug)]
-pub struct Avx2(());
+pub struct Avx2 {
+    /// Intel's cores have three vector units, and AMD's four.
+    is_intel: bool,
+}
 #[derive(Clone, Copy)]
 pub struct F64x4(__m256d);
 #[derive(Clone, Copy)]
@@ -22,7 +25,14 @@ impl Avx2 {
         let present = is_x86_feature_detected!("avx2")
             && is_x86_feature_detected!("fma")
             && is_x86_feature_detected!("bmi2");
-        present.then_some(Self(()))
+        // Only AMD's cores have SSE4a.
+        present.then(|| Self { is_intel: !is_x86_feature_detected!("sse4a") })
+    }
+
+    /// This back end with the loops for the other maker's cores.
+    #[cfg(test)]
+    pub fn for_other_maker(self) -> Self {
+        Self { is_intel: !self.is_intel }
     }
 }
 
@@ -62,6 +72,10 @@ impl Simd for Avx2 {
     #[inline(always)]
     fn halves(self, from: &[u32]) -> U32x8 {
         U32x8(unsafe { _mm256_loadu_si256(from[..8].as_ptr().cast()) })
+    }
+    #[inline(always)]
+    fn has_spare_loads(self) -> bool {
+        self.is_intel
     }
     #[inline(always)]
     fn halves_near(self, [first, second]: [U32x8; 2], _: &[u32], skipped: usize) -> U32x8 {

@@ -43,6 +43,11 @@ pub trait Simd: Copy {
         second.store(&mut both[2 * Self::LANES..]);
         self.halves(&both[skipped..])
     }
+    /// Whether the processor runs out of vector operations before it runs out of loads.
+    #[inline(always)]
+    fn has_spare_loads(self) -> bool {
+        false
+    }
     /// Loads the vector that starts `skipped < 4` entries into `from`. `near` are those that start at
     /// the entries 0 and 4, for a back end that shuffles faster than it loads across cache lines.
     #[inline(always)]

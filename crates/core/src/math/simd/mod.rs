@@ -41,6 +41,8 @@ impl Isa {
     pub fn available() -> Vec<Isa> {
         let found = [
             Some(Isa::Portable(Portable)),
+            #[cfg(all(test, target_arch = "x86_64"))]
+            avx2::Avx2::detect().map(|simd| Isa::Avx2(simd.for_other_maker())),
             #[cfg(target_arch = "x86_64")]
             avx2::Avx2::detect().map(Isa::Avx2),
             #[cfg(target_arch = "x86_64")]
@@ -92,6 +94,19 @@ pub fn prefetch<T>(values: &[T], index: usize) {
     unsafe {
         let address = values.as_ptr().wrapping_add(index).addr();
         std::arch::asm!("prfm pldl2keep, [{}]", in(reg) address, options(nomem, nostack, preserves_flags));
+    }
+}
+
+/// [`prefetch`] into the first-level cache, on x86. A load that straddles two lines is slow on Intel's
+/// cores unless both are there.
+#[inline(always)]
+#[cfg_attr(not(target_arch = "x86_64"), expect(unused_variables))]
+pub fn prefetch_near<T>(values: &[T], index: usize) {
+    // SAFETY: as in `prefetch`.
+    #[cfg(target_arch = "x86_64")]
+    unsafe {
+        use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
+        _mm_prefetch::<_MM_HINT_T0>(values.as_ptr().wrapping_add(index).cast());
     }
 }
 

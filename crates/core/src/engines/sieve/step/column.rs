@@ -5,7 +5,7 @@ use std::marker::PhantomData;
 use std::ops::{Add, Range, Sub};
 use std::slice;
 
-use crate::math::simd::{Halves, Simd, Words};
+use crate::math::simd::{Halves, Simd, Words, prefetch};
 
 /// How many consecutive `y`, each with its ring, make a bank.
 pub const RINGS: usize = 16;
@@ -51,10 +51,40 @@ impl<S: Simd> Lane<S> for u64 {
     }
 }
 
-/// A cursor over one vector of columns, and `MORE` columns after it, in all sixteen rings. It moves
-/// most cheaply from a ring to its neighbour.
+/// The first vectors of columns, and `MORE` columns after them, in all sixteen rings.
 ///
 /// The back end is a part of the type, since `COUNT` depends on it.
+pub(super) struct Columns<'a, S, T, const MORE: usize = 0> {
+    /// At least `(RINGS − 1)·pitch + vectors·COUNT + MORE` cells.
+    rings: &'a mut [T],
+    pitch: usize,
+    vectors: usize,
+    back_end: PhantomData<S>,
+}
+
+impl<'a, S: Simd, T: Lane<S>, const MORE: usize> Columns<'a, S, T, MORE> {
+    #[inline(always)]
+    pub fn new(rings: &'a mut [T], pitch: usize, vectors: usize) -> Self {
+        assert!(pitch > 0 && pitch.max(vectors) < isize::MAX as usize / (4 * RINGS));
+        assert!((RINGS - 1) * pitch + vectors * T::COUNT + MORE <= rings.len());
+        Self { rings, pitch, vectors, back_end: PhantomData }
+    }
+
+    /// Hints that the cells `later` past a vector of the first ring are wanted soon.
+    #[inline(always)]
+    pub fn prefetch(&self, vector: usize, later: usize) {
+        prefetch(self.rings, vector * T::COUNT + later);
+    }
+
+    #[inline(always)]
+    pub fn get(&mut self, vector: usize) -> Column<'_, S, T, MORE> {
+        assert!(vector < self.vectors);
+        let cells = self.rings.as_mut_ptr().wrapping_add(vector * T::COUNT);
+        Column { cells, ring: 0, pitch: self.pitch, borrow: PhantomData }
+    }
+}
+
+/// A cursor over one vector of [`Columns`]. It moves most cheaply from a ring to its neighbour.
 pub(super) struct Column<'a, S, T, const MORE: usize = 0> {
     /// Ring `ring`'s cells. The `(RINGS − 1)·pitch + COUNT + MORE` cells from ring 0's are borrowed.
     cells: *mut T,
@@ -63,14 +93,7 @@ pub(super) struct Column<'a, S, T, const MORE: usize = 0> {
     borrow: PhantomData<(S, &'a mut [T])>,
 }
 
-impl<'a, S: Simd, T: Lane<S>, const MORE: usize> Column<'a, S, T, MORE> {
-    #[inline(always)]
-    pub fn new(rings: &'a mut [T], pitch: usize) -> Self {
-        assert!((1..isize::MAX as usize / (2 * RINGS)).contains(&pitch));
-        let cells = rings[..(RINGS - 1) * pitch + T::COUNT + MORE].as_mut_ptr();
-        Self { cells, ring: 0, pitch, borrow: PhantomData }
-    }
-
+impl<S: Simd, T: Lane<S>, const MORE: usize> Column<'_, S, T, MORE> {
     /// The cells of `ring`, as far as its steps read.
     #[inline(always)]
     pub fn ring(&mut self, ring: usize) -> &mut [T] {
@@ -151,6 +174,21 @@ fn opaque<T>(#[allow(unused_mut)] mut pointer: *mut T) -> *mut T {
     pointer
 }
 
+/// `values`, with their address in a register of its own. Intel's cores take an operand in memory
+/// for free only if its address has no index.
+#[inline(always)]
+pub(super) fn unindexed<T>(values: &[T]) -> &[T] {
+    // SAFETY: it is the same slice.
+    unsafe { slice::from_raw_parts(opaque(values.as_ptr().cast_mut()), values.len()) }
+}
+
+/// [`unindexed`] for values that change.
+#[inline(always)]
+pub(super) fn unindexed_mut<T>(values: &mut [T]) -> &mut [T] {
+    // SAFETY: it is the same slice.
+    unsafe { slice::from_raw_parts_mut(opaque(values.as_mut_ptr()), values.len()) }
+}
+
 crate::math::simd::dispatch!(
     /// Steps with no patches, sums or checks: the top speed that benchmarks compare the sieve with.
     pub fn bare_steps = bare_steps_lanes(rings: &mut [u32], pitch: usize, g: &[u32])
@@ -159,9 +197,9 @@ crate::math::simd::dispatch!(
 #[inline(always)]
 fn bare_steps_lanes<S: Simd>(simd: S, rings: &mut [u32], pitch: usize, g: &[u32]) {
     let mut total = simd.half(0);
+    let mut columns = Columns::<S, _>::new(rings, pitch, g.len() / (2 * S::LANES));
     for (vector, g) in g.chunks_exact(2 * S::LANES).enumerate() {
-        let mut column = Column::<S, _>::new(&mut rings[vector * 2 * S::LANES..], pitch);
-        total = total + column.steps(simd, simd.halves(g))[1];
+        total = total + columns.get(vector).steps(simd, simd.halves(g))[1];
     }
     std::hint::black_box(total);
 }
@@ -176,10 +214,11 @@ mod tests {
     /// Each of these would reach outside the borrow if its guard were gone.
     #[test]
     fn a_column_refuses_to_leave_its_rings() {
-        let steps = |len: usize, pitch: usize, count: usize| {
+        let steps = |len: usize, pitch: usize, [vectors, vector]: [usize; 2], count: usize| {
             let outcome = catch_unwind(|| {
                 let mut room = vec![0_u32; 4096];
-                let mut column = Column::<Portable, _>::new(&mut room[..len], pitch);
+                let mut columns = Columns::<Portable, _>::new(&mut room[..len], pitch, vectors);
+                let mut column = columns.get(vector);
                 (0..count).for_each(|ring| _ = column.step(Portable, ring, Portable.half(1)));
             });
             // An overflow check is no guard, since a release build has none.
@@ -187,12 +226,14 @@ mod tests {
             assert!(!message.is_some_and(|message| message.contains("overflow")), "{message:?}");
             outcome.is_ok()
         };
-        assert!(steps(15 * 32 + 8, 32, RINGS));
-        assert!(!steps(15 * 32 + 7, 32, RINGS));
-        assert!(!steps(15 * 32 + 8, 32, RINGS + 1));
-        assert!(!steps(8, 0, RINGS));
-        // Fifteen times this wraps round to a small number.
-        assert!(!steps(4096, usize::MAX / 15 + 1, 1));
+        assert!(steps(15 * 32 + 16, 32, [2, 1], RINGS));
+        assert!(!steps(15 * 32 + 15, 32, [2, 1], RINGS));
+        assert!(!steps(15 * 32 + 16, 32, [2, 2], RINGS));
+        assert!(!steps(15 * 32 + 16, 32, [2, 1], RINGS + 1));
+        assert!(!steps(8, 0, [1, 0], RINGS));
+        // Fifteen times this pitch, and the cells of these vectors, wrap round to small numbers.
+        assert!(!steps(4096, usize::MAX / 15 + 1, [1, 0], 1));
+        assert!(!steps(4096, 32, [usize::MAX / 8 + 1, 0], 1));
     }
 
     #[test]

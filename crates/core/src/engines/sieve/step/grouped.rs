@@ -7,9 +7,12 @@
 // The loops go by index, since iterators are not inlined in every build.
 #![allow(clippy::needless_range_loop)]
 
-use super::column::{Column, RINGS};
+use super::column::{Columns, RINGS, unindexed};
 use super::run::{DoubleRun, Run, Step, add_halves};
-use crate::math::simd::{Halves, Simd, prefetch};
+use crate::math::simd::{Halves, Simd, prefetch_near};
+
+/// How many cells ahead each ring is prefetched.
+const AHEAD: usize = 64;
 
 /// 32-bit cells, summed in 32 bits over each `GROUP` rings. For each group, `Σ s` and
 /// `Σ (GROUP/2 − i)·s` must each fit a signed word.
@@ -64,53 +67,91 @@ impl<const GROUP: usize> Grouped<GROUP> {
         }
     }
 
-    /// The upper row's cells are never stored: the lower row makes each from the row above both.
+    /// What [`Self::weigh`] may take in place of a ring's `s`, from its `cell`, which is `s + g`. A
+    /// group's weights in the moment add up to that of its first ring, and its centre has none. So
+    /// these two can shed the `g` of all.
     #[inline(always)]
-    fn run_double_by_loads<S: Simd>(self, simd: S, run: DoubleRun<u32>) {
-        let DoubleRun { mut rings, pitch, g: [mut upper_g, lower_g], sums, later } = run;
-        let (count, [upper_sums, lower_sums]) = (2 * S::LANES, sums);
-        let sums = upper_sums.chunks_exact_mut(count).zip(lower_sums.chunks_exact_mut(count));
-        for (lower_g, (upper_sums, lower_sums)) in lower_g.chunks_exact(count).zip(sums) {
+    fn shed<H: Halves>(ring: usize, cell: H, g: H) -> H {
+        let mut group_g = g;
+        for _ in 0..GROUP.ilog2() {
+            group_g = group_g + group_g;
+        }
+        match ring % GROUP {
+            0 => cell - g,
+            centre if centre == GROUP / 2 => cell - (group_g - g),
+            _ => cell,
+        }
+    }
+
+    /// The upper row's cells are never stored: the lower row makes each from the row above both.
+    /// With `FEWEST_OPERATIONS` it loads the upper row's `G` for each ring, and otherwise spares loads.
+    #[inline(always)]
+    fn run_double_by_loads<S: Simd, const FEWEST_OPERATIONS: bool>(
+        self,
+        simd: S,
+        run: DoubleRun<u32>,
+    ) {
+        const COUNT: usize = RINGS / 2;
+        assert_eq!(2 * S::LANES, COUNT);
+        let DoubleRun { rings, pitch, g: [upper_g, lower_g], sums, later } = run;
+        let lower_g = lower_g.as_chunks::<COUNT>().0;
+        let upper_g = &upper_g.as_chunks::<COUNT>().0[..lower_g.len() + 2];
+        let [upper_sums, lower_sums] = sums;
+        let upper_sums = &mut upper_sums.as_chunks_mut::<COUNT>().0[..lower_g.len()];
+        let lower_sums = &mut lower_sums.as_chunks_mut::<COUNT>().0[..lower_g.len()];
+        let mut columns = Columns::<S, _, RINGS>::new(rings, pitch, lower_g.len());
+        for at in 0..lower_g.len() {
             if let Some(later) = later {
-                later.fetch_row(upper_g, upper_sums);
-                later.fetch_row(lower_g, lower_sums);
-                prefetch(rings, later.in_rings);
+                later.fetch_row(&upper_g[at], &upper_sums[at]);
+                later.fetch_row(&lower_g[at], &lower_sums[at]);
+                columns.prefetch(at, later.in_rings);
             }
-            let (reached, g) = (&upper_g[..count + RINGS], simd.halves(lower_g));
+            let (reached, g) =
+                (unindexed(upper_g[at..at + 3].as_flattened()), simd.halves(&lower_g[at]));
             let mut near = [g; RINGS / 4 + 1];
             for quarter in 0..near.len() {
                 near[quarter] = simd.halves(&reached[4 * quarter..]);
             }
-            let mut column = Column::<S, _, RINGS>::new(rings, pitch);
+            // Two vectors share a cache line, so each prefetches for half the rings.
+            let (mut column, prefetched) = (columns.get(at), AHEAD + at % 2 * COUNT * pitch);
             self.weigh(
                 simd,
-                [upper_sums, lower_sums],
+                [&mut upper_sums[at], &mut lower_sums[at]],
                 #[inline(always)]
                 |ring| {
                     let (cells, ahead) = (column.ring(ring), RINGS - 1 - ring);
-                    let near = [near[ahead / 4], near[ahead / 4 + 1]];
                     let upper = simd.halves(&cells[ahead..]);
+                    if FEWEST_OPERATIONS {
+                        if ring < RINGS / 2 {
+                            prefetch_near(cells, prefetched);
+                        }
+                        let both_g = simd.pin_halves(simd.halves(&reached[ahead..]) + g);
+                        let cell = simd.halves(&cells[2 * ahead..]) + both_g;
+                        cell.store(cells);
+                        return [upper, Self::shed(ring, cell, g)];
+                    }
+                    let near = [near[ahead / 4], near[ahead / 4 + 1]];
                     let lower = simd.halves(&cells[2 * ahead..])
                         + simd.halves_near(near, &reached[ahead / 4 * 4..], ahead % 4);
                     (lower + g).store(cells);
                     [upper, lower]
                 },
             );
-            (rings, upper_g) = (&mut rings[count..], &upper_g[count..]);
         }
     }
 
     /// The upper row's cells are computed one vector early, and held in a register for each ring.
     #[inline(always)]
     fn run_double_in_registers<S: Simd>(self, simd: S, run: DoubleRun<u32>) {
-        let DoubleRun { mut rings, pitch, g: [upper_g, lower_g], sums, later } = run;
+        let DoubleRun { rings, pitch, g: [upper_g, lower_g], sums, later } = run;
         let lower_g = lower_g.as_chunks::<RINGS>().0;
         let upper_g = &upper_g.as_chunks::<RINGS>().0[..=lower_g.len()];
         let [upper_sums, lower_sums] = sums;
         let upper_sums = &mut upper_sums.as_chunks_mut::<RINGS>().0[..lower_g.len()];
         let lower_sums = &mut lower_sums.as_chunks_mut::<RINGS>().0[..lower_g.len()];
         let mut held = [simd.halves(&upper_g[0]); RINGS];
-        let mut column = Column::<S, _>::new(rings, pitch);
+        let mut columns = Columns::<S, _, RINGS>::new(rings, pitch, lower_g.len());
+        let mut column = columns.get(0);
         for ring in 0..RINGS {
             held[ring] = held[ring] + simd.halves(&column.ring(ring)[RINGS - 1 - ring..]);
         }
@@ -118,34 +159,24 @@ impl<const GROUP: usize> Grouped<GROUP> {
             if let Some(later) = later {
                 later.fetch_row(&upper_g[at], &upper_sums[at]);
                 later.fetch_row(&lower_g[at], &lower_sums[at]);
-                prefetch(rings, later.in_rings);
+                columns.prefetch(at, later.in_rings);
             }
             let (held_g, next_g) = (simd.halves(&upper_g[at]), simd.halves(&upper_g[at + 1]));
-            let (g, mut group_g) = (simd.halves(&lower_g[at]), held_g);
-            for _ in 0..GROUP.ilog2() {
-                group_g = group_g + group_g;
-            }
-            let mut column = Column::<S, _, RINGS>::new(rings, pitch);
+            let (g, mut column) = (simd.halves(&lower_g[at]), columns.get(at));
             self.weigh(
                 simd,
                 [&mut upper_sums[at], &mut lower_sums[at]],
                 #[inline(always)]
                 |ring| {
                     let (cells, ahead) = (column.ring(ring), RINGS - 1 - ring);
+                    prefetch_near(cells, AHEAD);
                     let next = simd.halves(&cells[RINGS + ahead..]) + next_g;
                     let upper = std::mem::replace(&mut held[ring], next);
                     let lower = simd.halves_across(upper, next, ahead);
                     (lower + g).store(cells);
-                    // A held cell is `s + g`. A group's weights in the moment add up to that of its
-                    // first ring, and its centre has none. So these two can shed the `g` of all.
-                    match ring % GROUP {
-                        0 => [upper - held_g, lower],
-                        centre if centre == GROUP / 2 => [upper - (group_g - held_g), lower],
-                        _ => [upper, lower],
-                    }
+                    [Self::shed(ring, upper, held_g), lower]
                 },
             );
-            rings = &mut rings[RINGS..];
         }
     }
 }
@@ -174,8 +205,10 @@ impl<const GROUP: usize> Step for Grouped<GROUP> {
     fn run_double<S: Simd>(self, simd: S, run: DoubleRun<u32>) {
         if 2 * S::LANES == RINGS {
             self.run_double_in_registers(simd, run);
+        } else if simd.has_spare_loads() {
+            self.run_double_by_loads::<S, true>(simd, run);
         } else {
-            self.run_double_by_loads(simd, run);
+            self.run_double_by_loads::<S, false>(simd, run);
         }
     }
 }

@@ -1,6 +1,6 @@
 //! The parts of the rings that are stepped at once.
 
-use super::column::{Column, Lane, RINGS};
+use super::column::{Column, Columns, Lane, RINGS, unindexed_mut};
 use crate::math::simd::{Simd, Words, prefetch};
 
 /// One run: a range of columns in one row. The rings start `pitch` apart, and `g` and `sums` have
@@ -56,14 +56,18 @@ impl<T> Run<'_, T> {
     ) where
         T: Lane<S>,
     {
-        let Run { mut rings, pitch, g, sums, later } = self;
-        for (g, sums) in g.chunks_exact(T::COUNT).zip(sums.chunks_exact_mut(T::COUNT)) {
+        // The vectors go by index: a zip of chunks keeps their length in memory, and multiplies by it.
+        let Run { rings, pitch, g, sums, later } = self;
+        let (vectors, sums) = (g.len() / T::COUNT, &mut sums[..g.len()]);
+        let mut columns = Columns::<S, _>::new(rings, pitch, vectors);
+        for vector in 0..vectors {
+            let at = vector * T::COUNT..(vector + 1) * T::COUNT;
+            let (g, sums) = (&g[at.clone()], &mut sums[at]);
             if let Some(later) = later {
                 later.fetch_row(g, sums);
-                prefetch(rings, later.in_rings);
+                columns.prefetch(vector, later.in_rings);
             }
-            step(Column::<S, _>::new(rings, pitch), T::load(simd, g), sums);
-            rings = &mut rings[T::COUNT..];
+            step(columns.get(vector), T::load(simd, g), sums);
         }
     }
 }
@@ -85,7 +89,7 @@ pub trait Step: Copy {
 /// halves, and then those of the high.
 #[inline(always)]
 pub(super) fn add_halves<S: Simd>(simd: S, sums: &mut [u64], [low, high]: [S::Words; 2]) {
-    let (first, second) = sums[..2 * S::LANES].split_at_mut(S::LANES);
+    let (first, second) = unindexed_mut(&mut sums[..2 * S::LANES]).split_at_mut(S::LANES);
     (simd.words(first) + low).store(first);
     (simd.words(second) + high).store(second);
 }
