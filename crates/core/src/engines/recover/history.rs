@@ -31,7 +31,7 @@ pub(super) fn unpack([high, low]: Packed) -> (u64, u128) {
 /// `Σ h` and `Σ c`, each modulo its word.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[repr(Rust, packed(8))]
-pub struct KernelSum(u64, u128);
+pub struct KernelSum(pub(super) u64, pub(super) u128);
 
 impl KernelSum {
     #[inline(always)]

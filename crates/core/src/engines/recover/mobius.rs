@@ -128,12 +128,17 @@ impl Mobius {
         pairs: &mut Vec<u64x2>,
     ) -> KernelSum {
         let range = start..start + h.len() as u64;
-        let tally = |h: &[u64], c: &[u128]| KernelSum::of(h.iter().copied().zip(c.iter().copied()));
-        let before = tally(h, c);
-        if c.iter().fold(0, |all, &c| all | c) <= self.narrow_limit {
-            pairs.clear();
-            pairs.extend(h.iter().zip(&*c).map(|(&h, &c)| u64x2::from_array([h, c as u64])));
-            let pairs = &mut pairs[..];
+        // The kernels come from a far cache, so one pass does all that reads them.
+        let (mut before, mut all_bits, c) = (KernelSum::default(), 0, &mut c[..h.len()]);
+        pairs.resize(h.len(), u64x2::default());
+        let pairs = &mut pairs[..h.len()];
+        for at in 0..h.len() {
+            prefetch(h, at + AHEAD);
+            prefetch(c, at + AHEAD);
+            (before, all_bits) = (before + KernelSum(h[at], c[at]), all_bits | c[at]);
+            pairs[at] = u64x2::from_array([h[at], c[at] as u64]);
+        }
+        if all_bits <= self.narrow_limit {
             self.for_divisors(
                 range,
                 #[inline(always)]
@@ -142,17 +147,19 @@ impl Mobius {
                     pairs[offset] -= u64x2::from_array([h, c.wrapping_mul(d)]);
                 },
             );
-            for ((h, c), pair) in h.iter_mut().zip(&mut *c).zip(&*pairs) {
+            let written = h.iter_mut().zip(c).zip(&*pairs).map(|((h, c), pair)| {
                 (*h, *c) = (pair.as_array()[0], pair.as_array()[1].into());
-            }
+                (*h, *c)
+            });
+            before - KernelSum::of(written)
         } else {
             self.for_divisors(range, |offset, d, entry| {
                 let entry = unpack(entry);
                 h[offset] = h[offset].wrapping_sub(entry.0);
                 c[offset] = c[offset].wrapping_sub(u128::from(d) * entry.1);
             });
+            before - KernelSum::of(h.iter().copied().zip(c.iter().copied()))
         }
-        before - tally(h, c)
     }
 
     /// Calls `visit(m − start, d, history[k])` for each `d·k = m` in `range` whose `d` counts for
@@ -175,9 +182,16 @@ impl Mobius {
                     (start.div_ceil(d).max(least).min(known), end.div_ceil(d).min(known));
                 let mut offset = (first * d).wrapping_sub(origin) as usize;
                 let entries = &history[first as usize..last as usize];
-                for (at, &entry) in entries.iter().enumerate() {
+                let (lines, rest) = entries.as_chunks::<4>();
+                for line in lines {
                     // The processor's own prefetching falls behind with this many streams.
-                    prefetch(entries, at + AHEAD);
+                    prefetch(line, AHEAD);
+                    for &entry in line {
+                        visit(offset, d, entry);
+                        offset += d as usize;
+                    }
+                }
+                for &entry in rest {
                     visit(offset, d, entry);
                     offset += d as usize;
                 }

@@ -12,19 +12,35 @@ struct Entries<'a, T> {
 }
 
 impl<T: Cell> Entries<'_, T> {
-    /// Adds `term(a)` at `a·x` for every `STEP`-th `a` of `factors`, where `term` must be linear in
-    /// `a`.
+    /// Adds `term(a)` at `a·x` for each `a` of `factors`, where `term` must be linear in `a`.
     #[inline(always)]
-    fn add<const STEP: u64>(&mut self, x: u64, factors: Range<u64>, term: impl Fn(u64) -> i64) {
+    fn add(&mut self, x: u64, factors: Range<u64>, term: impl Fn(u64) -> i64) {
         let a = self.start.div_ceil(x).max(factors.start);
-        let a = a + factors.start.wrapping_sub(a) % STEP;
         let len =
             factors.end.saturating_mul(x).saturating_sub(self.start).min(self.values.len() as u64);
         let (values, mut at) = (&mut self.values[..len as usize], (a * x - self.start) as usize);
-        let [mut next, rise] =
-            [term(a), term(a + STEP) - term(a)].map(|term| T::wrapped(term.into()));
+        let [mut next, rise] = [term(a), term(a + 1) - term(a)].map(|term| T::wrapped(term.into()));
         while let Some(value) = values.get_mut(at) {
-            (*value, next, at) = (value.plus(next), next.plus(rise), at + (STEP * x) as usize);
+            (*value, next, at) = (value.plus(next), next.plus(rise), at + x as usize);
+        }
+    }
+
+    /// Takes `q` off at each odd multiple `q·x` from `q = first` on, and `q/2` at each even one.
+    #[inline(always)]
+    fn subtract_late_losses(&mut self, x: u64, first: u64) {
+        let mut q = self.start.div_ceil(x).max(first);
+        let (mut at, x) = ((q * x - self.start) as usize, x as usize);
+        let mut subtract = |at: usize, loss: u64| {
+            let value = self.values.get_mut(at)?;
+            *value = value.plus(T::wrapped(-i128::from(loss)));
+            Some(())
+        };
+        if q % 2 == 1 {
+            subtract(at, q);
+            (q, at) = (q + 1, at + x);
+        }
+        while subtract(at, q / 2).and_then(|()| subtract(at + x, q + 1)).is_some() {
+            (q, at) = (q + 2, at + 2 * x);
         }
     }
 
@@ -34,12 +50,11 @@ impl<T: Cell> Entries<'_, T> {
     /// `q·(y + 1)`, and make a *loss*. Adding `x = 2y + 1` makes a *gain*.
     fn add_changes(&mut self, y: u64) {
         if self.start <= (2 * y + 2) * (y + 1) {
-            self.add::<1>(y + 1, y + 1..2 * y + 3, |q| -(q as i64));
-            self.add::<1>(y + 1, y + 2..2 * y + 1, |_| -(y as i64 + 1));
+            self.add(y + 1, y + 1..2 * y + 3, |q| -(q as i64));
+            self.add(y + 1, y + 2..2 * y + 1, |_| -(y as i64 + 1));
         }
-        self.add::<2>(y + 1, 2 * y + 3..u64::MAX, |q| -(q as i64));
-        self.add::<2>(y + 1, 2 * y + 4..u64::MAX, |q| -(q as i64 / 2));
-        self.add::<1>(2 * y + 1, y + 2..u64::MAX, |a| a as i64);
+        self.subtract_late_losses(y + 1, 2 * y + 3);
+        self.add(2 * y + 1, y + 2..u64::MAX, |a| a as i64);
     }
 }
 
@@ -62,7 +77,7 @@ impl<T: Cell> Progressions<T> {
             (self.y..y).for_each(|y| entries.add_changes(y));
         } else {
             entries.values.fill(T::default());
-            (y + 1..=2 * y).for_each(|x| entries.add::<1>(x, y + 1..u64::MAX, |a| a as i64));
+            (y + 1..=2 * y).for_each(|x| entries.add(x, y + 1..u64::MAX, |a| a as i64));
         }
         (self.y, self.range) = (y, range.clone());
         entries.values
