@@ -24,6 +24,20 @@ impl<S: Simd> PairVector<S> {
         Self { own, mirror: [own.room; 3] }
     }
 
+    /// Becomes what one cut leaves of `triangles`.
+    #[inline(always)]
+    fn begin(
+        &mut self,
+        simd: S,
+        mut triangles: LaneTriangles<S>,
+        totals: &mut StepTotals<S>,
+    ) -> Trapezoids<S> {
+        totals.measure(triangles);
+        let trapezoids = triangles.cut(simd);
+        self.own = triangles;
+        trapezoids
+    }
+
     /// Takes on the `images` of its pairs. Both must have taken exactly one step.
     #[inline(always)]
     pub fn join(&mut self, simd: S, images: LaneTriangles<S>) {
@@ -91,24 +105,56 @@ impl<S: Simd> StepTotals<S> {
     }
 }
 
-/// Takes the first `count` vectors one step, and if `to_the_end` on until they are done. With mirror
-/// images, `count` is at most half a block.
+/// Fills `vectors` with the triangles `start(number)` after one step. Those never reach memory, and
+/// what they have in common is computed once.
+#[inline(always)]
+pub(super) fn first_steps<S: Simd>(
+    simd: S,
+    vectors: &mut [PairVector<S>],
+    are_narrow: bool,
+    totals: &mut StepTotals<S>,
+    start: impl Fn(usize) -> LaneTriangles<S>,
+) {
+    if S::IS_FUSED && are_narrow {
+        let (mut sums, mut held) = (NarrowSums::new(simd), Factors::empty(simd));
+        for (number, vector) in vectors.iter_mut().enumerate() {
+            let trapezoids = vector.begin(simd, start(number), totals);
+            sums.add(NarrowStep::new::<true>(simd, held));
+            held = Factors::of(trapezoids);
+        }
+        sums.add(NarrowStep::new::<true>(simd, held));
+        totals.add(sums.wrapped(simd));
+    } else {
+        for (number, vector) in vectors.iter_mut().enumerate() {
+            let trapezoids = vector.begin(simd, start(number), totals);
+            totals.add(wrapped_sums(simd, trapezoids));
+        }
+    }
+}
+
+/// Takes the first `count` vectors on until they are done. With mirror images, `count` is at most half
+/// a block. Without `narrow_limits`, all are known to be within them.
 #[inline(always)]
 pub(super) fn walk<S: Simd, const MIRRORED: bool>(
     simd: S,
     block: &mut [PairVector<S>; BLOCK_VECTORS],
     count: usize,
-    narrow_limits: [f64; 2],
-    to_the_end: bool,
+    narrow_limits: Option<[f64; 2]>,
 ) -> StepTotals<S> {
     let mut totals = StepTotals::new(simd);
     let (mut wide, mut narrow) = (Pending::NONE, Pending::NONE);
     for (number, vector) in block[..count].iter().enumerate() {
-        let is_narrow = vector.is_narrow::<MIRRORED>(simd, narrow_limits);
-        wide.add_if(!is_narrow, number);
-        narrow.add_if(is_narrow, number);
+        let goes_on = MIRRORED || vector.is_live::<MIRRORED>();
+        let is_narrow = match narrow_limits {
+            Some(limits) => vector.is_narrow::<MIRRORED>(simd, limits),
+            None => true,
+        };
+        wide.add_if(goes_on & !is_narrow, number);
+        narrow.add_if(goes_on & is_narrow, number);
     }
-    while !wide.is_empty() {
+    while let Some(limits) = narrow_limits
+        && !wide.is_empty()
+    {
         let mut round = wide.take();
         while let Some(number) = round.pop() {
             let vector = &mut block[number];
@@ -118,8 +164,8 @@ pub(super) fn walk<S: Simd, const MIRRORED: bool>(
             if MIRRORED {
                 totals.add(wrapped_sums(simd, mirrored));
             }
-            let goes_on = to_the_end & vector.is_live::<MIRRORED>();
-            let is_narrow = vector.is_narrow::<MIRRORED>(simd, narrow_limits);
+            let goes_on = vector.is_live::<MIRRORED>();
+            let is_narrow = vector.is_narrow::<MIRRORED>(simd, limits);
             wide.add_if(goes_on & !is_narrow, number);
             narrow.add_if(goes_on & is_narrow, number);
         }
@@ -134,7 +180,7 @@ pub(super) fn walk<S: Simd, const MIRRORED: bool>(
             let [own, mirrored] = vector.cut::<MIRRORED>(simd);
             add_narrow::<S, MIRRORED>(simd, &mut sums, held);
             held = [Factors::of(own), Factors::of(mirrored)];
-            narrow.add_if(to_the_end & vector.is_live::<MIRRORED>(), number);
+            narrow.add_if(vector.is_live::<MIRRORED>(), number);
         }
         add_narrow::<S, MIRRORED>(simd, &mut sums, held);
         totals.add(sums.wrapped(simd));

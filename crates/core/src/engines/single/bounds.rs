@@ -60,6 +60,12 @@ pub(super) fn narrow_limits(PairRow { n, d, y, .. }: PairRow, x: u64) -> [f64; 2
     [two_to(44) / reach, two_to(17) * (d * y) as f64 / reach]
 }
 
+/// Whether all the pairs from `x` on start within their [`narrow_limits`].
+pub(super) fn starts_narrow(row @ PairRow { n, d, y, .. }: PairRow, x: u64) -> bool {
+    let (room, side, limits) = (n - d * x * y, 2 * d * y, narrow_limits(row, x));
+    ((room + side) as f64) < limits[0] && (side as f64) < limits[1]
+}
+
 /// Whether the plain walk's sums fit 128 bits. A triangle has at most `(L/y)²` points, each with
 /// `a ≤ L/y` and `r ≤ L`, and the walk holds `18·Σ a·r`. In any layer that is below `2^197`.
 pub(super) fn fits_128_bits(size: u64, y: u64, lost_bits: u32) -> bool {

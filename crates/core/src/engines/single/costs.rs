@@ -16,7 +16,7 @@ pub(super) const SQUAREFREE_DENSITY: f64 = 0.8106;
 pub(super) const ROW_COST: f64 = 400.0;
 
 pub(super) fn pair_cost(size: u64) -> f64 {
-    0.5 * f64::from(size.max(16).ilog2())
+    0.8 * f64::from(size.max(16).ilog2())
 }
 
 pub(super) fn layer_cost(size: u64) -> f64 {

@@ -6,7 +6,7 @@
 
 use std::ops::Range;
 
-use super::block::{PairVector, StepTotals, walk};
+use super::block::{PairVector, StepTotals, first_steps, walk};
 use super::bounds;
 use super::pairs::{PairRow, Route};
 use crate::engines::euclid::lanes::LaneTriangles;
@@ -24,30 +24,49 @@ pub(super) enum Walk {
     Mirrored,
 }
 
-/// The triangles of the places from `first` on, or of their mirror images. Those past `last` are
-/// empty.
-#[inline(always)]
-fn of_row<S: Simd>(
+/// The pairs of some places, or their mirror images, as vectors.
+#[derive(Clone, Copy)]
+struct RowVectors<S: Simd> {
     simd: S,
     row: PairRow,
-    [first, last]: [u64; 2],
-    route: Route,
-    is_image: bool,
-) -> LaneTriangles<S> {
-    let (PairRow { n, d, y, step }, zero, one) = (row, simd.float(0.0), simd.float(1.0));
-    let x = simd.float(row.x(first) as i64 as f64);
-    let x = x.plus_product(simd.floats(&LANE_NUMBERS), simd.float(step as f64));
-    let beyond = (x - simd.float(row.x(last) as f64)).max(zero);
-    let x = if is_image { simd.float((3 * y) as f64) - (x - beyond) } else { x - beyond };
-    let (p, q) = (x * simd.float(d as f64), simd.float((d * y) as f64));
-    // The axes are a = y + ½ and s = ½.
-    let room = simd.float(n as f64 - (d * y) as f64 / 2.0) - p * simd.float(y as f64 + 0.5);
-    let room = room - beyond.where_nonzero(room);
-    let (p, q, along_u, along_v) = match route {
-        Route::First => (p, q, one, zero),
-        Route::Second => (q, p, zero, one),
-    };
-    LaneTriangles::new(simd, [room, p, q], [simd.float((2 * y + 1) as f64), along_u, along_v])
+    /// The `x` of the first vector, and the last `x` of all.
+    first: S::Floats,
+    last: S::Floats,
+    /// A lane has `p = offset + scale·x`.
+    offset: S::Floats,
+    scale: S::Floats,
+}
+
+impl<S: Simd> RowVectors<S> {
+    #[inline(always)]
+    fn new(simd: S, row: PairRow, places: &Range<u64>, is_image: bool) -> Self {
+        let [first, last] = [places.start, places.end - 1].map(|place| row.x(place) as f64);
+        let (d, y) = (row.d as f64, row.y as f64);
+        let [offset, scale] = if is_image { [3.0 * d * y, -d] } else { [0.0, d] };
+        let first =
+            simd.float(first).plus_product(simd.floats(&LANE_NUMBERS), simd.float(row.step as f64));
+        let (last, offset, scale) = (simd.float(last), simd.float(offset), simd.float(scale));
+        Self { simd, row, first, last, offset, scale }
+    }
+
+    /// The triangles of one vector. Those past the last place are empty.
+    #[inline(always)]
+    fn triangles(self, number: usize, route: Route) -> LaneTriangles<S> {
+        let Self { simd, row: PairRow { n, d, y, step }, first, last, offset, scale } = self;
+        let (zero, one) = (simd.float(0.0), simd.float(1.0));
+        let x = first + simd.float(((number * S::LANES) as i64 * step as i64) as f64);
+        let beyond = (x - last).max(zero);
+        let (p, q) = (offset.plus_product(scale, x - beyond), simd.float((d * y) as f64));
+        // The axes are a = y + ½ and s = ½.
+        let room = simd.float(n as f64 - (d * y) as f64 / 2.0);
+        let room = room.minus_product(p, simd.float(y as f64 + 0.5));
+        let room = room - beyond.where_nonzero(room);
+        let (p, q, along_u, along_v) = match route {
+            Route::First => (p, q, one, zero),
+            Route::Second => (q, p, zero, one),
+        };
+        LaneTriangles::new(simd, [room, p, q], [simd.float((2 * y + 1) as f64), along_u, along_v])
+    }
 }
 
 /// The square of the gcd where the steps have reached it, and else zero.
@@ -83,28 +102,43 @@ fn triangles_lanes<S: Simd>(
 ) -> LaneBatch {
     let (route, copies) = if let Walk::Apart(route) = how { (route, 1) } else { (Route::First, 2) };
     let weights = bounds::roughness_weights(row, row.x(places.start));
-    let limits = bounds::narrow_limits(row, row.x(places.start));
+    let is_narrow = S::IS_FUSED && bounds::starts_narrow(row, row.x(places.start));
+    let limits = (!is_narrow).then_some(bounds::narrow_limits(row, row.x(places.start)));
     let (lane_budget, zero) = (simd.float(budget / S::LANES as f64), simd.float(0.0));
     let (mut end, mut sums, mut roughness) = (places.start, [simd.word(0); 2], zero);
-    let mut block = [PairVector::new(of_row(simd, row, [end; 2], route, false)); BLOCK_VECTORS];
+    let first = RowVectors::new(simd, row, &places, false).triangles(0, route);
+    let mut block = [PairVector::new(first); BLOCK_VECTORS];
     let mut most_vectors = bounds::vectors_at_risk(row).min(BLOCK_VECTORS) / copies;
     while end < places.end {
         let count = ((places.end - end) as usize).div_ceil(S::LANES).min(most_vectors);
+        // 1. The first step, which mirror images take apart, and then the later ones.
+        let (mut apart, mut gcds) = (StepTotals::new(simd), zero);
         for (copy, vectors) in block.chunks_mut(count).take(copies).enumerate() {
-            for (vector, first) in vectors.iter_mut().zip((end..).step_by(S::LANES)) {
-                vector.own = of_row(simd, row, [first, places.end - 1], route, copy > 0);
+            let pairs = RowVectors::new(simd, row, &(end..places.end), copy > 0);
+            if route == Route::First {
+                first_steps(
+                    simd,
+                    vectors,
+                    is_narrow,
+                    &mut apart,
+                    #[inline(always)]
+                    |number| pairs.triangles(number, Route::First),
+                );
+            } else {
+                for (number, vector) in vectors.iter_mut().enumerate() {
+                    vector.own = pairs.triangles(number, Route::Second);
+                }
             }
         }
-        // 1. The steps that pairs take apart, and then those that they share.
-        let apart = walk::<S, false>(simd, &mut block, copies * count, limits, copies == 1);
-        let (mut later, mut gcds) = (StepTotals::new(simd), zero);
-        if how == Walk::Mirrored {
+        let mut later = if how == Walk::Mirrored {
             for number in 0..count {
                 let images = block[count + number].own;
                 block[number].join(simd, images);
             }
-            later = walk::<S, true>(simd, &mut block, count, limits, true);
-        }
+            walk::<S, true>(simd, &mut block, count, limits)
+        } else {
+            walk::<S, false>(simd, &mut block, count, limits)
+        };
         // 2. The roughness. The empty triangle that is left has a polynomial too.
         for vector in &block[..count] {
             later.measure(vector.own);
