@@ -3,15 +3,19 @@
 //! Row `i` is a dense *numerator*, `Σ_j weight(i, j)·z^(βj)/(1 − z^j)`, over `(1 − z^i)^r`. The next
 //! row has nearly the same `j`, and weights that are linear in `i`. So its numerator follows by one
 //! addition and a few combs, where [the general way](super::numerators) writes out every comb again.
+// The loops go by index, since iterators are not inlined in every build.
+#![allow(clippy::needless_range_loop)]
 
 use std::ops::Range;
 
 use super::atoms::Atom;
 use crate::math::buffer::Buffer;
-use crate::math::simd::{Isa, MAX_LANES, Simd, Words, dispatch};
+use crate::math::simd::{Isa, MAX_LANES, Simd, Words, dispatch, prefetch_near};
 
 /// The numerators are made this many exponents at a time, so that they stay in a cache for all rows.
 const CHUNK_LEN: usize = 1 << 14;
+/// How many entries ahead the sum is prefetched.
+const AHEAD: usize = 48;
 
 /// Each `i` of a leaf in order, with its `j`. Neither end of those ever falls.
 pub(super) type Rows = [(usize, Range<usize>)];
@@ -29,6 +33,9 @@ impl AlikePairs<'_> {
     /// make them.
     pub fn bound(self, rows: &Rows, end: usize) -> f64 {
         let [u, v] = self.0[0];
+        if v.power > 1 || u.power == 1 && self.0.iter().any(|[u, _]| u.slope != 0) {
+            return f64::INFINITY;
+        }
         let of_row = |(i, columns): &(usize, Range<usize>)| {
             let (mut in_numerator, mut in_series) = (0.0, 0.0);
             for j in columns.clone() {
@@ -39,7 +46,7 @@ impl AlikePairs<'_> {
                 in_numerator += weight;
                 in_series += weight * ways * turns.powi(u.power as i32 - 1);
             }
-            if v.power == 1 && in_numerator <= i32::MAX.into() { in_series } else { f64::INFINITY }
+            if in_numerator <= i32::MAX.into() { in_series } else { f64::INFINITY }
         };
         rows.iter().map(of_row).sum()
     }
@@ -51,14 +58,12 @@ impl AlikePairs<'_> {
         let exponents = v.exponent(first_columns.start)..end.saturating_sub(u.exponent(*first_i));
         // The running sums of each row, for the last `i` exponents.
         let ring = |&(i, _): &(usize, _)| Buffer::zeroed(i * u.power as usize);
-        let mut rings: Vec<Buffer<i64>> = rows.iter().map(ring).collect();
-        let grows = self.0.iter().any(|[u, _]| u.slope != 0);
+        let mut rings: Vec<Buffer<u64>> = rows.iter().map(ring).collect();
         let longest = CHUNK_LEN.min(exponents.len());
-        let [mut numerator, mut growth] =
-            [longest, longest * usize::from(grows)].map(Buffer::zeroed);
+        let [mut base, mut growth] = [longest; 2].map(Buffer::zeroed);
         for first in exponents.clone().step_by(CHUNK_LEN) {
             let (len, mut held) = (longest.min(exponents.end - first), 0..0);
-            numerator.fill(0);
+            base.fill(0);
             growth.fill(0);
             for ((i, columns), ring) in rows.iter().zip(&mut rings) {
                 let Some(sum) = sum.get_mut(first.saturating_add(u.exponent(*i)) - start..) else {
@@ -69,16 +74,18 @@ impl AlikePairs<'_> {
                     held.end.max(columns.start)..columns.end,
                 );
                 for (j, sign) in lost.map(|j| (j, -1)).chain(gained.map(|j| (j, 1))) {
-                    let [now, next] = [*i, i + 1].map(|i| sign * self.weight(i, j));
+                    let [at_zero, at_one] = [0, 1].map(|i| sign * self.weight(i, j));
                     let skipped = first.saturating_sub(v.exponent(j)).next_multiple_of(j);
                     let at = v.exponent(j).saturating_add(skipped) - first;
-                    add_comb(&mut numerator, at, j, now as i32);
-                    add_comb(&mut growth, at, j, (next - now) as i32);
+                    add_comb(&mut base, at, j, at_zero as i32);
+                    if at_one != at_zero {
+                        add_comb(&mut growth, at, j, (at_one - at_zero) as i32);
+                    }
                 }
                 held = columns.clone();
-                let terms = &numerator[..len.min(sum.len())];
-                divide(isa, terms, ring, *i, sum);
-                grow(isa, &mut numerator, &growth);
+                let (terms, len) =
+                    (Terms { base: &base, growth: &growth, row: *i as i32 }, len.min(sum.len()));
+                divide(isa, terms, ring, *i, first % i, bytemuck::cast_slice_mut(&mut sum[..len]));
             }
         }
     }
@@ -89,95 +96,117 @@ fn add_comb(cells: &mut [i32], first: usize, step: usize, weight: i32) {
     cells.for_each(|cell| *cell = cell.wrapping_add(weight));
 }
 
-dispatch!(fn grow = grow_in_lanes(numerator: &mut [i32], growth: &[i32]));
+/// Consecutive coefficients of a row's numerator: `base + row·growth`, modulo `2^32`. Only a second
+/// power has any growth.
+#[derive(Clone, Copy)]
+struct Terms<'a> {
+    base: &'a [i32],
+    growth: &'a [i32],
+    row: i32,
+}
 
-#[inline(always)]
-fn grow_in_lanes(_: impl Simd, numerator: &mut [i32], growth: &[i32]) {
-    for (term, growth) in numerator.iter_mut().zip(growth) {
-        *term = term.wrapping_add(*growth);
+impl Terms<'_> {
+    #[inline(always)]
+    fn part(self, start: usize, len: usize) -> Self {
+        Self { base: &self.base[start..][..len], growth: &self.growth[start..][..len], ..self }
+    }
+
+    #[inline(always)]
+    fn get<const POWER: usize>(self, at: usize) -> u64 {
+        let grown = if POWER == 2 { self.growth[at].wrapping_mul(self.row) } else { 0 };
+        self.base[at].wrapping_add(grown) as u64
     }
 }
 
 dispatch!(
-    /// Adds `terms` over a power of `1 − z^step` to `sum`. For each power, `ring` has the running sums
-    /// of the `step` exponents before the terms, and afterwards of the last ones among them.
-    fn divide = divide_in_lanes(terms: &[i32], ring: &mut [i64], step: usize, sum: &mut [i64])
+    /// Adds `terms` over a power of `1 − z^step` to `sum`. For each power, `ring` has the latest running
+    /// sum of each column of the lines of `step` exponents. The first term is in `column`.
+    fn divide = divide_in_lanes(terms: Terms, ring: &mut [u64], step: usize, column: usize, sum: &mut [u64])
 );
 
 #[inline(always)]
 fn divide_in_lanes<S: Simd>(
     simd: S,
-    terms: &[i32],
-    ring: &mut [i64],
+    terms: Terms,
+    ring: &mut [u64],
     step: usize,
-    sum: &mut [i64],
+    mut column: usize,
+    sum: &mut [u64],
 ) {
-    let (once, twice) = bytemuck::cast_slice_mut(ring).split_at_mut(step);
-    let (sum, mut at) = (bytemuck::cast_slice_mut(sum), 0);
-    while at < terms.len() {
-        let (terms, sum, sums) = (&terms[at..], &mut sum[at..], [&mut *once, &mut *twice]);
-        at += if sums[1].is_empty() {
-            next_lines::<S, 1>(simd, terms, sums, sum)
+    let ((once, twice), mut at) = (ring.split_at_mut(step), 0);
+    while at < sum.len() {
+        let (terms, sum) = (terms.part(at, sum.len() - at), &mut sum[at..]);
+        let lines = if column == 0 { sum.len() / step } else { 1 };
+        at += if twice.is_empty() {
+            next_lines::<S, 1>(simd, lines, terms, [&mut once[column..], twice], sum)
         } else {
-            next_lines::<S, 2>(simd, terms, sums, sum)
+            next_lines::<S, 2>(simd, lines, terms, [&mut once[column..], &mut twice[column..]], sum)
         };
-    }
-    for sums in [once, twice].into_iter().filter(|sums| !sums.is_empty()) {
-        sums.rotate_left(terms.len() % step);
+        column = 0;
     }
 }
 
-/// [`divide`] for the first few lines of `terms`, which go through the running sums while those are in
+/// [`divide`] for the first few of so many `lines`, which go through the running sums while those are in
 /// registers. Returns how many terms that is.
 #[inline(always)]
 fn next_lines<S: Simd, const POWER: usize>(
     simd: S,
-    terms: &[i32],
+    lines: usize,
+    terms: Terms,
     sums: [&mut [u64]; 2],
     sum: &mut [u64],
 ) -> usize {
-    match terms.len() / sums[0].len() {
-        8.. => down_columns::<S, 8, POWER>(simd, terms, sums, sum),
-        3.. => down_columns::<S, 3, POWER>(simd, terms, sums, sum),
+    match lines {
+        4.. => down_columns::<S, 4, POWER>(simd, terms, sums, sum),
         _ => down_columns::<S, 1, POWER>(simd, terms, sums, sum),
     }
 }
 
-/// [`divide`] for `COUNT` lines of `step` terms, or for one that is shorter.
+/// [`divide`] for `COUNT` whole lines, or for a part of one.
 #[inline(always)]
 fn down_columns<S: Simd, const COUNT: usize, const POWER: usize>(
     simd: S,
-    terms: &[i32],
+    terms: Terms,
     [once, twice]: [&mut [u64]; 2],
     sum: &mut [u64],
 ) -> usize {
-    let (step, width) = (once.len(), once.len().min(terms.len()));
-    let reach = (COUNT - 1) * step + S::LANES;
-    for at in (0..width / S::LANES).map(|vector| vector * S::LANES) {
-        let (terms, sum) = (&terms[at..][..reach], &mut sum[at..][..reach]);
-        let mut first = simd.words(&once[at..]);
-        let mut last = if POWER == 2 { simd.words(&twice[at..]) } else { first };
+    let width = once.len().min(sum.len());
+    let (once, twice) = (&mut once[..width], &mut twice[..if POWER == 2 { width } else { 0 }]);
+    let terms: [Terms; COUNT] = std::array::from_fn(|line| terms.part(line * width, width));
+    let mut rest = sum;
+    let sum: [&mut [u64]; COUNT] = std::array::from_fn(|_| {
+        let (line, later) = std::mem::take(&mut rest).split_at_mut(width);
+        rest = later;
+        line
+    });
+    for vector in 0..width / S::LANES {
+        let at = vector * S::LANES..(vector + 1) * S::LANES;
+        let mut first = simd.words(&once[at.clone()]);
+        let mut last = if POWER == 2 { simd.words(&twice[at.clone()]) } else { first };
         for line in 0..COUNT {
+            let (terms, sum) = (terms[line].part(at.start, S::LANES), &mut sum[line][at.clone()]);
             let mut widened = [0; MAX_LANES];
-            for (lane, &term) in terms[line * step..][..S::LANES].iter().enumerate() {
-                widened[lane] = term as u64;
+            for lane in 0..S::LANES {
+                widened[lane] = terms.get::<POWER>(lane);
             }
+            prefetch_near(sum, AHEAD);
             first = first + simd.words(&widened);
             last = if POWER == 2 { last + first } else { first };
-            (simd.words(&sum[line * step..]) + last).store(&mut sum[line * step..]);
+            (simd.words(sum) + last).store(sum);
         }
-        first.store(&mut once[at..]);
+        first.store(&mut once[at.clone()]);
         if POWER == 2 {
-            last.store(&mut twice[at..]);
+            last.store(&mut twice[at]);
         }
     }
     for column in width / S::LANES * S::LANES..width {
-        for at in (0..COUNT).map(|line| line * step + column) {
-            once[column] = once[column].wrapping_add(terms[at] as u64);
+        for line in 0..COUNT {
+            once[column] = once[column].wrapping_add(terms[line].get::<POWER>(column));
             if POWER == 2 {
                 twice[column] = twice[column].wrapping_add(once[column]);
             }
-            sum[at] = sum[at].wrapping_add(if POWER == 2 { twice[column] } else { once[column] });
+            let last = if POWER == 2 { twice[column] } else { once[column] };
+            sum[line][column] = sum[line][column].wrapping_add(last);
         }
     }
     COUNT * width
