@@ -164,22 +164,29 @@ fn the_most_sources_add_up_exactly() {
     let mut random = Rng::with_seed(35);
     for passes @ Passes { field, .. } in all_passes() {
         let prime = field.prime as f64;
-        assert!((1.0 + 0.625 * (MAX_SOURCES - 1) as f64) * prime < 2_f64.powi(53));
+        assert!(0.625 * MAX_SOURCES as f64 * prime < 2_f64.powi(53));
         // Each product is near p/2 modulo p, with one sign, so that the sum is as large as can be.
         let weight = (field.prime / 2) as f64;
-        let source: Vec<f64> =
-            (0..LEN).map(|_| prime - 1.0 - f64::from(2 * random.u32(..1 << 16))).collect();
-        for (first, len) in [(1.0, LEN - 5), (weight, LEN - 5), (1.0, 9), (weight, 33)] {
-            let mut sources = vec![(&source[..], -weight); MAX_SOURCES];
-            sources[0].1 = first;
-            let mut sum = vec![f64::NAN; len + 1];
-            passes.weighted_sum(&mut sum[1..], &sources);
-            assert_within(field, &sum[1..], 0.5, |at| {
-                sources
-                    .iter()
-                    .map(|&(source, weight)| times(field, source[at] as i128, weight))
-                    .sum()
+        let [large, small] = [prime, (0.625 * prime).floor()].map(|size| {
+            Vec::from_iter((0..LEN).map(|_| size - 1.0 - f64::from(2 * random.u32(..1 << 16))))
+        });
+        let weights = [[1.0, 1.0], [-1.0, -1.0], [1.0, -weight], [-weight, -weight]];
+        for (len, weights) in [LEN - 5, 9, 33].into_iter().flat_map(|len| weights.map(|w| (len, w)))
+        {
+            let sources = [&large, &small].map(|source| {
+                Vec::from_iter((0..MAX_SOURCES).map(|at| (&source[..], weights[at % 2])))
             });
+            let mut sums = [(); 2].map(|()| vec![f64::NAN; len + 1]);
+            passes.weighted_sums(&mut [&mut sums[0][1..]], &sources[..1], 0);
+            passes.weighted_sum(&mut sums[1][1..], &sources[1]);
+            for (sum, sources) in sums.iter().zip(&sources) {
+                assert_within(field, &sum[1..], 0.5, |at| {
+                    let term = |&(source, weight): &(&[f64], f64)| {
+                        times(field, source[at] as i128, weight)
+                    };
+                    sources.iter().map(term).sum()
+                });
+            }
         }
     }
 }

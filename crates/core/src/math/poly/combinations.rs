@@ -8,8 +8,8 @@ use super::elementwise::{Passes, for_chunks};
 use super::field::Field;
 use crate::math::simd::{Floats, MAX_LANES, Simd, dispatch, prefetch};
 
-/// An entry of size `p` times a weight of size `p/2` leaves at most `5p/8`. Eleven of those and
-/// one entry that is not multiplied add up exactly, to less than the `8p` that a reduction takes.
+/// An entry of size `p` times a weight of size `p/2` leaves at most `5p/8`. Twelve of those add up
+/// exactly, to less than the `8p` that a reduction takes.
 pub(super) const MAX_SOURCES: usize = 12;
 
 /// How many vectors go side by side, to hide the latency of a product.
@@ -23,13 +23,15 @@ const AHEAD: usize = 256;
 const CACHE_LINE_LEN: usize = 8;
 
 impl Passes {
-    /// `target = Σ weight·source`, for entries of size at most `p` and weights of at most `p/2`.
+    /// `target = Σ weight·source`, for entries of size at most `5p/8` and weights of at most `p/2`.
+    /// The weights ±1 cost no product.
     pub(super) fn weighted_sum(self, target: &mut [f64], sources: &[(&[f64], f64)]) {
         debug_assert!(sources.len() <= MAX_SOURCES);
-        for_chunks(target, |at, chunk| weighted_sum(self.isa, self.field, chunk, sources, at));
+        for_chunks(target, |at, chunk| with_signs(self.isa, self.field, chunk, sources, at, true));
     }
 
     /// A [`Self::weighted_sum`] for each target, of the same sources from their entry `first` on.
+    /// Their entries may have the size `p`.
     pub(super) fn weighted_sums(
         self,
         targets: &mut [&mut [f64]],
@@ -37,9 +39,11 @@ impl Passes {
         first: usize,
     ) {
         for at in (0..targets.first().map_or(0, |longest| longest.len())).step_by(CACHED_COLUMNS) {
-            for (target, sources) in targets.iter_mut().zip(sums) {
+            for (number, (target, sources)) in targets.iter_mut().zip(sums).enumerate() {
                 let columns = at.min(target.len())..(at + CACHED_COLUMNS).min(target.len());
-                weighted_sum(self.isa, self.field, &mut target[columns], sources, first + at);
+                // The first target brings the sources into the cache for the others.
+                let (target, is_far) = (&mut target[columns], number == 0);
+                by_products(self.isa, self.field, target, sources, first + at, is_far);
             }
         }
     }
@@ -54,11 +58,13 @@ impl Passes {
 }
 
 #[inline(always)]
-fn load<S: Simd>(simd: S, from: &[f64], at: usize) -> [S::Floats; ABREAST] {
+fn load<S: Simd>(simd: S, from: &[f64], at: usize, is_far: bool) -> [S::Floats; ABREAST] {
     let from = &from[at..at + ABREAST * S::LANES];
     // The processor's own prefetching falls behind with this many streams.
-    for line in 0..ABREAST * S::LANES / CACHE_LINE_LEN {
-        prefetch(from, AHEAD + line * CACHE_LINE_LEN);
+    if is_far {
+        for line in 0..ABREAST * S::LANES / CACHE_LINE_LEN {
+            prefetch(from, AHEAD + line * CACHE_LINE_LEN);
+        }
     }
     let mut vectors = [simd.float(0.0); ABREAST];
     for index in 0..ABREAST {
@@ -67,14 +73,16 @@ fn load<S: Simd>(simd: S, from: &[f64], at: usize) -> [S::Floats; ABREAST] {
     vectors
 }
 
-dispatch!(fn weighted_sum = weighted_sum_lanes(field: Field, target: &mut [f64], sources: &[(&[f64], f64)], first: usize));
+dispatch!(fn with_signs = weighted_sum::<_, true>(field: Field, target: &mut [f64], sources: &[(&[f64], f64)], first: usize, is_far: bool));
+dispatch!(fn by_products = weighted_sum::<_, false>(field: Field, target: &mut [f64], sources: &[(&[f64], f64)], first: usize, is_far: bool));
 #[inline(always)]
-fn weighted_sum_lanes<S: Simd>(
+fn weighted_sum<S: Simd, const SPARES_SIGNS: bool>(
     simd: S,
     field: Field,
     target: &mut [f64],
     sources: &[(&[f64], f64)],
     first: usize,
+    is_far: bool,
 ) {
     let (m, width) = (field.in_lanes(simd), ABREAST * S::LANES);
     let Some(last) = target.len().checked_sub(width) else {
@@ -86,22 +94,21 @@ fn weighted_sum_lanes<S: Simd>(
         }
         return;
     };
-    let (plain, weighted) = match sources {
-        [(source, 1.0), rest @ ..] => (Some(*source), rest),
-        _ => (None, sources),
-    };
     // Stores are aligned but for the first and the last, which overlap their neighbours.
     let misalignment = target.as_ptr().addr() / size_of::<f64>() % S::LANES;
     for group in 0..(target.len() + misalignment).div_ceil(width) {
         let at = (group * width).saturating_sub(misalignment).min(last);
         let mut sums = [simd.float(0.0); ABREAST];
-        if let Some(source) = plain {
-            sums = load(simd, source, first + at);
-        }
-        for &(source, weight) in weighted {
-            let (terms, weight) = (load(simd, source, first + at), simd.float(weight));
-            for index in 0..ABREAST {
-                sums[index] = sums[index] + terms[index].mul_mod(weight, m);
+        for &(source, weight) in sources {
+            let (terms, factor) = (load(simd, source, first + at, is_far), simd.float(weight));
+            if SPARES_SIGNS && weight.abs() == 1.0 {
+                for index in 0..ABREAST {
+                    sums[index] = sums[index].plus_product(terms[index], factor);
+                }
+            } else {
+                for index in 0..ABREAST {
+                    sums[index] = sums[index] + terms[index].mul_mod(factor, m);
+                }
             }
         }
         let target = &mut target[at..at + width];
@@ -125,9 +132,9 @@ fn sum_of_products_lanes<S: Simd>(
         let at = first + group * width;
         let mut sums = [simd.float(0.0); ABREAST];
         for factors in products {
-            let mut terms = load(simd, factors[0], at);
+            let mut terms = load(simd, factors[0], at, true);
             for factor in &factors[1..] {
-                let factor = load(simd, factor, at);
+                let factor = load(simd, factor, at, true);
                 for index in 0..ABREAST {
                     terms[index] = terms[index].mul_mod(factor[index], m);
                 }

@@ -41,7 +41,8 @@ impl Comb {
     /// This comb without its terms below `start`.
     fn skipped_to(self, field: Field, start: usize) -> Self {
         let terms = start.saturating_sub(self.exponent).div_ceil(self.step);
-        let grown = field.mul(self.growth as u64, terms as u64) as i64;
+        let grown =
+            if self.growth == 0 { 0 } else { field.mul(self.growth as u64, terms as u64) as i64 };
         let coefficient = add(self.coefficient, grown, field.prime as i64);
         Self { exponent: self.exponent + terms * self.step, coefficient, ..self }
     }
