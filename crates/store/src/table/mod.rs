@@ -35,6 +35,7 @@ pub(crate) use repair::Repairs;
 
 use latrect_core::unstable::{Emitter, Job, Needs, PrimitiveReader, Quantity, TableStore};
 use latrect_core::{Error, NoticeKind, Result, U256};
+use rayon::prelude::*;
 
 /// Measured nanoseconds to read one entry and pass its term on.
 const READ_COST: f64 = 10.0;
@@ -136,10 +137,10 @@ impl TableRun<'_> {
         };
         // A run that reads most of the store can afford to look at its checkpoint too.
         if 2 * (end - self.wanted.start) >= catalog.end() {
-            catalog
-                .names()
-                .filter(|name| name.position().is_some())
-                .try_for_each(|name| catalog.check(job, name))?;
+            let names: Vec<_> = catalog.names().filter(|name| name.position().is_some()).collect();
+            let checks: Vec<_> =
+                names.into_par_iter().map(|name| catalog.check(job, name)).collect();
+            checks.into_iter().collect::<Result<()>>()?;
         }
         Ok(catalog)
     }
