@@ -3,6 +3,7 @@
 use latrect_core::U256;
 
 const TEN_TO_8: u64 = 10_u64.pow(8);
+const TEN_TO_12: u64 = 10_u64.pow(12);
 const TEN_TO_16: u64 = 10_u64.pow(16);
 
 /// The digits of every number below `10^4`.
@@ -27,6 +28,14 @@ fn next_four(fraction: u64) -> ([u8; 4], u64) {
     (FOUR_DIGITS[(product >> 64) as usize], product as u64)
 }
 
+/// A number below `10^16` as a fraction of that. It is rounded up by less than `2/2^64`, which is less
+/// than one in its last digit.
+#[inline(always)]
+fn fraction_of(value: u64) -> u64 {
+    const UNIT: u128 = u128::MAX / TEN_TO_16 as u128 + 1;
+    ((u128::from(value) * UNIT) >> 64) as u64 + 1
+}
+
 /// The digits of a number below `10^8`. As a fraction of `10^8`, it is rounded up by less than
 /// `10^8/2^64`, which is less than one in its last digit.
 #[inline(always)]
@@ -42,7 +51,8 @@ fn eight_digits(value: u64) -> [u8; 8] {
 fn split_short(value: u128) -> (u64, u64) {
     const RECIPROCAL: u128 = (1 << 117) / TEN_TO_16 as u128;
     // Each of the two truncations takes less than 2^−11 off the quotient.
-    let high = (((value >> 42) as u64 as u128 * RECIPROCAL) >> 75) as u64;
+    let top = ((value >> 64) as u64) << 22 | value as u64 >> 42;
+    let high = ((u128::from(top) * RECIPROCAL) >> 75) as u64;
     let low = (value as u64).wrapping_sub(high.wrapping_mul(TEN_TO_16));
     if low < TEN_TO_16 { (high, low) } else { (high + 1, low - TEN_TO_16) }
 }
@@ -96,6 +106,8 @@ pub(super) struct Row<'a> {
     room: &'a mut [u8; REACH + ROW_ROOM],
     len: usize,
     of_index: Leading,
+    /// The first of the `10^4` indices that have those leading digits.
+    first_index: u64,
     of_number: Leading,
 }
 
@@ -108,7 +120,8 @@ pub(super) fn write_each<T>(
     write: impl Fn(&mut Row, T),
 ) {
     let (room, zero) = (&mut [0; REACH + ROW_ROOM], Leading::of(0));
-    let mut row = Row { room, len: 0, of_index: zero, of_number: zero };
+    let mut row =
+        Row { room, len: 0, of_index: Leading::of(1), first_index: 10_000, of_number: zero };
     for item in items {
         if row.len >= GATHERED {
             text.extend_from_slice(&row.room[..std::mem::take(&mut row.len)]);
@@ -133,24 +146,33 @@ impl Row<'_> {
         self
     }
 
-    /// A number below `10^16`, with its leading zeros. As a fraction of `10^16`, it is rounded up by
-    /// less than `2/2^64`, which is less than one in its last digit.
+    /// The first `LEN` decimal places of `fraction/2^64`.
     #[inline(always)]
-    fn sixteen(&mut self, value: u64) -> &mut Self {
-        const UNIT: u128 = u128::MAX / TEN_TO_16 as u128 + 1;
-        let mut fraction = ((u128::from(value) * UNIT) >> 64) as u64 + 1;
-        for group in self.room[self.len % REACH..][..16].as_chunks_mut().0 {
+    fn places<const LEN: usize>(&mut self, mut fraction: u64) -> &mut Self {
+        for group in self.room[self.len % REACH..][..LEN].as_chunks_mut().0 {
             (*group, fraction) = next_four(fraction);
         }
-        self.len += 16;
+        self.len += LEN;
         self
+    }
+
+    /// A number below `10^16`, with its leading zeros.
+    #[inline(always)]
+    fn sixteen(&mut self, value: u64) -> &mut Self {
+        self.places::<16>(fraction_of(value))
     }
 
     #[inline(always)]
     pub fn word(&mut self, value: u64) -> &mut Self {
         match value {
             0..TEN_TO_8 => self.leading(Leading::of(value)),
-            TEN_TO_8..TEN_TO_16 => {
+            // More than four digits would change too often to be worth keeping.
+            TEN_TO_12..TEN_TO_16 => {
+                let scaled = u128::from(fraction_of(value)) * 10_000;
+                let leading = self.of_number.set((scaled >> 64) as u64);
+                self.leading(leading).places::<12>(scaled as u64)
+            }
+            TEN_TO_8..TEN_TO_12 => {
                 let leading = self.of_number.set(value / TEN_TO_8);
                 self.leading(leading).text(&eight_digits(value % TEN_TO_8))
             }
@@ -161,23 +183,28 @@ impl Row<'_> {
     /// [`Self::word`] for a number that counts the rows.
     #[inline(always)]
     pub fn index(&mut self, value: u64) -> &mut Self {
-        if !(10_000..10_000 * TEN_TO_8).contains(&value) {
-            return self.word(value);
+        if value.wrapping_sub(self.first_index) >= 10_000 {
+            if !(10_000..TEN_TO_12).contains(&value) {
+                return self.word(value);
+            }
+            (self.of_index, self.first_index) =
+                (Leading::of(value / 10_000), value - value % 10_000);
         }
-        let leading = self.of_index.set(value / 10_000);
-        self.leading(leading).text(&FOUR_DIGITS[(value % 10_000) as usize])
+        let last_four = &FOUR_DIGITS[(value - self.first_index) as usize];
+        self.leading(self.of_index).text(last_four)
     }
 
     #[inline(always)]
     pub fn number(&mut self, value: U256) -> &mut Self {
-        match u128::try_from(value) {
-            Ok(value) if value < TEN_TO_16.into() => self.word(value as u64),
-            Ok(value) if value < 1 << 106 => {
-                let (high, low) = split_short(value);
+        // By its words, since a whole number would be copied through the stack.
+        match value.into_limbs() {
+            [low @ ..TEN_TO_16, 0, 0, 0] => self.word(low),
+            [low, high, 0, 0] if high < 1 << 42 => {
+                let (high, low) = split_short(u128::from(high) << 64 | u128::from(low));
                 self.word(high).sixteen(low)
             }
-            _ => {
-                self.len = Row { room: self.room, ..*self }.wide(value);
+            [a, b, c, d] => {
+                self.len = Row { room: self.room, ..*self }.wide(a, b, c, d);
                 self
             }
         }
@@ -193,9 +220,10 @@ impl Row<'_> {
         self
     }
 
-    /// Writes a number from `2^106` up, and returns the new length.
+    /// Writes the number with these words, from `2^106` up, and returns the new length.
     #[inline(never)]
-    fn wide(mut self, value: U256) -> usize {
+    fn wide(mut self, a: u64, b: u64, c: u64, d: u64) -> usize {
+        let value = U256::from_limbs([a, b, c, d]);
         let (high, low) = match u128::try_from(value).map(split_long) {
             Ok((high, low)) => (U256::from(high), low),
             Err(_) => {

@@ -83,22 +83,22 @@ impl Sums {
 
     /// Appends `F(n)` for each `n` of `block`, at whose start these sums stand.
     ///
-    /// It steps by differences. For `n ≤ 2^35` they are below `2^123`, so only `F` itself is wide.
+    /// It steps by differences. For `n ≤ 2^35` they are below `2^123`, and `F ≤ n⁵` fits three words.
     pub fn push_values(&self, block: Block, values: &mut Vec<U256>) {
         let ([x0, x1, _, y0, _], n) = (self.0, block.start);
         let value = self.value(n);
-        let [mut low, mut high] = [value, value >> 128].map(|half| half.wrapping_to::<u128>());
+        let (mut low, mut high) = (value.wrapping_to::<u128>(), value.as_limbs()[2]);
         // F(n+1) − F(n), and the next such difference less this one, but for what X_n and Y_n add.
         let slope =
             boundary_count(n + 1) - boundary_count(n) + U256::from(2 * n + 1) * x0 - x1 - x1 + y0;
         let mut slope: u128 = slope.wrapping_to();
         let mut bend = 2 * x0.wrapping_to::<u128>() + u128::from(n) * u128::from(4 * n + 3) + 1;
         values.extend(block.entries().map(move |(n, h, c)| {
-            let limbs = [low as u64, (low >> 64) as u64, high as u64, (high >> 64) as u64];
+            let limbs = [low as u64, (low >> 64) as u64, high, 0];
             let (x, y) = threshold_weights(n, h, c);
             slope += u128::from(x) + y;
             let (sum, carry) = low.overflowing_add(slope);
-            (low, high) = (sum, high + u128::from(carry));
+            (low, high) = (sum, high + u64::from(carry));
             slope += bend + u128::from(2 * x);
             bend += u128::from(2 * x + 8 * n + 7);
             U256::from_limbs(limbs)
