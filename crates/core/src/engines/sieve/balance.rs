@@ -5,6 +5,9 @@ use std::ops::Range;
 use super::bank::{ALIGNMENT, Bank};
 use super::width::Width;
 
+/// What a task spends on each `m` for its own `G` and sums, in the units of [`bank_cost`].
+const TASK_COST: f64 = 1.2;
+
 /// Measured nanoseconds that bank `index` spends on `range`: its steps, and its patches.
 fn bank_cost(index: u64, width: Width, range: &Range<u64>) -> f64 {
     let steps = match width {
@@ -73,10 +76,11 @@ pub(super) fn tasks<'a>(
 ) -> Vec<&'a mut [Bank]> {
     let costs: Vec<f64> =
         banks.iter().map(|bank| bank_cost(bank.index, bank.width, window)).collect();
-    // Each task computes its own `G` and sums. The window lasts at least as long as its costliest
-    // bank, so tasks that are shorter than that bank would only add work.
-    let dearest = costs.iter().copied().fold(1.0, f64::max);
-    let threads = threads.min(1 + (costs.iter().sum::<f64>() / dearest) as usize);
+    // A task should far outweigh its own `G` and sums. And the window lasts at least as long as its
+    // costliest bank, so tasks that are shorter than that bank would only add work.
+    let least = 9.0 * TASK_COST * (window.end - window.start) as f64;
+    let least = costs.iter().copied().fold(least, f64::max);
+    let threads = threads.min(2 + (costs.iter().sum::<f64>() / least) as usize);
     let rounds: &[f64] = match banks.len() / threads {
         _ if threads == 1 => &[1.0],
         0..32 => &[1.0],

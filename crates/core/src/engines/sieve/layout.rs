@@ -37,7 +37,9 @@ impl Layout {
     /// The layout for `m < end` when memory is no concern. Longer transforms than these would
     /// outweigh the rest of the memory, and save little time.
     pub fn preferred(job: &Job, end: u64) -> Layout {
-        let window = (64 * end.isqrt())
+        // Each pass over a window wakes every thread, so many threads get fewer and longer ones.
+        let rows = if job.threads < 16 { 64 } else { 128 };
+        let window = (rows * end.isqrt())
             .next_power_of_two()
             .clamp(1 << 18, 1 << 22)
             .min(end.next_power_of_two());

@@ -25,6 +25,23 @@ impl<T: Cell> Entries<'_, T> {
         }
     }
 
+    /// Adds `G_y`. Every `x` takes as many terms as it can have in the first `len` entries, so that the
+    /// loops' ends can be foreseen. The entries after those get the surplus.
+    fn add_all(&mut self, y: u64, len: usize) {
+        let mut terms = len.div_ceil(y as usize + 1);
+        for x in y + 1..=2 * y {
+            while (terms - 1) * x as usize >= len {
+                terms -= 1;
+            }
+            let first = self.start.div_ceil(x).max(y + 1);
+            let mut at = (first * x - self.start) as usize;
+            for a in first..first + terms as u64 {
+                let Some(value) = self.values.get_mut(at) else { break };
+                (*value, at) = (value.plus(T::wrapped(a.into())), at + x as usize);
+            }
+        }
+    }
+
     /// Takes `q` off at each odd multiple `q·x` from `q = first` on, and `q/2` at each even one.
     #[inline(always)]
     fn subtract_late_losses(&mut self, x: u64, first: u64) {
@@ -69,17 +86,18 @@ pub(super) struct Progressions<T> {
 impl<T: Cell> Progressions<T> {
     pub fn at(&mut self, y: u64, range: &Range<u64>) -> &[T] {
         let len = (range.end - range.start) as usize;
-        if self.values.len() < len {
-            self.values = Buffer::zeroed(len);
-        }
-        let mut entries = Entries { start: range.start, values: &mut self.values[..len] };
         if *range == self.range && self.y <= y && y <= 2 * self.y {
+            let mut entries = Entries { start: range.start, values: &mut self.values[..len] };
             (self.y..y).for_each(|y| entries.add_changes(y));
-        } else {
-            entries.values.fill(T::default());
-            (y + 1..=2 * y).for_each(|x| entries.add(x, y + 1..u64::MAX, |a| a as i64));
+        } else if len > 0 {
+            // Room for the surplus of `add_all`.
+            if self.values.len() < len + len / 16 {
+                self.values = Buffer::zeroed(len + len / 16);
+            }
+            self.values[..len].fill(T::default());
+            Entries { start: range.start, values: &mut self.values }.add_all(y, len);
         }
         (self.y, self.range) = (y, range.clone());
-        entries.values
+        &self.values[..len]
     }
 }

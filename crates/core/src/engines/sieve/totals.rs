@@ -5,7 +5,7 @@ use std::sync::{Mutex, PoisonError};
 use rayon::prelude::*;
 
 use crate::engines::job::Job;
-use crate::math::simd::half_of_word;
+use crate::math::simd::{Simd, dispatch, half_of_word, prefetch};
 
 /// How many entries share a lock. Every pass starts on a multiple of it.
 pub(super) const LOCKED_LEN: u64 = 1 << 13;
@@ -52,6 +52,24 @@ pub(super) fn sort_halves(job: &Job, totals: &mut [u128], halves: &mut [u64]) {
     halves.fill(0);
 }
 
+dispatch!(
+    /// Moves `sums` into `gathered`. Both are whole vectors, and seldom in a near cache.
+    fn gather = gather_in_lanes(gathered: &mut [u64], sums: &mut [u64])
+);
+
+#[inline(always)]
+fn gather_in_lanes(_: impl Simd, gathered: &mut [u64], sums: &mut [u64]) {
+    const AHEAD: usize = 256;
+    for (gathered, sums) in
+        gathered.as_chunks_mut::<8>().0.iter_mut().zip(sums.as_chunks_mut::<8>().0)
+    {
+        prefetch(gathered, AHEAD);
+        prefetch(sums, AHEAD);
+        let (before, sums) = (*gathered, std::mem::take(sums));
+        *gathered = std::array::from_fn(|at| before[at].wrapping_add(sums[at]));
+    }
+}
+
 pub(super) struct Totals<'a> {
     job: &'a Job,
     start: u64,
@@ -96,9 +114,7 @@ impl<'a> Totals<'a> {
                 chunk.held = 0.0;
             }
             chunk.held += largest;
-            for (total, sum) in chunk.halves.iter_mut().zip(sums) {
-                *total = total.wrapping_add(std::mem::take(sum));
-            }
+            gather(self.job.isa, chunk.halves, sums);
         });
     }
 
