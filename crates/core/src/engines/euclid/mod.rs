@@ -5,3 +5,4 @@ pub(crate) mod lanes;
 pub(crate) mod narrow;
 pub(crate) mod pending;
 pub(crate) mod plain;
+pub(crate) mod split;

@@ -10,40 +10,15 @@
 //! ```
 //!
 //! Every bracket and every factor before one is exact in a double. Only the three outer products are
-//! wider, and a fused multiply-add splits each into a multiple of `2^44` and an exact rest.
+//! wider, and go into [split sums](super::split).
 
 use super::lanes::{LaneTriangles, Trapezoids, to_doubled_word, to_word};
+use super::split::{SPLIT_BITS, SplitSum};
 use crate::math::simd::{Floats, ROUNDER, Simd};
 
-/// The last place of the high parts is `2^44`.
-const SPLIT_BITS: u32 = 44;
-/// Sums within `2^95` of this keep its last place.
-const HIGH_ROUNDER: f64 = ROUNDER * (1_u64 << SPLIT_BITS) as f64;
 /// A trapezoid adds at most `2^88` to a high part and `2^44` to a low one. With no more than this
 /// many, the low part stays below `2^50`.
 pub const MAX_TERMS: usize = 32;
-
-/// A sum of products of multiples of ½, in two exact parts.
-#[derive(Clone, Copy)]
-struct SplitSum<S: Simd> {
-    /// With [`HIGH_ROUNDER`] added.
-    high: S::Floats,
-    low: S::Floats,
-}
-
-impl<S: Simd> SplitSum<S> {
-    #[inline(always)]
-    fn add_product(&mut self, [a, b]: [S::Floats; 2]) {
-        let high = self.high.plus_product(a, b);
-        *self = Self { high, low: self.low + (self.high - high).plus_product(a, b) };
-    }
-
-    /// The high part over `2^44`.
-    #[inline(always)]
-    fn high_word(self, simd: S) -> S::Words {
-        self.high.to_bits() - simd.word(HIGH_ROUNDER.to_bits())
-    }
-}
 
 /// What the formulas need of a vector of trapezoids.
 #[derive(Clone, Copy)]
@@ -145,7 +120,7 @@ pub struct NarrowSums<S: Simd>([SplitSum<S>; 2]);
 impl<S: Simd> NarrowSums<S> {
     #[inline(always)]
     pub fn new(simd: S) -> Self {
-        Self([SplitSum { high: simd.float(HIGH_ROUNDER), low: simd.float(0.0) }; 2])
+        Self([SplitSum::new(simd); 2])
     }
 
     #[inline(always)]
@@ -153,7 +128,6 @@ impl<S: Simd> NarrowSums<S> {
         &mut self,
         NarrowStep { products: [slack, by_height, by_slope], .. }: NarrowStep<S>,
     ) {
-        debug_assert!(S::IS_FUSED);
         self.0[0].add_product(slack);
         self.0[1].add_product(by_height);
         self.0[1].add_product(by_slope);
@@ -162,11 +136,7 @@ impl<S: Simd> NarrowSums<S> {
     /// `24·Σ r` and `96·Σ a·r`, rounded once.
     #[inline(always)]
     pub fn rounded(self, simd: S) -> [S::Floats; 2] {
-        let ([slack, weighted], rounder) = (self.0, simd.float(HIGH_ROUNDER));
-        [
-            slack.high - rounder + slack.low,
-            (weighted.high - rounder + weighted.low) * simd.float(2.0),
-        ]
+        [self.0[0].rounded(simd), self.0[1].rounded(simd) * simd.float(2.0)]
     }
 
     /// `24·Σ r` and `96·Σ a·r`, modulo `2^64`.

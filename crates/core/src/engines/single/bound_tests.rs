@@ -17,7 +17,7 @@ use crate::math::simd::Isa;
 use crate::testing::Notices;
 
 /// The sums over the pairs in `places`, by the plain walk in 256 bits.
-fn plain(row: PairRow, places: Range<u64>) -> SlackSums {
+pub(super) fn plain(row: PairRow, places: Range<u64>) -> SlackSums {
     let add = |a: SlackSums, b: SlackSums| [a[0] + b[0], a[1] + b[1]];
     places.map(|x| layer::plain_triangle(row, x, 63)).fold(SlackSums::default(), add)
 }
@@ -26,13 +26,13 @@ fn scaled(sums: SlackSums) -> SlackSums {
     [0, 1].map(|k| sums[k] << SCALE_BITS[k])
 }
 
-fn distance(a: SlackSums, b: SlackSums) -> f64 {
+pub(super) fn distance(a: SlackSums, b: SlackSums) -> f64 {
     f64::from([0, 1].map(|k| (a[k] - b[k]).min(b[k] - a[k])).into_iter().max().unwrap())
 }
 
 /// Up to `len` pairs of a row. Half start beside a simple fraction of `y`, where the lattice is
 /// roughest.
-fn random_pairs(random: &mut Rng, bits: u32, len: u64) -> (PairRow, Range<u64>) {
+pub(super) fn random_pairs(random: &mut Rng, bits: u32, len: u64) -> (PairRow, Range<u64>) {
     let n = (1 << bits) - random.u64(..1 << (bits - 3));
     let d = [1, 1, 2, random.u64(1..1 << (bits / 2))][random.usize(..4)];
     let y = (random.u64(1..(n / d).isqrt() - 1) >> random.u32(..bits / 2).saturating_sub(6)).max(1);
@@ -336,12 +336,15 @@ fn mirrored_pairs_match_the_plain_walk_and_stay_within_their_roughness() {
         let [below, above] = [(); 2].map(|()| random.u64(70..200));
         let places =
             whole.start.max((total / 2).saturating_sub(below))..whole.end.min(total / 2 + above);
-        let expected = plain(row, places.clone());
+        let lower = places.start.max(total + 1 - places.end)..total / 2;
+        let [own, images] = [lower.clone(), row.images(&lower).unwrap()].map(|it| plain(row, it));
+        let expected = [plain(row, places.clone()), [0, 1].map(|k| own[k] + images[k])];
         for isa in Isa::available() {
             let mut options = Options::new();
             options.tuning.isa = Some(isa);
             let found = Job::run(&options, |job| {
-                Ok(layer::triangles(job, row, places.clone(), Route::First))
+                let by_trapezoids = layer::by_trapezoids(job, row, lower.clone(), Walk::Mirrored);
+                Ok([layer::triangles(job, row, places.clone(), Route::First), by_trapezoids])
             });
             assert_eq!(found.unwrap(), expected, "{row:?} {places:?} {isa:?}");
             // Sharing the steps must not lose any of the roughness that the pairs have apart.

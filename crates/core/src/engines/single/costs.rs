@@ -15,8 +15,13 @@ pub(super) const SQUAREFREE_DENSITY: f64 = 0.8106;
 /// The overhead of one row, apart from its pairs.
 pub(super) const ROW_COST: f64 = 400.0;
 
+/// Trapezoids cost this many times what columns do.
+const TRAPEZOID_FACTOR: f64 = 1.5;
+
+/// On the first route. The largest layers go mostly by trapezoids.
 pub(super) fn pair_cost(size: u64) -> f64 {
-    0.8 * f64::from(size.max(16).ilog2())
+    let bits = size.max(16).ilog2();
+    0.55 * f64::from(bits) * if bits < 37 { 1.0 } else { TRAPEZOID_FACTOR }
 }
 
 pub(super) fn layer_cost(size: u64) -> f64 {
@@ -30,7 +35,8 @@ pub fn pair_density(route: Route) -> f64 {
 }
 
 pub fn layer_and_double_cost(size: u64, route: Route) -> f64 {
-    layer_cost(size) * pair_density(route) / PAIR_DENSITY
+    let factor = if route == Route::First { 1.0 } else { TRAPEZOID_FACTOR };
+    factor * layer_cost(size) * pair_density(route) / PAIR_DENSITY
 }
 
 /// The cost of the layers of `n` above `cut`, on the first route. The sum of `1/d` over odd

@@ -1,4 +1,4 @@
-//! The pairs of one row in vector lanes, by the cuts of [`crate::engines::euclid::lanes`].
+//! The pairs of one row by trapezoids, with the cuts of [`crate::engines::euclid::lanes`].
 //!
 //! The cuts are multiples of ½ below `2^50`, which doubles hold exactly. The sums are kept modulo
 //! `2^64`, and `estimate` gives the upper bits. The steps also measure how far that estimate can be

@@ -13,7 +13,7 @@ use super::costs::{ROW_COST, layer_cost, pair_cost};
 use super::formula::placements;
 use super::lanes::Walk;
 use super::pairs::{PairRow, Route, SlackSums, last_y};
-use super::{bounds, estimate, lanes, leftover, line};
+use super::{bounds, columns, estimate, lanes, leftover, line};
 use crate::base::error::Result;
 use crate::base::number::U256;
 use crate::engines::euclid::plain;
@@ -118,8 +118,7 @@ fn half_cone(job: &Job, rows: impl Iterator<Item = PairRow>, route: Route) -> Re
     job.meter.advance(unreported).map(|()| sums)
 }
 
-/// The sums over the pairs in `places`. They run in vector lanes, but a group whose upper bits
-/// cannot be proved takes the plain walk.
+/// The sums over the pairs in `places`, in vector lanes.
 pub(super) fn triangles(job: &Job, row: PairRow, places: Range<u64>, route: Route) -> SlackSums {
     // The second route keeps its pairs apart, so that it checks the mirroring too.
     let total = row.mirror_total().filter(|_| route == Route::First).unwrap_or(0);
@@ -127,7 +126,7 @@ pub(super) fn triangles(job: &Job, row: PairRow, places: Range<u64>, route: Rout
     if lower.end < lower.start + LEAST_MIRRORED {
         return batches(job, row, places, Walk::Apart(route));
     }
-    let upper = images(total, &lower);
+    let upper = total + 1 - lower.end..total + 1 - lower.start;
     let rest = [places.start..lower.start, lower.end..upper.start, upper.end..places.end];
     let rest = rest.into_iter().map(|places| match places.end - places.start {
         // The pairs `x = 3y/2` and `x = 2y` have no image, and end after a step or two.
@@ -137,16 +136,31 @@ pub(super) fn triangles(job: &Job, row: PairRow, places: Range<u64>, route: Rout
     rest.fold(batches(job, row, lower, Walk::Mirrored), add)
 }
 
-/// The places of the mirror images of `places`, where a place and its image add up to `total`.
-fn images(total: u64, places: &Range<u64>) -> Range<u64> {
-    total + 1 - places.end..total + 1 - places.start
-}
-
 /// The sums over the pairs in `places`, and over their images if the walk is mirrored.
 fn batches(job: &Job, row: PairRow, mut places: Range<u64>, how: Walk) -> SlackSums {
+    // The second route never goes by columns, so that it checks them.
+    if how == Walk::Apart(Route::Second) {
+        return by_trapezoids(job, row, places, how);
+    }
+    let mut sums = SlackSums::default();
+    while !places.is_empty() {
+        let (taken, mut found) = columns::batch(job, row, places.clone(), how == Walk::Mirrored);
+        found.iter_mut().for_each(|found| disturb(job, "triangle", &mut found[1]));
+        places.start = taken.end;
+        sums = add(sums, found.unwrap_or_else(|| by_trapezoids(job, row, taken, how)));
+    }
+    sums
+}
+
+/// [`batches`] in integers alone. A group whose upper bits cannot be proved takes the plain walk.
+pub(super) fn by_trapezoids(
+    job: &Job,
+    row: PairRow,
+    mut places: Range<u64>,
+    how: Walk,
+) -> SlackSums {
     let (lost_bits, mut sums) = (job.tuning.lost_bits, SlackSums::default());
-    let total = row.mirror_total().filter(|_| how == Walk::Mirrored);
-    let copies = 1 + total.iter().len();
+    let copies = if how == Walk::Mirrored { 2 } else { 1 };
     let (len, budget) =
         (bounds::batch_len(row) / copies as u64, bounds::roughness_budget(lost_bits));
     while !places.is_empty() {
@@ -156,7 +170,7 @@ fn batches(job: &Job, row: PairRow, mut places: Range<u64>, how: Walk) -> SlackS
         let in_lanes = batch.end > first;
         places.start = if in_lanes { batch.end } else { places.end.min(first + MAX_LANES as u64) };
         let taken = first..places.start;
-        let taken = [taken.clone(), total.map_or(0..0, |total| images(total, &taken))];
+        let taken = [taken.clone(), row.images(&taken).filter(|_| copies == 2).unwrap_or(0..0)];
         sums = if in_lanes {
             add(sums, estimate::widen(row, &taken[..copies], batch.low, lost_bits))
         } else {

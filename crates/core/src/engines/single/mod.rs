@@ -14,6 +14,7 @@ mod block;
 #[cfg(test)]
 mod bound_tests;
 mod bounds;
+mod columns;
 pub(crate) mod costs;
 mod counts;
 mod estimate;

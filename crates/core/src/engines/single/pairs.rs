@@ -41,6 +41,12 @@ impl PairRow {
         both.is_multiple_of(self.step).then(|| both / self.step - 2)
     }
 
+    /// The places of the mirror images of `places`, if the row has them.
+    pub fn images(self, places: &Range<u64>) -> Option<Range<u64>> {
+        let end = self.mirror_total()? + 1;
+        Some(end.checked_sub(places.end)?..end - places.start)
+    }
+
     /// The places of the `x` in `(y, 2y]` whose triangle has a corner within the layer.
     pub fn places(self) -> Range<u64> {
         let Self { n, d, y, step } = self;
@@ -56,9 +62,9 @@ pub(super) fn last_y(size: u64) -> u64 {
 /// One of the two ways to a value. Each share of a layer comes out the same on both.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Route {
-    /// The cheapest cut, triangles in columns of equal `a`, and pairs of `d` and `2d` cancelled.
+    /// The cheapest cut, triangles by columns of equal `a`, and pairs of `d` and `2d` cancelled.
     First,
-    /// The check: a lower cut, and every triangle, in columns of equal `s`.
+    /// The check: a lower cut, and every triangle by trapezoids, with `p` and `q` exchanged.
     Second,
 }
 
