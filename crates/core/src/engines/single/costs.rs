@@ -21,7 +21,7 @@ const TRAPEZOID_FACTOR: f64 = 1.5;
 /// On the first route. The largest layers go mostly by trapezoids.
 pub(super) fn pair_cost(size: u64) -> f64 {
     let bits = size.max(16).ilog2();
-    0.55 * f64::from(bits) * if bits < 37 { 1.0 } else { TRAPEZOID_FACTOR }
+    0.55 * f64::from(bits) * if bits < 39 { 1.0 } else { TRAPEZOID_FACTOR }
 }
 
 pub(super) fn layer_cost(size: u64) -> f64 {

@@ -1,21 +1,18 @@
 //! The series of a leaf whose weights are small, in integers.
 //!
 //! Row `i` is a dense *numerator*, `Σ_j weight(i, j)·z^(βj)/(1 − z^j)`, over `(1 − z^i)^r`. The next
-//! row has nearly the same `j`, and weights that are linear in `i`. So its numerator follows by one
-//! addition and a few combs, where [the general way](super::numerators) writes out every comb again.
-// The loops go by index, since iterators are not inlined in every build.
-#![allow(clippy::needless_range_loop)]
+//! row has nearly the same `j`, and weights that are linear in `i`. So its numerator follows by a few
+//! combs, where [the general way](super::numerators) writes out every comb again.
 
 use std::ops::Range;
 
 use super::atoms::Atom;
+use super::division::{Coefficient, Terms};
 use crate::math::buffer::Buffer;
-use crate::math::simd::{Isa, MAX_LANES, Simd, Words, dispatch, prefetch_near};
+use crate::math::simd::Isa;
 
 /// The numerators are made this many exponents at a time, so that they stay in a cache for all rows.
 const CHUNK_LEN: usize = 1 << 14;
-/// How many entries ahead the sum is prefetched.
-const AHEAD: usize = 48;
 
 /// Each `i` of a leaf in order, with its `j`. Neither end of those ever falls.
 pub(super) type Rows = [(usize, Range<usize>)];
@@ -51,14 +48,15 @@ impl AlikePairs<'_> {
         rows.iter().map(of_row).sum()
     }
 
-    /// Adds the series to `sum`, which starts at the exponent `start`, modulo `2^64`.
-    pub fn add_series(self, isa: Isa, rows: &Rows, start: usize, sum: &mut [i64]) {
+    /// Adds the series to `sum`, which starts at the exponent `start`, modulo its word. A second power
+    /// needs 64 bits.
+    pub fn add_series<T: Coefficient>(self, isa: Isa, rows: &Rows, start: usize, sum: &mut [T]) {
         let ([u, v], end) = (self.0[0], start + sum.len());
         let Some((first_i, first_columns)) = rows.first() else { return };
         let exponents = v.exponent(first_columns.start)..end.saturating_sub(u.exponent(*first_i));
         // The running sums of each row, for the last `i` exponents.
         let ring = |&(i, _): &(usize, _)| Buffer::zeroed(i * u.power as usize);
-        let mut rings: Vec<Buffer<u64>> = rows.iter().map(ring).collect();
+        let mut rings: Vec<Buffer<T>> = rows.iter().map(ring).collect();
         let longest = CHUNK_LEN.min(exponents.len());
         let [mut base, mut growth] = [longest; 2].map(Buffer::zeroed);
         for first in exponents.clone().step_by(CHUNK_LEN) {
@@ -83,9 +81,12 @@ impl AlikePairs<'_> {
                     }
                 }
                 held = columns.clone();
-                let (terms, len) =
-                    (Terms { base: &base, growth: &growth, row: *i as i32 }, len.min(sum.len()));
-                divide(isa, terms, ring, *i, first % i, bytemuck::cast_slice_mut(&mut sum[..len]));
+                // The row is zero below the first term of its own first column.
+                let len = len.min(sum.len());
+                let zeros = v.exponent(columns.start).saturating_sub(first).min(len);
+                let terms =
+                    Terms { base: &base[zeros..], growth: &growth[zeros..], row: *i as i32 };
+                T::divide(isa, terms, ring, *i, (first + zeros) % i, &mut sum[zeros..len]);
             }
         }
     }
@@ -94,122 +95,6 @@ impl AlikePairs<'_> {
 fn add_comb(cells: &mut [i32], first: usize, step: usize, weight: i32) {
     let cells = cells.iter_mut().skip(first).step_by(step);
     cells.for_each(|cell| *cell = cell.wrapping_add(weight));
-}
-
-/// Consecutive coefficients of a row's numerator: `base + row·growth`, modulo `2^32`. Only a second
-/// power has any growth.
-#[derive(Clone, Copy)]
-struct Terms<'a> {
-    base: &'a [i32],
-    growth: &'a [i32],
-    row: i32,
-}
-
-impl Terms<'_> {
-    #[inline(always)]
-    fn part(self, start: usize, len: usize) -> Self {
-        Self { base: &self.base[start..][..len], growth: &self.growth[start..][..len], ..self }
-    }
-
-    #[inline(always)]
-    fn get<const POWER: usize>(self, at: usize) -> u64 {
-        let grown = if POWER == 2 { self.growth[at].wrapping_mul(self.row) } else { 0 };
-        self.base[at].wrapping_add(grown) as u64
-    }
-}
-
-dispatch!(
-    /// Adds `terms` over a power of `1 − z^step` to `sum`. For each power, `ring` has the latest running
-    /// sum of each column of the lines of `step` exponents. The first term is in `column`.
-    fn divide = divide_in_lanes(terms: Terms, ring: &mut [u64], step: usize, column: usize, sum: &mut [u64])
-);
-
-#[inline(always)]
-fn divide_in_lanes<S: Simd>(
-    simd: S,
-    terms: Terms,
-    ring: &mut [u64],
-    step: usize,
-    mut column: usize,
-    sum: &mut [u64],
-) {
-    let ((once, twice), mut at) = (ring.split_at_mut(step), 0);
-    while at < sum.len() {
-        let (terms, sum) = (terms.part(at, sum.len() - at), &mut sum[at..]);
-        let lines = if column == 0 { sum.len() / step } else { 1 };
-        at += if twice.is_empty() {
-            next_lines::<S, 1>(simd, lines, terms, [&mut once[column..], twice], sum)
-        } else {
-            next_lines::<S, 2>(simd, lines, terms, [&mut once[column..], &mut twice[column..]], sum)
-        };
-        column = 0;
-    }
-}
-
-/// [`divide`] for the first few of so many `lines`, which go through the running sums while those are in
-/// registers. Returns how many terms that is.
-#[inline(always)]
-fn next_lines<S: Simd, const POWER: usize>(
-    simd: S,
-    lines: usize,
-    terms: Terms,
-    sums: [&mut [u64]; 2],
-    sum: &mut [u64],
-) -> usize {
-    match lines {
-        4.. => down_columns::<S, 4, POWER>(simd, terms, sums, sum),
-        _ => down_columns::<S, 1, POWER>(simd, terms, sums, sum),
-    }
-}
-
-/// [`divide`] for `COUNT` whole lines, or for a part of one.
-#[inline(always)]
-fn down_columns<S: Simd, const COUNT: usize, const POWER: usize>(
-    simd: S,
-    terms: Terms,
-    [once, twice]: [&mut [u64]; 2],
-    sum: &mut [u64],
-) -> usize {
-    let width = once.len().min(sum.len());
-    let (once, twice) = (&mut once[..width], &mut twice[..if POWER == 2 { width } else { 0 }]);
-    let terms: [Terms; COUNT] = std::array::from_fn(|line| terms.part(line * width, width));
-    let mut rest = sum;
-    let sum: [&mut [u64]; COUNT] = std::array::from_fn(|_| {
-        let (line, later) = std::mem::take(&mut rest).split_at_mut(width);
-        rest = later;
-        line
-    });
-    for vector in 0..width / S::LANES {
-        let at = vector * S::LANES..(vector + 1) * S::LANES;
-        let mut first = simd.words(&once[at.clone()]);
-        let mut last = if POWER == 2 { simd.words(&twice[at.clone()]) } else { first };
-        for line in 0..COUNT {
-            let (terms, sum) = (terms[line].part(at.start, S::LANES), &mut sum[line][at.clone()]);
-            let mut widened = [0; MAX_LANES];
-            for lane in 0..S::LANES {
-                widened[lane] = terms.get::<POWER>(lane);
-            }
-            prefetch_near(sum, AHEAD);
-            first = first + simd.words(&widened);
-            last = if POWER == 2 { last + first } else { first };
-            (simd.words(sum) + last).store(sum);
-        }
-        first.store(&mut once[at.clone()]);
-        if POWER == 2 {
-            last.store(&mut twice[at]);
-        }
-    }
-    for column in width / S::LANES * S::LANES..width {
-        for line in 0..COUNT {
-            once[column] = once[column].wrapping_add(terms[line].get::<POWER>(column));
-            if POWER == 2 {
-                twice[column] = twice[column].wrapping_add(once[column]);
-            }
-            let last = if POWER == 2 { twice[column] } else { once[column] };
-            sum[line][column] = sum[line][column].wrapping_add(last);
-        }
-    }
-    COUNT * width
 }
 
 #[cfg(test)]
@@ -245,20 +130,26 @@ mod tests {
             };
             let rows =
                 Vec::from_iter((first..first + random.usize(1..9)).map(|i| (i, last_columns(i))));
-            let (shifts, power) = ([(); 2].map(|()| random.u64(..3)), random.u32(1..=2));
-            let mut atom = |shift, power| {
-                Atom::new(shift, power).weighted(random.i64(-999..999), random.i64(-1..=1))
+            let (shifts, power) = ([3, 40].map(|end| random.u64(..end)), random.u32(1..=2));
+            let mut atom = |shift, power, slope: i64| {
+                let weight = random.i64(-999..999);
+                Atom::new(shift, power).weighted(weight, random.i64(-slope..=slope))
             };
-            let pairs = [(); 2].map(|()| [atom(shifts[0], power), atom(shifts[1], 1)]);
+            let slope = i64::from(power) - 1;
+            let pairs = [(); 2].map(|()| [atom(shifts[0], power, slope), atom(shifts[1], 1, 1)]);
             let pairs = AlikePairs(&pairs);
             let (bound, expected) = (pairs.bound(&rows, end), term_by_term(pairs, &rows, end));
             let largest = expected.iter().map(|term| term.abs() as f64).fold(0.0, f64::max);
             assert!(largest <= bound);
             nearest = nearest.max(largest / bound);
             for isa in Isa::available().into_iter().filter(|_| bound.is_finite()) {
-                let mut sum = vec![0; end];
-                pairs.add_series(isa, &rows, 0, &mut sum);
-                assert!(sum.into_iter().map(i128::from).eq(expected.iter().copied()), "{turn}");
+                let (mut wide, mut narrow) = (vec![0_u64; end], vec![0_u32; end]);
+                pairs.add_series(isa, &rows, 0, &mut wide);
+                assert!(wide.into_iter().eq(expected.iter().map(|&term| term as u64)), "{turn}");
+                if power == 1 {
+                    pairs.add_series(isa, &rows, 0, &mut narrow);
+                    assert!(narrow.into_iter().eq(expected.iter().map(|&term| term as u32)));
+                }
             }
         }
         assert!(nearest > 0.25, "{nearest}");

@@ -4,6 +4,7 @@ mod atoms;
 mod budget;
 mod certificate;
 mod cross;
+mod division;
 mod engine;
 #[cfg(test)]
 mod expansion;

@@ -12,6 +12,7 @@ use super::atoms::{Atom, Family, PairSum};
 use super::leaf::{AlikePairs, Rows};
 use super::region::{IndexBox, Interval, Region};
 use super::tree::Denominators;
+use crate::math::buffer::Buffer;
 use crate::math::poly::{Algebra, Comb, CombQuotient, Poly, ProductSum, Scattered};
 
 /// The series of `atoms` summed over `interval`, for `exponents` that start no later than it does.
@@ -106,8 +107,17 @@ impl Denominators<'_> {
         let (job, algebra, Range { start, end }) = (self.job, self.algebra, exponents.clone());
         // The spare bit covers the rounding of the bound.
         let bound: f64 = groups.iter().map(|pairs| pairs.bound(rows, end)).sum();
-        if bound < (1_u64 << 62 >> job.tuning.lost_bits.min(62)) as f64 {
+        let fits = |bits: u32| bound < (1_u64 << (bits - 2) >> job.tuning.lost_bits.min(62)) as f64;
+        if fits(32) && groups[0].0[0][0].power == 1 {
+            let mut narrow = Buffer::<u32>::padded(&[], exponents.len());
+            groups.iter().for_each(|pairs| pairs.add_series(job.isa, rows, start, &mut narrow));
             return algebra.of_integers(exponents, |sum| {
+                sum.iter_mut().zip(&*narrow).for_each(|(sum, &term)| *sum = (term as i32).into());
+            });
+        }
+        if fits(64) {
+            return algebra.of_integers(exponents, |sum| {
+                let sum: &mut [u64] = bytemuck::cast_slice_mut(sum);
                 groups.iter().for_each(|pairs| pairs.add_series(job.isa, rows, start, sum));
             });
         }

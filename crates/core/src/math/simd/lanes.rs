@@ -162,6 +162,47 @@ pub trait Halves: Copy + Add<Output = Self> + Sub<Output = Self> {
     fn times_minus(self, factor: u32, other: Self) -> [Self::Words; 2];
 }
 
+/// An unsigned word, with its vector.
+pub trait Lane<S: Simd>: Sized {
+    type Vector: Copy + Add<Output = Self::Vector> + Sub<Output = Self::Vector>;
+    const COUNT: usize = 8 * S::LANES / size_of::<Self>();
+    fn load(simd: S, from: &[Self]) -> Self::Vector;
+    fn store(vector: Self::Vector, to: &mut [Self]);
+    fn pin(simd: S, vector: Self::Vector) -> Self::Vector;
+}
+
+impl<S: Simd> Lane<S> for u32 {
+    type Vector = S::Halves;
+    #[inline(always)]
+    fn load(simd: S, from: &[u32]) -> S::Halves {
+        simd.halves(from)
+    }
+    #[inline(always)]
+    fn store(vector: S::Halves, to: &mut [u32]) {
+        vector.store(to);
+    }
+    #[inline(always)]
+    fn pin(simd: S, vector: S::Halves) -> S::Halves {
+        simd.pin_halves(vector)
+    }
+}
+
+impl<S: Simd> Lane<S> for u64 {
+    type Vector = S::Words;
+    #[inline(always)]
+    fn load(simd: S, from: &[u64]) -> S::Words {
+        simd.words(from)
+    }
+    #[inline(always)]
+    fn store(vector: S::Words, to: &mut [u64]) {
+        vector.store(to);
+    }
+    #[inline(always)]
+    fn pin(simd: S, vector: S::Words) -> S::Words {
+        simd.pin(vector)
+    }
+}
+
 /// Which 32-bit lane is the low (0) or the high (1) half of 64-bit lane `word`.
 pub const fn half_of_word(word: usize, half: usize) -> usize {
     2 * word + if cfg!(target_endian = "little") { half } else { 1 - half }

@@ -19,7 +19,7 @@ mod portable;
 mod tests;
 
 pub use lanes::{
-    Floats, Halves, LANE_NUMBERS, LanePrime, MAX_LANES, ROUNDER, Simd, Words, half_of_word,
+    Floats, Halves, LANE_NUMBERS, Lane, LanePrime, MAX_LANES, ROUNDER, Simd, Words, half_of_word,
 };
 
 pub use portable::Portable;

@@ -2,54 +2,13 @@
 #![allow(unsafe_code)]
 
 use std::marker::PhantomData;
-use std::ops::{Add, Range, Sub};
+use std::ops::Range;
 use std::slice;
 
-use crate::math::simd::{Halves, Simd, Words, prefetch};
+use crate::math::simd::{Lane, Simd, prefetch};
 
 /// How many consecutive `y`, each with its ring, make a bank.
 pub const RINGS: usize = 16;
-
-/// A type that rings hold, with its vector.
-pub(super) trait Lane<S: Simd>: Sized {
-    type Vector: Copy + Add<Output = Self::Vector> + Sub<Output = Self::Vector>;
-    const COUNT: usize = 8 * S::LANES / size_of::<Self>();
-    fn load(simd: S, from: &[Self]) -> Self::Vector;
-    fn store(vector: Self::Vector, to: &mut [Self]);
-    fn pin(simd: S, vector: Self::Vector) -> Self::Vector;
-}
-
-impl<S: Simd> Lane<S> for u32 {
-    type Vector = S::Halves;
-    #[inline(always)]
-    fn load(simd: S, from: &[u32]) -> S::Halves {
-        simd.halves(from)
-    }
-    #[inline(always)]
-    fn store(vector: S::Halves, to: &mut [u32]) {
-        vector.store(to);
-    }
-    #[inline(always)]
-    fn pin(simd: S, vector: S::Halves) -> S::Halves {
-        simd.pin_halves(vector)
-    }
-}
-
-impl<S: Simd> Lane<S> for u64 {
-    type Vector = S::Words;
-    #[inline(always)]
-    fn load(simd: S, from: &[u64]) -> S::Words {
-        simd.words(from)
-    }
-    #[inline(always)]
-    fn store(vector: S::Words, to: &mut [u64]) {
-        vector.store(to);
-    }
-    #[inline(always)]
-    fn pin(simd: S, vector: S::Words) -> S::Words {
-        simd.pin(vector)
-    }
-}
 
 /// The first vectors of columns, and `MORE` columns after them, in all sixteen rings.
 ///

@@ -1,7 +1,7 @@
 //! The parts of the rings that are stepped at once.
 
-use super::column::{Column, Columns, Lane, RINGS, unindexed_mut};
-use crate::math::simd::{Simd, Words, prefetch};
+use super::column::{Column, Columns, RINGS, unindexed_mut};
+use crate::math::simd::{Lane, Simd, Words, prefetch};
 
 /// One run: a range of columns in one row. The rings start `pitch` apart, and `g` and `sums` have
 /// one length.
