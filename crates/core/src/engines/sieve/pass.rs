@@ -40,6 +40,8 @@ pub(super) struct Pass<'a, T> {
     pub range: Range<u64>,
     pub g: &'a [T],
     pub sums: &'a mut [u64],
+    /// The address of the cells that are stepped next, to prefetch them.
+    pub next_bank: usize,
 }
 
 impl<T: Cell> Pass<'_, T> {
@@ -86,7 +88,7 @@ impl<T: Cell> Pass<'_, T> {
         (simd, step): (S, impl Step<Cell = T>),
         at: usize,
         columns: Range<usize>,
-        later: Option<Later>,
+        later: Later,
     ) {
         let (lower, pitch) = (at + self.period, self.pitch());
         let (upper_sums, lower_sums) = self.sums.split_at_mut(lower);
@@ -98,6 +100,16 @@ impl<T: Cell> Pass<'_, T> {
             later,
         };
         step.run_double(simd, run);
+    }
+
+    /// What the untiled double run at `at` prefetches. The last ones of a pass each take a part of the
+    /// next bank, whose first row would otherwise wait for memory.
+    #[inline(always)]
+    pub fn part_of_next_bank(&self, at: usize) -> Later {
+        let part = (self.g.len() - at) / (2 * self.period) - 1;
+        let distance = self.next_bank.wrapping_sub(self.rings.as_ptr().addr()) / size_of::<T>();
+        let in_rings = if part <= RINGS { distance.wrapping_add(part * self.period) } else { 0 };
+        Later { in_g_and_sums: None, in_rings }
     }
 
     /// A closure that applies a patch after its step, to the cells that the step has written.
@@ -158,9 +170,6 @@ impl<T: Cell> Pass<'_, T> {
     #[inline(always)]
     pub fn refresh_wrap_copy(&mut self) {
         let pitch = self.pitch();
-        for ring in 0..RINGS {
-            let (cells, copy) = self.rings[ring * pitch..].split_at_mut(self.period);
-            copy[..RINGS].copy_from_slice(&cells[..RINGS]);
-        }
+        Cellwise::new(self.rings, pitch).copy_first_columns(self.period);
     }
 }

@@ -99,7 +99,7 @@ struct Multiples {
     /// The next multiple divided by the stride. It is below `2^31`, as a stride is at least 18 and
     /// `m < 18·2^31`.
     quotients: ByBoundary,
-    /// The patches of the latest stretch, or zero where it had no multiple.
+    /// The patches of the latest stretch. Where it had no multiple, they are empty.
     columns: ByBoundary,
     places: ByBoundary,
     changes: ByBoundary,
@@ -127,14 +127,22 @@ impl Multiples {
     /// is the term of `G_{y+1} − G_y` at a multiple.
     #[cfg_attr(not(target_family = "wasm"), inline(always))]
     #[cfg_attr(target_family = "wasm", inline(never))]
-    fn advance<S: Simd>(&mut self, stretch: Stretch, change: impl Fn(u32, u32) -> u32) {
+    fn advance<S: Simd>(
+        &mut self,
+        stretch: Stretch,
+        empty_column: u32,
+        change: impl Fn(u32, u32) -> u32,
+    ) {
         for at in 0..RINGS {
             let (stride, distance, quotient) =
                 (self.strides[at], self.distances[at], self.quotients[at]);
             let if_due = |value: u32| if distance < stretch.len { value } else { 0 };
             let column = stretch.first_column + distance;
-            self.columns[at] = if_due(column.min(column.wrapping_sub(stretch.period)));
-            self.places[at] = place::<S>(self.columns[at]);
+            let column = if_due(column.min(column.wrapping_sub(stretch.period)));
+            // Empty patches in one column would each wait for the one before.
+            let empty_column = empty_column | (2 * at as u32);
+            self.columns[at] = if distance < stretch.len { column } else { empty_column };
+            self.places[at] = place::<S>(column);
             let change = if_due(change(stride, quotient));
             self.changes[at] = if at < CENTRE { change.wrapping_neg() } else { change };
             self.distances[at] = distance + if_due(stride);
@@ -162,7 +170,8 @@ impl Stretch {
 pub(super) struct Patches<S> {
     losses: Multiples,
     gains: Multiples,
-    visits_empty: bool,
+    /// The first column for empty patches. Those past the end of the row are not visited.
+    empty_column: u32,
     back_end: PhantomData<S>,
 }
 
@@ -173,7 +182,7 @@ impl<S: Simd> Patches<S> {
         Self {
             losses: Multiples::new(start, |boundary| first_y + boundary + 1),
             gains: Multiples::new(start, |boundary| 2 * (first_y + boundary) + 1),
-            visits_empty: first_y < SHORT_PERIOD as u32,
+            empty_column: if first_y < SHORT_PERIOD as u32 { 0 } else { u32::MAX },
             back_end: PhantomData,
         }
     }
@@ -200,7 +209,7 @@ impl<S: Simd> Patches<S> {
     #[inline(always)]
     fn one_each(&mut self, stretch: Stretch, visit: &mut impl FnMut(Patch)) {
         // The losses and the gains of `progressions.rs`, without branches.
-        self.losses.advance::<S>(stretch, |x, q| {
+        self.losses.advance::<S>(stretch, self.empty_column, |x, q| {
             let late = if q % 2 == 0 { q / 2 } else { q };
             let early = if q > x && q < 2 * x - 1 { q + x } else { q };
             (if q > 2 * x {
@@ -212,16 +221,20 @@ impl<S: Simd> Patches<S> {
             })
             .wrapping_neg()
         });
-        self.gains.advance::<S>(stretch, |x, a| if a > x / 2 + 1 { a } else { 0 });
+        self.gains.advance::<S>(
+            stretch,
+            self.empty_column,
+            |x, a| if a > x / 2 + 1 { a } else { 0 },
+        );
         // Forcing the cursors into memory keeps the compiler from splitting their vectors into
         // scalars.
         std::hint::black_box(&mut *self);
-        let Self { ref losses, ref gains, visits_empty, .. } = *self;
+        let Self { ref losses, ref gains, .. } = *self;
         // Spelt out, so that each boundary has its own branch, and a constant number of rings to
         // change.
         macro_rules! boundaries {
             ($cursor:ident: $($at:literal)+) => {$(
-                if ($cursor.changes[$at] != 0) | visits_empty {
+                if $cursor.columns[$at] < stretch.period {
                     visit(Patch { column: $cursor.columns[$at], place: $cursor.places[$at], boundary: $at, change: $cursor.changes[$at] as i32 });
                 }
             )+};

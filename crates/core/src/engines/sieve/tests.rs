@@ -80,7 +80,7 @@ fn both_ways(isa: Isa, bank: &Bank, width: Width, window: &std::ops::Range<u64>)
     let len = (window.end - window.start) as usize;
     let (mut fast, mut slow) = (bank.clone(), bank.clone());
     let (mut sums, mut fast_sums, mut slow_sums) = (vec![0; len], vec![0; len], vec![0; len]);
-    Worker::default().step(isa, &mut fast, width, window, &mut sums);
+    Worker::default().step(isa, &mut fast, width, window, &mut sums, 0);
     let (mut request, mut scratch) = (Request::default(), vec![0; len]);
     request.tuning.isa = Some(isa);
     let gather = |job: &Job| {

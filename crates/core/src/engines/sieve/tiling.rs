@@ -81,7 +81,7 @@ fn two_rows<S: Simd, T: Cell>(
         let (lookahead, patched) = (pass.lookahead(at, ring), pass.past_the_end(ring));
         *patched = added(*patched, lookahead);
     }
-    pass.step_double(step, at, 0..period, None);
+    pass.step_double(step, at, 0..period, pass.part_of_next_bank(at));
     // A boundary has at most one loss and one gain in the first columns.
     let (mut wrapping, mut count) = ([Patch::default(); 2 * RINGS], 0);
     let mut after = pass.after();
@@ -187,12 +187,12 @@ fn by_tiles<S: Simd, T: Cell, W: Step<Cell = T>>(
                 // 5. Step and patch. Each run prefetches one ring's part of the next strip.
                 let later = |rows: usize| {
                     let in_rings = row / rows % RINGS * pitch + RINGS * row + width;
-                    Some(Later { in_g_and_sums: rows * (period - RINGS), in_rings })
+                    Later { in_g_and_sums: Some(rows * (period - RINGS)), in_rings }
                 };
                 if is_lower(row) {
                     pass.step_double(step, at(row - 1, start), start..end, later(2));
                 } else {
-                    pass.step(step, at(row, start), start..end, later(1));
+                    pass.step(step, at(row, start), start..end, Some(later(1)));
                 }
                 lists.for_each(list(row, strip), pass.after());
                 if end == period {

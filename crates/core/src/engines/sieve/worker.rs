@@ -41,6 +41,7 @@ impl<T: Cell> Shared<T> {
         first_y: u64,
         range: &Range<u64>,
         sums: &'a mut [u64],
+        next_bank: usize,
     ) -> (Pass<'a, T>, &'a mut TileMemory<T>) {
         let start = ((first_y + 1).pow(2) / ALIGNMENT * ALIGNMENT).clamp(range.start, range.end);
         let skipped = (start - range.start) as usize;
@@ -50,6 +51,7 @@ impl<T: Cell> Shared<T> {
             range: start..range.end,
             g: &self.g.at(first_y + CENTRE as u64, range)[skipped..],
             sums: &mut sums[skipped..],
+            next_bank,
         };
         (pass, &mut self.tiles)
     }
@@ -131,13 +133,16 @@ impl Worker {
                 }
             };
             let mut held = 0.0;
-            for (bank, width, largest_sum) in banks.iter_mut() {
+            for number in 0..banks.len() {
+                let next = &banks[(number + 1) % banks.len()].0.cells;
+                let next_bank = super::cells::with_cells!(next, cells => cells.as_ptr().addr());
+                let (bank, width, largest_sum) = &mut banks[number];
                 if held + *largest_sum >= word_capacity(job) {
                     flush(sums, held);
                     held = 0.0;
                 }
                 held += *largest_sum;
-                self.step(job.isa, bank, *width, &pass, sums);
+                self.step(job.isa, bank, *width, &pass, sums, next_bank);
                 super::cells::with_cells!(&mut bank.cells, cells => job.disturb("stride state", cells));
                 // Here the bank is still in the cache.
                 if pass.end == window.end {
@@ -150,7 +155,8 @@ impl Worker {
         verdict
     }
 
-    /// Adds the bank's `Σ y·S_y[m]` over `range` to `sums`. Its cells must be of `width`.
+    /// Adds the bank's `Σ y·S_y[m]` over `range` to `sums`. Its cells must be of `width`. It
+    /// prefetches from the address `next_bank` on.
     pub fn step(
         &mut self,
         isa: Isa,
@@ -158,11 +164,12 @@ impl Worker {
         width: Width,
         range: &Range<u64>,
         sums: &mut [u64],
+        next_bank: usize,
     ) {
         let (y, first_y, period) = (bank.first_y(), bank.first_y() as u32, bank.period());
         match &mut bank.cells {
             Cells::Narrow(rings) => {
-                let (pass, tiles) = self.narrow.pass(rings, y, range, sums);
+                let (pass, tiles) = self.narrow.pass(rings, y, range, sums, next_bank);
                 match width {
                     Width::Grouped16 => tiling::grouped_16(isa, Grouped { first_y }, pass, tiles),
                     Width::Grouped8 => tiling::grouped_8(isa, Grouped { first_y }, pass, tiles),
@@ -174,7 +181,7 @@ impl Worker {
                 short_rings::advance(isa, rings, period, range, &mut self.wide.g, sums)
             }
             Cells::Wide(rings) => {
-                let (pass, tiles) = self.wide.pass(rings, y, range, sums);
+                let (pass, tiles) = self.wide.pass(rings, y, range, sums, next_bank);
                 tiling::wide(isa, Wide { first_y }, pass, tiles);
             }
             Cells::Huge(_) => debug_assert!(false, "128-bit cells have sums of their own"),

@@ -32,7 +32,7 @@ impl<'a, S: Simd, T: Lane<S>, const MORE: usize> Columns<'a, S, T, MORE> {
     /// Hints that the cells `later` past a vector of the first ring are wanted soon.
     #[inline(always)]
     pub fn prefetch(&self, vector: usize, later: usize) {
-        prefetch(self.rings, vector * T::COUNT + later);
+        prefetch(self.rings, later.wrapping_add(vector * T::COUNT));
     }
 
     #[inline(always)]
@@ -116,6 +116,18 @@ impl<'a, T: Copy> Cellwise<'a, T> {
             // SAFETY: it is `ring·pitch + column < RINGS·pitch` cells into `rings`.
             unsafe { *cell = update(*cell) };
             cell = opaque(cell.wrapping_add(self.pitch));
+        }
+    }
+
+    /// Copies the first 16 cells of each ring to its columns from `to` on.
+    #[inline(always)]
+    pub fn copy_first_columns(&mut self, to: usize) {
+        assert!(to <= self.pitch && self.pitch - to >= RINGS);
+        let mut ring = self.rings.as_mut_ptr();
+        for _ in 0..RINGS {
+            // SAFETY: both runs of cells lie in this ring, and that lies in `rings`.
+            unsafe { ring.copy_to(ring.add(to), RINGS) };
+            ring = opaque(ring.wrapping_add(self.pitch));
         }
     }
 }
@@ -205,5 +217,13 @@ mod tests {
         };
         assert!(update(64, RINGS, 3));
         assert!(!update(63, RINGS, 3) && !update(64, RINGS + 1, 3) && !update(64, RINGS, 4));
+    }
+
+    #[test]
+    fn a_copy_refuses_to_leave_its_rings() {
+        let copy = |to: usize| {
+            catch_unwind(|| Cellwise::new(&mut [0; 640], 40).copy_first_columns(to)).is_ok()
+        };
+        assert!(copy(24) && !copy(25) && !copy(usize::MAX - 3));
     }
 }

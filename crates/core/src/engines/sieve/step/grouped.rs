@@ -101,11 +101,9 @@ impl<const GROUP: usize> Grouped<GROUP> {
         let lower_sums = &mut lower_sums.as_chunks_mut::<COUNT>().0[..lower_g.len()];
         let mut columns = Columns::<S, _, RINGS>::new(rings, pitch, lower_g.len());
         for at in 0..lower_g.len() {
-            if let Some(later) = later {
-                later.fetch_row(&upper_g[at], &upper_sums[at]);
-                later.fetch_row(&lower_g[at], &lower_sums[at]);
-                columns.prefetch(at, later.in_rings);
-            }
+            later.fetch_row(&upper_g[at], &upper_sums[at]);
+            later.fetch_row(&lower_g[at], &lower_sums[at]);
+            columns.prefetch(at, later.in_rings);
             let (reached, g) =
                 (unindexed(upper_g[at..at + 3].as_flattened()), simd.halves(&lower_g[at]));
             let mut near = [g; RINGS / 4 + 1];
@@ -156,11 +154,9 @@ impl<const GROUP: usize> Grouped<GROUP> {
             held[ring] = held[ring] + simd.halves(&column.ring(ring)[RINGS - 1 - ring..]);
         }
         for at in 0..lower_g.len() {
-            if let Some(later) = later {
-                later.fetch_row(&upper_g[at], &upper_sums[at]);
-                later.fetch_row(&lower_g[at], &lower_sums[at]);
-                columns.prefetch(at, later.in_rings);
-            }
+            later.fetch_row(&upper_g[at], &upper_sums[at]);
+            later.fetch_row(&lower_g[at], &lower_sums[at]);
+            columns.prefetch(at, later.in_rings);
             let (held_g, next_g) = (simd.halves(&upper_g[at]), simd.halves(&upper_g[at + 1]));
             let (g, mut column) = (simd.halves(&lower_g[at]), columns.get(at));
             self.weigh(

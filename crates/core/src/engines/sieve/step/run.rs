@@ -23,7 +23,7 @@ pub struct DoubleRun<'a, T> {
     /// `G` for the upper row, with 16 more entries, and for the lower.
     pub g: [&'a [T]; 2],
     pub sums: [&'a mut [u64]; 2],
-    pub later: Option<Later>,
+    pub later: Later,
 }
 
 /// Each of the two steps of a double run reads up to 15 columns further right.
@@ -32,16 +32,18 @@ pub const LOOKAHEAD: usize = 2 * RINGS;
 /// Prefetch distances: how many entries past a run's data that of a later run starts.
 #[derive(Clone, Copy)]
 pub struct Later {
-    pub in_g_and_sums: usize,
+    /// `None` where the run's rows are followed by the next, as the processor foresees.
+    pub in_g_and_sums: Option<usize>,
     pub in_rings: usize,
 }
 
 impl Later {
     #[inline(always)]
     pub(super) fn fetch_row<T>(self, g: &[T], sums: &[u64]) {
-        prefetch(g, self.in_g_and_sums);
+        let Some(distance) = self.in_g_and_sums else { return };
+        prefetch(g, distance);
         for line in 0..sums.len().div_ceil(8) {
-            prefetch(sums, 8 * line + self.in_g_and_sums);
+            prefetch(sums, 8 * line + distance);
         }
     }
 }
