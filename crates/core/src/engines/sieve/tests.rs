@@ -315,13 +315,8 @@ fn words_that_wrap_are_noticed_and_their_window_is_done_again() {
         Job::run(&options, |job| {
             let mut bank = Bank::new(2);
             let width = bank.prepare(&(0..end), job).0;
-            Worker::default().step(
-                job.isa,
-                &mut bank,
-                width,
-                &(0..end),
-                &mut vec![0; end as usize],
-            );
+            let mut sums = vec![0; end as usize];
+            Worker::default().step(job.isa, &mut bank, width, &(0..end), &mut sums, 0);
             let verdict = bank.audit(job.isa, &InputSums::new(end, 2..3), width);
             assert_eq!((width, verdict), (Width::Grouped16, Verdict::TooNarrow));
             let mut strides = Strides::new(2..3, 0, Vec::new());
