@@ -75,44 +75,27 @@ impl<S: Simd> LaneTotals<S> {
         Self { low: [simd.word(0); 2], rounded: [zero; 2], magnitude: zero }
     }
 
-    /// Takes each vector of `round` one step, into `after`. Returns those that are then not done.
+    /// Adds one round of trapezoids.
     #[inline(always)]
-    fn step(
-        &mut self,
-        simd: S,
-        before: &Block<S>,
-        mut round: Pending,
-        after: &mut Block<S>,
-    ) -> Pending {
+    fn add(&mut self, simd: S, round: &[Factors<S>]) {
         let (mut narrow, mut squares) = (NarrowSums::new(simd), simd.float(0.0));
-        let (mut unsummed, mut live, mut count) = (round, Pending::NONE, 0);
         // A round is summed apart, so that its terms pass through fewer roundings.
         let earlier = std::mem::replace(&mut self.rounded, [simd.float(0.0); 2]);
-        after.clear();
-        while let Some(number) = round.pop() {
-            let mut triangles = before[number];
-            let factors = Factors::of(triangles.cut(simd));
-            if S::IS_FUSED {
+        if S::IS_FUSED {
+            for &factors in round {
                 let step = NarrowStep::new::<false>(simd, factors);
                 squares = squares.max(step.squares);
                 narrow.add(step);
-            } else {
-                self.add_wide(simd, factors);
             }
-            after.push(triangles);
-            live.add_if(!triangles.columns.all_zero(), count);
-            count += 1;
         }
         if narrow::is_exact(simd, squares) {
             self.add_narrow(simd, narrow);
-        } else if S::IS_FUSED {
-            while let Some(number) = unsummed.pop() {
-                let mut triangles = before[number];
-                self.add_wide(simd, Factors::of(triangles.cut(simd)));
+        } else {
+            for &factors in round {
+                self.add_wide(simd, factors);
             }
         }
         self.rounded = [earlier[0] + self.rounded[0], earlier[1] + self.rounded[1]];
-        live
     }
 
     #[inline(always)]
@@ -165,7 +148,7 @@ fn triangles_lanes<S: Simd>(
     route: Route,
 ) -> ShadowedSums {
     let mut totals = LaneTotals::new(simd);
-    let (mut block, mut next) = (&mut Block::new(), &mut Block::new());
+    let (mut block, mut cut) = (Block::new(), ArrayVec::<_, BLOCK_VECTORS>::new());
     for first in places.clone().step_by(BLOCK_VECTORS * S::LANES) {
         let mut pending = Pending::NONE;
         block.clear();
@@ -175,8 +158,15 @@ fn triangles_lanes<S: Simd>(
             pending.add_if(!triangles.columns.all_zero(), number);
         }
         while !pending.is_empty() {
-            pending = totals.step(simd, block, pending, next);
-            (block, next) = (next, block);
+            // Cuts and sums take a loop each: together, their chain is too long for turns to overlap.
+            let mut round = pending.take();
+            cut.clear();
+            while let Some(number) = round.pop() {
+                let triangles = &mut block[number];
+                cut.push(Factors::of(triangles.cut(simd)));
+                pending.add_if(!triangles.columns.all_zero(), number);
+            }
+            totals.add(simd, &cut);
         }
     }
 
