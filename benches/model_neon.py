@@ -110,12 +110,9 @@ def inner_loops(blocks: list[Block], among: set[int]) -> Iterator[Loop]:
         yield from nested or [[line for index in sorted(loop) for line in blocks[index].lines]]
 
 
-def loops_of(assembly: str, *path: str, skipped: str | None = None) -> list[Loop]:
-    """A function's innermost loops, longest first, without the blocks that match `skipped`."""
+def loops_of(assembly: str, *path: str) -> list[Loop]:
+    """A function's innermost loops, longest first."""
     blocks = basic_blocks(function(assembly, list(path)))
-    for block in blocks:
-        if skipped and count(skipped, block.lines):
-            block.lines.clear()
     return sorted(inner_loops(blocks, set(range(len(blocks)))), key=len, reverse=True)
 
 
@@ -127,26 +124,34 @@ def divisions(loop: Loop) -> int:
     return 2 * count("fdiv v", loop) + count("fdiv d", loop)
 
 
-def steps(assembly: str, back_end: str) -> Iterator[tuple[str, Loop, float]]:
-    """Each loop's name, its instructions, and how many of the table's units one turn does."""
+def steps(assembly: str, back_end: str) -> Iterator[tuple[str, list[Loop], float]]:
+    """Each step's name, its loops, and how many of the table's units one turn of them does."""
     for width, cells in WIDTHS.items():
         loops = loops_of(assembly, "tiling", width, back_end)
         # The step is the loop with the most vector additions. Rings that need no tiles, which are
-        # all up to N = 2^26, take its copy that does not prefetch.
+        # all up to N = 2^26, take its copy that prefetches least.
         loop = max(loops, key=lambda loop: (count("add v", loop), -count("prfm", loop)))
         # A loop that the compiler has not unrolled stores two vectors for only some of the rings.
         rings = min(16, count("stp q", loop) + count("stu?r q", loop) / 2)
-        yield f"sieve, `{width}`", loop, cells * rings / 16 / 128
-    # Each lane of a step divides once. The loop that sets lanes up divides too, but is shorter.
+        yield f"sieve, `{width}`", [loop], cells * rings / 16 / 128
+
+    # Each lane of a step divides once. The loops that set lanes up divide too. A value's longest
+    # loops take two mirror images with each division.
     single = list(filter(divisions, loops_of(assembly, "single", "lanes", "triangles", back_end)))
-    # A grid's loop has a branch for wide steps, which NEON seldom takes.
-    wide = "uml" if back_end == "neon" else None
-    grid = loops_of(assembly, "grid", "lanes", "triangles", back_end, skipped=wide)
-    # The longest loops take two mirror images with each division. Only NEON has a narrow one.
-    narrow = next(loop for loop in single if back_end != "neon" or not count("uml", loop))
-    yield "a value's narrow step", narrow, 2 * divisions(narrow)
-    yield "a value's wide step", single[0], 2 * divisions(single[0])
-    yield "a grid's narrow step", grid[0], divisions(grid[0])
+    column = narrow = wide = single[0]
+    # A grid cuts its trapezoids in one loop, and sums them in another, which does not divide.
+    grid = loops_of(assembly, "grid", "lanes", "triangles", back_end)
+    cut = min(filter(divisions, grid), key=divisions)
+    sums = [loop for loop in grid if not divisions(loop)]
+    # The portable back end has only wide steps. On NEON, those alone multiply integers.
+    if back_end == "neon":
+        columns = loops_of(assembly, "columns", "mirrored", back_end)
+        column = min(filter(divisions, columns), key=divisions)
+        narrow = next(loop for loop in single if not count("uml", loop))
+        sums = [loop for loop in sums if not count("uml", loop)]
+    for name, loop in (("column", column), ("narrow", narrow), ("wide", wide)):
+        yield f"a value's {name} step", [loop], 2 * divisions(loop)
+    yield "a grid's narrow step", [cut, sums[0]], divisions(cut)
 
 
 def cycles(mca: str, processor: str, loop: Loop) -> float:
@@ -170,14 +175,19 @@ def main() -> int:
     for old, new in zip(*(steps(assembly, back_end) for back_end in BACK_ENDS), strict=True):
         cells = [new[0]]
         for pattern in (SCALAR_PRODUCT, LANE_TRANSFER):
-            cells.append(f"{count(pattern, old[1])} → {count(pattern, new[1])}")
-            status |= count(pattern, new[1]) > 0
+            before, after = (sum(count(pattern, loop) for loop in step[1]) for step in (old, new))
+            cells.append(f"{before} → {after}")
+            status |= after > 0
         for processor in PROCESSORS:
-            a, b = (cycles(arguments.mca, processor, loop) / units for _, loop, units in (old, new))
+            a, b = (
+                sum(cycles(arguments.mca, processor, loop) for loop in loops) / units
+                for _, loops, units in (old, new)
+            )
             cells.append(f"{a:.1f} → {b:.1f} ({a / b:.2f}×)")
         print("|", " | ".join(cells), "|")
         if arguments.show:
-            print(*new[1], sep="\n")
+            for loop in new[1]:
+                print(*loop, sep="\n")
     return status
 
 
