@@ -68,6 +68,19 @@ fn load<S: Simd>(
     LaneTriangles::new(simd, [room, p, q], [weight + weight - a - b, b, a])
 }
 
+/// Adds a narrow step to `sums`, which count only if `squares` passes [`narrow::is_exact`].
+#[inline(always)]
+fn try_narrow<S: Simd>(
+    simd: S,
+    sums: &mut NarrowSums<S>,
+    squares: &mut S::Floats,
+    factors: Factors<S>,
+) {
+    let step = NarrowStep::new::<false>(simd, factors);
+    *squares = squares.max(step.squares);
+    sums.add(step);
+}
+
 impl<S: Simd> LaneTotals<S> {
     #[inline(always)]
     fn new(simd: S) -> Self {
@@ -75,27 +88,50 @@ impl<S: Simd> LaneTotals<S> {
         Self { low: [simd.word(0); 2], rounded: [zero; 2], magnitude: zero }
     }
 
-    /// Adds one round of trapezoids.
+    /// Takes each vector of `round` one step, with `cuts` for scratch. Returns those that are then
+    /// not done.
     #[inline(always)]
-    fn add(&mut self, simd: S, round: &[Factors<S>]) {
+    fn step(
+        &mut self,
+        simd: S,
+        block: &mut Block<S>,
+        mut round: Pending,
+        cuts: &mut ArrayVec<Factors<S>, BLOCK_VECTORS>,
+    ) -> Pending {
+        // Summing each cut during the next gives the processor two chains to overlap. That takes the
+        // registers of AVX-512: with AVX2 a loop for each is faster.
+        let sums_while_cutting = S::IS_FUSED && S::LANES == MAX_LANES;
         let (mut narrow, mut squares) = (NarrowSums::new(simd), simd.float(0.0));
-        // A round is summed apart, so that its terms pass through fewer roundings.
-        let earlier = std::mem::replace(&mut self.rounded, [simd.float(0.0); 2]);
-        if S::IS_FUSED {
-            for &factors in round {
-                let step = NarrowStep::new::<false>(simd, factors);
-                squares = squares.max(step.squares);
-                narrow.add(step);
+        let (mut live, mut held) = (Pending::NONE, Factors::empty(simd));
+        cuts.clear();
+        while let Some(number) = round.pop() {
+            let triangles = &mut block[number];
+            let factors = Factors::of(triangles.cut(simd));
+            cuts.push(factors);
+            live.add_if(!triangles.columns.all_zero(), number);
+            if sums_while_cutting {
+                try_narrow(simd, &mut narrow, &mut squares, std::mem::replace(&mut held, factors));
             }
         }
+        if sums_while_cutting {
+            try_narrow(simd, &mut narrow, &mut squares, held);
+        } else if S::IS_FUSED {
+            for &factors in &*cuts {
+                try_narrow(simd, &mut narrow, &mut squares, factors);
+            }
+        }
+
+        // A round is summed apart, so that its terms pass through fewer roundings.
+        let earlier = std::mem::replace(&mut self.rounded, [simd.float(0.0); 2]);
         if narrow::is_exact(simd, squares) {
             self.add_narrow(simd, narrow);
         } else {
-            for &factors in round {
+            for &factors in &*cuts {
                 self.add_wide(simd, factors);
             }
         }
         self.rounded = [earlier[0] + self.rounded[0], earlier[1] + self.rounded[1]];
+        live
     }
 
     #[inline(always)]
@@ -148,7 +184,7 @@ fn triangles_lanes<S: Simd>(
     route: Route,
 ) -> ShadowedSums {
     let mut totals = LaneTotals::new(simd);
-    let (mut block, mut cut) = (Block::new(), ArrayVec::<_, BLOCK_VECTORS>::new());
+    let (mut block, mut cuts) = (Block::new(), ArrayVec::new());
     for first in places.clone().step_by(BLOCK_VECTORS * S::LANES) {
         let mut pending = Pending::NONE;
         block.clear();
@@ -158,15 +194,7 @@ fn triangles_lanes<S: Simd>(
             pending.add_if(!triangles.columns.all_zero(), number);
         }
         while !pending.is_empty() {
-            // Cuts and sums take a loop each: together, their chain is too long for turns to overlap.
-            let mut round = pending.take();
-            cut.clear();
-            while let Some(number) = round.pop() {
-                let triangles = &mut block[number];
-                cut.push(Factors::of(triangles.cut(simd)));
-                pending.add_if(!triangles.columns.all_zero(), number);
-            }
-            totals.add(simd, &cut);
+            pending = totals.step(simd, &mut block, pending, &mut cuts);
         }
     }
 
