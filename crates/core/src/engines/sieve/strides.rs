@@ -143,8 +143,10 @@ impl Strides {
     }
 
     fn fast(&mut self, work: WindowWork) -> Verdict {
-        self.workers.resize_with(work.job.threads, Worker::default);
-        let tasks = Mutex::new(tasks(&mut self.banks, work.window, work.job.threads).into_iter());
+        let tasks = tasks(&mut self.banks, work.window, work.job.threads);
+        // A worker with no task would wake a thread, and in a later window fill buffers of its own.
+        self.workers.resize_with(work.job.threads.min(tasks.len()), Worker::default);
+        let tasks = Mutex::new(tasks.into_iter());
         let next_task = || tasks.lock().unwrap_or_else(PoisonError::into_inner).next();
         let run = |worker: &mut Worker| {
             std::iter::from_fn(next_task).map(|task| worker.run(work, task)).max()

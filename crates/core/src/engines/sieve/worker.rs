@@ -121,7 +121,9 @@ impl Worker {
         let len = pass_len(longest.period() as u64).min(window.end - window.start);
         let mut buffer = std::mem::take(&mut self.sums);
         if buffer.len() < len as usize {
-            buffer = Buffer::zeroed(len.next_power_of_two() as usize);
+            // Written at once: a fresh page that is read first faults twice, and the second fault
+            // interrupts every core.
+            buffer = Buffer::padded(&[], len.next_power_of_two() as usize);
         }
         for pass in chunks(window.clone(), len) {
             let sums = &mut buffer[..(pass.end - pass.start) as usize];
