@@ -68,7 +68,8 @@ fn load<S: Simd>(
     LaneTriangles::new(simd, [room, p, q], [weight + weight - a - b, b, a])
 }
 
-/// Adds a narrow step to `sums`, which count only if `squares` passes [`narrow::is_exact`].
+/// Adds a narrow step to `sums`, and keeps the largest of the steps' `squares`. The sums may be
+/// used only if that passes [`narrow::is_exact`].
 #[inline(always)]
 fn try_narrow<S: Simd>(
     simd: S,
@@ -88,8 +89,8 @@ impl<S: Simd> LaneTotals<S> {
         Self { low: [simd.word(0); 2], rounded: [zero; 2], magnitude: zero }
     }
 
-    /// Takes each vector of `round` one step, with `cuts` for scratch. Returns those that are then
-    /// not done.
+    /// Cuts a trapezoid from the triangles of each vector in `round`, and adds its sums. Returns
+    /// the vectors that need another step. `cuts` is scratch space.
     #[inline(always)]
     fn step(
         &mut self,
@@ -98,8 +99,8 @@ impl<S: Simd> LaneTotals<S> {
         mut round: Pending,
         cuts: &mut ArrayVec<Factors<S>, BLOCK_VECTORS>,
     ) -> Pending {
-        // Summing each cut during the next gives the processor two chains to overlap. That takes the
-        // registers of AVX-512: with AVX2 a loop for each is faster.
+        // Summing one trapezoid while cutting the next lets two dependency chains overlap. That
+        // needs AVX-512's 32 registers: with AVX2, cutting and summing in separate loops is faster.
         let sums_while_cutting = S::IS_FUSED && S::LANES == MAX_LANES;
         let (mut narrow, mut squares) = (NarrowSums::new(simd), simd.float(0.0));
         let (mut live, mut held) = (Pending::NONE, Factors::empty(simd));

@@ -144,7 +144,7 @@ impl Strides {
 
     fn fast(&mut self, work: WindowWork) -> Verdict {
         let tasks = tasks(&mut self.banks, work.window, work.job.threads);
-        // A worker with no task would wake a thread, and in a later window fill buffers of its own.
+        // No more workers than tasks: each worker wakes a thread, and allocates its own buffers.
         self.workers.resize_with(work.job.threads.min(tasks.len()), Worker::default);
         let tasks = Mutex::new(tasks.into_iter());
         let next_task = || tasks.lock().unwrap_or_else(PoisonError::into_inner).next();

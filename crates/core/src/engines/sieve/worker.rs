@@ -121,8 +121,8 @@ impl Worker {
         let len = pass_len(longest.period() as u64).min(window.end - window.start);
         let mut buffer = std::mem::take(&mut self.sums);
         if buffer.len() < len as usize {
-            // Written at once: a fresh page that is read first faults twice, and the second fault
-            // interrupts every core.
+            // `padded` writes its zeros, unlike `zeroed`. A fresh page that is read before it is
+            // written faults twice, and the second fault flushes the other threads' TLB entries.
             buffer = Buffer::padded(&[], len.next_power_of_two() as usize);
         }
         for pass in chunks(window.clone(), len) {
