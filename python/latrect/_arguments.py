@@ -87,8 +87,19 @@ def modulus(mod: SupportsIndex | None) -> str | None:
     return None if mod is None else str(min(max(integer("mod", mod), 0), 2**256))
 
 
-def path(value: AnyPath | None) -> str | None:
-    return None if value is None else os.fsdecode(value)
+def path(name: str, value: AnyPath) -> str:
+    if not (decoded := os.fsdecode(value)):
+        raise ValueError(f"the path of the {name} is empty")
+    return decoded
+
+
+def optional_path(name: str, value: AnyPath | None) -> str | None:
+    return None if value is None else path(name, value)
+
+
+def fixed_store(store: AnyPath) -> str:
+    """The same folder from any working directory. ``abspath`` would misread ``link/..``."""
+    return os.path.join(os.getcwd(), path("store", store))
 
 
 def size(name: str, value: Size | None) -> int | None:
@@ -143,8 +154,8 @@ def settings(
         count,
         size("memory", memory),
         flag("check", check),
-        path(store),
-        path(checkpoint),
+        optional_path("store", store),
+        optional_path("checkpoint", checkpoint),
         column,
         None if offset is None else index("offset", offset, _native.MAX_VALUE_N),
         modulus(mod),

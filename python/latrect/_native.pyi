@@ -14,7 +14,6 @@ STORE_MARKER: str
 EXIT_WRONG: int
 EXIT_INVALID: int
 EXIT_FAILED: int
-EXIT_INTERRUPTED: int
 
 _Layout = tuple[int, int, int, int]
 _Ends = tuple[int, int]

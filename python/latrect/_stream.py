@@ -1,6 +1,5 @@
 """A table that is computed as it is read."""
 
-import os
 from collections.abc import Generator
 from contextlib import closing
 from typing import SupportsIndex
@@ -42,7 +41,7 @@ def iter_table(
     first_index = _native.first_index(_arguments.text("sequence", sequence))
     first, last = _arguments.rows(n, start, first_index)
     # The working directory may change between two terms.
-    folder = store and os.path.abspath(os.fsdecode(store))
+    folder = None if store is None else _arguments.fixed_store(store)
     settings = _arguments.settings(
         sequence=sequence,
         height=_arguments.row_height(height, last),

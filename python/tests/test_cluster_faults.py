@@ -191,7 +191,7 @@ def test_tasks_end_with_their_client(client, ending):
             process.terminate()
             time.sleep(0.05)
             process.terminate()
-            assert (process.wait(DEADLINE), last_write.exists()) == (130, True)
+            assert (process.wait(DEADLINE), last_write.exists()) == (-signal.SIGTERM, True)
         wait_until(lambda: not is_working(client))
     assert last_write.exists()
 

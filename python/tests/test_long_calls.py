@@ -100,12 +100,12 @@ def test_a_terminal_shows_the_time_left(command):
     assert b"%" in shown
 
 
-def test_the_installed_command_exits_130_without_a_partial_file():
+def test_the_installed_command_dies_by_ctrl_c_without_a_partial_file():
     # A shell's background job would hand SIGINT down ignored. A handler is not handed down.
     before = signal.signal(signal.SIGINT, signal.default_int_handler)
     with running(["latrect", "table", "2^26", "-o", "b.txt"]) as process:
         signal.signal(signal.SIGINT, before)
         wait_until(lambda: any(path.stat().st_size for path in Path().iterdir()))
         process.send_signal(signal.SIGINT)
-        assert process.wait(DEADLINE) == 130
+        assert process.wait(DEADLINE) == -signal.SIGINT
     assert not any(Path().iterdir())

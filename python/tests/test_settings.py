@@ -40,6 +40,16 @@ def test_an_empty_path_is_refused_and_leaves_nothing(call):
     assert os.listdir() == []
 
 
+def test_a_cluster_refuses_an_empty_path(client):
+    import latrect.cluster
+
+    with pytest.raises(ValueError, match="path of the store is empty"):
+        latrect.cluster.table(client, 100, store="")
+    with pytest.raises(ValueError, match="path of the checkpoint is empty"):
+        latrect.cluster.value(client, 100, checkpoint="")
+    assert os.listdir() == []
+
+
 def test_a_message_names_a_setting_as_python_writes_it():
     with pytest.raises(ValueError, match=r'latrect\.table\(N, store="absent"\)'):
         latrect.value(5, store="absent")

@@ -6,5 +6,5 @@ pub const WRONG: u8 = 1;
 pub const INVALID: u8 = 2;
 /// The run failed, or the machine cannot hold it.
 pub const FAILED: u8 = 3;
-/// A signal stopped the run.
+/// Ctrl-C stopped the run, where a process cannot die by a signal.
 pub const INTERRUPTED: u8 = 130;

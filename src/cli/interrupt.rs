@@ -15,8 +15,11 @@ const ECHO: Duration = Duration::from_millis(750);
 /// How long the last message may hold up the exit.
 const FAREWELL: Duration = Duration::from_millis(300);
 
-/// When the first signal came, and its number if it was a warning.
-static FIRST_SIGNAL: OnceLock<(Instant, Option<c_int>)> = OnceLock::new();
+/// The number that Ctrl-C has everywhere.
+const CTRL_C: c_int = 2;
+
+/// When the first signal came, and its number.
+static FIRST_SIGNAL: OnceLock<(Instant, c_int)> = OnceLock::new();
 static HAS_WORK_TO_SAVE: AtomicBool = AtomicBool::new(false);
 static PARTIAL_FILE: Mutex<Option<PathBuf>> = Mutex::new(None);
 
@@ -47,7 +50,7 @@ fn install() -> std::io::Result<()> {
     std::thread::Builder::new().spawn(move || {
         // The kernel repeats SIGXCPU every second, which must not cut the saving short.
         for signal in signals.forever().filter(|&signal| signal != SIGXCPU || !requested()) {
-            on_signal(WARNINGS.contains(&signal).then_some(signal));
+            on_signal(signal);
         }
     })?;
     // Python's handlers must go, or they would be called too and raise an exception afterwards.
@@ -59,12 +62,12 @@ fn install() -> std::io::Result<()> {
 
 #[cfg(not(unix))]
 fn install() -> Result<(), ctrlc::Error> {
-    ctrlc::set_handler(|| on_signal(None))
+    ctrlc::set_handler(|| on_signal(CTRL_C))
 }
 
-fn on_signal(warning: Option<c_int>) {
+fn on_signal(signal: c_int) {
     stderr::hurry();
-    let (first_at, _) = FIRST_SIGNAL.get_or_init(|| (Instant::now(), warning));
+    let &(first_at, first) = FIRST_SIGNAL.get_or_init(|| (Instant::now(), signal));
     if first_at.elapsed() < ECHO && HAS_WORK_TO_SAVE.load(SeqCst) {
         return;
     }
@@ -82,17 +85,24 @@ fn on_signal(warning: Option<c_int>) {
         drop(done);
     });
     let _ = wait.recv_timeout(FAREWELL);
-    latrect_store::files::withdraw_claims();
-    end_if_warned();
-    std::process::exit(super::exit_status::INTERRUPTED.into());
+    latrect_store::files::remove_transient_files();
+    die_by(first)
 }
 
-/// Ends the process by the warning that stopped the run, if one did.
-pub(super) fn end_if_warned() {
-    #[cfg(unix)]
-    if let Some(&(_, Some(warning))) = FIRST_SIGNAL.get() {
-        let _ = signal_hook::low_level::emulate_default_handler(warning);
+/// Ends the process by the signal that stopped the run. Ctrl-C ends it even if the run finished,
+/// since a shell leaves its loop only when the command dies by that signal.
+pub(super) fn die_if_signalled(was_stopped: bool) {
+    match FIRST_SIGNAL.get() {
+        Some(&(_, signal)) if was_stopped || signal == CTRL_C => die_by(signal),
+        _ => {}
     }
+}
+
+fn die_by(signal: c_int) -> ! {
+    #[cfg(unix)]
+    super::unix::raise_with_default_action(signal);
+    // A container's first process survives its own signals.
+    std::process::exit(128 + signal)
 }
 
 pub(super) fn requested() -> bool {

@@ -31,7 +31,7 @@ use std::io::ErrorKind;
 use std::sync::Arc;
 use std::time::Instant;
 
-use clap::{CommandFactory, Parser, Subcommand};
+use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 
 use self::arguments::Common;
 use self::outcome::Outcome;
@@ -57,7 +57,8 @@ Numbers may be typed 1000000, 1_000_000, 1,000,000, 1e6, 2.5e6, 10^6, 2^20, 2**2
 LATRECT_ISA=portable|avx2|avx512|neon forces a vector back end.
 Exit status: 0 done; 1 a check found a wrong value or a damaged store, or a self-check failed twice;
 2 bad arguments, unreadable input, a folder that is no store, or a limit passed; 3 the run failed or
-was refused (disk, memory, a store locked by another run or damaged again); 130 interrupted.";
+was refused (disk, memory, a store locked by another run or damaged again). A signal saves the work, and
+then ends the run, which a shell shows as 128 plus its number: 130 for Ctrl-C.";
 
 /// Count the rectangles, tilted or not, with corners on an n×n grid of points (OEIS A085582)
 #[derive(Parser)]
@@ -148,34 +149,48 @@ pub extern "C" fn plug_closed_descriptors() {
     unix::plug_closed_descriptors();
 }
 
+/// The command line, and whether it has `--check`.
+fn parse(
+    arguments: impl IntoIterator<Item = OsString>,
+) -> Result<(CommandLine, bool), clap::Error> {
+    let matches = CommandLine::command().try_get_matches_from(arguments)?;
+    let check = matches.subcommand().and_then(|(_, own)| own.try_get_one("check").ok().flatten());
+    Ok((CommandLine::from_arg_matches(&matches)?, check == Some(&true)))
+}
+
 /// Runs the command and returns its exit status.
 pub fn run(arguments: impl IntoIterator<Item = OsString>) -> u8 {
     let started = Instant::now();
     plug_closed_descriptors();
     #[cfg(windows)]
     let arguments = wildcards::expand(arguments);
-    let CommandLine { command, common } = match CommandLine::try_parse_from(arguments) {
-        Ok(command_line) => command_line,
+    let (CommandLine { command, common }, wants_check) = match parse(arguments) {
+        Ok(parsed) => parsed,
         Err(answer) => return print_answer(answer),
     };
     // The allocator must be set up before any thread starts and gets an arena of its own.
     crate::system::allocator::prepare();
     interrupt::listen();
-    let terminal = Terminal::new(common.quiet, common.status.then(status::gauge));
-    let result = command.run(common.options().observer(Arc::new(terminal)));
+    let terminal = Arc::new(Terminal::new(common.quiet, common.status.then(status::gauge)));
+    let result = command.run(common.options().observer(terminal.clone()));
     progress::clear();
     status::finish(result.is_ok());
     let status = match result {
         Ok(Outcome::Done) => 0,
         Ok(Outcome::FoundWrong) => exit_status::WRONG,
-        Err(Error::Io { cause, .. }) if is_closed_pipe(&cause) => return 0,
+        Err(Error::Io { cause, .. }) if is_closed_pipe(&cause) => {
+            if wants_check && !terminal.has_passed_check() {
+                terminal::notify(
+                    "the check did not run, since the output was closed before the end",
+                );
+            }
+            0
+        }
         Err(error) => report(error),
     };
     if common.time {
         say(format_args!("time: {:.3} s", started.elapsed().as_secs_f64()));
     }
-    if status == exit_status::INTERRUPTED {
-        interrupt::end_if_warned();
-    }
+    interrupt::die_if_signalled(status == exit_status::INTERRUPTED);
     status
 }

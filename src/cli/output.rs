@@ -8,10 +8,10 @@ use std::path::{Path, PathBuf};
 
 use self::background::BackgroundWriter;
 use super::destination::Destination;
-use super::{interrupt, progress};
+use super::{interrupt, progress, terminal};
 use latrect_core::unstable::Call;
 use latrect_core::{Error, Result};
-use latrect_store::files::StagedFile;
+use latrect_store::files::ResultFile;
 
 /// About the text of one block of rows.
 const BUFFER_BYTES: u64 = 256 << 10;
@@ -26,8 +26,8 @@ pub(super) struct Output {
 
 enum Target {
     Stream { stream: Box<dyn Write + Send>, is_terminal: bool },
-    Staged(StagedFile),
-    Behind(BackgroundWriter<StagedFile>),
+    Staged(ResultFile),
+    Behind(BackgroundWriter<ResultFile>),
 }
 
 impl Target {
@@ -48,8 +48,14 @@ impl Target {
             Destination::Descriptor(file) => Ok(Self::stream(file)),
             Destination::Stream => File::options().append(true).open(path).map(Self::stream),
             Destination::Regular(path) => {
-                let file = StagedFile::new(&path)?;
+                let file = ResultFile::new(&path)?;
                 interrupt::remove_on_interrupt(file.partial_path().to_owned());
+                for kept in file.earlier_results() {
+                    let (kept, path) = (kept.display(), path.display());
+                    terminal::notify(format_args!(
+                        "{kept} holds a finished result that an earlier run could not put in {path}; delete it unless you need it"
+                    ));
+                }
                 Ok(Self::Staged(file))
             }
         }
@@ -138,9 +144,9 @@ impl Output {
     }
 
     pub fn finish(self) -> Result<()> {
-        let commit = |file: StagedFile| {
+        let commit = |file: ResultFile| {
             interrupt::spare_result();
-            file.commit_or_keep()
+            file.commit()
         };
         match self.target {
             Target::Stream { mut stream, .. } => stream.flush(),

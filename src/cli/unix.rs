@@ -72,3 +72,11 @@ pub(super) fn reset_unless_ignored(signal: c_int) -> bool {
     action(signal) != libc::SIG_IGN
         && unsafe { libc::signal(signal, libc::SIG_DFL) } != libc::SIG_ERR
 }
+
+pub(super) fn raise_with_default_action(signal: c_int) {
+    // SAFETY: `SIG_DFL` runs no code.
+    unsafe {
+        libc::signal(signal, libc::SIG_DFL);
+        libc::raise(signal);
+    }
+}

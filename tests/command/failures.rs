@@ -55,14 +55,14 @@ fn a_closed_pipe_ends_the_run_quietly() {
 
 #[cfg(unix)]
 #[test]
-fn an_interrupt_exits_130_and_leaves_no_file() {
-    for signal in ["INT", "TERM"] {
+fn an_interrupt_ends_the_run_and_leaves_no_file() {
+    for (signal, status) in [("INT", 130), ("TERM", 143)] {
         let place = Place::new();
         // Without job control, the shell starts background jobs with SIGINT ignored.
         let line = format!(
             "set -m; $0 table 2^25 -o b.txt & until ls -A | grep -q partial; do sleep 0.02; done; sleep 0.05; kill -{signal} $!; wait $!"
         );
-        place.shell(&line).says(130, "interrupted");
+        place.shell(&line).says(status, "interrupted");
         assert!(place.list(".").is_empty());
     }
 }

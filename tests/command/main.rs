@@ -31,6 +31,8 @@ use std::process::{Command, Stdio};
 use waiting::Running;
 
 const PROGRAM: &str = env!("CARGO_BIN_EXE_latrect");
+/// Stands for the status of a process that died by a signal.
+const KILLED: i32 = -1;
 
 #[derive(Debug)]
 struct Ran {

@@ -124,7 +124,7 @@ fn a_store_without_locks_still_has_one_writer() {
 
 const WRITERS: [(&str, &str); 2] = [
     ("table 2^26 --from 2^26 --store . --memory 100M --threads 1", "table 3 --store ."),
-    ("value 2^36 --checkpoint c --threads 1", "value 2^36 --checkpoint c --memory 1"),
+    ("value 2^36 --checkpoint c --threads 1", "value 5 --checkpoint c"),
 ];
 
 fn claims(place: &Place) -> Vec<String> {
@@ -139,13 +139,14 @@ fn writing(place: &Place, command: &mut Command) -> Running {
     writer
 }
 
-/// Runs a second writer, which either has little to do or is refused for its memory.
+/// Runs a second writer, which has little to do.
 fn gets_in(place: &Place, command: &mut Command) -> bool {
-    // Mending the marker takes the lock.
+    // Writing either file anew takes the lock.
     place.write("latrect-store", "");
+    std::fs::remove_file(place.path("c")).ok();
     let ran = ran(command);
     let is_kept_out = ran.err.contains("another run is writing");
-    assert!(is_kept_out || ran.status == 0 || ran.err.contains("of memory"), "{ran:?}");
+    assert!(is_kept_out || ran.status == 0, "{ran:?}");
     !is_kept_out
 }
 
@@ -186,7 +187,7 @@ fn a_run_that_ends_at_once_withdraws_its_claim() {
     let place = Place::new();
     // Nothing reads the rows, so the run is still printing them when the signal comes.
     let line = "mkfifo p; exec 3<>p; $0 table 5e4 --store s >p & read -n1 <&3; kill $!; wait $!";
-    place.shell(line).says(130, "interrupted");
+    place.shell(line).says(143, "interrupted");
     assert!(!place.list("s").iter().any(|name| name.ends_with(".claim")));
 }
 
@@ -200,4 +201,34 @@ fn a_file_system_that_reports_no_sizes_takes_a_store() {
     if on_ramfs("true").status == 0 {
         assert_eq!(on_ramfs("$0 table 3 --store r/s").says(0, "reports no sizes").out, ROWS);
     }
+}
+
+#[test]
+fn a_writer_that_has_lost_its_claim_stops_before_it_writes_again() {
+    for (long, _) in WRITERS {
+        let place = Place::new();
+        let mut command = refusing(&place, LOCK, 0, long);
+        let writer = writing(&place, command.env("LATRECT_CHECKPOINT_SECONDS", "0.05"));
+        // This is what a writer on another host does to a claim that has lapsed.
+        let lines = "kill -STOP $1; rm .*.claim; ls >&2; kill -CONT $1"
+            .replace("$1", &writer.id().to_string());
+        let before = place.shell(&lines).err;
+        writer.finish().says(3, "lost its claim");
+        // One file may have been on its way.
+        assert!(place.shell("ls").ok().lines().filter(|name| !before.contains(name)).count() <= 1);
+    }
+}
+
+#[test]
+fn a_checkpoint_whose_copying_fails_is_never_emptied() {
+    let place = Place::new();
+    place.run("value 2^16 --checkpoint c").ok();
+    let (before, copies) = (place.read("c"), [libc::SYS_copy_file_range]);
+    // To a rename this error is a refusal, and to a copy a failure.
+    let (calls, arguments) = ([RENAME, &copies].concat(), "value 2^16 --checkpoint c --check");
+    ran(&mut refusing(&place, &calls, libc::EBUSY, arguments)).says(3, "kept in");
+    assert_eq!(place.read("c"), before);
+    // No computation fits this memory, so the second route comes from the kept copy.
+    place.run(&format!("{arguments} --memory 1")).says(0, "check passed");
+    assert_eq!(place.list("."), ["c"]);
 }

@@ -18,12 +18,14 @@ fn script(place: &Place, lines: &str) -> String {
 
 #[test]
 fn ignored_signals_stay_ignored() {
-    for (ignored, heard) in [("HUP", "TERM"), ("INT", "TERM"), ("TERM", "HUP"), ("USR1", "TERM")] {
+    for (ignored, heard, status) in
+        [("HUP", "TERM", 143), ("INT", "TERM", 143), ("TERM", "HUP", 129), ("USR1", "TERM", 143)]
+    {
         let lines = format!(
             "trap '' {ignored}; $0 table 2^26 --from 2^26 --threads 1 -o b.txt & await partial
              kill -{ignored} $!; alive 0.2; kill -{heard} $!; timeout 9 tail -s0.02 --pid $! -f /dev/null"
         );
-        assert_eq!(script(&Place::new(), &lines), "alive\n130\n", "{ignored}");
+        assert_eq!(script(&Place::new(), &lines), format!("alive\n{status}\n"), "{ignored}");
     }
 }
 
@@ -35,23 +37,58 @@ fn a_full_standard_error_does_not_hold_up_the_end() {
              $0 table 2^25 --from 2^25 --memory 500M -o b.txt {store} 2>full & await partial
              sleep 0.1; kill $!; timeout 9 tail -s0.02 --pid $! -f /dev/null"
         );
-        assert_eq!(script(&Place::new(), &lines), "130\n", "{store}");
+        assert_eq!(script(&Place::new(), &lines), "143\n", "{store}");
     }
 }
 
 #[test]
-fn a_warning_ends_the_run_by_its_signal_and_leaves_no_file() {
-    for signal in ["USR1", "USR2", "XCPU", "ALRM", "TERM"] {
+fn a_signal_ends_the_run_by_itself_and_leaves_no_file() {
+    for signal in ["USR1", "USR2", "XCPU", "ALRM", "TERM", "HUP"] {
         let place = Place::new();
         let lines = format!(
             "ulimit -c 0; $0 table 2^26 --from 2^26 --threads 1 -o b.txt --status & await partial
              sleep 0.05; kill -{signal} $!; wait $!; kill -l $?"
         );
         let ran = place.shell(&format!("{TOOLS}{lines}")).says(0, "so far, stopped\n");
-        // Status 130 reads as SIGINT.
-        assert_eq!(ran.out.trim(), signal.replace("TERM", "INT"));
+        assert_eq!(ran.out.trim(), signal);
         assert!(place.list(".").is_empty());
     }
+}
+
+#[test]
+fn ctrl_c_ends_a_shells_loop() {
+    for saved in ["", "--store s"] {
+        let place = Place::new();
+        place.write("loop", format!("for n in 2^26 5; do $1 table $n -o b.txt {saved}; done"));
+        // A terminal signals the whole group of the job.
+        let lines = "set -m; bash loop $0 & await partial; kill -INT -$!; wait $!; echo $?";
+        assert_eq!(place.shell(&format!("{TOOLS}{lines}")).out, "130\n");
+        assert!(!place.path("b.txt").exists());
+    }
+}
+
+#[test]
+fn a_containers_first_process_exits_with_128_plus_the_signal() {
+    // Not every system lets its users have namespaces.
+    if Place::new().shell("unshare -rpf true").status != 0 {
+        return;
+    }
+    for (signal, number) in [("USR1", libc::SIGUSR1), ("TERM", libc::SIGTERM)] {
+        let lines = format!(
+            "unshare -rpf $0 table 2^26 -o b.txt & await partial
+             kill -{signal} $(cat /proc/$!/task/$!/children); wait $!"
+        );
+        Place::new().shell(&format!("{TOOLS}{lines}")).says(128 + number, "interrupted");
+    }
+}
+
+#[test]
+fn a_closed_pipe_tells_of_the_check_that_it_prevented() {
+    for command in ["table", "kernels", "remainder"] {
+        let ran = Place::new().shell(&format!("$0 {command} 1e5 --check | head -1"));
+        ran.says(0, "the check did not run");
+    }
+    assert_eq!(Place::new().shell("$0 table 1e5 | head -1").err, "");
 }
 
 mod slow {
@@ -81,7 +118,7 @@ mod slow {
         let place = Place::new();
         let lines = "$0 table 2^24 --from 2^24 --store s --memory 100M & await seg
                      kill $!; sleep 0.001; kill $!; wait $!";
-        place.shell(&format!("{TOOLS}{lines}")).says(130, "interrupted");
+        place.shell(&format!("{TOOLS}{lines}")).says(143, "interrupted");
         assert!(place.list("s").iter().any(|name| name.ends_with(".ckpt")));
     }
 
@@ -89,7 +126,7 @@ mod slow {
     fn only_a_later_signal_cuts_the_saving_short() {
         let lines = format!("{STUCK}; kill $!; sleep 0.05; kill $!; alive 1.5; kill $!; alive 1");
         let place = Place::new();
-        assert_eq!(script(&place, &lines), "alive\nended\n130\n");
+        assert_eq!(script(&place, &lines), "alive\nended\n143\n");
         assert_eq!(place.list("."), ["s"]);
     }
 }

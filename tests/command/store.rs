@@ -137,12 +137,12 @@ mod slow {
     #[cfg(unix)]
     #[test]
     fn a_signal_leaves_a_checkpoint() {
-        for signal in ["INT", "TERM"] {
+        for (signal, status) in [("INT", 130), ("TERM", 143)] {
             let place = Place::new();
             let line = format!(
                 "set -m; $0 table 2^26 --from 2^26 --store s --memory 200M & until ls s | grep -q seg; do sleep 0.02; done; kill -{signal} $!; wait $!"
             );
-            place.shell(&line).says(130, "interrupted");
+            place.shell(&line).says(status, "interrupted");
             let names = place.list("s");
             let end = &names.iter().rfind(|name| name.ends_with(".seg")).unwrap()[20..31];
             assert!(

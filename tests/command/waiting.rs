@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 
 use sysinfo::{Pid, ProcessRefreshKind, ProcessesToUpdate, System};
 
-use crate::Ran;
+use crate::{KILLED, Ran};
 
 /// Only a guard against hangs, so it allows for a very busy machine.
 const DEADLINE: Duration = Duration::from_secs(300);
@@ -54,7 +54,7 @@ impl Running {
         let awaited = format!("the end of {}", self.command_line);
         until(&awaited, || streams.iter().all(JoinHandle::is_finished) && self.has_ended());
         let [out, err] = streams.map(|stream| stream.join().unwrap());
-        Ran { status: self.child.try_wait().unwrap().unwrap().code().unwrap_or(-1), out, err }
+        Ran { status: self.child.try_wait().unwrap().unwrap().code().unwrap_or(KILLED), out, err }
     }
 }
 

@@ -8,7 +8,7 @@ use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
 
 use latrect::unstable::{allocator, on_this_machine, shared_limits};
-use latrect_store::cluster::{self, ClientStore, Round, RoundLayout};
+use latrect_store::cluster::{self, ClientStore, Round, RoundLayout, Writer};
 
 use super::convert::Outcome;
 use super::task::TaskTerms;
@@ -93,12 +93,11 @@ impl StoreWriter {
     }
 
     fn drop_checkpoints_below(&mut self, position: u64) -> Outcome<()> {
-        held(&*self.store()?).drop_checkpoints_below(position);
-        Ok(())
+        Ok(held(&*self.store()?).writer.drop_checkpoints_below(position)?)
     }
 
     fn drop_spare_checkpoints(&mut self) -> Outcome<()> {
-        Ok(held(&*self.store()?).drop_spare_checkpoints()?)
+        Ok(held(&*self.store()?).writer.drop_spare_checkpoints()?)
     }
 
     /// Mends a file in which a worker has found damage. The next plan fills what it has lost.
@@ -138,7 +137,13 @@ fn advance_banks(
     watcher: Option<Watcher>,
 ) -> Outcome<Vec<u8>> {
     round_task(py, watcher, true, move |job| {
-        layout(fields).advance_banks(job, &folder, range(round), range(banks), is_last)
+        layout(fields).advance_banks(
+            job,
+            &Writer::delegated(&folder),
+            range(round),
+            range(banks),
+            is_last,
+        )
     })
 }
 
@@ -176,7 +181,13 @@ fn write_kernels(
     watcher: Option<Watcher>,
 ) -> Outcome<()> {
     round_task(py, watcher, true, move |job| {
-        layout(fields).write_kernels(job, &folder, range(round), &square, slices(&strided))
+        layout(fields).write_kernels(
+            job,
+            &Writer::delegated(&folder),
+            range(round),
+            &square,
+            slices(&strided),
+        )
     })
 }
 

@@ -64,7 +64,6 @@ pub(super) fn register(module: &Bound<PyModule>) -> PyResult<()> {
     module.add("EXIT_WRONG", exit_status::WRONG)?;
     module.add("EXIT_INVALID", exit_status::INVALID)?;
     module.add("EXIT_FAILED", exit_status::FAILED)?;
-    module.add("EXIT_INTERRUPTED", exit_status::INTERRUPTED)?;
     module.add_class::<ClusterRequest>()?;
     module.add_function(wrap_pyfunction!(main, module)?)?;
     module.add_function(wrap_pyfunction!(log_status, module)?)?;

@@ -71,7 +71,7 @@ impl ValueTally {
                 let sum = digits.parse::<U256>().map_err(|cause| Error::Invalid(cause.to_string()));
                 tally.record(&Part::from_numbers(n, numbers)?, sum?);
             }
-            Ok::<_, Error>(tally.save_if_due())
+            tally.save_if_due()
         })?)
     }
 

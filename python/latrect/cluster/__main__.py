@@ -2,6 +2,7 @@
 
 import atexit
 import logging
+import os
 import signal
 import sys
 import time
@@ -31,7 +32,7 @@ LOCAL_SETTINGS = {
 # A signal that follows another within this many seconds is the same one, sent to the group too.
 ECHO_SECONDS = 1.0
 STOPS = ("SIGINT", "SIGTERM", "SIGHUP")
-# The signals by which batch systems warn of the end. The run saves, and then ends by the signal.
+# The signals by which batch systems warn of the end.
 WARNINGS = ("SIGUSR1", "SIGUSR2", "SIGXCPU", "SIGALRM")
 
 
@@ -86,12 +87,15 @@ class Signals:
         for number in self._warnings:
             signal.signal(number, signal.SIG_DFL)
 
-    def end_if_warned(self) -> None:
-        if self._heard and (first := self._heard[0][0]) in self._warnings:
+    def die_by_first(self) -> int:
+        """Returns the exit status only where the process cannot die by a signal."""
+        first = self._heard[0][0] if self._heard else signal.SIGINT
+        if os.name == "posix":
             # Dask and multiprocessing remove their scratch files at the exit, which a signal skips.
             atexit._run_exitfuncs()
-            self.release_warnings()
+            signal.signal(first, signal.SIG_DFL)
             signal.raise_signal(first)
+        return 128 + first
 
 
 def progress_of(request: _native.ClusterRequest, done: int = 0) -> Progress:
@@ -179,8 +183,7 @@ def main() -> int:
         return 0
     except KeyboardInterrupt:
         say("interrupted")
-        signals.end_if_warned()
-        return _native.EXIT_INTERRUPTED
+        return signals.die_by_first()
     except Exception as error:
         return report(error)
 

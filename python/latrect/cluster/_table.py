@@ -8,7 +8,6 @@ two of them, and a lost result never has to be recomputed from a checkpoint that
 
 from __future__ import annotations
 
-import os
 from contextlib import closing
 from dataclasses import dataclass, field
 from typing import Any, SupportsIndex
@@ -185,7 +184,7 @@ def table(
         distributed.KilledWorker: One task's workers died again and again.
     """
     n = _arguments.index("n", n, _native.MAX_TABLE_N)
-    folder = os.path.abspath(os.fsdecode(store))
+    folder = _arguments.fixed_store(store)
     memory = _arguments.size("memory", memory)
     with Watcher(progress) as watcher, using(client):
         # An unfit cluster is refused before the folder is made.

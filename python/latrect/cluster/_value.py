@@ -57,9 +57,10 @@ def value_on(
     n = _arguments.index("n", n, _native.MAX_VALUE_N)
     _native.require_squares(_arguments.text("sequence", sequence))
     memory, check = _arguments.size("memory", memory), _arguments.flag("check", check)
+    file = _arguments.optional_path("checkpoint", checkpoint)
     with (
         Watcher(progress) as watcher,
-        closing(_native.ValueTally(n, check, _arguments.path(checkpoint), watcher)) as tally,
+        closing(_native.ValueTally(n, check, file, watcher)) as tally,
     ):
         if tally.missing(1, ANY_MEMORY, math.inf):
             client = connect()

@@ -2,44 +2,33 @@
 //!
 //! A writer first makes a claim, which is a file beside the lock's, and then looks for other claims.
 //! Of two writers, the later to look sees the other, so they never both go on. A claim lapses when
-//! its process is known to have ended, or when it has not been renewed for a while.
+//! its process is known to have ended, or when it has not been renewed for a while. The next writer
+//! then deletes it, so its holder confirms it before each write.
 
 use std::fs::{self, File};
 use std::io::{self, ErrorKind, Write};
 use std::path::{Path, PathBuf};
 use std::sync::mpsc::{self, RecvTimeoutError, Sender};
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, PoisonError};
 use std::time::{Duration, SystemTime};
 
 use xxhash_rust::xxh3::xxh3_64;
 
-use super::disk::folder_of;
-use super::holder::Holder;
+use super::disk::{folder_of, hidden_files, hidden_prefix};
+use super::holder::{Fate, Holder};
+use super::transient::TransientFile;
 
 const SUFFIX: &str = ".claim";
-const RENEWAL: Duration = Duration::from_secs(20);
+const RENEWAL: Duration = Duration::from_millis(if cfg!(test) { 20 } else { 20_000 });
 /// How long a claim lasts without renewal. It is far above [`RENEWAL`], for the sake of cached
 /// attributes and of clocks that differ.
 const LAPSE: Duration = Duration::from_secs(600);
 /// Writers that start together see each other and step back. They try this many times.
 const TRIES: u32 = 4;
 
-/// The claims of this process.
-static STAKED: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
-
-fn staked() -> MutexGuard<'static, Vec<PathBuf>> {
-    STAKED.lock().unwrap_or_else(PoisonError::into_inner)
-}
-
-/// For a process that is about to exit without unwinding, so that other hosts need not wait for its
-/// claims to lapse.
-pub fn withdraw_claims() {
-    staked().drain(..).for_each(|path| _ = fs::remove_file(path));
-}
-
 pub(super) struct WriterClaim {
-    path: PathBuf,
-    process: u32,
+    file: TransientFile,
+    renewals: Arc<Renewals>,
     /// Dropping it ends the renewals.
     _renewing: Sender<()>,
 }
@@ -50,93 +39,131 @@ pub(super) fn busy(more: &str) -> io::Error {
     io::Error::new(ErrorKind::ResourceBusy, cause)
 }
 
-/// The start of the names of the claims on `lock`. It is followed by a [`Holder`], a random
-/// word and [`SUFFIX`].
-fn prefix(lock: &Path) -> String {
-    format!(".latrect.{:016x}.", xxh3_64(lock.file_name().unwrap_or_default().as_encoded_bytes()))
-}
-
-/// Whether a claim's process has ended, or its last renewal is too old. `holder` is the claim's
-/// name after the prefix.
-fn has_lapsed(claim: &Path, holder: &str, current: &Holder) -> bool {
-    match fs::metadata(claim).and_then(|claim| claim.modified()) {
-        Ok(renewed) => {
-            renewed.elapsed().is_ok_and(|age| age > LAPSE)
-                || Holder::parse(holder).is_some_and(|other| current.has_outlived(&other, renewed))
-        }
-        Err(error) => error.kind() == ErrorKind::NotFound,
-    }
-}
-
-/// Deletes the lapsed claims on `lock`, and returns a live one other than `own`.
-fn rival(lock: &Path, own: &Path, current: &Holder) -> io::Result<Option<PathBuf>> {
-    let prefix = prefix(lock);
-    for entry in fs::read_dir(folder_of(lock))? {
-        let path = entry?.path();
-        let name = path.file_name().filter(|&name| Some(name) != own.file_name());
-        let holder = name.and_then(|name| name.to_str()?.strip_prefix(&prefix));
-        match holder.filter(|holder| holder.ends_with(SUFFIX)) {
-            Some(holder) if has_lapsed(&path, holder, current) => _ = fs::remove_file(&path),
-            Some(_) => return Ok(Some(path)),
-            None => {}
-        }
-    }
-    Ok(None)
-}
-
-fn refusal(rival: &Path) -> io::Error {
-    busy(&format!("; if it has ended, delete {} or wait ten minutes", rival.display()))
-}
-
 impl WriterClaim {
     pub fn stake(lock: &Path, current: &Holder) -> io::Result<Self> {
         let mut tries = 0;
         loop {
             let claim = Self::announce(lock, current)?;
-            let Some(rival) = rival(lock, &claim.path, current)? else { return Ok(claim) };
-            let random_wait = xxh3_64(claim.path.as_os_str().as_encoded_bytes()) % 50_000;
+            let own = claim.file.path();
+            let Some((rival, left)) = rival(lock, own, current)? else { return Ok(claim) };
+            let random_wait = xxh3_64(own.as_os_str().as_encoded_bytes()) % 50_000;
             drop(claim);
             tries += 1;
             if tries == TRIES {
-                return Err(refusal(&rival));
+                let (rival, minutes) = (rival.display(), left.as_secs() / 60 + 1);
+                let advice = format!("; if it has ended, delete {rival} or wait {minutes} min");
+                return Err(busy(&advice));
             }
             std::thread::sleep(Duration::from_micros(random_wait));
         }
     }
 
+    /// Fails, now and from now on, if another writer may have taken this one's place.
+    pub fn confirm(&self) -> io::Result<()> {
+        if self.renewals.renew() {
+            return Ok(());
+        }
+        let cause = "this run has lost its claim, as after a long suspension, and another may have \
+                     taken over; once none is writing, run it again";
+        Err(io::Error::new(ErrorKind::ResourceBusy, cause))
+    }
+
     fn announce(lock: &Path, current: &Holder) -> io::Result<Self> {
-        let process = std::process::id();
-        let (mut file, path) = tempfile::Builder::new()
-            .prefix(&format!("{}{current}.", prefix(lock)))
+        let (_, path) = tempfile::Builder::new()
+            .prefix(&format!("{}{current}.", hidden_prefix(lock)))
             .suffix(SUFFIX)
             .make_in(folder_of(lock), |path| File::create_new(path))?
             .keep()?;
-        let (_renewing, stop) = mpsc::channel();
-        staked().push(path.clone());
-        let claim = Self { path, process, _renewing };
-        let host_name = sysinfo::System::host_name().unwrap_or_default();
-        // The text is only for people, so a full disk may go without it.
-        let _ = writeln!(file, "process {process} on {host_name}");
-        // Each renewal opens the file anew: on Windows, an open claim may outlast its deletion.
-        let path = claim.path.clone();
+        let (file, latest) = (TransientFile::new(path.clone()), Some(SystemTime::now()).into());
+        let renewals = Arc::new(Renewals { lock: lock.into(), claim: path, latest });
+        renewals.renew();
+        let ((_renewing, stop), shared) = (mpsc::channel(), renewals.clone());
         std::thread::Builder::new().spawn(move || {
-            while stop.recv_timeout(RENEWAL) == Err(RecvTimeoutError::Timeout) {
-                let file = File::options().write(true).open(&path);
-                let _ = file.and_then(|file| file.set_modified(SystemTime::now()));
-            }
+            while stop.recv_timeout(RENEWAL) == Err(RecvTimeoutError::Timeout) && shared.renew() {}
         })?;
-        Ok(claim)
+        Ok(Self { file, renewals, _renewing })
     }
 }
 
-impl Drop for WriterClaim {
-    fn drop(&mut self) {
-        // A forked child must not withdraw its parent's claim.
-        if self.process == std::process::id() {
-            let _ = fs::remove_file(&self.path);
-            staked().retain(|path| *path != self.path);
+struct Renewals {
+    lock: PathBuf,
+    claim: PathBuf,
+    /// `None` once the claim is lost. It is by the wall clock, which runs on while a machine sleeps.
+    latest: Mutex<Option<SystemTime>>,
+}
+
+impl Renewals {
+    /// Renews the claim, and says whether it still holds.
+    fn renew(&self) -> bool {
+        let mut latest = self.latest.lock().unwrap_or_else(PoisonError::into_inner);
+        let Some(previous) = *latest else { return false };
+        let (started, touched) = (SystemTime::now(), touch(&self.claim));
+        let is_late = previous.elapsed().is_ok_and(|pause| pause > LAPSE / 2);
+        // A rival may have found the claim lapsed just before this renewal. Its own claim is then
+        // there already, or else it has deleted ours.
+        let is_alone = || {
+            hidden_files(&self.lock, SUFFIX).is_ok_and(|claims| claims.len() == 1)
+                && self.claim.exists()
+        };
+        *latest = match touched {
+            Ok(()) => (!is_late || is_alone()).then_some(started),
+            Err(cause) => {
+                // A folder that is out of reach for now fails the writes by itself.
+                let is_deleted =
+                    cause.kind() == ErrorKind::NotFound && folder_of(&self.claim).is_dir();
+                (!is_late && !is_deleted).then_some(previous)
+            }
+        };
+        latest.is_some()
+    }
+}
+
+/// Dates a claim now. A write does so by the file server's clock, which all hosts share.
+fn touch(claim: &Path) -> io::Result<()> {
+    // Each renewal opens the file anew: on Windows, an open claim may outlast its deletion.
+    let mut file = File::options().write(true).open(claim)?;
+    let host = sysinfo::System::host_name().unwrap_or_default();
+    let text = format!("process {} on {host}\n", std::process::id());
+    // The text is only for people, so a full disk may go without it.
+    file.write_all(text.as_bytes()).or_else(|_| file.set_modified(SystemTime::now()))
+}
+
+/// Deletes the lapsed claims on `lock`, and returns a live one other than `own`, with the time that
+/// it has left unless it is renewed.
+fn rival(lock: &Path, own: &Path, current: &Holder) -> io::Result<Option<(PathBuf, Duration)>> {
+    // Our own claim is new, and dated by the same clock as the others.
+    let now = fs::metadata(own)?.modified()?;
+    for (claim, holder) in hidden_files(lock, SUFFIX)? {
+        if claim.file_name() != own.file_name() {
+            match time_left(&claim, &holder, current, now) {
+                Some(left) => return Ok(Some((claim, left))),
+                None => _ = fs::remove_file(&claim),
+            }
         }
     }
+    Ok(None)
+}
+
+/// How long the claim of `holder` still holds, or `None` if it has lapsed.
+fn time_left(claim: &Path, holder: &str, current: &Holder, now: SystemTime) -> Option<Duration> {
+    let mut renewed = match fs::metadata(claim).and_then(|claim| claim.modified()) {
+        Ok(renewed) => renewed,
+        Err(cause) => return (cause.kind() != ErrorKind::NotFound).then_some(LAPSE),
+    };
+    match Holder::parse(holder).map(|other| current.fate_of(&other, renewed)) {
+        Some(Fate::Ended) => return None,
+        Some(Fate::Alive) => return Some(LAPSE),
+        Some(Fate::Unknown) | None => {}
+    }
+    // A clock that is ahead must not prolong a claim. If its holder lives, it renews it again.
+    if renewed > now {
+        match File::options().write(true).open(claim).and_then(|file| file.set_modified(now)) {
+            Ok(()) => renewed = now,
+            Err(_) if renewed > now + LAPSE => return None,
+            Err(_) => {}
+        }
+    }
+    (renewed + LAPSE).duration_since(now).ok()
 }
 
 #[cfg(test)]
@@ -145,6 +172,19 @@ mod tests {
 
     fn stake(lock: &Path) -> io::Result<WriterClaim> {
         WriterClaim::stake(lock, &Holder::current(None))
+    }
+
+    fn date(claim: &Path, time: SystemTime) {
+        File::options().write(true).open(claim).unwrap().set_modified(time).unwrap();
+    }
+
+    fn date_of(claim: &Path) -> SystemTime {
+        claim.metadata().unwrap().modified().unwrap()
+    }
+
+    fn foreign_claim(lock: &Path) -> PathBuf {
+        let path = lock.with_file_name(format!("{}elsewhere{SUFFIX}", hidden_prefix(lock)));
+        File::create(&path).map(|_| path).unwrap()
     }
 
     #[test]
@@ -161,17 +201,49 @@ mod tests {
     }
 
     #[test]
-    fn another_hosts_claim_holds_until_it_lapses() {
+    fn another_hosts_claim_holds_for_as_long_as_the_refusal_says() {
         let folder = tempfile::tempdir().unwrap();
         let lock = folder.path().join("lock");
-        let path = folder.path().join(format!("{}elsewhere.2000000000.x{SUFFIX}", prefix(&lock)));
-        let file = File::create(&path).unwrap();
-        assert!(stake(&lock).err().unwrap().to_string().contains("elsewhere"));
-        assert!(super::super::lock::WriterLock::on(&lock, &Default::default()).is_err());
-        file.set_modified(SystemTime::now() - 2 * LAPSE).unwrap();
-        // On Windows, a deleted file may keep its name for as long as it is open.
-        drop(file);
+        let (claim, now) = (foreign_claim(&lock), SystemTime::now());
+        for (renewed, wait) in [(now - LAPSE * 3 / 4, "wait 3 min"), (now + 999 * LAPSE, "wait 1")]
+        {
+            date(&claim, renewed);
+            let refusal = stake(&lock).err().unwrap().to_string();
+            assert!(refusal.contains("elsewhere") && refusal.contains(wait), "{refusal}");
+            assert!(date_of(&claim) < now + LAPSE);
+        }
+        date(&claim, now - 2 * LAPSE);
         stake(&lock).unwrap();
-        assert!(!path.exists());
+        assert!(!claim.exists());
+    }
+
+    #[test]
+    fn a_claim_is_renewed_unasked() {
+        let folder = tempfile::tempdir().unwrap();
+        let (claim, started) = (stake(&folder.path().join("lock")).unwrap(), SystemTime::now());
+        for _ in 0..2 {
+            date(claim.file.path(), started - 2 * LAPSE);
+            while date_of(claim.file.path()) < started - LAPSE {
+                assert!(started.elapsed().unwrap() < LAPSE / 2, "no renewal came");
+                std::thread::sleep(RENEWAL);
+            }
+        }
+    }
+
+    #[test]
+    fn after_a_long_pause_a_claim_holds_only_if_no_rival_has_come() {
+        let folder = tempfile::tempdir().unwrap();
+        let lock = folder.path().join("lock");
+        let claim = stake(&lock).unwrap();
+        let pause = || *claim.renewals.latest.lock().unwrap() = Some(SystemTime::now() - LAPSE);
+        pause();
+        claim.confirm().unwrap();
+        // A rival that only looks and steps back does no harm.
+        let rival = foreign_claim(&lock);
+        claim.confirm().unwrap();
+        pause();
+        assert!(claim.confirm().is_err());
+        fs::remove_file(rival).unwrap();
+        assert!(claim.confirm().is_err());
     }
 }

@@ -16,6 +16,24 @@ pub fn links(path: &Path) -> impl Iterator<Item = PathBuf> {
     std::iter::successors(Some(path.to_owned()), follow).take(40)
 }
 
+/// The start of the names of the hidden files that serve `path`, and no other file in its folder.
+pub(crate) fn hidden_prefix(path: &Path) -> String {
+    let name = path.file_name().unwrap_or_default().as_encoded_bytes();
+    format!(".latrect.{:016x}.", xxhash_rust::xxh3::xxh3_64(name))
+}
+
+/// The hidden files that serve `path` and end in `suffix`, each with the middle of its name.
+pub(crate) fn hidden_files(path: &Path, suffix: &str) -> io::Result<Vec<(PathBuf, String)>> {
+    let (prefix, mut found) = (hidden_prefix(path), Vec::new());
+    for entry in open_in_turn(|| fs::read_dir(folder_of(path)))? {
+        let name = entry?.file_name();
+        let middle =
+            name.to_str().and_then(|name| name.strip_prefix(&prefix)?.strip_suffix(suffix));
+        found.extend(middle.map(|middle| (path.with_file_name(&name), middle.into())));
+    }
+    Ok(found)
+}
+
 /// Whether the file system does not offer a call, as against failing at it.
 pub(super) fn is_not_offered(error: &io::Error) -> bool {
     /// Linux's own `ENOTSUPP`, which network file systems let out.
@@ -46,9 +64,9 @@ pub(super) fn sync(file: &File) -> io::Result<()> {
     result
 }
 
-/// The bytes free on the disk of `folder`, unless it reports no sizes, as ramfs does.
-pub(crate) fn free_bytes(folder: &Path) -> Option<u64> {
-    let sizes = fs4::statvfs(folder).ok()?;
+/// The bytes free on the disk of `path`, unless it reports no sizes, as ramfs does.
+pub(crate) fn free_bytes(path: &Path) -> Option<u64> {
+    let sizes = fs4::statvfs(path).ok()?;
     (sizes.total_space() > 0).then(|| sizes.available_space())
 }
 

@@ -7,17 +7,25 @@ use std::time::{Duration, SystemTime};
 use sysinfo::System;
 use xxhash_rust::xxh3::xxh3_64;
 
-/// A process, as the name of its claim describes it. Older claims name only the first two fields.
+/// A process, as the name of its claim describes it.
 pub(super) struct Holder {
     /// Processes with the same one can find each other by process ID.
     process_table: String,
     process: u32,
-    /// Tells the process from a later one with its ID.
-    start: Option<String>,
+    /// Tells the process from a later one with its ID. It is empty where that is not known.
+    start: String,
     /// The same after a restart.
-    machine: Option<String>,
-    /// Processes with the same one cannot have the lock together. It is absent without a lock.
-    lock_table: Option<String>,
+    machine: String,
+    /// Processes with the same one cannot have the lock together. It is empty without a lock.
+    lock_table: String,
+}
+
+/// What one process can tell of another.
+#[derive(Debug, PartialEq, Eq)]
+pub(super) enum Fate {
+    Ended,
+    Alive,
+    Unknown,
 }
 
 fn digest(signs: impl fmt::Debug) -> String {
@@ -34,55 +42,58 @@ impl Holder {
         Self {
             process_table: digest((&name, &boot, fs::read_link("/proc/self/ns/pid").ok())),
             process,
-            start: linux_status(process).map(|(start, _)| start),
-            machine: Some(digest((&name, fs::read_to_string("/etc/machine-id").ok()))),
-            lock_table: lock.and_then(device).map(|device| digest((kernel, device))),
+            start: linux_status(process).map(|(start, _)| start).unwrap_or_default(),
+            machine: digest((&name, fs::read_to_string("/etc/machine-id").ok())),
+            lock_table: lock
+                .and_then(device)
+                .map(|device| digest((kernel, device)))
+                .unwrap_or_default(),
         }
     }
 
-    /// Reads what [`fmt::Display`] writes. Other text may follow, after a dot.
+    /// Reads what [`fmt::Display`] writes, with a dot and one more word after it.
     pub fn parse(text: &str) -> Option<Self> {
-        let mut fields = text.split('.');
-        let (process_table, process) = (fields.next()?.into(), fields.next()?.parse().ok()?);
-        let field = |key| fields.clone().find_map(|field| field.strip_prefix(key)).map(Into::into);
-        let (start, machine, lock_table) = (field("s-"), field("m-"), field("l-"));
-        Some(Self { process_table, process, start, machine, lock_table })
+        let fields: Vec<String> = text.split('.').map(Into::into).collect();
+        let [process_table, process, start, machine, lock_table, _] = fields.try_into().ok()?;
+        Some(Self { process_table, process: process.parse().ok()?, start, machine, lock_table })
     }
 
-    /// Whether this process can tell that `other`, last heard of at `renewed`, has ended.
-    pub fn has_outlived(&self, other: &Self, renewed: SystemTime) -> bool {
+    /// What has become of `other`, which was last heard of at `renewed`.
+    pub fn fate_of(&self, other: &Self, renewed: SystemTime) -> Fate {
         let booted =
             || SystemTime::UNIX_EPOCH + Duration::from_secs(System::boot_time().unwrap_or(0));
-        if self.lock_table.is_some() && self.lock_table == other.lock_table {
-            true
+        if !self.lock_table.is_empty() && self.lock_table == other.lock_table {
+            Fate::Ended
         } else if self.process_table == other.process_table {
-            other.is_gone()
+            other.fate_in_our_table()
+        } else if self.machine == other.machine && renewed < booted() {
+            Fate::Ended
         } else {
-            self.machine == other.machine && renewed < booted()
+            Fate::Unknown
         }
     }
 
-    /// For a process of our own table.
-    fn is_gone(&self) -> bool {
-        if let Some((start, is_zombie)) = linux_status(self.process) {
-            return is_zombie || self.start.as_ref().is_some_and(|claimed| *claimed != start);
+    fn fate_in_our_table(&self) -> Fate {
+        match linux_status(self.process) {
+            Some((_, true)) => return Fate::Ended,
+            Some((start, _)) if start == self.start => return Fate::Alive,
+            Some(_) if !self.start.is_empty() => return Fate::Ended,
+            _ => {}
         }
         #[cfg(unix)]
         if let Some(process) = self.process.try_into().ok().and_then(rustix::process::Pid::from_raw)
+            && rustix::process::test_kill_process(process) == Err(rustix::io::Errno::SRCH)
         {
-            return rustix::process::test_kill_process(process) == Err(rustix::io::Errno::SRCH);
+            return Fate::Ended;
         }
-        false
+        Fate::Unknown
     }
 }
 
 impl fmt::Display for Holder {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
-        write!(formatter, "{}.{}", self.process_table, self.process)?;
-        [("s", &self.start), ("m", &self.machine), ("l", &self.lock_table)]
-            .into_iter()
-            .filter_map(|(key, field)| Some((key, field.as_ref()?)))
-            .try_for_each(|(key, field)| write!(formatter, ".{key}-{field}"))
+        let Self { process_table, process, start, machine, lock_table } = self;
+        write!(formatter, "{process_table}.{process}.{start}.{machine}.{lock_table}")
     }
 }
 
@@ -113,19 +124,19 @@ mod tests {
     use super::*;
 
     fn as_read(holder: Holder) -> Holder {
-        Holder::parse(&format!("{holder}.random.claim")).unwrap()
+        Holder::parse(&format!("{holder}.random")).unwrap()
     }
 
-    fn is_outlived(holder: Holder) -> bool {
-        Holder::current(None).has_outlived(&as_read(holder), SystemTime::now())
+    fn fate(holder: Holder) -> Fate {
+        Holder::current(None).fate_of(&as_read(holder), SystemTime::now())
     }
 
     #[cfg(target_os = "linux")]
     #[test]
     fn a_process_id_may_have_gone_to_another_process() {
-        assert!(!is_outlived(Holder::current(None)));
-        assert!(!is_outlived(Holder { start: None, ..Holder::current(None) }));
-        assert!(is_outlived(Holder { start: Some("1".into()), ..Holder::current(None) }));
+        assert_eq!(fate(Holder::current(None)), Fate::Alive);
+        assert_eq!(fate(Holder { start: "".into(), ..Holder::current(None) }), Fate::Unknown);
+        assert_eq!(fate(Holder { start: "1".into(), ..Holder::current(None) }), Fate::Ended);
     }
 
     #[test]
@@ -134,19 +145,19 @@ mod tests {
         let contained =
             |lock| as_read(Holder { process_table: "other".into(), ..Holder::current(lock) });
         let (locking, now) = (Holder::current(Some(&lock)), SystemTime::now());
-        assert!(locking.has_outlived(&contained(Some(&lock)), now));
-        assert!(!locking.has_outlived(&contained(None), now));
-        assert!(!is_outlived(contained(Some(&lock))) && !is_outlived(contained(None)));
-        let remote = Holder { lock_table: Some("other".into()), ..contained(None) };
-        assert!(!locking.has_outlived(&remote, now));
+        assert_eq!(locking.fate_of(&contained(Some(&lock)), now), Fate::Ended);
+        assert_eq!(locking.fate_of(&contained(None), now), Fate::Unknown);
+        assert_eq!([Some(&lock), None].map(contained).map(fate), [Fate::Unknown, Fate::Unknown]);
+        let remote = Holder { lock_table: "other".into(), ..contained(None) };
+        assert_eq!(locking.fate_of(&remote, now), Fate::Unknown);
     }
 
     #[test]
     fn no_process_outlives_a_restart_of_its_machine() {
         let earlier = || as_read(Holder { process_table: "other".into(), ..Holder::current(None) });
         let (current, before_boot) = (Holder::current(None), SystemTime::UNIX_EPOCH);
-        assert!(current.has_outlived(&earlier(), before_boot));
-        let remote = Holder { machine: Some("other".into()), ..earlier() };
-        assert!(!current.has_outlived(&remote, before_boot));
+        assert_eq!(current.fate_of(&earlier(), before_boot), Fate::Ended);
+        let remote = Holder { machine: "other".into(), ..earlier() };
+        assert_eq!(current.fate_of(&remote, before_boot), Fate::Unknown);
     }
 }

@@ -1,14 +1,15 @@
 //! The right to write to a store or to a file, which one run holds at a time.
 
-use std::fs::{self, File, TryLockError};
+use std::fs::{File, TryLockError};
 use std::io::{self, ErrorKind};
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use super::claim::{self, WriterClaim};
 use super::disk::{self, folder_of};
 #[cfg(unix)]
 use super::forks::WithheldFromForks;
 use super::holder::Holder;
+use super::transient::TransientFile;
 use latrect_core::NoticeKind;
 use latrect_core::unstable::Meter;
 
@@ -19,10 +20,10 @@ pub(crate) struct WriterLock {
     _withheld: Option<WithheldFromForks>,
     file: File,
     /// Keeps out the writers that the lock does not reach. No call tells whether there are such.
-    _claim: Option<WriterClaim>,
+    claim: Option<WriterClaim>,
     process: u32,
     /// The lock's file, if that is to be deleted when the lock ends.
-    transient: Option<PathBuf>,
+    transient: Option<TransientFile>,
 }
 
 impl WriterLock {
@@ -30,7 +31,11 @@ impl WriterLock {
     ///
     /// Fails with [`ErrorKind::ResourceBusy`] if another run has the lock.
     pub fn on(path: &Path, meter: &Meter) -> io::Result<Self> {
-        let file = File::options().create(true).append(true).read(true).open(path)?;
+        Self::take(path, true, meter)
+    }
+
+    fn take(path: &Path, creates: bool, meter: &Meter) -> io::Result<Self> {
+        let file = File::options().create(creates).append(true).read(true).open(path)?;
         #[cfg(unix)]
         let _withheld = WithheldFromForks::new(&file);
         let is_locked = match file.try_lock() {
@@ -40,7 +45,7 @@ impl WriterLock {
             Err(TryLockError::Error(cause)) => return Err(cause),
         };
         let holder = Holder::current(Some(&file).filter(|file| is_locked && excludes(file, path)));
-        let _claim = match WriterClaim::stake(path, &holder) {
+        let claim = match WriterClaim::stake(path, &holder) {
             // In a folder that cannot be listed, the lock has to do.
             Err(cause) if is_locked && cause.kind() == ErrorKind::PermissionDenied => None,
             claim => Some(claim?),
@@ -56,7 +61,7 @@ impl WriterLock {
             #[cfg(unix)]
             _withheld,
             file,
-            _claim,
+            claim,
             process: std::process::id(),
             transient: None,
         })
@@ -68,17 +73,35 @@ impl WriterLock {
     pub fn beside(guarded: &Path, meter: &Meter) -> io::Result<Self> {
         let name = guarded.file_name().ok_or(ErrorKind::InvalidFilename)?;
         let path = guarded.with_file_name(format!(".latrect.{}.lock", name.display()));
-        let mut lock = Self::on(&path, meter)?;
         // The last holder may have deleted the file between our opening and our locking it.
-        if !disk::is_at(&lock.file, &path) {
-            drop(lock);
-            lock = Self::on(&path, meter)?;
+        match Self::on(&path, meter)?.made_transient(&path) {
+            Err(_) => Self::on(&path, meter)?.made_transient(&path),
+            lock => lock,
         }
-        if !disk::is_at(&lock.file, &path) {
+    }
+
+    /// A lock on a file of its own, which is deleted when the lock ends.
+    pub fn transient(path: &Path) -> io::Result<Self> {
+        Self::on(path, &Meter::default())?.made_transient(path)
+    }
+
+    /// Takes over a [`transient`](Self::transient) lock, if its run has ended without deleting it.
+    pub fn left_at(path: &Path) -> io::Result<Self> {
+        Self::take(path, false, &Meter::default())?.made_transient(path)
+    }
+
+    fn made_transient(mut self, path: &Path) -> io::Result<Self> {
+        if !disk::is_at(&self.file, path) {
             return Err(claim::busy(""));
         }
-        lock.transient = Some(path);
-        Ok(lock)
+        self.transient = Some(TransientFile::new(path.into()));
+        Ok(self)
+    }
+
+    /// Call this before each write. It fails with [`ErrorKind::ResourceBusy`] once a writer that
+    /// the lock does not reach may have taken over.
+    pub fn confirm(&self) -> io::Result<()> {
+        self.claim.as_ref().map_or(Ok(()), WriterClaim::confirm)
     }
 }
 
@@ -97,11 +120,10 @@ fn excludes(file: &File, path: &Path) -> bool {
 
 impl Drop for WriterLock {
     fn drop(&mut self) {
+        // The claim goes first, since only the lock's file leads a later run to it.
+        (self.claim, self.transient) = (None, None);
         // A forked child must not end its parent's lock.
         if self.process == std::process::id() {
-            if let Some(path) = &self.transient {
-                let _ = fs::remove_file(path);
-            }
             // Closing is not enough while any child still shares the descriptor.
             let _ = self.file.unlock();
         }
@@ -120,7 +142,7 @@ mod tests {
         assert_eq!(lock("a").err().unwrap().kind(), ErrorKind::ResourceBusy);
         drop((first, other));
         drop(lock("a").unwrap());
-        assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 0);
+        assert_eq!(std::fs::read_dir(folder.path()).unwrap().count(), 0);
     }
 
     #[test]

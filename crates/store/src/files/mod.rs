@@ -7,8 +7,10 @@ pub(crate) mod disk;
 mod forks;
 mod holder;
 pub(crate) mod lock;
+mod result;
 pub(crate) mod staged;
+mod transient;
 
-pub use claim::withdraw_claims;
 pub use disk::{folder_of, is_at, links};
-pub use staged::StagedFile;
+pub use result::ResultFile;
+pub use transient::remove_transient_files;

@@ -1,12 +1,13 @@
 //! A file that appears whole or not at all: it is written beside its place, sent to the disk in the
 //! background, and then renamed.
 
+use std::cmp::Ordering;
 use std::fs::{self, File};
-use std::io::{self, BufRead, BufReader, ErrorKind, Seek, Write};
+use std::io::{self, BufRead, BufReader, ErrorKind, Read, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 use std::thread::JoinHandle;
 
-use tempfile::NamedTempFile;
+use tempfile::{NamedTempFile, TempPath};
 
 use super::disk::{self, folder_of, open_in_turn};
 
@@ -15,21 +16,19 @@ pub(crate) const PARTIAL_SUFFIX: &str = ".partial";
 const SYNC_BYTES: usize = 64 << 20;
 
 /// A file that is not yet under its name. Dropping it deletes it.
-pub struct StagedFile {
+pub(crate) struct StagedFile {
     partial: NamedTempFile,
     path: PathBuf,
+    /// Whether a mixture of the old bytes and the new ones reads as well as the old file did.
+    pub(crate) is_safe_to_mix: bool,
     unsynced: usize,
     sync: Option<JoinHandle<io::Result<()>>>,
 }
 
 impl StagedFile {
-    /// Starts the file that is to be at `path`, with the owner and the mode of any that is there.
-    pub fn new(path: &Path) -> io::Result<Self> {
-        Self::with_prefix(path, ".latrect.")
-    }
-
-    /// As [`new`](Self::new), under a temporary name that begins with `prefix`.
-    pub fn with_prefix(path: &Path, prefix: &str) -> io::Result<Self> {
+    /// Starts the file that is to be at `path`, with the owner and the mode of any that is there. Its
+    /// temporary name begins with `prefix`.
+    pub(crate) fn new(path: &Path, prefix: &str) -> io::Result<Self> {
         let partial = tempfile::Builder::new()
             .prefix(prefix)
             .suffix(PARTIAL_SUFFIX)
@@ -37,7 +36,17 @@ impl StagedFile {
         if let Ok(existing) = fs::metadata(path) {
             take_after(partial.as_file(), &existing);
         }
-        Ok(Self { partial, path: path.into(), unsynced: 0, sync: None })
+        Ok(Self::of(partial, path))
+    }
+
+    /// Takes over the temporary file that an earlier run left for `path`.
+    pub(crate) fn adopt(partial: &Path, path: &Path) -> io::Result<Self> {
+        let file = File::options().read(true).write(true).open(partial)?;
+        Ok(Self::of(NamedTempFile::from_parts(file, TempPath::try_from_path(partial)?), path))
+    }
+
+    fn of(partial: NamedTempFile, path: &Path) -> Self {
+        Self { partial, path: path.into(), is_safe_to_mix: false, unsynced: 0, sync: None }
     }
 
     pub fn path(&self) -> &Path {
@@ -48,33 +57,32 @@ impl StagedFile {
         self.partial.path()
     }
 
-    /// Whether the file in its place has the same bytes already.
-    pub fn is_redundant(&self) -> bool {
-        let compare = || -> io::Result<bool> {
-            let mut ours = BufReader::new(self.partial.as_file());
-            let mut theirs = BufReader::new(open_in_turn(|| File::open(&self.path))?);
-            ours.rewind()?;
-            loop {
-                let (our_bytes, their_bytes) = (ours.fill_buf()?, theirs.fill_buf()?);
-                let len = our_bytes.len().min(their_bytes.len());
-                if len == 0 || our_bytes[..len] != their_bytes[..len] {
-                    return Ok(our_bytes == their_bytes);
-                }
-                ours.consume(len);
-                theirs.consume(len);
+    /// How its length compares with that of the file in its place, if one of the two begins with
+    /// all the bytes of the other.
+    pub(crate) fn compare_as_prefix(&self) -> Option<Ordering> {
+        let mut ours = BufReader::new(self.partial.as_file());
+        let mut theirs = BufReader::new(open_in_turn(|| File::open(&self.path)).ok()?);
+        ours.rewind().ok()?;
+        loop {
+            let (our_bytes, their_bytes) = (ours.fill_buf().ok()?, theirs.fill_buf().ok()?);
+            let len = our_bytes.len().min(their_bytes.len());
+            if len == 0 || our_bytes[..len] != their_bytes[..len] {
+                return (len == 0).then(|| our_bytes.len().cmp(&their_bytes.len()));
             }
-        };
-        compare().unwrap_or(false)
+            ours.consume(len);
+            theirs.consume(len);
+        }
     }
 
-    /// Puts the file in its place, durably. A failure deletes it.
-    pub fn commit(mut self) -> io::Result<()> {
-        self.place()
+    /// Sends all that was written to the disk.
+    pub(crate) fn sync(&mut self) -> io::Result<()> {
+        self.await_sync()?;
+        disk::sync(self.partial.as_file())
     }
 
-    /// As [`commit`](Self::commit), but a failure keeps the file, and says where it is.
-    pub fn commit_or_keep(mut self) -> io::Result<()> {
-        self.place().map_err(|cause| {
+    /// Puts the file in its place, durably. A failure keeps the temporary file, and says where it is.
+    pub(crate) fn commit(mut self, before_copying: impl FnOnce()) -> io::Result<()> {
+        self.place(before_copying).map_err(|cause| {
             if !self.partial_path().exists() {
                 return cause;
             }
@@ -84,14 +92,16 @@ impl StagedFile {
         })
     }
 
-    fn place(&mut self) -> io::Result<()> {
-        self.await_sync()?;
-        disk::sync(self.partial.as_file())?;
+    fn place(&mut self, before_copying: impl FnOnce()) -> io::Result<()> {
+        self.sync()?;
         match fs::rename(self.partial_path(), &self.path) {
             Ok(()) => self.partial.disable_cleanup(true),
             // The disk is full or failing, and a copy would only lose the old file too.
             Err(cause) if !may_still_be_written(&cause) => return Err(cause),
-            Err(_) => self.copy_into_place()?,
+            Err(_) => {
+                before_copying();
+                self.copy_into_place()?
+            }
         }
         // Only Unix can sync a folder, and there only some file systems.
         if let Ok(folder) = File::open(folder_of(&self.path)) {
@@ -101,22 +111,35 @@ impl StagedFile {
     }
 
     /// For a file that can be written but not replaced: one that is mounted, another user's in a
-    /// sticky folder, or one that is open on Windows.
-    fn copy_into_place(&mut self) -> io::Result<()> {
+    /// sticky folder, or one that is open on Windows. A mounted file may be on a disk of its own,
+    /// and may outlive the folder around it, so a lack of room must leave the old bytes alone.
+    fn copy_into_place(&self) -> io::Result<()> {
         // Linux guards files in sticky folders from any open that might create them.
         let is_new = !self.path.exists();
-        let mut target =
-            File::options().write(true).truncate(true).create_new(is_new).open(&self.path)?;
+        let mut target = File::options().write(true).create_new(is_new).open(&self.path)?;
         let mut source = self.partial.as_file();
-        let copied = source
-            .rewind()
-            .and_then(|()| io::copy(&mut source, &mut target))
-            .and_then(|_| disk::sync(&target));
-        if copied.is_err() {
-            // A partial copy must not be taken for the whole file.
-            let _ = if is_new { fs::remove_file(&self.path) } else { target.set_len(0) };
+        let (old_len, len) = (target.metadata()?.len(), source.metadata()?.len());
+        if disk::free_bytes(&self.path).is_some_and(|free| free < len.saturating_sub(old_len)) {
+            if is_new {
+                let _ = fs::remove_file(&self.path);
+            }
+            return Err(ErrorKind::StorageFull.into());
         }
-        copied
+        // Emptying the file first keeps a copy that is cut short from passing for a whole one.
+        let kept_len = if self.is_safe_to_mix { old_len } else { 0 };
+        target.set_len(kept_len)?;
+        let mut copy = |target: &mut File, start: u64, end: u64| {
+            source.seek(SeekFrom::Start(start))?;
+            target.seek(SeekFrom::Start(start))?;
+            io::copy(&mut source.take(end.saturating_sub(start)), target)?;
+            disk::sync(target)
+        };
+        // The bytes that need new room go first, and can be taken back.
+        copy(&mut target, kept_len, len).inspect_err(|_| {
+            let _ = if is_new { fs::remove_file(&self.path) } else { target.set_len(kept_len) };
+        })?;
+        copy(&mut target, 0, kept_len)?;
+        target.set_len(len).and_then(|()| disk::sync(&target))
     }
 
     fn await_sync(&mut self) -> io::Result<()> {

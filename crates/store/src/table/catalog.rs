@@ -1,12 +1,12 @@
 //! What a store holds, by the names of its files, and reading it.
 
-use std::fs;
 use std::io::ErrorKind;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
 
-use super::folder::{self, Condition, Writer};
+use super::access::Writer;
+use super::folder::{self, Condition};
 use super::name::Name;
 use super::records::{MALFORMED, Reader, whole};
 use super::segment;
@@ -23,8 +23,33 @@ pub(crate) struct Catalog {
 }
 
 impl Writer {
-    pub fn catalog(&self) -> Result<Catalog> {
+    pub(crate) fn catalog(&self) -> Result<Catalog> {
         Catalog::list(&self.folder)
+    }
+
+    /// Deletes all checkpoints but the latest, and the one from which a gap below it would be
+    /// filled.
+    pub fn drop_spare_checkpoints(&self) -> Result<()> {
+        let catalog = self.catalog()?;
+        let first_gap = catalog.gaps(u64::MAX).first().map_or(u64::MAX, |gap| gap.start);
+        let kept = [first_gap, u64::MAX].map(|limit| catalog.checkpoint_before(limit));
+        self.drop_checkpoints(|position| !kept.contains(&position))
+    }
+
+    /// Deletes the checkpoints below `position`. Call this once the one at `position` is complete,
+    /// and the kernels below it are written.
+    pub fn drop_checkpoints_below(&self, position: u64) -> Result<()> {
+        self.drop_checkpoints(|other| other < position)
+    }
+
+    fn drop_checkpoints(&self, is_stale: impl Fn(u64) -> bool) -> Result<()> {
+        self.confirm()?;
+        // A file that cannot be listed or deleted only takes up room, until the next try.
+        let names = self.catalog().map(|catalog| catalog.names).unwrap_or_default();
+        for name in names.into_iter().filter(|name| name.position().is_some_and(&is_stale)) {
+            let _ = std::fs::remove_file(name.path(&self.folder));
+        }
+        Ok(())
     }
 }
 
@@ -205,29 +230,5 @@ impl Catalog {
             Ok(())
         })?;
         Ok(sums)
-    }
-
-    /// Deletes all checkpoints but the latest, and the one from which a gap below it would be
-    /// filled.
-    pub fn drop_spare_checkpoints(&self) {
-        let first_gap = self.gaps(u64::MAX).first().map_or(u64::MAX, |gap| gap.start);
-        let kept = [first_gap, u64::MAX].map(|limit| self.checkpoint_before(limit));
-        self.prune(|position| !kept.contains(&position));
-    }
-
-    /// Deletes the checkpoints whose positions are `stale`.
-    fn prune(&self, stale: impl Fn(u64) -> bool) {
-        for name in self.names().filter(|name| name.position().is_some_and(&stale)) {
-            // A file that cannot be deleted only takes up room, until the next try.
-            let _ = fs::remove_file(name.path(&self.folder));
-        }
-    }
-}
-
-/// Deletes the checkpoints below `position`. Call this once the one at `position` is complete, and
-/// the kernels below it are written.
-pub(crate) fn drop_checkpoints_below(folder: &Path, position: u64) {
-    if let Ok(catalog) = Catalog::list(folder) {
-        catalog.prune(|other| other < position);
     }
 }

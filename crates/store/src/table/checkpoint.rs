@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
+use super::access::Writer;
 use super::bits::{push_column, take_column};
 use super::catalog::Catalog;
 use super::commit::{Committer, Staged};
@@ -94,9 +95,15 @@ pub(crate) fn stage(job: &Job, committer: &Committer, strides: &Strides) -> Resu
 
 /// Passes on the outcome of saving a checkpoint. The last one of a run serves only a later growth,
 /// so a failure to write it is a notice, and does not cost the table.
-pub(crate) fn excuse_if_last(job: &Job, is_last: bool, saved: Result<()>) -> Result<()> {
+pub(crate) fn excuse_if_last(
+    job: &Job,
+    writer: &Writer,
+    is_last: bool,
+    saved: Result<()>,
+) -> Result<()> {
     match saved {
         Err(failure @ Error::Io { .. }) if is_last => {
+            writer.confirm()?;
             let message =
                 format!("{failure}; no term needs that checkpoint, but growing will take longer");
             job.meter.notice(NoticeKind::FileSystem, message);

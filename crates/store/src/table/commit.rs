@@ -1,37 +1,39 @@
 //! Puts a store's finished files under their names. They are synced and renamed in order, in the
 //! background.
 
+use std::cmp::Ordering;
 use std::io::{self, BufWriter, ErrorKind, Write};
-use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::thread::JoinHandle;
 
+use super::access::Writer;
 use super::name::Name;
 use super::records;
 use crate::files::staged::StagedFile;
 use latrect_core::unstable::Job;
 use latrect_core::{Error, Result};
 
-/// The prefix of a store's temporary files. The temporary file of `-o`, which may be in the same
-/// folder, has another.
+/// The prefix of a store's temporary files, before their target's name and a `+`. The temporary
+/// file of `-o`, which may be in the same folder, has another.
 pub(super) const PARTIAL_PREFIX: &str = ".latrect-";
 
 /// A file of the store that is written, but not yet under its name. Dropping it deletes it.
 pub(crate) struct Staged(StagedFile);
 
 impl Staged {
-    fn commit(self) -> Result<()> {
+    fn commit(self, writer: &Writer) -> Result<()> {
+        writer.confirm()?;
         // A repeated task leaves the first one's file, which others may be reading over NFS.
-        if self.0.is_redundant() {
+        if self.0.compare_as_prefix() == Some(Ordering::Equal) {
             return Ok(());
         }
         let path = self.0.path().to_owned();
-        self.0.commit().map_err(Error::io("write", &path))
+        self.0.commit(|| ()).map_err(Error::io("write", &path))
     }
 }
 
 pub(crate) struct Committer {
-    folder: PathBuf,
+    writer: Writer,
     disk_bytes: AtomicU64,
     latest: Option<JoinHandle<Result<()>>>,
 }
@@ -66,9 +68,9 @@ fn join(thread: Option<JoinHandle<Result<()>>>) -> Result<()> {
 }
 
 impl Committer {
-    pub fn new(job: &Job, folder: &Path) -> Self {
+    pub fn new(job: &Job, writer: &Writer) -> Self {
         Self {
-            folder: folder.into(),
+            writer: writer.clone(),
             disk_bytes: job.tuning.disk_bytes.unwrap_or(u64::MAX).into(),
             latest: None,
         }
@@ -79,9 +81,10 @@ impl Committer {
         name: &str,
         write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
     ) -> Result<Staged> {
-        let path = self.folder.join(name);
+        self.writer.confirm()?;
+        let path = self.writer.folder.join(name);
         let stage = || {
-            let mut file = StagedFile::with_prefix(&path, PARTIAL_PREFIX)?;
+            let mut file = StagedFile::new(&path, &format!("{PARTIAL_PREFIX}{name}+"))?;
             let mut out = BufWriter::with_capacity(
                 1 << 18,
                 Rationed { file: &mut file, left: &self.disk_bytes },
@@ -98,7 +101,7 @@ impl Committer {
     }
 
     pub fn write_now(&self, name: &str, bytes: &[u8]) -> Result<()> {
-        self.stage_with(name, |out| out.write_all(bytes))?.commit()
+        self.stage_with(name, |out| out.write_all(bytes))?.commit(&self.writer)
     }
 
     /// Commits `files` after all earlier ones, and then calls `afterwards`. A failure stops all
@@ -106,17 +109,18 @@ impl Committer {
     pub fn commit(
         &mut self,
         files: Vec<Staged>,
-        afterwards: impl FnOnce() + Send + 'static,
+        afterwards: impl FnOnce(&Writer) -> Result<()> + Send + 'static,
     ) -> Result<()> {
         join(self.latest.take_if(|thread| thread.is_finished()))?;
-        let earlier = self.latest.take();
-        let commit = || {
-            join(earlier)
-                .and_then(|()| files.into_iter().try_for_each(Staged::commit))
-                .map(|()| afterwards())
+        let (earlier, writer) = (self.latest.take(), self.writer.clone());
+        let commit = move || {
+            join(earlier)?;
+            files.into_iter().try_for_each(|file| file.commit(&writer))?;
+            afterwards(&writer)
         };
         let thread = std::thread::Builder::new().spawn(commit);
-        self.latest = Some(thread.map_err(Error::io("start a thread to write to", &self.folder))?);
+        self.latest =
+            Some(thread.map_err(Error::io("start a thread to write to", &self.writer.folder))?);
         Ok(())
     }
 
@@ -144,7 +148,9 @@ mod tests {
         let folder = tempfile::tempdir().unwrap();
         let path = folder.path().join("file");
         let commit = |bytes: &[u8]| {
-            let write = |job: &Job| Committer::new(job, folder.path()).write_now("file", bytes);
+            let write = |job: &Job| {
+                Committer::new(job, &Writer::delegated(folder.path())).write_now("file", bytes)
+            };
             Job::run(Request::default(), write).unwrap();
             assert!(std::fs::read(&path).unwrap() == bytes);
         };

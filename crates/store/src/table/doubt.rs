@@ -3,8 +3,8 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
+use super::access::Writer;
 use super::catalog::Catalog;
-use super::folder::Writer;
 use super::name::Name;
 use latrect_core::NoticeKind;
 use latrect_core::U256;

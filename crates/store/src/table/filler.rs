@@ -1,11 +1,10 @@
 //! Turns an engine's kernels into segments. It applies the Möbius transform, whose history is in
 //! the store, and packs each block with its prefix sums.
 
-use std::path::Path;
-
 use rayon::prelude::*;
 use xxhash_rust::xxh3::xxh3_64;
 
+use super::access::Writer;
 use super::catalog::Catalog;
 use super::commit::Committer;
 use super::name::Name;
@@ -53,11 +52,11 @@ pub(crate) struct Filler {
 }
 
 impl Filler {
-    pub fn new(job: &Job, folder: &Path, limits: FillerLimits, start: u64) -> Result<Self> {
-        let (catalog, mut mobius) = (Catalog::list(folder)?, Mobius::new(job, limits.last_kept));
+    pub fn new(job: &Job, writer: &Writer, limits: FillerLimits, start: u64) -> Result<Self> {
+        let (catalog, mut mobius) = (writer.catalog()?, Mobius::new(job, limits.last_kept));
         catalog.read_kernels(0..start.min(mobius.horizon()), |block| mobius.remember(block))?;
         Ok(Self {
-            committer: Committer::new(job, folder),
+            committer: Committer::new(job, writer),
             recovery: Recovery::resumed(mobius, catalog.sums_at(start)?),
             catalog,
             listed_end: start,
@@ -114,7 +113,7 @@ impl Filler {
             end: self.end,
         };
         let staged = self.committer.stage(name, self.blocks.drain(..).map(|block| block.1))?;
-        self.committer.commit(vec![staged], || ())
+        self.committer.commit(vec![staged], |_| Ok(()))
     }
 
     pub fn finish(mut self) -> Result<()> {

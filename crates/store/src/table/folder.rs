@@ -1,15 +1,17 @@
-//! Telling a store from other folders, and the lock that its one writer holds.
+//! Telling a store from other folders, and opening it as its one writer.
 
+use std::cmp::Ordering;
 use std::fs::{self, File};
 use std::io::{self, ErrorKind, Read};
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
+use super::access::Writer;
 use super::commit::{Committer, PARTIAL_PREFIX};
 use super::name::Name;
 use super::records::MAGIC;
 use crate::files::disk::{self, open_in_turn};
 use crate::files::lock::WriterLock;
-use crate::files::staged::PARTIAL_SUFFIX;
+use crate::files::staged::{PARTIAL_SUFFIX, StagedFile};
 use latrect_core::NoticeKind;
 use latrect_core::unstable::Job;
 use latrect_core::{Error, Result};
@@ -90,15 +92,25 @@ pub(super) fn condition(folder: &Path) -> Result<Condition> {
     }
 }
 
-/// A file that a writer left unfinished.
-fn is_partial(name: &str) -> bool {
-    name.starts_with(PARTIAL_PREFIX) && name.ends_with(PARTIAL_SUFFIX)
-}
-
-/// The right to write to a store.
-pub(crate) struct Writer {
-    pub folder: PathBuf,
-    _lock: WriterLock,
+/// Deletes the files that an interrupted writer left unfinished. Where it was copying one into its
+/// place, that may be the only whole copy, and the copying is done again.
+fn clear_partials(folder: &Path) -> Result<()> {
+    for name in file_names(folder)? {
+        let Some(rest) =
+            name.strip_prefix(PARTIAL_PREFIX).filter(|_| name.ends_with(PARTIAL_SUFFIX))
+        else {
+            continue;
+        };
+        let target = rest.split_once('+').and_then(|(target, _)| Name::parse(target));
+        let (partial, target) = (folder.join(&name), target.map(|target| target.path(folder)));
+        match target.and_then(|target| StagedFile::adopt(&partial, &target).ok()) {
+            Some(staged) if staged.compare_as_prefix() == Some(Ordering::Greater) => {
+                staged.commit(|| ()).map_err(Error::io("write to the store", folder))?
+            }
+            _ => _ = fs::remove_file(partial),
+        }
+    }
+    Ok(())
 }
 
 impl Writer {
@@ -122,9 +134,8 @@ impl Writer {
                 ),
             );
         }
-        for name in file_names(folder)?.iter().filter(|name| is_partial(name)) {
-            let _ = fs::remove_file(folder.join(name));
-        }
+        clear_partials(folder)?;
+        let writer = Self::holding(folder, lock);
         let condition = condition(folder)?;
         if condition == Condition::DamagedMarker {
             job.meter.notice(
@@ -136,9 +147,9 @@ impl Writer {
             );
         }
         if condition != Condition::Sound {
-            Committer::new(job, folder)
+            Committer::new(job, &writer)
                 .write_now(MARKER, format!("{MARKER_TEXT}{VERSION}\n").as_bytes())?;
         }
-        Ok(Self { folder: folder.into(), _lock: lock })
+        Ok(writer)
     }
 }

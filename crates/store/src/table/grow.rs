@@ -3,12 +3,12 @@
 use std::path::Path;
 use std::time::Instant;
 
-use super::catalog::{Catalog, drop_checkpoints_below};
+use super::access::Writer;
+use super::catalog::Catalog;
 use super::checkpoint;
 use super::filler::{Filler, FillerLimits};
-use super::folder::Writer;
 use super::gaps::{self, Gap};
-use crate::cluster::rounds::RoundLayout;
+use super::rounds::RoundLayout;
 use crate::files::cadence::Cadence;
 use latrect_core::Engine;
 use latrect_core::unstable::Job;
@@ -102,10 +102,11 @@ pub(super) fn fill(job: &Job, writer: &Writer, end: u64) -> Result<Catalog> {
             Method::InMemory(layout) => {
                 in_turn.try_for_each(|(gap, is_last)| in_memory(job, writer, layout, gap, is_last))
             }
-            Method::InRounds(layout) => in_turn
-                .try_for_each(|(gap, is_last)| layout.run_alone(job, &writer.folder, gap, is_last)),
+            Method::InRounds(layout) => {
+                in_turn.try_for_each(|(gap, is_last)| layout.run_alone(job, writer, gap, is_last))
+            }
         }?;
-        writer.catalog()?.drop_spare_checkpoints();
+        writer.drop_spare_checkpoints()?;
         writer.catalog()
     })
 }
@@ -126,7 +127,7 @@ fn by_staircase(
             for span in layout.spans(wanted) {
                 let mut current = filler
                     .take()
-                    .map_or_else(|| Filler::new(job, &writer.folder, limits, range.start), Ok)?;
+                    .map_or_else(|| Filler::new(job, writer, limits, range.start), Ok)?;
                 current.push(job, &mut kernels.block(span.clone()).into())?;
                 if span.end == range.end {
                     current.finish()?;
@@ -143,12 +144,8 @@ fn by_staircase(
 fn in_memory(job: &Job, writer: &Writer, layout: Layout, gap: &Gap, is_last: bool) -> Result<()> {
     let mut cadence = Cadence::new()?;
     let mut strides = checkpoint::load(job, &writer.catalog()?, gap.resume, 0..u64::MAX)?;
-    let mut filler = Filler::new(
-        job,
-        &writer.folder,
-        FillerLimits::new(job, &layout, gap.range.end),
-        gap.range.start,
-    )?;
+    let mut filler =
+        Filler::new(job, writer, FillerLimits::new(job, &layout, gap.range.end), gap.range.start)?;
     let mut saved_position = gap.resume;
     let mut save = |filler: &mut Filler, strides: &Strides| {
         let position = strides.position;
@@ -159,8 +156,7 @@ fn in_memory(job: &Job, writer: &Writer, layout: Layout, gap: &Gap, is_last: boo
         filler.committer.wait()?;
         filler.end_segment()?;
         let files = checkpoint::stage(job, &filler.committer, strides)?;
-        let folder = writer.folder.clone();
-        filler.committer.commit(files, move || drop_checkpoints_below(&folder, position))
+        filler.committer.commit(files, move |writer| writer.drop_checkpoints_below(position))
     };
     let result =
         sieve::run(job, layout, &mut strides, gap.range.clone(), &mut |strides, kernels| {
@@ -180,7 +176,7 @@ fn in_memory(job: &Job, writer: &Writer, layout: Layout, gap: &Gap, is_last: boo
             filler.end_segment()?;
             filler.committer.wait()?;
             let saved = save(&mut filler, &strides).and_then(|()| filler.committer.wait());
-            checkpoint::excuse_if_last(job, is_last && result.is_ok(), saved)?;
+            checkpoint::excuse_if_last(job, writer, is_last && result.is_ok(), saved)?;
         }
         filler.finish()?;
     }

@@ -4,21 +4,24 @@
 //! alone, though a checkpoint's bytes also depend on its baselines. So readers need no lock, and work
 //! that is done twice does no harm.
 
-pub(crate) mod bits;
+mod access;
+mod bits;
 mod catalog;
-pub(crate) mod checkpoint;
-pub(crate) mod commit;
+mod checkpoint;
+mod commit;
 mod doubt;
-pub(crate) mod filler;
+mod filler;
 mod folder;
 pub(crate) mod gaps;
 mod grow;
 mod inspect;
 mod name;
+pub(crate) mod partial;
 mod records;
 mod repair;
 #[cfg(test)]
 mod repair_tests;
+pub(crate) mod rounds;
 mod segment;
 #[cfg(test)]
 mod tests;
@@ -27,9 +30,9 @@ mod verify;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
-pub(crate) use catalog::{Catalog, drop_checkpoints_below};
+pub use access::Writer;
+use catalog::Catalog;
 pub use folder::MARKER;
-pub(crate) use folder::Writer;
 pub(crate) use name::Name;
 pub(crate) use repair::Repairs;
 
@@ -105,8 +108,8 @@ fn fill_and_read(
     loop {
         match run.filled().and_then(|catalog| read(&catalog)) {
             Err(Error::Damaged(damage)) => {
-                run.writer()?;
-                run.repairs.mend(job, &damage)?;
+                let writer = run.writer()?.clone();
+                run.repairs.mend(job, &writer, &damage)?;
             }
             result => return result,
         }

@@ -4,6 +4,7 @@ use std::fs;
 use std::ops::Range;
 use std::path::Path;
 
+use super::access::Writer;
 use super::catalog::Catalog;
 use super::checkpoint;
 use super::commit::Committer;
@@ -28,9 +29,8 @@ pub(crate) struct Repairs {
 }
 
 impl Repairs {
-    /// Replaces a damaged file, keeping what is sound in it. Call this only while holding the
-    /// store's lock.
-    pub fn mend(&mut self, job: &Job, damage: &Damage) -> Result<()> {
+    /// Replaces a damaged file, keeping what is sound in it.
+    pub fn mend(&mut self, job: &Job, writer: &Writer, damage: &Damage) -> Result<()> {
         let (folder, name) = (damage.folder(), Name::damaged(damage.file_name())?);
         // Damage to a file that this run wrote means a failing disk, and trying again would not end.
         if self.mended.contains(&name) {
@@ -39,7 +39,7 @@ impl Repairs {
         self.mended.push(name);
         job.meter.notice(NoticeKind::Damage, format!("{damage}; recomputing it"));
         let mut replacement =
-            Replacement { committer: Committer::new(job, folder), has_old_name: false, name };
+            Replacement { committer: Committer::new(job, writer), has_old_name: false, name };
         match name.position() {
             None => self.lost_end = self.lost_end.max(salvage_segment(folder, &mut replacement)?),
             // A checkpoint that lacks other files is of no use anyway.
@@ -50,6 +50,7 @@ impl Repairs {
         if replacement.has_old_name {
             return Ok(());
         }
+        writer.confirm()?;
         fs::remove_file(name.path(folder))
             .map_err(Error::io("remove the damaged file", &name.path(folder)))
     }
@@ -66,7 +67,7 @@ impl Replacement {
     fn write(&mut self, name: Name, records: impl Iterator<Item = Vec<u8>>) -> Result<()> {
         let staged = self.committer.stage(name, records)?;
         self.has_old_name |= name == self.name;
-        self.committer.commit(vec![staged], || ())
+        self.committer.commit(vec![staged], |_| Ok(()))
     }
 }
 

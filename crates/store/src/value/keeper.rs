@@ -1,16 +1,14 @@
 //! The one writer of a value's checkpoint, and the run on one machine.
 
-use std::fs::{self, File};
-use std::io::{self, ErrorKind, Read, Write};
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
 use std::time::Instant;
 
-use super::text::{self, Unusable};
+use super::file::{self, MAX_BYTES, read};
+use super::text;
 use crate::files::cadence::Cadence;
-use crate::files::disk::{folder_of, links};
+use crate::files::disk::links;
 use crate::files::lock::WriterLock;
-use crate::files::staged::{PARTIAL_SUFFIX, StagedFile};
 use latrect_core::NoticeKind;
 use latrect_core::U256;
 use latrect_core::unstable::Job;
@@ -19,9 +17,6 @@ use latrect_core::unstable::Meter;
 use latrect_core::unstable::Part;
 use latrect_core::unstable::{Needs, ValueCheckpoint};
 use latrect_core::{Error, Result};
-
-/// Ten times the largest file that we write.
-const MAX_BYTES: u64 = 1 << 20;
 
 /// The checkpoint in a file, which need not exist yet.
 pub struct CheckpointFile(pub PathBuf);
@@ -60,12 +55,12 @@ pub struct Tally {
 
 struct HeldFile {
     path: PathBuf,
-    /// What the file holds.
-    bytes: Vec<u8>,
+    /// What the file holds, if that is known and no staged copy is to be cleared away.
+    bytes: Option<Vec<u8>>,
     cadence: Cadence,
     /// Whether the latest save failed.
     is_behind: bool,
-    _lock: WriterLock,
+    lock: WriterLock,
 }
 
 impl Tally {
@@ -80,11 +75,11 @@ impl Tally {
         if is_finished {
             return Ok(Self { ledger, check, file: None });
         }
-        let _lock = WriterLock::beside(&path, meter).map_err(Error::io("write", &path))?;
-        remove_leftovers(&path);
+        let lock = WriterLock::beside(&path, meter).map_err(Error::io("write", &path))?;
         // Another run may have ended since the first look.
         let (bytes, ledger) = read(&path, n)?;
-        if !bytes.is_empty() && bytes != text::encode(&ledger).as_bytes() {
+        let has_copies = !file::staged_copies(&path).is_empty();
+        if !has_copies && !bytes.is_empty() && bytes != text::encode(&ledger).as_bytes() {
             meter.notice(
                 NoticeKind::Damage,
                 format!(
@@ -93,7 +88,8 @@ impl Tally {
                 ),
             );
         }
-        let file = HeldFile { path, bytes, cadence, is_behind: false, _lock };
+        let bytes = (!has_copies).then_some(bytes);
+        let file = HeldFile { path, bytes, cadence, is_behind: false, lock };
         let mut tally = Self { ledger, check, file: Some(file) };
         tally.save().map(|()| tally)
     }
@@ -109,35 +105,33 @@ impl Tally {
     }
 
     /// Saves an unfinished value if that is due, and returns any notice of a failure.
-    #[must_use]
-    pub fn save_if_due(&mut self) -> Option<String> {
-        self.file.as_ref().filter(|file| file.cadence.is_due())?;
-        self.save_on_the_way()
+    pub fn save_if_due(&mut self) -> Result<Option<String>> {
+        match &self.file {
+            Some(file) if file.cadence.is_due() => self.save_on_the_way(),
+            _ => Ok(None),
+        }
     }
 
     /// Saves an unfinished value. To stop at a failure would lose the parts in memory, so the first
-    /// of a run of failures only returns a notice.
-    fn save_on_the_way(&mut self) -> Option<String> {
-        let was_behind = self.file.as_ref()?.is_behind;
+    /// of a run of failures only returns a notice. But a run that has lost the file must stop.
+    fn save_on_the_way(&mut self) -> Result<Option<String>> {
         let is_unfinished = matches!(self.ledger.clone().settle(self.check), Ok(None));
-        let failure = is_unfinished.then(|| self.save())?.err().filter(|_| !was_behind)?;
-        Some(format!("{failure}; going on, but until a save succeeds a kill loses the new parts"))
+        let Some(file) = self.file.as_ref().filter(|_| is_unfinished) else { return Ok(None) };
+        file.lock.confirm().map_err(Error::io("write", &file.path))?;
+        let was_behind = file.is_behind;
+        Ok(self.save().err().filter(|_| !was_behind).map(|failure| {
+            format!("{failure}; going on, but until a save succeeds a kill may lose the new parts")
+        }))
     }
 
     pub fn save(&mut self) -> Result<()> {
         let Some(file) = &mut self.file else { return Ok(()) };
         let (started, bytes) = (Instant::now(), text::encode(&self.ledger).into_bytes());
-        if bytes != file.bytes {
-            let write = || {
-                let mut staged = StagedFile::with_prefix(&file.path, &partial_prefix(&file.path))?;
-                staged.write_all(&bytes)?;
-                staged.commit()
-            };
-            let written = write();
+        if file.bytes.as_ref() != Some(&bytes) {
+            let written = file.lock.confirm().and_then(|()| file::write(&file.path, &bytes));
             file.cadence.saved(started);
-            file.is_behind = written.is_err();
+            (file.is_behind, file.bytes) = (written.is_err(), written.is_ok().then_some(bytes));
             written.map_err(Error::io("write", &file.path))?;
-            file.bytes = bytes;
         }
         Ok(())
     }
@@ -159,10 +153,10 @@ impl Tally {
             let mut run = || {
                 self.run_shares(job, &parts[..parts.len() - tail.iter().len()])?;
                 // A tail may take long, and saves nothing on its way.
-                tell(job, self.save_on_the_way());
+                tell(job, self.save_on_the_way()?);
                 if let Some((tail, _)) = tail {
                     self.record(tail, tail.compute(job, self.ledger.n)?);
-                    tell(job, self.save_if_due());
+                    tell(job, self.save_if_due()?);
                 }
                 Ok(())
             };
@@ -183,7 +177,7 @@ impl Tally {
             let sum = part.compute(job, n)?;
             let (tally, _) = &mut *hold();
             tally.record(part, sum);
-            tell(job, tally.save_if_due());
+            tell(job, tally.save_if_due()?);
         };
         // One thread's failure leaves the others nothing to take.
         rayon::broadcast(|_| work().inspect_err(|_| hold().1 = [].iter())).into_iter().collect()
@@ -207,57 +201,4 @@ fn look_at(path: &Path, n: u64, check: bool) -> Result<(Ledger, bool)> {
 /// The file that `path` leads to, so that a link stays a link and all names share one lock.
 fn followed(path: &Path) -> PathBuf {
     links(path).last().unwrap_or_default()
-}
-
-/// The file's bytes and the ledger in them. An absent or empty file gives an empty ledger.
-fn read(path: &Path, n: u64) -> Result<(Vec<u8>, Ledger)> {
-    let refusal = |why: String| Error::Invalid(format!("{} {why}", path.display()));
-    if path == "" {
-        return Err(Error::Invalid("the path of the checkpoint is empty; name a file".into()));
-    }
-    let mut bytes = Vec::new();
-    let mut load = || -> io::Result<bool> {
-        Ok(fs::metadata(path)?.is_file()
-            && File::open(path)?.take(MAX_BYTES).read_to_end(&mut bytes).is_ok())
-    };
-    match load() {
-        Ok(true) => {}
-        Ok(false) => return Err(refusal("is not a readable file; name a checkpoint file".into())),
-        Err(cause) if cause.kind() == ErrorKind::NotFound && path.file_name().is_some() => {}
-        Err(cause) => return Err(refusal(format!("cannot be read as a checkpoint: {cause}"))),
-    }
-    if bytes.is_empty() {
-        return Ok((bytes, Ledger::new(n)));
-    }
-    let ledger = text::decode(&bytes, n).map_err(|unusable| {
-        refusal(match unusable {
-            Unusable::Foreign => "is not a checkpoint of a value; name another file".into(),
-            Unusable::Version(version) => {
-                format!("has checkpoint format {version:?}, which this latrect cannot read")
-            }
-            Unusable::OtherN(other) => {
-                format!("is the checkpoint for n = {other}, not for n = {n}; name another file")
-            }
-            Unusable::Nameless => {
-                "is a checkpoint too damaged to tell its n; delete it, or name another file".into()
-            }
-        })
-    })?;
-    Ok((bytes, ledger))
-}
-
-fn partial_prefix(path: &Path) -> String {
-    let name = path.file_name().unwrap_or_default().as_encoded_bytes();
-    format!(".latrect.{:016x}.", xxhash_rust::xxh3::xxh3_64(name))
-}
-
-/// Deletes what killed writers of `path` left beside it.
-fn remove_leftovers(path: &Path) {
-    let prefix = partial_prefix(path);
-    let is_ours = |name: &str| name.starts_with(&prefix) && name.ends_with(PARTIAL_SUFFIX);
-    for entry in fs::read_dir(folder_of(path)).into_iter().flatten().flatten() {
-        if entry.file_name().to_str().is_some_and(is_ours) {
-            let _ = fs::remove_file(entry.path());
-        }
-    }
 }

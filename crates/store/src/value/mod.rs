@@ -1,5 +1,6 @@
 //! The checkpoint file of one value: a tally of its finished parts. `docs/values.md` has the format.
 
+mod file;
 mod keeper;
 #[cfg(test)]
 mod tests;

@@ -3,7 +3,7 @@
 
 use std::ops::Range;
 
-use crate::table::bits::{push_column, take_column};
+use super::bits::{push_column, take_column};
 use latrect_core::unstable::{Layout, wrapping_sum};
 use latrect_core::{Error, Result};
 

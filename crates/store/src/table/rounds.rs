@@ -6,14 +6,13 @@
 //! one serves several rounds.
 
 use std::ops::Range;
-use std::path::Path;
 
+use super::access::Writer;
+use super::checkpoint;
+use super::commit::Committer;
+use super::filler::{Filler, FillerLimits};
+use super::gaps::Gap;
 use super::partial;
-use crate::table::checkpoint;
-use crate::table::commit::Committer;
-use crate::table::filler::{Filler, FillerLimits};
-use crate::table::gaps::Gap;
-use crate::table::{Catalog, drop_checkpoints_below};
 use latrect_core::Result;
 use latrect_core::unstable::Job;
 use latrect_core::unstable::Kernels;
@@ -93,7 +92,7 @@ impl RoundLayout {
     pub(crate) fn run_alone(
         self,
         job: &Job,
-        folder: &Path,
+        writer: &Writer,
         gap: &Gap,
         is_last_gap: bool,
     ) -> Result<()> {
@@ -106,18 +105,18 @@ impl RoundLayout {
             let (parts, mut strided) = (self.split_banks(range.clone(), 1), None::<Vec<u8>>);
             for banks in &parts {
                 let part =
-                    self.advance_banks(job, folder, range.clone(), banks.clone(), is_last)?;
+                    self.advance_banks(job, writer, range.clone(), banks.clone(), is_last)?;
                 let partials = strided.iter().chain([&part]).map(Vec::as_slice).collect();
                 strided = Some(partial::add(self.layout, range.clone(), partials)?);
                 job.meter.record(Layout::window_cost(range.clone()) / parts.len() as f64);
             }
             if let Some(((_, index), strided)) = span.zip(strided) {
                 let square = std::mem::take(&mut squares[index]);
-                self.write_kernels(job, folder, range.clone(), &square, vec![&strided])?;
+                self.write_kernels(job, writer, range.clone(), &square, vec![&strided])?;
             }
             // The last checkpoint may be incomplete.
             if !is_last {
-                drop_checkpoints_below(folder, range.end);
+                writer.drop_checkpoints_below(range.end)?;
             }
         }
         Ok(())
@@ -128,12 +127,12 @@ impl RoundLayout {
     pub fn advance_banks(
         &self,
         job: &Job,
-        folder: &Path,
+        writer: &Writer,
         range: Range<u64>,
         banks: Range<u64>,
         is_last: bool,
     ) -> Result<Vec<u8>> {
-        let mut strides = checkpoint::load(job, &Catalog::list(folder)?, range.start, banks)?;
+        let mut strides = checkpoint::load(job, &writer.catalog()?, range.start, banks)?;
         let mut packed = Vec::with_capacity((STRIDED_BYTES * (range.end - range.start)) as usize);
         let mut strided = Vec::new();
         for window in self.layout.windows(range) {
@@ -142,11 +141,11 @@ impl RoundLayout {
             job.meter.check()?;
         }
         job.disturb("a task's part", &mut packed);
-        let mut committer = Committer::new(job, folder);
+        let mut committer = Committer::new(job, writer);
         let saved = checkpoint::stage(job, &committer, &strides)
-            .and_then(|files| committer.commit(files, || ()))
+            .and_then(|files| committer.commit(files, |_| Ok(())))
             .and_then(|()| committer.wait());
-        checkpoint::excuse_if_last(job, is_last, saved).map(|()| packed)
+        checkpoint::excuse_if_last(job, writer, is_last, saved).map(|()| packed)
     }
 
     /// Squares `span`, and returns the packed result for each of its rounds.
@@ -172,13 +171,13 @@ impl RoundLayout {
     pub fn write_kernels(
         &self,
         job: &Job,
-        folder: &Path,
+        writer: &Writer,
         range: Range<u64>,
         square: &[u8],
         mut strided: Vec<&[u8]>,
     ) -> Result<()> {
         let limits = FillerLimits::new(job, &self.layout, range.end);
-        let (mut filler, mut square) = (Filler::new(job, folder, limits, range.start)?, [square]);
+        let (mut filler, mut square) = (Filler::new(job, writer, limits, range.start)?, [square]);
         for window in self.layout.windows(range) {
             let (squares, _) = partial::take_sum(&mut square, &window)?;
             let squares: Vec<u64> = squares.into_iter().map(|square| square as u64).collect();
