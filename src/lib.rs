@@ -42,11 +42,11 @@ pub use verify::{verify, verify_reader};
 /// Public only for the command and the Python extension. It may change with any version.
 #[doc(hidden)]
 pub mod unstable {
-    pub use crate::options::{in_dialect, on_this_machine};
+    pub use crate::options::on_this_machine;
     pub use crate::plan::{admit, plan_call};
     pub use crate::system::allocator;
     pub use crate::system::memory::shared_limits;
-    pub use crate::verify::verify_each;
+    pub use crate::verify::{verify_each, verify_input, verify_path};
     pub use crate::workload::Workload;
 }
 

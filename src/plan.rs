@@ -6,20 +6,11 @@ use std::time::Instant;
 use latrect_store::StoreFolder;
 
 use crate::options::{Options, on_this_machine};
-use crate::system;
-use latrect_core::Engine;
-use latrect_core::Kernel;
-use latrect_core::U256;
-use latrect_core::unstable::Call;
-use latrect_core::unstable::GridSides;
-use latrect_core::unstable::Needs;
-use latrect_core::unstable::Terms;
-use latrect_core::{Error, Result};
+use latrect_core::unstable::{Admission, Call, GridSides, Settings, Terms, speed_up};
+use latrect_core::{Engine, Error, Kernel, Result, U256};
 
 /// A sample is lengthened until it takes this long, and a shorter job gets none.
 const SAMPLE_SECONDS: f64 = 0.2;
-/// What each further core adds, as a share of the first.
-const FURTHER_CORE: f64 = 0.85;
 
 /// What a call would need on this machine. Making a plan computes no term of the call and writes no
 /// file. For a long call it times a small one of the same kind, which takes about half a second.
@@ -52,72 +43,61 @@ pub struct Plan {
 impl Plan {
     /// The plan of [`table`](crate::table).
     pub fn table(range: RangeInclusive<u64>, options: &Options) -> Result<Self> {
-        plan_call(&Call::Table { range, kept_bytes: size_of::<U256>() as u64 }, options, 0.0)
+        plan_call(&Call::Table { range, kept_bytes: size_of::<U256>() as u64 }, &options.0, 0.0)
     }
 
     /// The plan of [`stream_table`](crate::stream_table), without the needs of the sink.
     pub fn stream_table(range: RangeInclusive<u64>, options: &Options) -> Result<Self> {
-        plan_call(&Call::Table { range, kept_bytes: 0 }, options, 0.0)
+        plan_call(&Call::Table { range, kept_bytes: 0 }, &options.0, 0.0)
     }
 
     /// The plan of [`kernels`](crate::kernels).
     pub fn kernels(range: RangeInclusive<u64>, options: &Options) -> Result<Self> {
-        plan_call(&Call::Kernels { range, kept_bytes: size_of::<Kernel>() as u64 }, options, 0.0)
+        plan_call(&Call::Kernels { range, kept_bytes: size_of::<Kernel>() as u64 }, &options.0, 0.0)
     }
 
     /// The plan of [`values`](crate::values).
     pub fn values(ns: &[u64], options: &Options) -> Result<Self> {
-        plan_call(&Call::Values(ns.iter().map(|&n| (n, options.height)).collect()), options, 0.0)
+        let asked: Vec<_> = ns.iter().map(|&n| (n, options.0.height)).collect();
+        plan_call(&Call::values(&asked, &options.0), &options.0, 0.0)
     }
 
     /// The plan of [`grid`](crate::grid).
     pub fn grid(n: u64, k: u64, options: &Options) -> Result<Self> {
         let kept_bytes = size_of::<u128>() as u64;
-        plan_call(&Call::Grid { sides: GridSides::new(n, k), kept_bytes }, options, 0.0)
+        plan_call(&Call::Grid { sides: GridSides::new(n, k), kept_bytes }, &options.0, 0.0)
     }
 }
 
 /// Fails as `call` would be refused, for its arguments, its memory or its disk.
-pub fn admit(call: &Call, options: &Options) -> Result<()> {
-    require_disk(call, options, &call.needs(&on_this_machine(options)?)?)
+pub fn admit(call: &Call, settings: &Settings) -> Result<()> {
+    admission(call, &on_this_machine(settings)?)?.refusal.map_or(Ok(()), Err)
 }
 
-fn require_disk(call: &Call, options: &Options, needs: &Needs) -> Result<()> {
-    match (call, &options.store) {
-        (Call::Table { .. } | Call::Kernels { .. }, Some(folder)) => {
-            StoreFolder(folder.clone()).require_disk(needs.disk_bytes)
-        }
-        _ => Ok(()),
+/// How `call` would run, given the disk too.
+fn admission(call: &Call, options: &latrect_core::Options) -> Result<Admission> {
+    let mut admission = call.admit(options)?;
+    if let (Call::Table { .. } | Call::Kernels { .. }, Some(folder), None) =
+        (call, &options.store_folder, &admission.refusal)
+    {
+        admission.refusal =
+            StoreFolder(folder.clone()).require_disk(admission.needs.disk_bytes).err();
     }
+    Ok(admission)
 }
 
 /// The plan of `call`, whose caller adds `own_cost` nanoseconds of work.
-pub fn plan_call(call: &Call, options: &Options, own_cost: f64) -> Result<Plan> {
-    let (mut settled, mut refusal) = (on_this_machine(options)?, None);
-    // Given what one stage of the planning lacked, a later stage may ask for more.
-    let needs = loop {
-        let needs = call.needs(&settled);
-        // Only the first attempt is heard, so that its advice comes once.
-        settled.observer = None;
-        match needs {
-            Err(lack @ Error::Memory { needed, allowed }) if needed > allowed => {
-                refusal.get_or_insert(lack);
-                if settled.memory.replace(needed) == Some(needed) {
-                    break Needs::in_memory(0.0, needed);
-                }
-            }
-            needs => break needs?,
-        }
-    };
-    let least_memory = settled.memory.filter(|_| refusal.is_some()).unwrap_or(0);
-    let refusal = refusal.or_else(|| require_disk(call, options, &needs).err());
-    let (cost, threads) = (needs.cost + own_cost, settled.threads.unwrap_or(1));
+pub fn plan_call(call: &Call, settings: &Settings, own_cost: f64) -> Result<Plan> {
+    let settled = on_this_machine(settings)?;
+    let Admission { threads, needs, refusal } = admission(call, &settled)?;
+    // The observer hears the advice that the run's own planning would give.
+    let _ = call.needs(&settled);
+    let (cost, threads) = (needs.cost + own_cost, threads.unwrap_or(1));
     // With too little memory even for a sample, the model's own nanosecond must do.
     let measured = (cost * 1e-9 > SAMPLE_SECONDS).then(|| seconds_a_cost(call, &settled).ok());
-    let speed_up = 1.0 + FURTHER_CORE * (threads.min(system::cores()) - 1) as f64;
     Ok(Plan {
-        seconds: cost * measured.flatten().unwrap_or(1e-9) / speed_up,
-        memory_bytes: needs.memory_bytes.max(least_memory),
+        seconds: cost * measured.flatten().unwrap_or(1e-9) / speed_up(threads, &settled),
+        memory_bytes: needs.memory_bytes,
         disk_bytes: needs.disk_bytes,
         threads,
         refusal,
@@ -127,7 +107,7 @@ pub fn plan_call(call: &Call, options: &Options, own_cost: f64) -> Result<Plan> 
 /// The seconds that a unit of cost takes on one core here, from a small job of the call's kind. It
 /// runs on one thread, since it could not keep more of them busy.
 fn seconds_a_cost(call: &Call, asked: &latrect_core::Options) -> Result<f64> {
-    let is_on_squares = match asked.sequence.terms() {
+    let is_on_squares = match asked.sequence_or_default().terms() {
         Terms::OnAnyGrid { .. } | Terms::OnSquares(_) => asked.height.is_none(),
         Terms::OfEuclid(..) => true,
         Terms::TriangleOfGrids => false,
@@ -135,13 +115,13 @@ fn seconds_a_cost(call: &Call, asked: &latrect_core::Options) -> Result<f64> {
     let is_table = match call {
         Call::Table { .. } => is_on_squares,
         Call::Kernels { .. } => true,
-        Call::Values(_) | Call::Grid { .. } => false,
+        Call::Values(_) | Call::SampledValues { .. } | Call::Grid { .. } => false,
     };
     let (engine, mut n) = match asked.engine {
         Engine::Staircase if is_table => (Engine::Staircase, 1 << 14),
         _ => (Engine::Auto, if is_table { 1 << 18 } else { 1 << 22 }),
     };
-    let options = on_this_machine(&Options::new().engine(engine).threads(1))?;
+    let options = on_this_machine(&Options::new().engine(engine).threads(1).0)?;
     loop {
         let started = Instant::now();
         let sample = if is_table {

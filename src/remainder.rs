@@ -28,7 +28,7 @@ use latrect_core::{Result, U256};
 ///
 /// As for [`table`](crate::table) or [`values`](crate::values).
 pub fn table(range: RangeInclusive<u64>, options: &Options) -> Result<Vec<f64>> {
-    let options = Workload::entries(*range.end()).settle(options)?;
+    let options = Workload::entries(*range.end()).settle(&options.0)?;
     remainders(&Indices::Range(range), &options, 0)
 }
 
@@ -45,7 +45,7 @@ pub fn table(range: RangeInclusive<u64>, options: &Options) -> Result<Vec<f64>> 
 ///
 /// As for [`table`].
 pub fn values(ns: &[u64], options: &Options) -> Result<Vec<f64>> {
-    remainders_at(ns, &Workload::values(ns).settle(options)?, 0)
+    remainders_at(ns, &Workload::values(ns).settle(&options.0)?, 0)
 }
 
 /// The remainder of each known term `(n, F(n))`. The terms are taken on trust.

@@ -30,7 +30,7 @@ use latrect_core::unstable::{Region, staircase_sum};
 /// lattice points, and [`Error::Inconsistent`](crate::Error::Inconsistent) says that this failed
 /// twice.
 pub fn wedge(u: Atom, v: Atom, k: u64, degree: u64, options: &Options) -> Result<Vec<i128>> {
-    staircase_sum(Region::Wedge, u, v, k, degree, &on_this_machine(options)?)
+    staircase_sum(Region::Wedge, u, v, k, degree, &on_this_machine(&options.0)?)
 }
 
 /// The coefficients of `z^0` to `z^degree` in `Σ u_i·v_j` over `1 ≤ j < i ≤ k`.
@@ -49,5 +49,5 @@ pub fn wedge(u: Atom, v: Atom, k: u64, degree: u64, options: &Options) -> Result
 ///
 /// As for [`wedge`].
 pub fn triangle(u: Atom, v: Atom, k: u64, degree: u64, options: &Options) -> Result<Vec<i128>> {
-    staircase_sum(Region::Triangle, u, v, k, degree, &on_this_machine(options)?)
+    staircase_sum(Region::Triangle, u, v, k, degree, &on_this_machine(&options.0)?)
 }

@@ -19,7 +19,7 @@ use latrect_core::{Kernel, Result, U256};
 /// If the range passes [`MAX_TABLE_N`](crate::MAX_TABLE_N), the run does not fit the memory or is cancelled, the store
 /// cannot be used, or the check fails.
 pub fn table(range: RangeInclusive<u64>, options: &Options) -> Result<Vec<U256>> {
-    let options = Workload::entries(*range.end()).settle(options)?;
+    let options = Workload::entries(*range.end()).settle(&options.0)?;
     latrect_core::table(range, &options)
 }
 
@@ -45,7 +45,7 @@ pub fn stream_table(
     options: &Options,
     sink: impl FnMut(u64, &[U256]) -> Result<()> + Send,
 ) -> Result<()> {
-    latrect_core::stream_table(range, &on_this_machine(options)?, sink)
+    latrect_core::stream_table(range, &on_this_machine(&options.0)?, sink)
 }
 
 /// The kernels for each `m` in `range`. The options' store is filled as for a table, and they are
@@ -64,7 +64,7 @@ pub fn stream_table(
 /// If the range passes [`MAX_TABLE_N`](crate::MAX_TABLE_N), the run does not fit the memory or is
 /// cancelled, the store cannot be used, or the check fails.
 pub fn kernels(range: RangeInclusive<u64>, options: &Options) -> Result<Vec<Kernel>> {
-    let options = Workload::entries(*range.end()).settle(options)?;
+    let options = Workload::entries(*range.end()).settle(&options.0)?;
     latrect_core::unstable::kernels(range, &options)
 }
 
@@ -81,5 +81,5 @@ pub fn kernels(range: RangeInclusive<u64>, options: &Options) -> Result<Vec<Kern
 /// fails. If the options name a height, a store, a checkpoint, an engine, or a sequence other than
 /// the rectangles or the oblique ones.
 pub fn grid(n: u64, k: u64, options: &Options) -> Result<Vec<u128>> {
-    latrect_core::grid(n, k, &Workload::entries(n.saturating_mul(k)).settle(options)?)
+    latrect_core::grid(n, k, &Workload::entries(n.saturating_mul(k)).settle(&options.0)?)
 }

@@ -34,5 +34,5 @@ pub fn value(n: u64, options: &Options) -> Result<U256> {
 ///
 /// As for [`value`], and if one checkpoint is to serve different `n`.
 pub fn values(ns: &[u64], options: &Options) -> Result<Vec<U256>> {
-    latrect_core::values(ns, &Workload::values(ns).settle(options)?)
+    latrect_core::values(ns, &Workload::values(ns).settle(&options.0)?)
 }

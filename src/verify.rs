@@ -8,7 +8,7 @@ use latrect_formats::{Hints, ReadFile, Report, compare, printable, verify_bytes}
 use latrect_store::StoreFolder;
 
 use crate::options::{Options, on_this_machine};
-use latrect_core::unstable::Job;
+use latrect_core::unstable::{Job, Settings};
 use latrect_core::{Error, MAX_VALUE_N, Result};
 
 /// How many files share one table, since each may keep a scratch file open.
@@ -26,11 +26,15 @@ const MAX_SHARING: usize = 128;
 /// column that is not checked looks like terms, it holds no values, or the run does not fit the
 /// memory or is cancelled. Wrong values are no error: see [`Report::is_ok`].
 pub fn verify(path: impl AsRef<Path>, options: &Options) -> Result<Report> {
-    let path = path.as_ref();
+    verify_path(path.as_ref(), &options.0)
+}
+
+/// [`verify`], for settings from any interface.
+pub fn verify_path(path: &Path, settings: &Settings) -> Result<Report> {
     if path.is_dir() {
-        return run(options, |job, hints| verify_store(job, path, hints));
+        return run(settings, |job, hints| verify_store(job, path, hints));
     }
-    run(options, |job, hints| verify_bytes(job, open(path)?, Some(path), hints))
+    run(settings, |job, hints| verify_bytes(job, open(path)?, Some(path), hints))
 }
 
 /// Like [`verify`], for the contents of a file.
@@ -46,13 +50,18 @@ pub fn verify(path: impl AsRef<Path>, options: &Options) -> Result<Report> {
 ///
 /// As for [`verify`].
 pub fn verify_reader(input: impl Read + Send, options: &Options) -> Result<Report> {
-    run(options, |job, hints| verify_bytes(job, input, None, hints))
+    verify_input(input, &options.0)
+}
+
+/// [`verify_reader`], for settings from any interface.
+pub fn verify_input(input: impl Read + Send, settings: &Settings) -> Result<Report> {
+    run(settings, |job, hints| verify_bytes(job, input, None, hints))
 }
 
 /// The result for each path, of which `-` is standard input. The files share the computing, so a
 /// failure of that is the whole call's.
-pub fn verify_each(paths: &[PathBuf], options: &Options) -> Result<Vec<Result<Report>>> {
-    run(options, |job, hints| {
+pub fn verify_each(paths: &[PathBuf], settings: &Settings) -> Result<Vec<Result<Report>>> {
+    run(settings, |job, hints| {
         let mut results: Vec<(usize, Result<Report>)> = Vec::new();
         let (mut places, mut files) = (Vec::new(), Vec::<ReadFile>::new());
         for (place, path) in paths.iter().enumerate() {
@@ -91,10 +100,10 @@ pub fn verify_each(paths: &[PathBuf], options: &Options) -> Result<Vec<Result<Re
 
 /// Runs `work` with what the options say of the files.
 fn run<T: Send>(
-    options: &Options,
+    settings: &Settings,
     work: impl FnOnce(&Job, &Hints) -> Result<T> + Send,
 ) -> Result<T> {
-    let Options { sequence, column, offset, height, modulus, .. } = options.clone();
+    let Settings { sequence, column, offset, height, modulus, .. } = settings.clone();
     if let Some(height) = height.filter(|&height| height > MAX_VALUE_N) {
         return Err(Error::Invalid(format!("a height is at most 2^48, not {height}")));
     }
@@ -102,8 +111,8 @@ fn run<T: Send>(
         return Err(Error::Invalid("the modulus must be at least 2".into()));
     }
     let hints = Hints { sequence, column, offset, height, modulus };
-    let options = Options { modulus: None, ..options.clone() };
-    Job::run(&on_this_machine(&options)?, |job| work(job, &hints))
+    let settings = Settings { modulus: None, ..settings.clone() };
+    Job::run(&on_this_machine(&settings)?, |job| work(job, &hints))
 }
 
 fn open(path: &Path) -> Result<File> {

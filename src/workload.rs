@@ -1,7 +1,7 @@
 //! Calls so small that starting threads and asking the system would take longer than their work.
 
-use crate::options::{Options, on_this_machine, on_this_thread};
-use latrect_core::unstable::MAX_THREADS;
+use crate::options::{on_this_machine, on_this_thread};
+use latrect_core::unstable::{MAX_THREADS, Settings};
 use latrect_core::{Engine, Result};
 
 /// The most work of a tiny call, and its greatest height.
@@ -29,18 +29,18 @@ impl Workload {
 
     /// Whether the call takes far less than a millisecond, touches no file, and cannot be refused
     /// for its threads or its memory.
-    pub fn is_tiny(self, options: &Options) -> bool {
-        self.0.max(options.height.unwrap_or(0)) <= TINY
-            && options.engine != Engine::Staircase
-            && options.store.is_none()
-            && options.checkpoint.is_none()
-            && options.threads.is_none_or(|threads| (1..=MAX_THREADS).contains(&threads))
-            && options.memory.is_none_or(|cap| cap >= AMPLE_BYTES)
+    pub fn is_tiny(self, settings: &Settings) -> bool {
+        self.0.max(settings.height.unwrap_or(0)) <= TINY
+            && settings.engine != Engine::Staircase
+            && settings.store_folder.is_none()
+            && settings.checkpoint_file.is_none()
+            && settings.threads.is_none_or(|threads| (1..=MAX_THREADS).contains(&threads))
+            && settings.memory.is_none_or(|cap| cap >= AMPLE_BYTES)
     }
 
     /// The options of the engines. A tiny call gets the caller's thread, and any other
     /// [what the machine offers](on_this_machine).
-    pub fn settle(self, options: &Options) -> Result<latrect_core::Options> {
-        if self.is_tiny(options) { on_this_thread(options) } else { on_this_machine(options) }
+    pub fn settle(self, settings: &Settings) -> Result<latrect_core::Options> {
+        if self.is_tiny(settings) { on_this_thread(settings) } else { on_this_machine(settings) }
     }
 }

@@ -2,13 +2,15 @@
 
 import operator
 import os
-from typing import Any, NamedTuple, SupportsFloat, SupportsIndex
+from typing import Any, SupportsFloat, SupportsIndex
 
 from . import _native
 from ._errors import TooLargeError
 
 AnyPath = str | bytes | os.PathLike[str] | os.PathLike[bytes]
 Size = SupportsIndex | str
+# What the native functions read their settings from.
+Settings = dict[str, Any]
 
 
 def integer(name: str, value: SupportsIndex) -> int:
@@ -112,22 +114,6 @@ def size(name: str, value: Size | None) -> int | None:
     return number
 
 
-class Settings(NamedTuple):
-    """What the native functions read their options from."""
-
-    sequence: str | None
-    height: int | None
-    engine: str
-    threads: int | None
-    memory: int | None
-    check: bool
-    store: str | None
-    checkpoint: str | None
-    column: str | None
-    offset: int | None
-    modulus: str | None
-
-
 def settings(
     *,
     sequence: str | None = None,
@@ -147,16 +133,16 @@ def settings(
         raise ValueError("threads must be from 1 to 1024")
     if not (column is None or isinstance(column, str)):
         column = str(integer("column", column))
-    return Settings(
-        None if sequence is None else text("sequence", sequence),
-        height,
-        text("engine", engine),
-        count,
-        size("memory", memory),
-        flag("check", check),
-        optional_path("store", store),
-        optional_path("checkpoint", checkpoint),
-        column,
-        None if offset is None else index("offset", offset, _native.MAX_VALUE_N),
-        modulus(mod),
-    )
+    return {
+        "sequence": None if sequence is None else text("sequence", sequence),
+        "height": height,
+        "engine": text("engine", engine),
+        "threads": count,
+        "memory": size("memory", memory),
+        "check": flag("check", check),
+        "store": optional_path("store", store),
+        "checkpoint": optional_path("checkpoint", checkpoint),
+        "column": column,
+        "offset": None if offset is None else index("offset", offset, _native.MAX_VALUE_N),
+        "modulus": modulus(mod),
+    }

@@ -214,7 +214,7 @@ def table(
             "euclid-divisions", "euclid-total", "euclid-lower" or "euclid-upper", or its A-number.
         mod: Gives remainders modulo this number, which is at least 2.
         engine: "auto", "staircase" or "sieve".
-        threads: By default, every core.
+        threads: By default, every core, or fewer if memory is short.
         memory: A cap, in bytes or as "8G". By default, what the machine allows.
         check: Recomputes the last term by floor sums.
         store: A folder that keeps the table, so that only what it lacks is computed.
@@ -245,7 +245,7 @@ def table(
     with Watcher(progress) as watcher:
         terms = _native.table(watcher, settings, first, last, modulus)
     mod = None if mod is None else operator.index(mod)
-    return Table(terms, first, sequence, settings.height, mod)
+    return Table(terms, first, sequence, settings["height"], mod)
 
 
 def value(

@@ -4,8 +4,8 @@ use std::ops::RangeInclusive;
 
 use clap::Args;
 
-use crate::Options;
 use latrect_core::Engine;
+use latrect_core::unstable::Settings;
 use latrect_core::unstable::{Dialect, MAX_THREADS, number};
 use latrect_core::{Error, Result};
 use latrect_formats::typed::{bounded, table_index};
@@ -13,7 +13,7 @@ use latrect_formats::typed::{bounded, table_index};
 #[derive(Args)]
 #[command(next_help_heading = "Options for every command")]
 pub(super) struct Common {
-    /// Worker threads [default: every core]
+    /// Worker threads [default: every core, or fewer if memory is short]
     #[arg(long, global = true, value_name = "T", value_parser = thread_count, allow_hyphen_values = true)]
     threads: Option<usize>,
     /// A cap on memory, such as 8G [default: what the machine allows]
@@ -31,12 +31,12 @@ pub(super) struct Common {
 }
 
 impl Common {
-    pub fn options(&self) -> Options {
-        Options {
+    pub fn settings(&self) -> Settings {
+        Settings {
             threads: self.threads,
             memory: self.memory,
             dialect: Dialect::Command,
-            ..Options::new()
+            ..Settings::default()
         }
     }
 }

@@ -5,9 +5,10 @@ use std::path::Path;
 
 use super::output::Output;
 use super::stderr::say;
+use crate::Plan;
 use crate::plan::plan_call;
-use crate::{Options, Plan};
 use latrect_core::Result;
+use latrect_core::unstable::Settings;
 use latrect_core::unstable::{Call, Size};
 
 /// Measured nanoseconds to format and write a byte.
@@ -42,9 +43,9 @@ fn in_words(seconds: f64) -> String {
 }
 
 /// Prints what `call` needs, and then fails as it would be refused.
-pub(super) fn run(call: &Call, options: &Options, printed: Printed) -> Result<()> {
+pub(super) fn run(call: &Call, settings: &Settings, printed: Printed) -> Result<()> {
     let Plan { seconds, memory_bytes: memory, disk_bytes, threads, refusal } =
-        plan_call(call, options, BYTE_COST * printed.bytes)?;
+        plan_call(call, settings, BYTE_COST * printed.bytes)?;
     let to_file = printed.path.is_some_and(|path| path != "-");
     let disk = disk_bytes + if to_file { printed.bytes as u64 } else { 0 };
     let line = format!(

@@ -6,10 +6,11 @@ use super::arguments::RowChoice;
 use super::dry_run::{self, Printed};
 use super::interrupt;
 use super::output::Output;
-use crate::options::{Options, on_this_machine};
+use crate::options::on_this_machine;
 use latrect_core::Kernel;
 use latrect_core::Result;
 use latrect_core::unstable::Call;
+use latrect_core::unstable::Settings;
 use latrect_core::unstable::{Sink, kernels_into};
 use latrect_formats::{kernels_header, write_kernels};
 
@@ -43,17 +44,17 @@ pub(super) struct KernelsArguments {
 }
 
 impl KernelsArguments {
-    pub fn run(self, options: Options) -> Result<()> {
-        let (range, options) =
-            (self.rows.range(1)?, options.engine(self.rows.engine).check(self.check));
-        let options = Options { store: self.store, ..options };
+    pub fn run(self, settings: Settings) -> Result<()> {
+        let (range, engine) = (self.rows.range(1)?, self.rows.engine);
+        let settings = Settings { engine, check: self.check, store_folder: self.store, ..settings };
         let call = Call::Kernels { range: range.clone(), kept_bytes: 0 };
         if self.dry_run {
             let (degree, extra) = if self.primitive { (10.0, 16.0) } else { (7.0, 12.0) };
             let printed = Printed::rows(self.output.as_deref(), &range, degree, extra);
-            return dry_run::run(&call, &options, printed);
+            return dry_run::run(&call, &settings, printed);
         }
-        let (output, options) = (Output::open(self.output.as_deref())?, on_this_machine(&options)?);
+        let (output, options) =
+            (Output::open(self.output.as_deref())?, on_this_machine(&settings)?);
         let (mut output, start) = (output.overlapping(&call, &options), *range.start());
         let encode = &|first_m, kernels: &[Kernel], text: &mut Vec<u8>| {
             if first_m == start {
@@ -61,7 +62,7 @@ impl KernelsArguments {
             }
             write_kernels(text, kernels, self.primitive);
         };
-        interrupt::wait_for_checkpoint(options.store.is_some());
+        interrupt::wait_for_checkpoint(settings.store_folder.is_some());
         let write = &mut |text: &mut Vec<u8>| {
             interrupt::wait_for_checkpoint(false);
             output.write_buffer(text)

@@ -38,7 +38,7 @@ use self::outcome::Outcome;
 use self::output::Output;
 use self::stderr::say;
 use self::terminal::Terminal;
-use crate::Options;
+use latrect_core::unstable::Settings;
 use latrect_core::{Error, Result};
 
 const EXAMPLES: &str = "\
@@ -93,18 +93,18 @@ enum Command {
 }
 
 impl Command {
-    fn run(self, options: Options) -> Result<Outcome> {
+    fn run(self, settings: Settings) -> Result<Outcome> {
         match self {
-            Command::Table(arguments) => arguments.run(options),
+            Command::Table(arguments) => arguments.run(settings),
             // Hours of work must not end at a closed standard output.
-            Command::Value(arguments) => Output::check(None).and_then(|()| arguments.run(options)),
-            Command::Verify(arguments) => return arguments.run(options),
-            Command::Remainder(arguments) => arguments.run(options),
-            Command::Plot(arguments) => arguments.run(options),
+            Command::Value(arguments) => Output::check(None).and_then(|()| arguments.run(settings)),
+            Command::Verify(arguments) => return arguments.run(settings),
+            Command::Remainder(arguments) => arguments.run(settings),
+            Command::Plot(arguments) => arguments.run(settings),
             Command::Draw(arguments) => arguments.run(),
             Command::Completions { shell } => manuals::completions(CommandLine::command(), shell),
             Command::Man => manuals::man(CommandLine::command()),
-            Command::Kernels(arguments) => arguments.run(options),
+            Command::Kernels(arguments) => arguments.run(settings),
         }
         .map(|()| Outcome::Done)
     }
@@ -172,7 +172,7 @@ pub fn run(arguments: impl IntoIterator<Item = OsString>) -> u8 {
     crate::system::allocator::prepare();
     interrupt::listen();
     let terminal = Arc::new(Terminal::new(common.quiet, common.status.then(status::gauge)));
-    let result = command.run(common.options().observer(terminal.clone()));
+    let result = command.run(Settings { observer: Some(terminal.clone()), ..common.settings() });
     progress::clear();
     status::finish(result.is_ok());
     let status = match result {

@@ -9,7 +9,7 @@ use std::path::{Path, PathBuf};
 use self::background::BackgroundWriter;
 use super::destination::Destination;
 use super::{interrupt, progress, terminal};
-use latrect_core::unstable::Call;
+use latrect_core::unstable::{Admission, Call};
 use latrect_core::{Error, Result};
 use latrect_store::files::ResultFile;
 
@@ -120,7 +120,8 @@ impl Output {
         // The run itself gives the notices of its plan.
         let mut unheard = options.clone();
         unheard.observer = None;
-        let (Target::Staged(_), Ok(needs)) = (&self.target, call.needs(&unheard)) else {
+        let (Target::Staged(_), Ok(Admission { needs, .. })) = (&self.target, call.admit(&unheard))
+        else {
             return self;
         };
         // A window's text is about a twentieth of the job's memory.

@@ -4,8 +4,9 @@ use std::path::PathBuf;
 
 use super::interrupt;
 use super::output::Output;
-use crate::options::{Options, on_this_machine};
+use crate::options::on_this_machine;
 use latrect_core::Engine;
+use latrect_core::unstable::Settings;
 use latrect_core::{Error, Result};
 use latrect_formats::typed::table_index;
 use latrect_pictures::{DEFAULT_FREQUENCY, PictureFormat, Plot};
@@ -41,13 +42,13 @@ pub(super) struct PlotArguments {
 }
 
 impl PlotArguments {
-    pub fn run(self, options: Options) -> Result<()> {
+    pub fn run(self, settings: Settings) -> Result<()> {
         let (last, highest) = self.spectrum.with_last(self.last, table_index)?;
         let format = PictureFormat::of(&self.output)?;
         let output = Output::open(Some(&self.output))?;
         interrupt::wait_for_checkpoint(self.store.is_some());
-        let options = Options { store: self.store, ..options.engine(self.engine) };
-        let plot = Plot::new(self.from, last, highest, &on_this_machine(&options)?)?;
+        let settings = Settings { store_folder: self.store, engine: self.engine, ..settings };
+        let plot = Plot::new(self.from, last, highest, &on_this_machine(&settings)?)?;
         output.write_whole(&plot.render(format)?)
     }
 }

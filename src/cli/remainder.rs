@@ -7,8 +7,9 @@ use super::dry_run::{self, Printed};
 use super::interrupt;
 use super::output::Output;
 use super::plot::SpectrumChoice;
-use crate::options::{Options, on_this_machine};
+use crate::options::on_this_machine;
 use crate::remainder::{A, B};
+use latrect_core::unstable::Settings;
 use latrect_core::unstable::{Indices, remainders_into};
 use latrect_core::{Engine, Error, MAX_VALUE_N, Result};
 use latrect_formats::typed::bounded;
@@ -71,14 +72,14 @@ fn points(text: &str) -> Result<u64, String> {
 }
 
 impl RemainderArguments {
-    pub fn run(self, options: Options) -> Result<()> {
+    pub fn run(self, settings: Settings) -> Result<()> {
         let (last, highest) = self.spectrum.with_last(self.last, index)?;
-        let options = Options { store: self.store.clone(), ..options };
-        let options = options.engine(self.engine).check(self.check);
-        let Some(highest) = highest else { return self.print(self.range(last)?, &options) };
+        let (engine, check, store_folder) = (self.engine, self.check, self.store.clone());
+        let settings = Settings { engine, check, store_folder, ..settings };
+        let Some(highest) = highest else { return self.print(self.range(last)?, &settings) };
         let output = Output::open(self.output.as_deref())?;
         interrupt::wait_for_checkpoint(self.store.is_some());
-        let spectrum = Spectrum::new(self.from, last, highest, &on_this_machine(&options)?)?;
+        let spectrum = Spectrum::new(self.from, last, highest, &on_this_machine(&settings)?)?;
         interrupt::wait_for_checkpoint(false);
         output.write_whole(&write_spectrum(&spectrum.points))
     }
@@ -95,7 +96,7 @@ impl RemainderArguments {
         }
     }
 
-    fn print(&self, range: RangeInclusive<u64>, options: &Options) -> Result<()> {
+    fn print(&self, range: RangeInclusive<u64>, settings: &Settings) -> Result<()> {
         let row_bytes = (*range.end() as f64 + 1.0).log10() + 23.0;
         let ns = match self.points {
             Some(points) => Indices::spread(range, points),
@@ -104,9 +105,9 @@ impl RemainderArguments {
         let path = self.output.as_deref();
         if self.dry_run {
             let printed = Printed { path, bytes: row_bytes * ns.count() as f64 };
-            return dry_run::run(&ns.call(), options, printed);
+            return dry_run::run(&ns.call(), settings, printed);
         }
-        let (mut output, options) = (Output::open(path)?, on_this_machine(options)?);
+        let (mut output, options) = (Output::open(path)?, on_this_machine(settings)?);
         if matches!(ns, Indices::Range(_)) {
             output = output.overlapping(&ns.call(), &options);
         }

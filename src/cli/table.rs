@@ -8,12 +8,12 @@ use super::arguments::RowChoice;
 use super::dry_run::{self, Printed};
 use super::interrupt;
 use super::output::Output;
-use crate::Options;
 use crate::options::on_this_machine;
 use latrect_core::Result;
 use latrect_core::Sequence;
 use latrect_core::U256;
 use latrect_core::unstable::Modulus;
+use latrect_core::unstable::Settings;
 use latrect_core::unstable::{Call, Terms, number};
 use latrect_core::unstable::{Sink, table_into};
 use latrect_formats::Format;
@@ -102,10 +102,16 @@ fn modulus(text: &str) -> Result<Modulus, String> {
 }
 
 impl TableArguments {
-    pub fn run(self, options: Options) -> Result<()> {
+    pub fn run(self, settings: Settings) -> Result<()> {
         let range = self.rows.range(self.sequence.first_index())?;
-        let options = options.sequence(self.sequence).engine(self.rows.engine).check(self.check);
-        let options = Options { store: self.store, height: self.height, ..options };
+        let settings = Settings {
+            sequence: Some(self.sequence),
+            height: self.height,
+            engine: self.rows.engine,
+            check: self.check,
+            store_folder: self.store,
+            ..settings
+        };
         let call = Call::Table { range: range.clone(), kept_bytes: 0 };
         if self.dry_run {
             let extra = if self.format == Some(Format::Jsonl) { 21.0 } else { 3.0 };
@@ -116,11 +122,11 @@ impl TableArguments {
                 (None, Terms::OnAnyGrid { .. } | Terms::OnSquares(_)) => (5.0, 0.0),
             };
             let printed = Printed::rows(self.output.as_deref(), &range, degree, extra + digits);
-            return dry_run::run(&call, &options, printed);
+            return dry_run::run(&call, &settings, printed);
         }
         let output = Output::open(self.output.as_deref())?;
-        interrupt::wait_for_checkpoint(options.store.is_some());
-        if let Some((path, observer)) = self.output.as_ref().zip(options.observer.as_ref()) {
+        interrupt::wait_for_checkpoint(settings.store_folder.is_some());
+        if let Some((path, observer)) = self.output.as_ref().zip(settings.observer.as_ref()) {
             name_notices(path, self.format).iter().for_each(|notice| observer.notice(notice));
         }
         let format = self.format.unwrap_or_default();
@@ -135,7 +141,7 @@ impl TableArguments {
                 }
             }
         };
-        let options = on_this_machine(&options)?;
+        let options = on_this_machine(&settings)?;
         let mut output = output.overlapping(&call, &options);
         let write = &mut |text: &mut Vec<u8>| {
             interrupt::wait_for_checkpoint(false);

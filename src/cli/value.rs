@@ -6,10 +6,11 @@ use super::dry_run::{self, Printed};
 use super::indices::{self, Asked};
 use super::interrupt;
 use super::output::Output;
-use crate::options::{Options, on_this_machine};
+use crate::options::on_this_machine;
 use latrect_core::Result;
 use latrect_core::Sequence;
 use latrect_core::U256;
+use latrect_core::unstable::Settings;
 use latrect_core::unstable::{Call, values_on_grids};
 use latrect_formats::Format;
 
@@ -51,15 +52,20 @@ pub(super) struct ValueArguments {
 }
 
 impl ValueArguments {
-    pub fn run(self, options: Options) -> Result<()> {
+    pub fn run(self, settings: Settings) -> Result<()> {
         let ns = indices::expand(self.ns)?;
-        let options = options.sequence(self.sequence).check(self.check);
-        let options = Options { store: self.store, checkpoint: self.checkpoint, ..options };
+        let settings = Settings {
+            sequence: Some(self.sequence),
+            check: self.check,
+            store_folder: self.store,
+            checkpoint_file: self.checkpoint,
+            ..settings
+        };
         if self.dry_run {
-            return dry_run::run(&Call::Values(ns), &options, Printed::default());
+            return dry_run::run(&Call::values(&ns, &settings), &settings, Printed::default());
         }
-        interrupt::wait_for_checkpoint(options.checkpoint.is_some());
-        let computed = values_on_grids(&ns, &on_this_machine(&options)?);
+        interrupt::wait_for_checkpoint(settings.checkpoint_file.is_some());
+        let computed = values_on_grids(&ns, &on_this_machine(&settings)?);
         interrupt::wait_for_checkpoint(false);
         match computed {
             Ok(values) => print(&values),

@@ -6,9 +6,9 @@ use super::outcome::Outcome;
 use super::output::Output;
 use super::progress;
 use super::stderr::say;
-use crate::Options;
 use crate::verify::verify_each;
 use latrect_core::Sequence;
+use latrect_core::unstable::Settings;
 use latrect_core::{Error, Result, U256};
 use latrect_formats::printable;
 use latrect_formats::typed::{height, modulus, offset};
@@ -47,13 +47,15 @@ pub(super) struct VerifyArguments {
 }
 
 impl VerifyArguments {
-    pub fn run(self, options: Options) -> Result<Outcome> {
+    pub fn run(self, settings: Settings) -> Result<Outcome> {
         let Self { files, sequence, column, offset, height, modulus } = self;
         if files.iter().filter(|&file| file == "-").count() > 1 {
             return Err(Error::Invalid("standard input can be read only once; give - once".into()));
         }
-        let results =
-            verify_each(&files, &Options { sequence, column, offset, height, modulus, ..options })?;
+        let results = verify_each(
+            &files,
+            &Settings { sequence, column, offset, height, modulus, ..settings },
+        )?;
         progress::clear();
         let (mut text, mut is_wrong, mut failures) = (String::new(), false, Vec::new());
         for (file, result) in files.iter().zip(results) {

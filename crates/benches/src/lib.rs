@@ -6,13 +6,13 @@ use std::hint::black_box;
 use std::time::Instant;
 
 use latrect_core::unstable::{
-    Buffer, Field, Isa, Job, Layout, Ntt, PRIMES, RINGS, Strides, bare_steps, steps,
+    Buffer, Field, Isa, Job, Layout, Ntt, PRIMES, RINGS, Settings, Strides, bare_steps, steps,
 };
 use latrect_core::{Options, Result};
 
 /// The options of one thread, with the back end of `LATRECT_ISA`.
 fn one_thread() -> Result<Options> {
-    latrect::unstable::on_this_machine(&latrect::Options::new().threads(1))
+    latrect::unstable::on_this_machine(&Settings { threads: Some(1), ..Settings::default() })
 }
 
 fn back_end() -> Result<Isa> {

@@ -25,6 +25,7 @@ mod calls;
 mod engines;
 #[allow(missing_docs)]
 mod math;
+#[cfg(any(test, feature = "testing"))]
 #[allow(missing_docs)]
 mod testing;
 #[cfg(test)]

@@ -7,6 +7,7 @@ pub use crate::base::needs::Needs;
 pub use crate::base::number::{Modulus, Size, Typed};
 pub use crate::base::ranges::chunks;
 pub use crate::base::sequence::{Quantity, Terms};
+pub use crate::calls::admission::{Admission, speed_up};
 pub use crate::calls::call::Call;
 pub use crate::calls::grid::stream_grid;
 pub use crate::calls::kernels::{kernels, kernels_into, stream_kernels};
@@ -17,14 +18,16 @@ pub use crate::calls::storage::{TableStore, ValueCheckpoint};
 pub use crate::calls::table::{table_into, table_range, terms};
 pub use crate::calls::value::values_on_grids;
 pub use crate::engines::emitter::{BlockVisitor, Emitter};
+#[cfg(feature = "testing")]
 pub use crate::engines::fault::{Fault, STRUCK};
 pub use crate::engines::grid::series::{GridSeries, GridValues};
 pub use crate::engines::grid::sides::GridSides;
 pub use crate::engines::grid::triangle::grid_at;
-pub use crate::engines::job::{Job, Request, Tuning};
+pub use crate::engines::job::{Job, Request};
 pub use crate::engines::pipeline::Sink;
 pub use crate::engines::planner::KernelPlan;
 pub use crate::engines::recover::{Block, Kernels, Mobius, PrimitiveReader, Recovery, Sums};
+pub use crate::engines::settings::Settings;
 pub use crate::engines::sieve::step::{RINGS, bare_steps};
 pub use crate::engines::sieve::{ALIGNMENT, Bank, Baseline, InputSums, Layout, Strides, steps};
 pub use crate::engines::single::costs::{layer_and_double_cost, pair_density, value_cost};
@@ -38,6 +41,7 @@ pub use crate::math::arith::{signed, wrapping_sum};
 pub use crate::math::buffer::{Buffer, PAGE_ADVISOR};
 pub use crate::math::poly::{Field, Ntt, PRIMES};
 pub use crate::math::simd::Isa;
+#[cfg(feature = "testing")]
 pub use crate::testing::{Notices, random_options};
 
 pub mod asymptotic {

@@ -20,7 +20,7 @@ use pyo3::prelude::*;
 use pyo3::types::PyByteArray;
 
 use self::convert::{Int, Outcome, SplitArray, parse_modulus};
-use self::settings::Settings;
+use self::settings::Keywords;
 use self::terms::TermArray;
 use self::watch::Watcher;
 use latrect::unstable::Workload;
@@ -32,7 +32,7 @@ use latrect_core::{Error, MAX_TABLE_N, MAX_VALUE_N, Sequence};
 #[pyfunction]
 fn table(
     watcher: Watcher,
-    settings: Settings,
+    settings: Keywords,
     first: u64,
     last: u64,
     modulus: Option<&str>,
@@ -51,7 +51,7 @@ fn table(
 }
 
 #[pyfunction]
-fn values(watcher: Watcher, settings: Settings, ns: Vec<u64>) -> Outcome<Vec<Int>> {
+fn values(watcher: Watcher, settings: Keywords, ns: Vec<u64>) -> Outcome<Vec<Int>> {
     let workload = Workload::values(&ns);
     let terms =
         watcher.run_sized(settings, workload, move |options| latrect_core::values(&ns, options))?;
@@ -62,7 +62,7 @@ fn values(watcher: Watcher, settings: Settings, ns: Vec<u64>) -> Outcome<Vec<Int
 #[pyfunction]
 fn values_on_grids(
     watcher: Watcher,
-    settings: Settings,
+    settings: Keywords,
     asked: Vec<(u64, Option<u64>)>,
 ) -> Outcome<Vec<Int>> {
     let sides: Vec<u64> = asked.iter().map(|&(n, k)| n.max(k.unwrap_or(0))).collect();
@@ -76,7 +76,7 @@ fn values_on_grids(
 fn kernels<'py>(
     py: Python<'py>,
     watcher: Watcher,
-    settings: Settings,
+    settings: Keywords,
     first: u64,
     last: u64,
 ) -> Outcome<Vec<[Bound<'py, PyByteArray>; 2]>> {
@@ -101,7 +101,7 @@ fn kernels<'py>(
 fn grid<'py>(
     py: Python<'py>,
     watcher: Watcher,
-    settings: Settings,
+    settings: Keywords,
     n: u64,
     k: u64,
 ) -> Outcome<[Bound<'py, PyByteArray>; 2]> {

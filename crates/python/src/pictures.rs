@@ -3,7 +3,7 @@
 use pyo3::prelude::*;
 
 use super::convert::Outcome;
-use super::settings::Settings;
+use super::settings::Keywords;
 use super::watch::Watcher;
 use latrect::unstable::on_this_machine;
 use latrect_pictures::shapes;
@@ -13,7 +13,7 @@ use latrect_pictures::{PictureFormat, Plot};
 #[pyfunction]
 pub(super) fn plot(
     watcher: Watcher,
-    settings: Settings,
+    settings: Keywords,
     first: Option<u64>,
     last: u64,
     highest: Option<f64>,

@@ -1,11 +1,11 @@
 //! What a call of the package would need.
 
 use latrect::Plan;
-use latrect::unstable::{on_this_machine, plan_call};
+use latrect::unstable::plan_call;
 use pyo3::prelude::*;
 
 use super::convert::{Failure, Outcome};
-use super::settings::Settings;
+use super::settings::Keywords;
 use super::terms::TermArray;
 use latrect_core::Error;
 use latrect_core::unstable::{Call, GridSides};
@@ -29,15 +29,14 @@ type PlanFields = (f64, u64, u64, usize, Option<PyErr>);
 #[pyfunction]
 pub(super) fn plan(
     py: Python,
-    settings: Settings,
+    settings: Keywords,
     function: &str,
     numbers: Vec<u64>,
 ) -> Outcome<PlanFields> {
-    let options = settings.options()?;
-    let settled = on_this_machine(&options)?;
+    let settings = settings.0;
     let call = match (function, &numbers[..]) {
         ("table", &[first, last]) => {
-            Call::Table { range: first..=last, kept_bytes: TermArray::term_bytes(last, &settled) }
+            Call::Table { range: first..=last, kept_bytes: TermArray::term_bytes(last, &settings) }
         }
         ("iter_table", &[first, last]) => Call::Table { range: first..=last, kept_bytes: 0 },
         ("kernels", &[first, last]) => {
@@ -46,11 +45,11 @@ pub(super) fn plan(
         ("grid", &[n, k]) => {
             Call::Grid { sides: GridSides::new(n, k), kept_bytes: grid_entry_bytes(n, k) }
         }
-        ("value", &[n]) => Call::Values(vec![(n, settled.height)]),
+        ("value", &[n]) => Call::Values(vec![(n, settings.height)]),
         _ => return Err(Error::Invalid(format!("there is no plan of {function:?}")).into()),
     };
     let Plan { seconds, memory_bytes, disk_bytes, threads, refusal, .. } =
-        py.detach(|| plan_call(&call, &options, 0.0))?;
+        py.detach(|| plan_call(&call, &settings, 0.0))?;
     Ok((
         seconds,
         memory_bytes,

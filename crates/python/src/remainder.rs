@@ -4,7 +4,7 @@ use pyo3::prelude::*;
 use pyo3::types::PyByteArray;
 
 use super::convert::{Outcome, byte_array};
-use super::settings::Settings;
+use super::settings::Keywords;
 use super::watch::Watcher;
 use latrect::unstable::Workload;
 use latrect_core::U256;
@@ -28,7 +28,7 @@ fn words(bytes: &[u8]) -> impl Iterator<Item = u64> {
 pub(super) fn remainder_range<'py>(
     py: Python<'py>,
     watcher: Watcher,
-    settings: Settings,
+    settings: Keywords,
     first: u64,
     last: u64,
 ) -> Doubles<'py> {
@@ -41,7 +41,7 @@ pub(super) fn remainder_range<'py>(
 pub(super) fn remainder_at<'py>(
     py: Python<'py>,
     watcher: Watcher,
-    settings: Settings,
+    settings: Keywords,
     ns: &[u8],
 ) -> Doubles<'py> {
     let ns: Vec<u64> = words(ns).collect();
@@ -62,7 +62,7 @@ pub(super) fn remainder_of<'py>(py: Python<'py>, ns: &[u8], terms: &[u8]) -> Dou
 pub(super) fn spectrum<'py>(
     py: Python<'py>,
     watcher: Watcher,
-    settings: Settings,
+    settings: Keywords,
     first: Option<u64>,
     last: u64,
     highest: f64,

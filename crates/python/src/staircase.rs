@@ -4,7 +4,7 @@ use pyo3::prelude::*;
 use pyo3::types::PyByteArray;
 
 use super::convert::{Outcome, byte_array};
-use super::settings::Settings;
+use super::settings::Keywords;
 use super::watch::Watcher;
 use latrect::staircase::{Atom, triangle, wedge};
 
@@ -16,7 +16,7 @@ type AtomFields = (u64, u32, i64, i64);
 pub(super) fn staircase_sum<'py>(
     py: Python<'py>,
     watcher: Watcher,
-    settings: Settings,
+    settings: Keywords,
     is_wedge: bool,
     atoms: [AtomFields; 2],
     k: u64,

@@ -5,7 +5,7 @@ use std::sync::{Mutex, PoisonError};
 use pyo3::prelude::*;
 
 use super::convert::{Outcome, parse_modulus};
-use super::settings::Settings;
+use super::settings::Keywords;
 use super::terms::TermArray;
 use super::watch::{BackgroundCall, Watcher};
 use latrect::unstable::{admit, on_this_machine};
@@ -28,10 +28,10 @@ impl TermStream {
 #[pymethods]
 impl TermStream {
     #[new]
-    fn new(settings: Settings, first: u64, last: u64, modulus: Option<&str>) -> Outcome<Self> {
-        let (modulus, saves) = (parse_modulus(modulus)?, settings.saves());
-        let source = BlockSource::start(settings.options()?, saves, move |options, outbox| {
-            let options = &on_this_machine(options)?;
+    fn new(settings: Keywords, first: u64, last: u64, modulus: Option<&str>) -> Outcome<Self> {
+        let modulus = parse_modulus(modulus)?;
+        let source = BlockSource::start(settings.0, false, move |settings, outbox| {
+            let options = &on_this_machine(settings)?;
             let term_bytes = TermArray::term_bytes(last, options);
             stream_table(first..=last, options, |_, values| {
                 let mut block = TermArray::default();
@@ -51,14 +51,14 @@ impl TermStream {
     #[staticmethod]
     fn vet(
         py: Python,
-        settings: Settings,
+        settings: Keywords,
         first: u64,
         last: u64,
         modulus: Option<&str>,
     ) -> Outcome<()> {
-        let (options, _) = (settings.options()?, parse_modulus(modulus)?);
+        parse_modulus(modulus)?;
         let call = Call::Table { range: first..=last, kept_bytes: 0 };
-        Ok(py.detach(|| admit(&call, &options))?)
+        Ok(py.detach(|| admit(&call, &settings.0))?)
     }
 
     fn next_block(&mut self, watcher: Watcher) -> Outcome<Option<TermArray>> {

@@ -1,15 +1,14 @@
 //! Every task of a cluster runs on one thread, without the GIL, and its last argument is a
 //! watcher, which receives its notices and can stop it.
 
-use latrect::Options;
 use latrect::unstable::on_this_machine;
 use pyo3::prelude::*;
 
 use super::convert::Outcome;
-use super::settings::{defaults, with};
+use super::settings::defaults;
 use super::watch::{BackgroundCall, Watcher};
 use latrect_core::Result;
-use latrect_core::unstable::Job;
+use latrect_core::unstable::{Job, Settings};
 
 /// What a task may use, and whether it must be waited for because it writes files.
 #[derive(Clone, Copy, Default)]
@@ -25,8 +24,8 @@ impl TaskTerms {
         Self { memory, saves: false }
     }
 
-    fn options(self) -> Options {
-        with(defaults().threads(1), Options::memory, self.memory)
+    fn settings(self) -> Settings {
+        Settings { threads: Some(1), memory: self.memory, ..defaults() }
     }
 
     /// Runs `plan`, which lays out tasks of `memory` each. They are to run elsewhere, so this
@@ -36,14 +35,14 @@ impl TaskTerms {
         memory: Option<u64>,
         plan: impl FnOnce(&Job) -> Result<T> + Send,
     ) -> Outcome<T> {
-        let mut options = on_this_machine(&Self::default().options())?;
+        let mut options = on_this_machine(&Self::default().settings())?;
         options.memory = memory;
         Ok(py.detach(|| Job::run(&options, plan))?)
     }
 
     /// Runs `work` with no watcher.
     fn run<T: Send>(self, py: Python, work: impl FnOnce(&Job) -> Result<T> + Send) -> Outcome<T> {
-        Ok(py.detach(|| Job::run(&on_this_machine(&self.options())?, work))?)
+        Ok(py.detach(|| Job::run(&on_this_machine(&self.settings())?, work))?)
     }
 
     pub fn run_watched<T: Send + 'static>(
@@ -53,7 +52,7 @@ impl TaskTerms {
         work: impl FnOnce(&Job) -> Result<T> + Send + 'static,
     ) -> Outcome<T> {
         let Some(watcher) = watcher else { return self.run(py, work) };
-        let work = |options: &Options, _: &_| Job::run(&on_this_machine(options)?, work);
-        BackgroundCall::start(self.options(), self.saves, work)?.next(&watcher)
+        let work = |settings: &Settings, _: &_| Job::run(&on_this_machine(settings)?, work);
+        BackgroundCall::start(self.settings(), self.saves, work)?.next(&watcher)
     }
 }

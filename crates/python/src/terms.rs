@@ -4,9 +4,8 @@ use pyo3::prelude::*;
 use pyo3::types::{PyByteArray, PyType};
 
 use super::convert::{Int, byte_array};
-use latrect_core::Options;
 use latrect_core::U256;
-use latrect_core::unstable::Terms;
+use latrect_core::unstable::{Settings, Terms};
 
 /// Terms in 16 bytes each, or 20 once any passes 128 bits. `F(2^35)` has 143.
 // Pickles refer to the class by its Python name, so that name must not change.
@@ -20,10 +19,10 @@ pub(super) struct TermArray {
 impl TermArray {
     /// The bytes of each term in a table that ends at `last`. A count on `p` points is below
     /// `16·p²` up to `p = 2^76`, which is as far as the package goes.
-    pub fn term_bytes(last: u64, options: &Options) -> u64 {
-        let points = match options.sequence.terms() {
+    pub fn term_bytes(last: u64, settings: &Settings) -> u64 {
+        let points = match settings.sequence_or_default().terms() {
             Terms::OnAnyGrid { .. } | Terms::OnSquares(_) => {
-                u128::from(last) * u128::from(options.height.unwrap_or(last))
+                u128::from(last) * u128::from(settings.height.unwrap_or(last))
             }
             Terms::TriangleOfGrids | Terms::OfEuclid(..) => 4 * u128::from(last),
         };

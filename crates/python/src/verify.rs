@@ -8,18 +8,18 @@ use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
 use super::convert::{Int, Outcome};
-use super::settings::Settings;
+use super::settings::Keywords;
 use super::watch::{BackgroundCall, Outbox, Watcher};
-use latrect::{Report, verify, verify_reader};
+use latrect::{Report, unstable};
 
 #[pyfunction]
 pub(super) fn verify_path<'py>(
     py: Python<'py>,
     watcher: Watcher,
-    settings: Settings,
+    settings: Keywords,
     path: PathBuf,
 ) -> Outcome<Bound<'py, PyDict>> {
-    Ok(fields(py, watcher.run(settings, move |options| verify(path, options))?)?)
+    Ok(fields(py, watcher.run(settings, move |settings| unstable::verify_path(&path, settings))?)?)
 }
 
 /// Asks the caller for more bytes by sending `None`. An empty answer ends the input.
@@ -43,13 +43,16 @@ impl Read for CallerInput<'_> {
 #[pyfunction]
 pub(super) fn verify_bytes<'py>(
     watcher: Watcher,
-    settings: Settings,
+    settings: Keywords,
     read: Bound<'py, PyAny>,
 ) -> Outcome<Bound<'py, PyDict>> {
     let (reply, replies) = mpsc::channel();
-    let mut call = BackgroundCall::start(settings.options()?, false, |options, requests| {
-        verify_reader(CallerInput { requests, replies, unread: Cursor::default() }, options)
-            .map(Some)
+    let mut call = BackgroundCall::start(settings.0, false, |settings, requests| {
+        unstable::verify_input(
+            CallerInput { requests, replies, unread: Cursor::default() },
+            settings,
+        )
+        .map(Some)
     })?;
     loop {
         if let Some(report) = call.next(&watcher)? {

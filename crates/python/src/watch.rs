@@ -11,9 +11,9 @@ use pyo3::exceptions::PyRuntimeError;
 use pyo3::prelude::*;
 
 use super::convert::Outcome;
-use super::settings::Settings;
-use latrect::Options;
+use super::settings::Keywords;
 use latrect::unstable::{Workload, allocator};
+use latrect_core::unstable::Settings;
 use latrect_core::{Error, Result};
 use latrect_core::{Notice, NoticeKind, Observer};
 
@@ -69,28 +69,26 @@ pub(super) struct Watcher<'py>(Bound<'py, PyAny>);
 impl Watcher<'_> {
     pub fn run<T: Send + 'static>(
         &self,
-        settings: Settings,
-        work: impl FnOnce(&Options) -> Result<T> + Send + 'static,
+        Keywords(settings): Keywords,
+        work: impl FnOnce(&Settings) -> Result<T> + Send + 'static,
     ) -> Outcome<T> {
-        let saves = settings.saves();
-        BackgroundCall::start(settings.options()?, saves, |options, _| work(options))?.next(self)
+        BackgroundCall::start(settings, false, |settings, _| work(settings))?.next(self)
     }
 
     /// As [`Self::run`], for work of a known size, which gets the options of the engines.
     pub fn run_sized<T: Send + 'static>(
         &self,
-        settings: Settings,
+        settings: Keywords,
         workload: Workload,
         work: impl FnOnce(&latrect_core::Options) -> Result<T> + Send + 'static,
     ) -> Outcome<T> {
-        let (saves, options) = (settings.saves(), settings.options()?);
-        let work = move |options: &Options| work(&workload.settle(options)?);
-        if !workload.is_tiny(&options) {
-            return BackgroundCall::start(options, saves, |options, _| work(options))?.next(self);
+        let work = move |settings: &Settings| work(&workload.settle(settings)?);
+        if !workload.is_tiny(&settings.0) {
+            return self.run(settings, work);
         }
         let relay = Arc::new(Relay::default());
-        let options = options.observer(relay.clone());
-        let result = self.0.py().detach(|| catch_unwind(AssertUnwindSafe(|| work(&options))));
+        let settings = Settings { observer: Some(relay.clone()), ..settings.0 };
+        let result = self.0.py().detach(|| catch_unwind(AssertUnwindSafe(|| work(&settings))));
         relay.pass_notices(self)?;
         Ok(result.map_err(|_| internal_failure())??)
     }
@@ -122,19 +120,21 @@ pub(super) struct BackgroundCall<T> {
 }
 
 impl<T: Send + 'static> BackgroundCall<T> {
-    /// Work that `saves` to files is waited for when it is stopped.
+    /// Work that `saves` to files, or has a store or a checkpoint, is waited for when it is stopped.
     pub fn start(
-        options: Options,
+        settings: Settings,
         saves: bool,
-        work: impl FnOnce(&Options, &Outbox<T>) -> Result<T> + Send + 'static,
+        work: impl FnOnce(&Settings, &Outbox<T>) -> Result<T> + Send + 'static,
     ) -> Outcome<Self> {
         let (relay, (sender, messages)) = (Arc::new(Relay::default()), mpsc::sync_channel(BACKLOG));
-        let (options, outbox) = (options.observer(relay.clone()), Outbox(sender));
+        let saves = saves || settings.store_folder.is_some() || settings.checkpoint_file.is_some();
+        let (settings, outbox) =
+            (Settings { observer: Some(relay.clone()), ..settings }, Outbox(sender));
         // The allocator must be set up before the thread starts and gets an arena of its own.
         allocator::prepare();
         std::thread::Builder::new()
             .spawn(move || {
-                let result = work(&options, &outbox);
+                let result = work(&settings, &outbox);
                 allocator::release_free_memory();
                 let _ = outbox.0.send(result);
             })

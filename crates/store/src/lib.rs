@@ -13,5 +13,18 @@ mod table;
 mod testing;
 mod value;
 
+use std::sync::Arc;
+
+use latrect_core::Options;
+use latrect_core::unstable::Settings;
+
 pub use table::{MARKER, StoreFolder};
 pub use value::{CheckpointFile, Tally};
+
+/// The options of a call that reaches the store and the checkpoint which `settings` name.
+pub fn with_files(settings: Settings) -> Options {
+    let store = settings.store_folder.clone().map(|folder| Arc::new(StoreFolder(folder)) as _);
+    let checkpoint =
+        settings.checkpoint_file.clone().map(|file| Arc::new(CheckpointFile(file)) as _);
+    Options::on_disk(settings, store, checkpoint)
+}

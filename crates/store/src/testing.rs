@@ -3,9 +3,8 @@
 
 use std::fmt;
 use std::path::Path;
-use std::sync::Arc;
 
-use crate::{CheckpointFile, StoreFolder};
+use crate::{StoreFolder, with_files};
 use latrect_core::Options;
 use latrect_core::Result;
 use latrect_core::Sequence;
@@ -19,15 +18,15 @@ pub(crate) trait OnDisk {
 /// A run on disk gets two threads, unless the test has chosen.
 impl OnDisk for Options {
     fn store(mut self, folder: &Path) -> Self {
-        self.store = Some(Arc::new(StoreFolder(folder.into())));
+        self.store_folder = Some(folder.into());
         self.threads.get_or_insert(2);
-        self
+        with_files((&self).into())
     }
 
     fn checkpoint(mut self, file: &Path) -> Self {
-        self.checkpoint = Some(Arc::new(CheckpointFile(file.into())));
+        self.checkpoint_file = Some(file.into());
         self.threads.get_or_insert(2);
-        self
+        with_files((&self).into())
     }
 }
 

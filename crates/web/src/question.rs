@@ -6,7 +6,7 @@ use serde_json::Value;
 
 use crate::Host;
 use crate::refusal::Refusal;
-use latrect_core::unstable::{Dialect, Fault};
+use latrect_core::unstable::Dialect;
 use latrect_core::{Options, Sequence};
 
 /// A quarter of what a module can address, since its allocator reuses memory less well than a
@@ -61,13 +61,6 @@ impl Question {
             .check(self.is_ticked("recompute"))
             .observer(self.host.clone());
         options.dialect = Dialect::Command;
-        options.tuning.fault = self.fault();
         options
-    }
-
-    /// No form has these fields. With them the page's tests flip a bit, to see a self-check catch it.
-    fn fault(&self) -> Option<Fault> {
-        let site = String::leak(self.text("faultSite")?.into());
-        Some(Fault { site, spared_visits: 0, persists: self.is_ticked("faultPersists"), seed: 1 })
     }
 }

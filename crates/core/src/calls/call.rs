@@ -6,11 +6,13 @@ use super::grid::ArrayPlan;
 use super::kernels::KernelsPlan;
 use super::options::Options;
 use super::table::TablePlan;
-use super::value::ValuesPlan;
+use super::value::{FEW_INDICES, ValuesPlan};
 use crate::base::error::Result;
 use crate::base::needs::Needs;
+use crate::base::sequence::Sequence;
 use crate::engines::grid::sides::GridSides;
 use crate::engines::job::Job;
+use crate::engines::settings::Settings;
 
 /// `kept_bytes` is the memory that the caller keeps of each entry of the result.
 #[derive(Clone, Debug)]
@@ -25,6 +27,13 @@ pub enum Call {
     },
     /// Each index may have a height of its own.
     Values(Vec<(u64, Option<u64>)>),
+    /// A long list of `count` square grids. Each `n` of the sample stands for itself and for those
+    /// just below it, `repeats` in all, so the needs are bounded from above.
+    SampledValues {
+        sample: Vec<u64>,
+        repeats: u64,
+        count: u64,
+    },
     Grid {
         sides: GridSides,
         kept_bytes: u64,
@@ -32,9 +41,32 @@ pub enum Call {
 }
 
 impl Call {
+    /// The call for some single terms.
+    pub fn values(asked: &[(u64, Option<u64>)], settings: &Settings) -> Self {
+        let is_square = |&(_, height): &(u64, Option<u64>)| height.is_none();
+        if asked.len() as u64 <= FEW_INDICES
+            || settings.sequence == Some(Sequence::Triangle)
+            || !asked.iter().all(is_square)
+        {
+            return Self::Values(asked.to_vec());
+        }
+        let mut ns: Vec<u64> = asked.iter().map(|&(n, _)| n).collect();
+        ns.sort_unstable();
+        ns.dedup();
+        Self::sampled(asked.len() as u64, ns.len() as u64, |place| ns[place as usize])
+    }
+
+    /// The call for `count` square grids, of which `distinct` differ. `nth` gives those in ascending order.
+    pub fn sampled(count: u64, distinct: u64, nth: impl Fn(u64) -> u64) -> Self {
+        let repeats = distinct.div_ceil(FEW_INDICES).max(1);
+        let places =
+            (0..distinct.div_ceil(repeats)).rev().map(|back| distinct - 1 - back * repeats);
+        Self::SampledValues { sample: places.map(nth).collect(), repeats, count }
+    }
+
     /// Plans the call, and fails as it would be refused. It computes no term and writes no file.
     pub fn needs(&self, options: &Options) -> Result<Needs> {
-        let job = &Job::new(options.into())?;
+        let job = &Job::new(options)?;
         let needs = match self.clone() {
             Self::Table { range, kept_bytes } => {
                 TablePlan::new(job, range, options, kept_bytes)?.needs()?
@@ -43,6 +75,9 @@ impl Call {
                 KernelsPlan::new(job, range, options, kept_bytes)?.needs()?
             }
             Self::Values(asked) => ValuesPlan::new(job, &asked, options)?.needs(job)?,
+            Self::SampledValues { sample, repeats, count } => {
+                ValuesPlan::sampled_needs(job, &sample, repeats, count, options)?
+            }
             Self::Grid { sides, kept_bytes } => {
                 ArrayPlan::new(job, sides, options, kept_bytes)?.needs
             }

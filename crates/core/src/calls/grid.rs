@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::call::Call;
 use super::options::Options;
 use crate::base::engine::Engine;
 use crate::base::error::{Error, Result};
@@ -45,7 +46,8 @@ pub fn stream_grid(
     kept_bytes: u64,
     sink: &mut RowSink,
 ) -> Result<()> {
-    Job::run(options, |job| ArrayPlan::new(job, sides, options, kept_bytes)?.run(sink))
+    let call = Call::Grid { sides, kept_bytes };
+    call.run(options, |job| ArrayPlan::new(job, sides, options, kept_bytes)?.run(sink))
 }
 
 /// An array of counts that is known to fit the memory.
@@ -64,15 +66,19 @@ impl ArrayPlan {
             return Err(Error::Invalid(format!("a grid has at most 2^35 entries, not {n}×{k}")));
         }
         let subject = "an array of grids";
-        let with_aligned = match (options.sequence.terms(), options.height) {
-            (Terms::OfEuclid(..), _) => return Err(options.sequence.refusal_of_euclid(subject)),
+        let with_aligned = match (options.sequence_or_default().terms(), options.height) {
+            (Terms::OfEuclid(..), _) => {
+                return Err(options.sequence_or_default().refusal_of_euclid(subject));
+            }
             (_, Some(_)) | (Terms::TriangleOfGrids, _) => {
                 return Err(Error::Invalid(
                     "a grid has every height up to k, so neither a height nor A289832 applies to it"
                         .into(),
                 ));
             }
-            (Terms::OnSquares(_), None) => return Err(squares_only(options.sequence, subject)),
+            (Terms::OnSquares(_), None) => {
+                return Err(squares_only(options.sequence_or_default(), subject));
+            }
             (Terms::OnAnyGrid { with_aligned }, None) => with_aligned,
         };
         require_support(options, subject)?;
@@ -109,8 +115,10 @@ impl ArrayPlan {
 
 /// Which grid an index stands for, unless that is a square one.
 pub(super) fn series(height: Option<u64>, options: &Options) -> Result<Option<GridSeries>> {
-    match (options.sequence.terms(), height) {
-        (Terms::OfEuclid(..), Some(_)) => Err(options.sequence.refusal_of_euclid("a height")),
+    match (options.sequence_or_default().terms(), height) {
+        (Terms::OfEuclid(..), Some(_)) => {
+            Err(options.sequence_or_default().refusal_of_euclid("a height"))
+        }
         (Terms::OfEuclid(..), None) => Ok(None),
         (Terms::TriangleOfGrids, Some(_)) => Err(Error::Invalid(
             "A289832 runs through every height, so it takes an index and no height".into(),
@@ -143,10 +151,10 @@ pub(super) fn require_support(options: &Options, subject: &str) -> Result<()> {
     if let Some((_, what)) = settings.into_iter().find(|&(is_asked, _)| is_asked) {
         return Err(refusal(what, subject));
     }
-    match options.sequence.terms() {
+    match options.sequence_or_default().terms() {
         Terms::OnAnyGrid { .. } | Terms::TriangleOfGrids => Ok(()),
-        Terms::OnSquares(_) => Err(squares_only(options.sequence, subject)),
-        Terms::OfEuclid(..) => Err(options.sequence.refusal_of_euclid(subject)),
+        Terms::OnSquares(_) => Err(squares_only(options.sequence_or_default(), subject)),
+        Terms::OfEuclid(..) => Err(options.sequence_or_default().refusal_of_euclid(subject)),
     }
 }
 
@@ -170,7 +178,14 @@ impl GridTermsPlan {
     ) -> Result<Self> {
         let (last, counts) = (series.grid_at(indices.end - 1), series.plan(job, indices)?);
         let needs = counts.needs.then(check_needs(job, last, options));
-        Ok(Self { series, counts, last, sequence: options.sequence, check: options.check, needs })
+        Ok(Self {
+            series,
+            counts,
+            last,
+            sequence: options.sequence_or_default(),
+            check: options.check,
+            needs,
+        })
     }
 
     pub fn run(self, job: &Job, sink: &mut TermSink) -> Result<()> {

@@ -4,6 +4,7 @@ use std::ops::{Range, RangeInclusive};
 
 use rayon::prelude::*;
 
+use super::call::Call;
 use super::options::Options;
 use super::storage::TableStore;
 use super::table::{TableCheck, TablePlan, table_range};
@@ -11,7 +12,6 @@ use crate::base::error::Result;
 use crate::base::limits::MAX_TABLE_N;
 use crate::base::needs::Needs;
 use crate::base::ranges::chunks;
-use crate::base::sequence::Sequence;
 use crate::engines::job::Job;
 use crate::engines::pipeline::{self, BLOCK_ROWS, Pipeline, Sink};
 use crate::engines::planner::KernelPlan;
@@ -52,7 +52,7 @@ pub fn kernels_into(
     kept_bytes: u64,
     sink: Sink<Kernel>,
 ) -> Result<()> {
-    Job::run(options, |job| {
+    Call::Kernels { range: range.clone(), kept_bytes }.run(options, |job| {
         let plan = KernelsPlan::new(job, range, options, kept_bytes)?;
         options.warn_of_idle_checkpoint(job, "kernels");
         plan.run(sink)
@@ -88,8 +88,8 @@ impl<'a> KernelsPlan<'a> {
             _ if range.is_empty() => Source::Empty,
             Some(store) => {
                 job.require(rebuild_bytes(&job, &range))?;
-                let of_squares = options.clone().sequence(Sequence::Rectangles);
-                let checking = Options { height: None, checkpoint: None, ..of_squares };
+                let mut checking = options.of_squares();
+                checking.checkpoint = None;
                 Source::Store(&**store, options.check.then_some(checking))
             }
             None => Source::Engine(

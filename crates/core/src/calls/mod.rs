@@ -1,5 +1,6 @@
 //! The calls that users make. Each is planned first, and the plan can tell its needs or be run.
 
+pub(crate) mod admission;
 pub(crate) mod call;
 pub(crate) mod grid;
 pub(crate) mod kernels;

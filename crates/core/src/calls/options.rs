@@ -1,15 +1,16 @@
 //! The settings that every call takes.
 
 use std::fmt;
+use std::ops::{Deref, DerefMut};
 use std::sync::Arc;
 
 use super::storage::{TableStore, ValueCheckpoint};
-use crate::base::dialect::Dialect;
 use crate::base::engine::Engine;
 use crate::base::meter::Observer;
 use crate::base::notice::NoticeKind;
 use crate::base::sequence::Sequence;
-use crate::engines::job::{Job, Request, Tuning};
+use crate::engines::job::Job;
+use crate::engines::settings::Settings;
 
 /// How to run a computation. The default counts the rectangles of square grids on the caller's
 /// thread, with no limit on memory.
@@ -21,33 +22,12 @@ use crate::engines::job::{Job, Request, Tuning};
 /// assert_eq!(latrect_core::table(5..=5, &options)?[0], 30);
 /// # Ok::<(), latrect_core::Error>(())
 /// ```
-// The fields are unstable: they are public only for our other crates.
 #[derive(Clone, Default)]
 #[must_use]
-#[non_exhaustive]
 pub struct Options {
-    #[doc(hidden)]
-    pub sequence: Sequence,
-    #[doc(hidden)]
-    pub height: Option<u64>,
-    #[doc(hidden)]
-    pub engine: Engine,
-    #[doc(hidden)]
-    pub threads: Option<usize>,
-    #[doc(hidden)]
-    pub memory: Option<u64>,
-    #[doc(hidden)]
-    pub check: bool,
-    #[doc(hidden)]
-    pub store: Option<Arc<dyn TableStore>>,
-    #[doc(hidden)]
-    pub checkpoint: Option<Arc<dyn ValueCheckpoint>>,
-    #[doc(hidden)]
-    pub observer: Option<Arc<dyn Observer>>,
-    #[doc(hidden)]
-    pub dialect: Dialect,
-    #[doc(hidden)]
-    pub tuning: Tuning,
+    settings: Settings,
+    pub(super) store: Option<Arc<dyn TableStore>>,
+    pub(super) checkpoint: Option<Arc<dyn ValueCheckpoint>>,
 }
 
 impl Options {
@@ -57,42 +37,66 @@ impl Options {
     }
 
     /// The sequence whose terms are computed.
-    pub fn sequence(self, sequence: Sequence) -> Self {
-        Self { sequence, ..self }
+    pub fn sequence(mut self, sequence: Sequence) -> Self {
+        self.sequence = Some(sequence);
+        self
     }
 
     /// Makes term `n` of a table or a value count on the `n×height` grid, not on the square one.
-    pub fn height(self, height: u64) -> Self {
-        Self { height: Some(height), ..self }
+    pub fn height(mut self, height: u64) -> Self {
+        self.height = Some(height);
+        self
     }
 
     /// The algorithm for tables. Every engine gives the same result.
-    pub fn engine(self, engine: Engine) -> Self {
-        Self { engine, ..self }
+    pub fn engine(mut self, engine: Engine) -> Self {
+        self.engine = engine;
+        self
     }
 
     /// Starts this many worker threads for each call, from 1 to 1024.
     ///
     /// Without this a call runs on the caller's thread. If that is a worker of a rayon pool, one
     /// new thread stands in for it.
-    pub fn threads(self, threads: usize) -> Self {
-        Self { threads: Some(threads), ..self }
+    pub fn threads(mut self, threads: usize) -> Self {
+        self.threads = Some(threads);
+        self
     }
 
     /// A cap on memory. A call works within it, or is refused at once.
-    pub fn memory(self, bytes: u64) -> Self {
-        Self { memory: Some(bytes), ..self }
+    pub fn memory(mut self, bytes: u64) -> Self {
+        self.memory = Some(bytes);
+        self
     }
 
     /// Whether a table's last term is recomputed by floor sums that use nothing from the table, and
     /// each single value by a second route.
-    pub fn check(self, check: bool) -> Self {
-        Self { check, ..self }
+    pub fn check(mut self, check: bool) -> Self {
+        self.check = check;
+        self
     }
 
     /// Who hears the progress.
-    pub fn observer(self, observer: Arc<dyn Observer>) -> Self {
-        Self { observer: Some(observer), ..self }
+    pub fn observer(mut self, observer: Arc<dyn Observer>) -> Self {
+        self.observer = Some(observer);
+        self
+    }
+
+    /// `settings`, with the store and the checkpoint that its paths lead to.
+    #[doc(hidden)]
+    pub fn on_disk(
+        settings: Settings,
+        store: Option<Arc<dyn TableStore>>,
+        checkpoint: Option<Arc<dyn ValueCheckpoint>>,
+    ) -> Self {
+        Self { settings, store, checkpoint }
+    }
+
+    /// The same options for `F` on square grids.
+    pub(super) fn of_squares(&self) -> Self {
+        let mut options = self.clone();
+        (options.sequence, options.height) = (None, None);
+        options
     }
 
     /// Tells a caller who has named a checkpoint that it does not protect a long run of `what`.
@@ -107,23 +111,30 @@ impl Options {
     }
 }
 
-impl From<&Options> for Request {
+#[doc(hidden)]
+impl Deref for Options {
+    type Target = Settings;
+
+    fn deref(&self) -> &Settings {
+        &self.settings
+    }
+}
+
+#[doc(hidden)]
+impl DerefMut for Options {
+    fn deref_mut(&mut self) -> &mut Settings {
+        &mut self.settings
+    }
+}
+
+impl From<&Options> for Settings {
     fn from(options: &Options) -> Self {
-        let &Options { engine, threads, memory, dialect, tuning, .. } = options;
-        Self { engine, threads, memory, observer: options.observer.clone(), dialect, tuning }
+        options.settings.clone()
     }
 }
 
 impl fmt::Debug for Options {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
-        formatter
-            .debug_struct("Options")
-            .field("sequence", &self.sequence)
-            .field("height", &self.height)
-            .field("engine", &self.engine)
-            .field("threads", &self.threads)
-            .field("memory", &self.memory)
-            .field("check", &self.check)
-            .finish_non_exhaustive()
+        self.settings.fmt(formatter)
     }
 }

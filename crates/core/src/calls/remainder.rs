@@ -12,8 +12,6 @@ use super::value::ValuesPlan;
 use crate::base::error::{Error, Result};
 use crate::base::limits::MAX_TABLE_N;
 use crate::base::number::U256;
-use crate::base::sequence::Sequence;
-use crate::engines::job::Job;
 use crate::engines::pipeline::{ByteSink, Sink};
 use crate::engines::sieve::Layout;
 use crate::engines::single::costs::value_cost;
@@ -110,10 +108,10 @@ pub fn remainders_into(
     encode: &RemainderEncoder,
     write: &mut ByteSink,
 ) -> Result<()> {
-    let options = &Options { sequence: Sequence::Rectangles, height: None, ..options.clone() };
+    let options = &options.of_squares();
     let Some(range) = ns.table() else {
         let asked = ns.singles();
-        return Job::run(options, |job| {
+        return Call::values(&asked, options).run(options, |job| {
             let job = &job.reserving(kept_bytes * ns.count());
             let counts = ValuesPlan::new(job, &asked, options)?.run(job)?;
             let row = |law: &mut Law, (&(n, _), count)| (n, law.remainder(n, count));
@@ -185,6 +183,7 @@ pub fn remainders_of(terms: impl IntoIterator<Item = (u64, U256)>) -> Result<Vec
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::Sequence;
 
     fn spread(range: RangeInclusive<u64>, count: u64) -> Vec<u64> {
         Indices::spread(range, count).singles().into_iter().map(|(n, _)| n).collect()

@@ -2,6 +2,7 @@
 
 use std::ops::{Range, RangeInclusive};
 
+use super::call::Call;
 use super::grid::{self, GridTermsPlan};
 use super::options::Options;
 use super::storage::TableStore;
@@ -81,7 +82,8 @@ pub fn table_into(
     kept_bytes: u64,
     sink: Sink<U256>,
 ) -> Result<()> {
-    Job::run(options, |job| TablePlan::new(job, range, options, kept_bytes)?.run(sink))
+    let call = Call::Table { range: range.clone(), kept_bytes };
+    call.run(options, |job| TablePlan::new(job, range, options, kept_bytes)?.run(sink))
 }
 
 /// A table that is known to fit the memory, but for the part that a store plans itself.
@@ -115,7 +117,7 @@ impl<'a> TablePlan<'a> {
         }
         let len = range.end - range.start;
         let job = job.reserving(kept_bytes * len + pipeline::bytes(job.threads, len));
-        let quantity = options.sequence.quantity();
+        let quantity = options.sequence_or_default().quantity();
         let source = match (series, &options.store) {
             _ if range.is_empty() => Source::Empty,
             (Some(series), _) => {
@@ -157,16 +159,18 @@ impl<'a> TablePlan<'a> {
                 return plan.run(job, &mut |first, terms| pipeline.deliver_made(first, terms));
             }
             Source::Engine(plan) => {
-                let mut emitter = Emitter::with_sink(range, options.sequence, sink);
+                let mut emitter = Emitter::with_sink(range, options.sequence_or_default(), sink);
                 emitter.run(job, &plan)?;
                 check.iter().try_for_each(|check| check.run_on_counts(job, emitter.tuples))?;
                 emitter.last
             }
             Source::Store(store) => {
-                let mut emitter = Emitter::with_sink(range, options.sequence, sink);
+                let mut emitter = Emitter::with_sink(range, options.sequence_or_default(), sink);
                 store.emit(job, &mut emitter)?;
                 match &check {
-                    Some(check) if options.sequence.quantity() != Quantity::Rectangles => {
+                    Some(check)
+                        if options.sequence_or_default().quantity() != Quantity::Rectangles =>
+                    {
                         store.values(job, Quantity::Rectangles, &[check.n])?[0].unwrap_or_default()
                     }
                     _ => emitter.last,

@@ -1,5 +1,6 @@
 //! Single terms.
 
+use super::call::Call;
 use super::grid;
 use super::options::Options;
 use super::storage::ValueCheckpoint;
@@ -15,7 +16,7 @@ use crate::engines::single::{SquareValues, require_agreement, require_within_lim
 /// The measured memory of each index of a long list, on its way through the plan and the result.
 const INDEX_BYTES: u64 = 200;
 /// What every job sets aside covers this many.
-const FEW_INDICES: usize = 4096;
+pub(super) const FEW_INDICES: u64 = 4096;
 
 /// Term `n` of the options' sequence, without the table up to `n`.
 ///
@@ -38,7 +39,13 @@ pub fn values(ns: &[u64], options: &Options) -> Result<Vec<U256>> {
 
 /// The term for each index, which may have a height of its own.
 pub fn values_on_grids(asked: &[(u64, Option<u64>)], options: &Options) -> Result<Vec<U256>> {
-    Job::run(options, |job| ValuesPlan::new(job, asked, options)?.run(job))
+    Call::values(asked, options).run(options, |job| ValuesPlan::new(job, asked, options)?.run(job))
+}
+
+/// The job, with the memory of a list of `count` indices spoken for.
+fn holding_list(job: &Job, count: u64) -> Result<Job> {
+    let bytes = INDEX_BYTES * count.saturating_sub(FEW_INDICES);
+    job.require(bytes).map(|()| job.reserving(bytes))
 }
 
 /// Single terms that are known to fit the memory, but for the part that a checkpoint plans itself.
@@ -65,9 +72,7 @@ enum Method<'a> {
 
 impl<'a> ValuesPlan<'a> {
     pub fn new(job: &Job, asked: &[(u64, Option<u64>)], options: &'a Options) -> Result<Self> {
-        let list_bytes = INDEX_BYTES * asked.len().saturating_sub(FEW_INDICES) as u64;
-        job.require(list_bytes)?;
-        let job = &job.reserving(list_bytes);
+        let job = &holding_list(job, asked.len() as u64)?;
         let sides = |&(n, height): &(u64, Option<u64>)| {
             require_within_limit(n)?;
             let series = grid::series(height, options)?;
@@ -75,7 +80,12 @@ impl<'a> ValuesPlan<'a> {
         };
         let grids: Vec<GridSides> = asked.iter().map(sides).collect::<Result<_>>()?;
         let method = if grids.iter().all(|sides| sides.is_square()) {
-            Self::on_squares(job, &grids.iter().map(|sides| sides.n).collect::<Vec<_>>(), options)?
+            Self::on_squares(
+                job,
+                &grids.iter().map(|sides| sides.n).collect::<Vec<_>>(),
+                1,
+                options,
+            )?
         } else {
             grid::require_support(options, "a width and a height that differ")?;
             Method::Grids(GridValues::new(job, &grids, options.check)?)
@@ -83,7 +93,21 @@ impl<'a> ValuesPlan<'a> {
         Ok(Self { grids, options, method })
     }
 
-    fn on_squares(job: &Job, ns: &[u64], options: &'a Options) -> Result<Method<'a>> {
+    /// The needs of `count` indices of square grids, for which each of `sample` stands `repeats` times.
+    pub fn sampled_needs(
+        job: &Job,
+        sample: &[u64],
+        repeats: u64,
+        count: u64,
+        options: &'a Options,
+    ) -> Result<Needs> {
+        let job = &holding_list(job, count)?;
+        sample.iter().copied().try_for_each(require_within_limit)?;
+        let method = Self::on_squares(job, sample, repeats, options)?;
+        Self { grids: Vec::new(), options, method }.needs(job)
+    }
+
+    fn on_squares(job: &Job, ns: &[u64], repeats: u64, options: &'a Options) -> Result<Method<'a>> {
         if options.checkpoint.is_some() && ns.iter().any(|&n| n != ns[0]) {
             return Err(Error::Invalid(
                 "a checkpoint holds one value; ask for one n at a time, each with its own file"
@@ -91,9 +115,9 @@ impl<'a> ValuesPlan<'a> {
             ));
         }
         if options.checkpoint.is_some() {
-            options.sequence.of_rectangles("a checkpoint")?;
+            options.sequence_or_default().of_rectangles("a checkpoint")?;
         }
-        let quantity = options.sequence.quantity();
+        let quantity = options.sequence_or_default().quantity();
         let stored = match &options.store {
             Some(store) => store.values(job, quantity, ns)?,
             None => vec![None; ns.len()],
@@ -105,7 +129,7 @@ impl<'a> ValuesPlan<'a> {
         let missing = both().filter(|(_, count)| count.is_none()).map(|(n, _)| n).collect();
         let known = both().filter_map(|(n, count)| Some((n, count?))).collect();
         Ok(Method::Squares {
-            missing: SquareValues::new(job, quantity, missing, known, options.check)?,
+            missing: SquareValues::repeated(job, quantity, missing, known, options.check, repeats)?,
             stored,
         })
     }
@@ -132,14 +156,19 @@ impl<'a> ValuesPlan<'a> {
             Method::Checkpointed { checkpoint, n, stored } => {
                 let count;
                 (count, saved) = checkpoint.value(job, n, options.check, stored)?;
-                require_agreement(options.sequence.quantity(), n, stored.unwrap_or(count), count)?;
+                require_agreement(
+                    options.sequence_or_default().quantity(),
+                    n,
+                    stored.unwrap_or(count),
+                    count,
+                )?;
                 vec![count; grids.len()]
             }
         };
         if options.check && !grids.is_empty() {
             let what = match grids[..] {
                 [sides] if sides.is_square() => {
-                    format!("{}({})", options.sequence.quantity().symbol(), sides.n)
+                    format!("{}({})", options.sequence_or_default().quantity().symbol(), sides.n)
                 }
                 [sides] => sides.to_string(),
                 _ => "values".into(),
@@ -147,8 +176,9 @@ impl<'a> ValuesPlan<'a> {
             let message = format!("check passed: a second route gives the same {what}");
             job.meter.notice(NoticeKind::CheckPassed, message);
         }
-        let term =
-            |(sides, count): (&GridSides, _)| options.sequence.term_on(sides.n, sides.k, count);
+        let term = |(sides, count): (&GridSides, _)| {
+            options.sequence_or_default().term_on(sides.n, sides.k, count)
+        };
         let terms: Vec<U256> = grids.iter().zip(counts).map(term).collect();
         saved.map_err(|failure| failure.after_finishing(terms[0]))?;
         Ok(terms)

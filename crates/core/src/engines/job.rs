@@ -2,15 +2,16 @@
 //! world.
 
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
-use super::fault::{Fault, STRUCK};
+use super::settings::Settings;
 use super::threads;
+pub use super::tuning::Tuning;
 use crate::base::dialect::Dialect;
 use crate::base::engine::Engine;
 use crate::base::error::{Error, Result};
 use crate::base::limits::MAX_THREADS;
-use crate::base::meter::{Meter, Observer};
+use crate::base::meter::Meter;
 use crate::base::notice::NoticeKind;
 use crate::math::simd::{Isa, environment};
 
@@ -18,44 +19,10 @@ use crate::math::simd::{Isa, environment};
 const BASE_BYTES: u64 = 24 << 20;
 /// A thread's stack and what the allocator holds back for it.
 const THREAD_BYTES: u64 = 2 << 20;
+/// A job that is left to choose takes at most one thread for this much memory.
+const BYTES_A_CHOSEN_THREAD: u64 = 16 * THREAD_BYTES;
 
-/// Overrides of what a run chooses for itself, by which tests reach every path at small sizes.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Tuning {
-    /// The vector back end, in place of the fastest.
-    pub isa: Option<Isa>,
-    /// The staircase's primes.
-    pub primes: Option<&'static [u64]>,
-    /// The sieve's window.
-    pub window: Option<u64>,
-    /// The length of the squaring's transforms.
-    pub transform_len: Option<u64>,
-    /// How many entries a store's segment holds.
-    pub segment_len: Option<u64>,
-    /// Makes every word behave as if it were this many bits narrower, so wide paths start early.
-    pub lost_bits: u32,
-    /// Chooses widths as if cells did not grow, so that they overflow.
-    pub ignores_growth: bool,
-    /// Keeps the stride state in the store, as when it does not fit the memory.
-    pub strides_on_disk: bool,
-    /// Makes the store's writes fail after this many bytes.
-    pub disk_bytes: Option<u64>,
-    /// Adds one to `c` at this index, or to `h` where that alone is computed.
-    pub corrupt_kernel: Option<u64>,
-    pub fault: Option<Fault>,
-}
-
-/// What a caller asks of a job. Without `threads` it runs on the calling thread, and without
-/// `memory` it has no limit.
-#[derive(Clone, Default)]
-pub struct Request {
-    pub engine: Engine,
-    pub threads: Option<usize>,
-    pub memory: Option<u64>,
-    pub observer: Option<Arc<dyn Observer>>,
-    pub dialect: Dialect,
-    pub tuning: Tuning,
-}
+pub type Request = Settings;
 
 #[derive(Clone)]
 pub struct Job {
@@ -68,41 +35,46 @@ pub struct Job {
     allowed_bytes: u64,
     reserved_bytes: u64,
     has_given_up: Arc<AtomicBool>,
-    fault_visits: Arc<AtomicU64>,
+    #[cfg(any(test, feature = "testing"))]
+    fault_visits: Arc<std::sync::atomic::AtomicU64>,
 }
 
 impl Job {
     /// A job that can plan. Only [`Job::run`] gives it threads to work on.
-    pub(crate) fn new(request: Request) -> Result<Job> {
-        let threads = request.threads.unwrap_or(1);
+    pub(crate) fn new(settings: &Settings) -> Result<Job> {
+        // No allocation can be larger than this.
+        let allowed_bytes = settings.memory.unwrap_or(u64::MAX).min(isize::MAX as u64);
+        let affordable =
+            (allowed_bytes / BYTES_A_CHOSEN_THREAD).clamp(1, MAX_THREADS as u64) as usize;
+        let threads = settings.threads.unwrap_or(settings.cores.unwrap_or(1).min(affordable));
         if !(1..=MAX_THREADS).contains(&threads) {
             return Err(Error::Invalid(format!(
                 "the number of threads must be from 1 to {MAX_THREADS}, not {threads}"
             )));
         }
         Ok(Job {
-            isa: request.tuning.isa.unwrap_or_else(Isa::fastest),
+            isa: settings.tuning.isa.or(settings.isa).unwrap_or_else(Isa::fastest),
             threads,
-            engine: request.engine,
-            tuning: request.tuning,
-            dialect: request.dialect,
-            meter: Arc::new(Meter::new(request.observer)),
-            // No allocation can be larger than this.
-            allowed_bytes: request.memory.unwrap_or(u64::MAX).min(isize::MAX as u64),
+            engine: settings.engine,
+            tuning: settings.tuning,
+            dialect: settings.dialect,
+            meter: Arc::new(Meter::new(settings.observer.clone())),
+            allowed_bytes,
             reserved_bytes: BASE_BYTES + THREAD_BYTES * threads as u64,
             has_given_up: Arc::default(),
+            #[cfg(any(test, feature = "testing"))]
             fault_visits: Arc::default(),
         })
     }
 
-    /// Runs `work` on the request's threads.
+    /// Runs `work` on the threads of `settings`.
     pub fn run<T: Send>(
-        request: impl Into<Request>,
+        settings: impl Into<Settings>,
         work: impl FnOnce(&Job) -> Result<T> + Send,
     ) -> Result<T> {
-        let request = request.into();
-        let (threads, job) = (request.threads, Job::new(request)?);
-        threads::run(threads, || {
+        let settings = settings.into();
+        let job = Job::new(&settings)?;
+        threads::run(settings.threads.or(settings.cores).map(|_| job.threads), || {
             // Not every processor's mode can be reset.
             if !environment::is_default() {
                 return Err(Error::Invalid(
@@ -139,14 +111,19 @@ impl Job {
         self.meter.notice(NoticeKind::SelfCheckFailed, message);
     }
 
-    /// Lets a test's fault strike `words`. Outside tests there is none, and this is one branch.
+    /// Lets a test's fault strike `words`.
+    #[cfg(any(test, feature = "testing"))]
     #[inline]
     pub fn disturb<T: bytemuck::Pod>(&self, site: &str, words: &mut [T]) {
         let fault = self.tuning.fault.filter(|fault| fault.site == site && !words.is_empty());
         if fault.is_some_and(|fault| fault.visit(&self.fault_visits, words)) {
-            self.meter.notice(NoticeKind::Advice, STRUCK);
+            self.meter.notice(NoticeKind::Advice, super::fault::STRUCK);
         }
     }
+
+    #[cfg(not(any(test, feature = "testing")))]
+    #[inline(always)]
+    pub fn disturb<T: bytemuck::Pod>(&self, _site: &str, _words: &mut [T]) {}
 
     /// The same job with `bytes` of its memory spoken for.
     pub fn reserving(&self, bytes: u64) -> Job {

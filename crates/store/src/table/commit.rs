@@ -38,7 +38,7 @@ pub(crate) struct Committer {
     latest: Option<JoinHandle<Result<()>>>,
 }
 
-/// Fails as a full disk would once the bytes of [`Tuning::disk_bytes`](latrect_core::unstable::Tuning) are used.
+/// Fails as a full disk would once the bytes of a test's `disk_bytes` are used.
 struct Rationed<'a> {
     file: &'a mut StagedFile,
     left: &'a AtomicU64,

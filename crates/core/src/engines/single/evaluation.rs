@@ -60,6 +60,18 @@ impl SquareValues {
         known: Vec<(u64, U256)>,
         check: bool,
     ) -> Result<Self> {
+        Self::repeated(job, quantity, ns, known, check, 1)
+    }
+
+    /// Like [`Self::new`], with the needs of a list that has `repeats` indices for each of these.
+    pub fn repeated(
+        job: &Job,
+        quantity: Quantity,
+        ns: Vec<u64>,
+        known: Vec<(u64, U256)>,
+        check: bool,
+        repeats: u64,
+    ) -> Result<Self> {
         let sorted = distinct(ns.clone());
         let has_large = sorted
             .last()
@@ -68,11 +80,14 @@ impl SquareValues {
             // The engines set nothing aside for these, but the job itself must fit.
             job.require(1)?;
         }
-        let first = has_large.then(|| Cut::cheapest(job, &sorted)).transpose()?;
+        let first = has_large.then(|| Cut::cheapest(job, &sorted, repeats)).transpose()?;
         let first = first.map(|cut| Evaluation::new(quantity, cut, &sorted, Route::First));
         let all = distinct(ns.iter().copied().chain(known.iter().map(|&(n, _)| n)).collect());
-        let seconds =
-            if check { Evaluation::second_routes(job, quantity, &all)? } else { Vec::new() };
+        let seconds = if check {
+            Evaluation::second_routes(job, quantity, &all, repeats)?
+        } else {
+            Vec::new()
+        };
         Ok(Self { ns, known, first, seconds })
     }
 
@@ -128,7 +143,8 @@ impl Evaluation {
         let mut planned = Self { quantity, cut, route, ns: ns.to_vec(), mu, cost: 0.0 };
         let tailed = planned.with_tails();
         let tail_cost = if tailed.is_empty() { 0.0 } else { cut.tail_cost(tailed) };
-        planned.cost = tail_cost + ns.iter().map(|&n| planned.upper_cost(n)).sum::<f64>();
+        planned.cost =
+            tail_cost + cut.repeats as f64 * ns.iter().map(|&n| planned.upper_cost(n)).sum::<f64>();
         planned
     }
 
@@ -143,13 +159,23 @@ impl Evaluation {
 
     /// Plans the second route for ascending `ns`, in groups whose cut lies below all of their `n`,
     /// so that no value is just read from a table.
-    fn second_routes(job: &Job, quantity: Quantity, mut ns: &[u64]) -> Result<Vec<Self>> {
+    fn second_routes(
+        job: &Job,
+        quantity: Quantity,
+        mut ns: &[u64],
+        repeats: u64,
+    ) -> Result<Vec<Self>> {
         let mut groups = Vec::new();
         while let Some(&largest) = ns.last() {
             let size =
-                (Cut::cheapest(job, &[largest])?.size >> SECOND_CUT_BITS).max(largest.isqrt());
+                (Cut::cheapest(job, &[largest], 1)?.size >> SECOND_CUT_BITS).max(largest.isqrt());
             let (rest, group) = ns.split_at(ns.partition_point(|&n| n <= size).min(ns.len() - 1));
-            groups.push(Self::new(quantity, Cut::at(job, group, size)?, group, Route::Second));
+            groups.push(Self::new(
+                quantity,
+                Cut::repeated(job, group, size, repeats)?,
+                group,
+                Route::Second,
+            ));
             ns = rest;
         }
         Ok(groups)

@@ -16,6 +16,8 @@ pub struct Cut {
     pub table: Option<KernelPlan>,
     /// The peak memory of the whole job.
     pub bytes: u64,
+    /// How many indices each planned one stands for. It is 1 in a plan that is run.
+    pub repeats: u64,
 }
 
 /// The `ns` that a table to `cut` does not reach.
@@ -24,36 +26,39 @@ fn beyond(ns: &[u64], cut: u64) -> &[u64] {
 }
 
 /// The memory of all but the table.
-fn bytes(ns: &[u64], cut: u64) -> u64 {
-    let Some(&largest) = beyond(ns, cut).last() else { return 64 * ns.len() as u64 };
-    let own = |&n: &u64| Mertens::bytes(n, largest) + 128 * (n / cut) + 512;
-    beyond(ns, cut)
-        .iter()
-        .map(own)
-        .fold(SmallMertens::bytes(largest) + 64 * ns.len() as u64, u64::saturating_add)
+fn bytes(ns: &[u64], cut: u64, repeats: u64) -> u64 {
+    let listed = 64 * ns.len() as u64 * repeats;
+    let Some(&largest) = beyond(ns, cut).last() else { return listed };
+    let own =
+        |&n: &u64| (Mertens::bytes(n, largest) + 128 * (n / cut) + 512).saturating_mul(repeats);
+    beyond(ns, cut).iter().map(own).fold(SmallMertens::bytes(largest) + listed, u64::saturating_add)
 }
 
 impl Cut {
     pub fn without_table(job: &Job, n: u64) -> Result<Cut> {
-        let bytes = bytes(&[n], n.isqrt().max(1)) + 96 * n.isqrt();
+        let bytes = bytes(&[n], n.isqrt().max(1), 1) + 96 * n.isqrt();
         job.require(bytes)?;
-        Ok(Cut { size: n.isqrt(), table: None, bytes: job.total_bytes(bytes) })
+        Ok(Cut { size: n.isqrt(), table: None, bytes: job.total_bytes(bytes), repeats: 1 })
     }
 
     /// The cut at `size` for ascending `ns`.
     pub fn at(job: &Job, ns: &[u64], size: u64) -> Result<Cut> {
-        let job = job.reserving(bytes(ns, size.max(1)));
+        Cut::repeated(job, ns, size, 1)
+    }
+
+    pub fn repeated(job: &Job, ns: &[u64], size: u64, repeats: u64) -> Result<Cut> {
+        let job = job.reserving(bytes(ns, size.max(1), repeats));
         let reads_terms = beyond(ns, size).len() < ns.len();
         let plan = if reads_terms {
             KernelPlan::with_history(&job, size + 1)
         } else {
             KernelPlan::new(&job, size + 1)
         };
-        plan.map(|plan| Cut { size, table: Some(plan), bytes: plan.needs().memory_bytes })
+        plan.map(|plan| Cut { size, table: Some(plan), bytes: plan.needs().memory_bytes, repeats })
     }
 
     /// The fastest cut for ascending `ns` that fits the memory.
-    pub fn cheapest(job: &Job, ns: &[u64]) -> Result<Cut> {
+    pub fn cheapest(job: &Job, ns: &[u64], repeats: u64) -> Result<Cut> {
         let largest = ns.last().copied().unwrap_or(0);
         let least = largest.isqrt();
         let shrunk = |&size: &u64| (size > least).then(|| (size / 10 * 7).max(least));
@@ -62,7 +67,8 @@ impl Cut {
         let table_weight = (1 + job.threads / 16) as f64;
         let cost = |size: u64, table: f64| {
             table_weight * table
-                + beyond(ns, size).iter().map(|&n| upper_cost(n, size.max(1))).sum::<f64>()
+                + repeats as f64
+                    * beyond(ns, size).iter().map(|&n| upper_cost(n, size.max(1))).sum::<f64>()
         };
         // Estimating a table's layout is itself work, so a lower bound on the cost ranks the sizes
         // first.
@@ -71,12 +77,12 @@ impl Cut {
                 .map(|size| (cost(size, Layout::window_cost(0..size)), size))
                 .collect();
         sizes.sort_by(|a, b| a.0.total_cmp(&b.0));
-        let (mut best, mut best_cost) = (Cut::at(job, ns, least), f64::INFINITY);
+        let (mut best, mut best_cost) = (Cut::repeated(job, ns, least, repeats), f64::INFINITY);
         for (at_least, size) in sizes {
             if at_least >= best_cost {
                 break;
             }
-            match Cut::at(job, ns, size) {
+            match Cut::repeated(job, ns, size, repeats) {
                 Ok(cut) if cost(size, cut.tail_cost(&[])) < best_cost => {
                     (best, best_cost) = (Ok(cut), cost(size, cut.tail_cost(&[])))
                 }
@@ -102,6 +108,8 @@ impl Cut {
             || (1..=self.size).map(layer_cost).sum(),
             |plan| plan.cost() + 2.0 * layer_cost(self.size),
         );
-        layers + beyond(ns, self.size).iter().copied().map(Mertens::cost).sum::<f64>()
+        layers
+            + self.repeats as f64
+                * beyond(ns, self.size).iter().copied().map(Mertens::cost).sum::<f64>()
     }
 }
