@@ -25,6 +25,7 @@ pub(super) fn staircase_sum<'py>(
     let [u, v] = atoms
         .map(|(shift, power, constant, slope)| Atom::new(shift, power).weighted(constant, slope));
     let sum = if is_wedge { wedge } else { triangle };
-    let coefficients = watcher.run(settings, move |options| sum(u, v, k, degree, options))?;
+    let coefficients =
+        watcher.run(settings, move |settings| sum(u, v, k, degree, &settings.clone().into()))?;
     Ok(byte_array(py, &coefficients, i128::to_le_bytes)?)
 }
