@@ -18,6 +18,7 @@ pub use crate::calls::storage::{TableStore, ValueCheckpoint};
 pub use crate::calls::table::{table_into, table_range, terms};
 pub use crate::calls::value::values_on_grids;
 pub use crate::engines::emitter::{BlockVisitor, Emitter};
+pub use crate::engines::euclid::Route;
 #[cfg(feature = "testing")]
 pub use crate::engines::fault::{Fault, STRUCK};
 pub use crate::engines::grid::series::{GridSeries, GridValues};
@@ -33,7 +34,6 @@ pub use crate::engines::sieve::{ALIGNMENT, Bank, Baseline, InputSums, Layout, St
 pub use crate::engines::single::costs::{layer_and_double_cost, pair_density, value_cost};
 pub use crate::engines::single::layer::{RowClass, share as layer_share};
 pub use crate::engines::single::ledger::{Band, Ledger};
-pub use crate::engines::single::pairs::Route;
 pub use crate::engines::single::parts::Part;
 pub use crate::engines::single::require_within_limit;
 pub use crate::engines::staircase::{Atom, Region, exact as staircase_sum};

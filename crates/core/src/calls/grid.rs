@@ -12,12 +12,12 @@ use crate::base::notice::NoticeKind;
 use crate::base::number::U256;
 use crate::base::sequence::{Sequence, Terms};
 use crate::engines::emitter::TermSink;
+use crate::engines::euclid::Route;
 use crate::engines::grid::series::{GridSeries, SeriesPlan};
 use crate::engines::grid::sheet::GridSheet;
 use crate::engines::grid::sides::GridSides;
 use crate::engines::grid::value;
 use crate::engines::job::Job;
-use crate::engines::single::pairs::Route;
 
 /// Takes the rows of an array, in order.
 type RowSink<'a> = dyn FnMut(&[u128]) + Send + 'a;

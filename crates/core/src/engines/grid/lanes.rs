@@ -9,10 +9,10 @@ use std::ops::Range;
 
 use arrayvec::ArrayVec;
 
+use crate::engines::euclid::Route;
 use crate::engines::euclid::lanes::{self, LaneTriangles};
 use crate::engines::euclid::narrow::{self, Factors, NarrowStep, NarrowSums};
 use crate::engines::euclid::pending::{BLOCK_VECTORS, Pending};
-use crate::engines::single::pairs::Route;
 use crate::math::simd::{Floats, MAX_LANES, ROUNDER, Simd, Words, dispatch};
 
 /// The queue is padded to a multiple of this, which is whole vectors on every back end.

@@ -21,8 +21,8 @@ use super::queue::{GridTriangle, TriangleQueue, widened};
 use super::sides::GridSides;
 use crate::base::error::Result;
 use crate::base::number::U256;
+use crate::engines::euclid::Route;
 use crate::engines::job::Job;
-use crate::engines::single::pairs::Route;
 use crate::math::arith::third;
 
 /// Nanoseconds for a pair, for a row of them, and for a thread's chunk of rows.

@@ -6,9 +6,9 @@ use std::ops::Range;
 
 use super::lanes::{self, GROUP_LEN, QUEUE_LEN, TriangleColumns};
 use crate::base::number::U256;
+use crate::engines::euclid::Route;
 use crate::engines::euclid::plain;
 use crate::engines::job::Job;
-use crate::engines::single::pairs::Route;
 use crate::math::arith::third;
 
 /// Below this magnitude the lanes' doubles are within `2^62`, so the low words fix the sums.

@@ -16,9 +16,9 @@ use super::value;
 use crate::base::error::Result;
 use crate::base::number::U256;
 use crate::engines::emitter::TermSink;
+use crate::engines::euclid::Route;
 use crate::engines::euclid::plain::Scalar;
 use crate::engines::job::Job;
-use crate::engines::single::pairs::Route;
 use crate::math::arith::mobius;
 
 /// How many terms go to the sink at once.

@@ -16,9 +16,9 @@ use crate::base::number::U256;
 use crate::base::ranges::chunks;
 use crate::base::sequence::Quantity;
 use crate::engines::emitter::TermSink;
+use crate::engines::euclid::Route;
 use crate::engines::job::Job;
 use crate::engines::single::SquareValues;
-use crate::engines::single::pairs::Route;
 
 /// Which grid each index stands for.
 #[derive(Clone, Copy)]

@@ -16,8 +16,8 @@ use super::sides::GridSides;
 use super::value;
 use crate::base::error::Result;
 use crate::base::number::U256;
+use crate::engines::euclid::Route;
 use crate::engines::job::Job;
-use crate::engines::single::pairs::Route;
 use crate::math::arith::mobius;
 
 /// A thread's range of widths should have this many entries, so that the check is cheap beside it.

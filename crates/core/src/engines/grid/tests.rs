@@ -10,9 +10,9 @@ use super::sides::GridSides;
 use super::{triangle, value};
 use crate::base::error::{Error, Result};
 use crate::base::number::U256;
+use crate::engines::euclid::Route;
 use crate::engines::fault::Fault;
 use crate::engines::job::{Job, Request};
-use crate::engines::single::pairs::Route;
 use crate::math::simd::Isa;
 
 /// Settings that may not change a result.

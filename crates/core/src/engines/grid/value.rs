@@ -7,8 +7,8 @@ use super::polygon::{layer, layer_cost};
 use super::sides::GridSides;
 use crate::base::error::{Error, Result};
 use crate::base::number::U256;
+use crate::engines::euclid::Route;
 use crate::engines::job::Job;
-use crate::engines::single::pairs::Route;
 use crate::math::arith::{primes, signed, squarefree};
 
 /// How many `d` are sieved at once.

@@ -6,10 +6,11 @@ use std::ops::Range;
 use fastrand::Rng;
 
 use super::lanes::Walk;
-use super::pairs::{PairRow, Route, SCALE_BITS, SlackSums};
+use super::pairs::{PairRow, SCALE_BITS, SlackSums};
 use super::{bounds, estimate, lanes, layer};
 use crate::Options;
 use crate::base::number::U256;
+use crate::engines::euclid::Route;
 use crate::engines::euclid::plain;
 use crate::engines::fault::Fault;
 use crate::engines::job::Job;

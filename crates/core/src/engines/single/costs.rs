@@ -3,8 +3,8 @@
 
 use std::f64::consts::LN_2;
 
-use super::pairs::Route;
 use crate::base::limits::MAX_TABLE_N;
+use crate::engines::euclid::Route;
 use crate::engines::sieve::Layout;
 use crate::math::arith::Mertens;
 

@@ -4,10 +4,10 @@
 use rayon::prelude::*;
 
 use super::costs::layer_cost;
-use super::pairs::Route;
 use super::{layer, line};
 use crate::base::error::Result;
 use crate::base::number::U256;
+use crate::engines::euclid::Route;
 use crate::engines::job::Job;
 use crate::math::arith::{divisors_with_totients, mobius_at, signed};
 

@@ -3,7 +3,7 @@
 use rayon::prelude::*;
 
 use super::costs::layer_and_double_cost;
-use super::pairs::{Route, SECOND_CUT_BITS};
+use super::pairs::SECOND_CUT_BITS;
 use super::plan::Cut;
 use super::{counts, layer, small, tail};
 use crate::base::error::{Error, Result};
@@ -11,6 +11,7 @@ use crate::base::limits::MAX_VALUE_N;
 use crate::base::needs::Needs;
 use crate::base::number::U256;
 use crate::base::sequence::Quantity;
+use crate::engines::euclid::Route;
 use crate::engines::job::Job;
 use crate::math::arith::{mobius, signed};
 

@@ -8,7 +8,8 @@ use std::ops::Range;
 
 use super::block::{PairVector, StepTotals, first_steps, walk};
 use super::bounds;
-use super::pairs::{PairRow, Route};
+use super::pairs::PairRow;
+use crate::engines::euclid::Route;
 use crate::engines::euclid::lanes::LaneTriangles;
 use crate::engines::euclid::pending::BLOCK_VECTORS;
 use crate::math::simd::{Floats, LANE_NUMBERS, MAX_LANES, Simd, Words, dispatch};

@@ -1,11 +1,12 @@
 //! Which parts of one value are done, and what to do next.
 
 use super::evaluation::require_agreement;
-use super::pairs::{Route, SECOND_CUT_BITS};
+use super::pairs::SECOND_CUT_BITS;
 use super::parts::{Part, band_count, share_cost, share_count, tail_cut};
 use crate::base::error::Result;
 use crate::base::number::U256;
 use crate::base::sequence::Quantity;
+use crate::engines::euclid::Route;
 use crate::engines::job::Job;
 
 /// A tail is saved only when it ends, so it may cost at most about two hours of one core.

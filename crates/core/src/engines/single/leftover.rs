@@ -43,9 +43,9 @@ pub(super) fn sums(PairRow { n, d, y, .. }: PairRow) -> SlackSums {
 #[cfg(test)]
 mod tests {
     use super::super::layer::triangles;
-    use super::super::pairs::Route;
     use super::*;
     use crate::Options;
+    use crate::engines::euclid::Route;
     use crate::engines::job::Job;
 
     #[test]

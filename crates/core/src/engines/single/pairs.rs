@@ -59,21 +59,5 @@ pub(super) fn last_y(size: u64) -> u64 {
     (size + 1).isqrt() - 1
 }
 
-/// One of the two ways to a value. Each share of a layer comes out the same on both.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Route {
-    /// The cheapest cut, triangles by columns of equal `a`, and pairs of `d` and `2d` cancelled.
-    First,
-    /// The check: a lower cut, and every triangle by trapezoids, with `p` and `q` exchanged.
-    Second,
-}
-
-impl Route {
-    /// The routes of a run with or without the check.
-    pub fn all(check: bool) -> &'static [Route] {
-        if check { &[Route::First, Route::Second] } else { &[Route::First] }
-    }
-}
-
 /// The second route's cut is this many bits below the first's.
 pub(super) const SECOND_CUT_BITS: u32 = 2;

@@ -9,13 +9,13 @@ use std::ops::Range;
 
 use super::costs::{SQUAREFREE_DENSITY, layer_and_double_cost};
 use super::layer::{self, RowClass};
-use super::pairs::Route;
 use super::plan::Cut;
 use super::tail;
 use crate::base::error::{Error, Result};
 use crate::base::limits::{MAX_TABLE_N, MAX_VALUE_N};
 use crate::base::number::U256;
 use crate::base::sequence::Quantity;
+use crate::engines::euclid::Route;
 use crate::engines::job::Job;
 use crate::math::arith::{mobius_at, signed};
 

@@ -6,12 +6,12 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 use super::formula::{closed_part, placements};
-use super::pairs::Route;
 use super::plan::Cut;
 use super::{counts, layer};
 use crate::base::error::{Error, Result};
 use crate::base::number::U256;
 use crate::base::sequence::Quantity;
+use crate::engines::euclid::Route;
 use crate::engines::job::Job;
 use crate::engines::planner::KernelPlan;
 use crate::engines::recover::{BLOCK_LEN, Block, Recovery};

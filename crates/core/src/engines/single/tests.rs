@@ -4,12 +4,12 @@ use fastrand::Rng;
 
 use super::Evaluation;
 use super::ledger::Ledger;
-use super::pairs::Route;
 use super::parts::{self, Part};
 use super::plan::Cut;
 use crate::base::error::Error;
 use crate::base::number::U256;
 use crate::base::sequence::Quantity;
+use crate::engines::euclid::Route;
 use crate::engines::euclid::plain;
 use crate::engines::fault::Fault;
 use crate::engines::job::Job;

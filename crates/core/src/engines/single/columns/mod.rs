@@ -11,7 +11,7 @@ mod tests;
 
 use std::ops::Range;
 
-use self::periodic::{Lines, Terms};
+use self::periodic::{Lines, StepSums};
 use self::smooth::{MAX_TRIANGLES, SmoothSums};
 use super::pairs::{PairRow, SlackSums};
 use crate::base::number::U256;
@@ -82,10 +82,10 @@ impl Parts {
     }
 }
 
-/// The periodic sums of a batch so far, as in [`Terms`].
+/// The periodic sums of a batch so far, as in [`StepSums`].
 #[derive(Clone, Copy)]
 struct Totals<S: Simd> {
-    terms: Terms<S>,
+    terms: StepSums<S>,
     /// The sum of the sizes that `terms.sums` have had. Each was rounded once.
     sizes: S::Floats,
 }
@@ -93,7 +93,7 @@ struct Totals<S: Simd> {
 impl<S: Simd> Totals<S> {
     /// Adds the terms that `round` gives. They start from zero, so few of them are rounded together.
     #[inline(always)]
-    fn add(&mut self, simd: S, round: impl FnOnce(&mut Terms<S>)) {
+    fn add(&mut self, simd: S, round: impl FnOnce(&mut StepSums<S>)) {
         let before = std::mem::replace(&mut self.terms.sums, [simd.float(0.0); 2]);
         round(&mut self.terms);
         let sums = [before[0] + self.terms.sums[0], before[1] + self.terms.sums[1]];
@@ -145,7 +145,7 @@ fn in_lanes<S: Simd, const ENDS: usize>(
     let mut block = [Lines::<S, ENDS>::new(simd, [zero; 3], [zero; ENDS], zero); BLOCK_VECTORS];
     let mut smooth = SmoothSums::new(simd);
     let mut totals =
-        Totals::<S> { terms: Terms { sums: [zero; 2], measures: [zero; 3] }, sizes: zero };
+        Totals::<S> { terms: StepSums { sums: [zero; 2], measures: [zero; 3] }, sizes: zero };
     let (mut end, mut error) = (places.start, 0.0);
     while end < last {
         let (before, mut pending) = ((smooth, totals), Pending::NONE);

@@ -29,7 +29,7 @@ pub(super) struct Lines<S: Simd, const ENDS: usize> {
 
 /// The sums of some steps, and what bounds the sizes of their terms.
 #[derive(Clone, Copy)]
-pub(super) struct Terms<S: Simd> {
+pub(super) struct StepSums<S: Simd> {
     /// The periodic parts of `−48·Σ r` and `−96·Σ a·r`.
     pub sums: [S::Floats; 2],
     /// `Σ p²/|q|`, `Σ p²/q²`, and the sum of the squared gcds.
@@ -76,7 +76,7 @@ impl<S: Simd, const ENDS: usize> Lines<S, ENDS> {
     /// Adds the next step to `terms`, and returns whether any lane goes on. `first_q` is the row's `q`,
     /// which stays equal to `p·q_rate − q·p_rate`.
     #[inline(always)]
-    pub fn step(&mut self, simd: S, first_q: f64, terms: &mut Terms<S>) -> bool {
+    pub fn step(&mut self, simd: S, first_q: f64, terms: &mut StepSums<S>) -> bool {
         let Self { p, q, p_rate, q_rate, over_p, over_q, residues, residue_rates } = *self;
         let (reciprocal, p_squared) = (over_p * over_q, p * p);
         let goes_on = self.reduce(simd);
@@ -94,7 +94,7 @@ impl<S: Simd, const ENDS: usize> Lines<S, ENDS> {
         let slack = (residues[1] * gaps[1]).minus_product(residues[0], gaps[0]);
         let weighted = Self::over_ends(gaps, rates);
         let ratio = p * over_q;
-        let Terms { sums, measures } = terms;
+        let StepSums { sums, measures } = terms;
         *sums =
             [sums[0].plus_product(reciprocal, slack), sums[1].plus_product(reciprocal, weighted)];
         measures[0] = measures[0].plus_product(p_squared, over_q.abs());
@@ -105,7 +105,7 @@ impl<S: Simd, const ENDS: usize> Lines<S, ENDS> {
     /// Adds the term of `q = 0`, once all lanes are done. It stands for whole periods of columns, each of
     /// which has the same sum. Mirror images shed their columns `|a| ≤ y`, but for `a = 0`.
     #[inline(always)]
-    pub fn finish(&self, simd: S, [first_q, y]: [f64; 2], terms: &mut Terms<S>) {
+    pub fn finish(&self, simd: S, [first_q, y]: [f64; 2], terms: &mut StepSums<S>) {
         let Self { p, q, p_rate, q_rate, over_p, over_q, residues, residue_rates } = *self;
         let (squared_gcd, residue) = ((p * p).plus_product(q, q), residues[0]);
         let growth = (p_rate * over_p).plus_product(q_rate, over_q);
@@ -122,7 +122,7 @@ impl<S: Simd, const ENDS: usize> Lines<S, ENDS> {
         let tilt = growth * (residue + residue) * gap;
         let weighted =
             (period * squares).minus_product(tilt, Self::over_ends(ends, [simd.float(1.0); ENDS]));
-        let Terms { sums, measures } = terms;
+        let StepSums { sums, measures } = terms;
         sums[0] = sums[0].plus_product(period * span, simd.float(2.0 / first_q));
         sums[1] = sums[1].plus_product(weighted, simd.float(1.0 / first_q));
         measures[2] = measures[2] + squared_gcd;
