@@ -1,7 +1,7 @@
 //! The algorithms. They know nothing of files or terminals.
 
 pub(crate) mod emitter;
-mod euclid;
+pub(crate) mod euclid;
 #[cfg(any(test, feature = "testing"))]
 pub(crate) mod fault;
 pub(crate) mod grid;
