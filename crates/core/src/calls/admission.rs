@@ -146,7 +146,7 @@ mod tests {
         assert!(chosen.refusal.is_none() && (2..32).contains(&chosen.threads.unwrap()));
         assert_eq!(crate::table(5..=5, &on_64_cores(40 << 20)).unwrap(), [130]);
         notices.take();
-        let refused = crate::table(1..=3_000_000, &options.threads(64));
+        let refused = crate::table(3_000_000..=3_000_000, &options.threads(64));
         assert!(matches!(refused, Err(Error::Memory { .. })));
         assert!(notices.take()[0].starts_with("with Options::threads("));
     }
