@@ -32,6 +32,8 @@ pub enum Sequence {
     EuclidLower,
     /// `euclid-upper`, A367954: its divisions on `(x, y)`, over all `x < y ≤ n`.
     EuclidUpper,
+    /// `euclid-total-remainders`, A049818: its nonzero remainders on `(x, y)`, over all `y ≤ x ≤ n`.
+    EuclidTotalRemainders,
 }
 
 /// What the engines compute for one index, from which the terms of sequences follow.
@@ -168,6 +170,9 @@ impl Sequence {
                     e + U256::from(2 * pairs(n))
                 })
             }
+            Self::EuclidTotalRemainders => {
+                euclid("euclid-total-remainders", "A049818", Quantity::TotalRemainders, |_, e| e)
+            }
         }
     }
 
@@ -185,7 +190,7 @@ impl Sequence {
 /// Unstable: these are public only for our other crates.
 #[doc(hidden)]
 impl Sequence {
-    pub const ALL: [Sequence; 9] = [
+    pub const ALL: [Sequence; 10] = [
         Self::Rectangles,
         Self::Oblique,
         Self::NonsquareQuarter,
@@ -195,7 +200,18 @@ impl Sequence {
         Self::EuclidTotal,
         Self::EuclidLower,
         Self::EuclidUpper,
+        Self::EuclidTotalRemainders,
     ];
+
+    /// The sequence whose six digits are in a file's name.
+    pub fn numbered_in(name: &str) -> Option<Self> {
+        Self::ALL.into_iter().find(|sequence| name.contains(&sequence.oeis()[1..]))
+    }
+
+    /// Every name with its A-number, for a help text or a refusal.
+    pub fn choices() -> String {
+        Self::ALL.map(|sequence| format!("{sequence} ({})", sequence.oeis())).join(", ")
+    }
 
     #[inline]
     pub fn terms(self) -> Terms {
@@ -285,10 +301,9 @@ impl FromStr for Sequence {
             name.eq_ignore_ascii_case(text) || oeis.eq_ignore_ascii_case(text)
         };
         Self::ALL.into_iter().find(is_named).ok_or_else(|| {
-            let names = Self::ALL.map(|sequence| format!("{sequence} ({})", sequence.oeis()));
             Error::Invalid(format!(
                 "no sequence is called {text:?}; choose from {}",
-                names.join(", ")
+                Self::choices()
             ))
         })
     }

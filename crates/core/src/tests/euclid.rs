@@ -7,12 +7,13 @@ use crate::engines::fault::Fault;
 use crate::testing::{Notices, random_options};
 use crate::{Engine, Error, Options, Sequence, U256, table, value, values};
 
-const SEQUENCES: [Sequence; 5] = [
+const SEQUENCES: [Sequence; 6] = [
     Sequence::EuclidRemainders,
     Sequence::EuclidDivisions,
     Sequence::EuclidTotal,
     Sequence::EuclidLower,
     Sequence::EuclidUpper,
+    Sequence::EuclidTotalRemainders,
 ];
 
 fn divisions(x: u64, y: u64) -> u64 {
@@ -27,6 +28,7 @@ fn by_running_it(sequence: Sequence, last: u64) -> Vec<U256> {
         let (below, above, equal) = (below.sum::<u64>(), above.sum::<u64>(), divisions(n, n));
         total = match sequence {
             Sequence::EuclidRemainders => (1..=n).map(|k| divisions(n, k) - 1).sum(),
+            Sequence::EuclidTotalRemainders => total + below + equal - n,
             Sequence::EuclidDivisions => below,
             Sequence::EuclidTotal => total + below + equal + above,
             Sequence::EuclidLower => total + below + equal,
