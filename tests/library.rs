@@ -139,6 +139,9 @@ fn a_failed_last_save_is_the_systems_error_and_has_the_value() {
     assert!(matches!(&failure, Error::Io { cause, .. } if cause.kind() == io::ErrorKind::NotFound));
     assert_eq!(failure.finished_value(), Some(latrect::value(50_000, &oblique).unwrap()));
     assert_eq!(latrect::value(50_000, &options).unwrap_err().finished_value(), None);
+    let cause = std::io::ErrorKind::Other.into();
+    let lookalike = latrect::Error::Io { action: "the finished value is 5; no".into(), cause };
+    assert_eq!(lookalike.finished_value(), None);
 }
 
 #[test]

@@ -97,11 +97,12 @@ impl From<Failure> for PyErr {
 impl From<Error> for Failure {
     fn from(error: Error) -> Self {
         let (message, finished_value) = (error.to_string(), error.finished_value());
+        let number = error.system_error().and_then(std::io::Error::raw_os_error);
         let exception = match error {
             Error::Invalid(_) => PyValueError::new_err(message),
             Error::Memory { .. } => PyMemoryError::new_err(message),
             // With its number, an `OSError` picks the matching subclass.
-            Error::Io { cause, .. } => match cause.raw_os_error().filter(|_| cfg!(unix)) {
+            Error::Io { .. } => match number.filter(|_| cfg!(unix)) {
                 Some(number) => PyOSError::new_err((number, message)),
                 None => PyOSError::new_err(message),
             },

@@ -88,16 +88,32 @@ impl From<io::Error> for Error {
     }
 }
 
-/// How the action of an [`Error::Io`] begins if it holds a finished value. The variant can take no
-/// new field, and in the message the value also reaches those who only print the error.
-const FINISHED: &str = "the finished value is ";
+/// The cause of an [`Error::Io`] that came after a value was finished. That variant is public with
+/// just its two fields, so the value travels inside the second.
+#[derive(Debug)]
+struct AfterFinishing {
+    value: U256,
+    cause: io::Error,
+}
+
+impl fmt::Display for AfterFinishing {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        self.cause.fmt(formatter)
+    }
+}
+
+impl std::error::Error for AfterFinishing {
+    fn source(&self) -> Option<&(dyn std::error::Error + 'static)> {
+        Some(&self.cause)
+    }
+}
 
 impl Error {
     /// The term that a call had finished, and checked if asked to, when the last save of its
     /// checkpoint failed. Such an error is an [`Error::Io`], and its message has the term too.
     pub fn finished_value(&self) -> Option<U256> {
-        let Self::Io { action, .. } = self else { return None };
-        action.strip_prefix(FINISHED)?.split_once(';')?.0.parse().ok()
+        let Self::Io { cause, .. } = self else { return None };
+        Some(cause.get_ref()?.downcast_ref::<AfterFinishing>()?.value)
     }
 }
 
@@ -107,11 +123,19 @@ impl Error {
     /// Makes a failure to write `value` carry it, for [`Self::finished_value`].
     pub fn after_finishing(self, value: U256) -> Error {
         match self {
-            Self::Io { action, cause } => {
-                Self::Io { action: format!("{FINISHED}{value}; {action}"), cause }
-            }
+            Self::Io { action, cause } => Self::Io {
+                action: format!("the finished value is {value}; {action}"),
+                cause: io::Error::new(cause.kind(), AfterFinishing { value, cause }),
+            },
             other => other,
         }
+    }
+
+    /// The system's own error, if it is one.
+    pub fn system_error(&self) -> Option<&io::Error> {
+        let Self::Io { cause, .. } = self else { return None };
+        let inner = cause.get_ref().and_then(|inner| inner.downcast_ref::<AfterFinishing>());
+        Some(inner.map_or(cause, |finished| &finished.cause))
     }
 
     /// Of two refusals, the one that asks for less memory.
