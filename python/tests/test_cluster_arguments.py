@@ -13,12 +13,10 @@ def parsed(line):
     "line",
     [
         "value 5 2^4 --workers 2 --memory 1M --sequence oblique --check --quiet",
-        "value --w=2 --m 1M --se=A113751 --check --q -- 5 16",
-        "value 5 16 --workers 0 --workers 2 --memory 1G --memory 1M --sequence none"
-        " --sequence oblique --check --check -qq",
+        "value --workers=2 --memory 1M --sequence=A113751 --check -q -- 5 16",
     ],
 )
-def test_flags_may_be_abbreviated_joined_and_repeated(line):
+def test_flags_may_be_joined_to_their_values(line):
     request = parsed(line)
     assert (request.ns, request.workers, request.memory) == ([5, 16], 2, 2**20)
     assert (request.sequence, request.check, request.quiet) == ("oblique", True, True)
@@ -26,7 +24,7 @@ def test_flags_may_be_abbreviated_joined_and_repeated(line):
 
 
 def test_a_table_is_printed_by_the_command_with_the_same_flags(tmp_path):
-    line = "table --st -1 --fr 2^40 --fr 4 5 --fo none --fo csv --mo 7 -qob.txt --sc A --me 1"
+    line = "table --store=-1 4..5 --format csv --mod 7 -qob.txt --scheduler A --memory 1"
     request = parsed(line)
     last, store, printing = request.table
     assert (last, store, request.scheduler, request.memory) == (5, "-1", "A", 1)
@@ -42,12 +40,16 @@ def test_a_table_is_printed_by_the_command_with_the_same_flags(tmp_path):
         "value",
         "value 3x4",
         "value -1",
-        "value 5 --s x",
+        "value 5 --work 1",
+        "value 5 --workers 1 --workers 2",
         "value 5 --threads 1",
         "value 5 --workers 1025",
         "value 5 --workers 1 --scheduler A",
         "value 5 --sequence triangle",
         "value 5 6 --checkpoint f",
+        "table 5 --st s",
+        "table 5 --store s -o b289832.txt",
+        "table 5 --store s -o t.parquet",
         "table 5 --store s --check",
         "table 5 --store s --mod 1",
         "table 5 --store s --sequence triangle",
@@ -62,15 +64,10 @@ def test_a_mistake_exits_2(line, capfd):
 
 @pytest.mark.parametrize(
     ("line", "text"),
-    [("--help", "130"), ("--he", "Examples"), ("value -h", "second"), ("table --h", "jsonl")],
+    [("--help", "130"), ("-h", "Examples"), ("value -h", "second"), ("table --help", "jsonl")],
 )
 def test_the_help_exits_0(line, text, capfd):
     with pytest.raises(SystemExit) as ended:
         parsed(line)
     assert ended.value.code == 0
     assert text in capfd.readouterr().out
-
-
-def test_status_leaves_store_its_shortest_prefix():
-    request = parsed("table 5 --st s --sta")
-    assert (request.table[1], request.status) == ("s", True)

@@ -8,7 +8,7 @@ use latrect_core::Engine;
 use latrect_core::unstable::Settings;
 use latrect_core::unstable::{Dialect, MAX_THREADS, number};
 use latrect_core::{Error, Result};
-use latrect_formats::typed::{bounded, table_index};
+use latrect_formats::typed::{bounded, one_or_two_sides, range, side, table_index};
 
 #[derive(Args)]
 #[command(next_help_heading = "Options for every command")]
@@ -44,9 +44,9 @@ impl Common {
 /// Which rows of a table to compute, and how.
 #[derive(Args)]
 pub(super) struct RowChoice {
-    /// The last index, up to 2^35
-    #[arg(value_name = "N", value_parser = table_index, allow_negative_numbers = true)]
-    last: u64,
+    /// The last index, up to 2^35, or a range such as 10..20
+    #[arg(value_name = "N", value_parser = ends, allow_negative_numbers = true)]
+    ends: (Option<u64>, u64),
     /// The first index [default: the sequence's first]
     #[arg(long, value_name = "A", value_parser = table_index, allow_hyphen_values = true)]
     from: Option<u64>,
@@ -57,14 +57,29 @@ pub(super) struct RowChoice {
 
 impl RowChoice {
     pub fn range(&self, first: u64) -> Result<RangeInclusive<u64>> {
-        match self.from {
-            Some(from) if from > self.last => Err(Error::Invalid(format!(
-                "--from {from} is above N = {}; lower it or raise N",
-                self.last
+        match (self.ends, self.from) {
+            ((Some(_), _), Some(_)) => {
+                Err(Error::Invalid("a range has its first index; leave out --from".into()))
+            }
+            ((_, last), Some(from)) if from > last => Err(Error::Invalid(format!(
+                "--from {from} is above N = {last}; lower it or raise N"
             ))),
-            from => Ok(from.unwrap_or(first)..=self.last),
+            ((start, last), from) => Ok(start.or(from).unwrap_or(first)..=last),
         }
     }
+}
+
+/// The first index if it is given, and the last.
+fn ends(text: &str) -> Result<(Option<u64>, u64), String> {
+    if let Some(rows) = range(text, table_index)? {
+        return Ok((Some(*rows.start()), *rows.end()));
+    }
+    if let Ok((n, Some(k))) = one_or_two_sides(text, side) {
+        return Err(format!(
+            "write `latrect value {n}x{k}` for this grid, or `latrect table {n} --height {k}` for all up to it"
+        ));
+    }
+    Ok((None, table_index(text)?))
 }
 
 fn thread_count(text: &str) -> Result<usize, String> {

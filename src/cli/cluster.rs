@@ -5,10 +5,10 @@ use std::ffi::OsString;
 use std::path::PathBuf;
 
 use clap::parser::ValueSource;
-use clap::{Arg, ArgMatches, Command, CommandFactory, FromArgMatches, value_parser};
+use clap::{Arg, ArgMatches, Command, CommandFactory, FromArgMatches};
 
-use super::arguments::RowChoice;
 use super::output::Output;
+use super::table::TableArguments;
 use super::{CommandLine, FOOTER, plug_closed_descriptors, print_answer, report};
 use latrect_core::{Error, Result, Sequence};
 use latrect_formats::typed::{bounded, side};
@@ -25,7 +25,7 @@ Examples:
 const VALUE_ARGUMENTS: &[&str] =
     &["ns", "sequence", "checkpoint", "check", "memory", "quiet", "status"];
 const TABLE_ARGUMENTS: &[&str] = &[
-    "last", "from", "format", "output", "modulus", "sequence", "store", "memory", "quiet", "status",
+    "ends", "from", "format", "output", "modulus", "sequence", "store", "memory", "quiet", "status",
 ];
 /// The arguments that do not go to the command that prints a table. It finishes the status log of
 /// the whole run.
@@ -62,27 +62,21 @@ pub enum Work {
 /// The exit status, once the help or the mistake has been printed.
 pub fn parse(arguments: Vec<OsString>) -> Result<Request, u8> {
     plug_closed_descriptors();
-    let arguments = without_overridden(&arguments).unwrap_or(arguments);
     let matches = command().try_get_matches_from(arguments).map_err(print_answer)?;
     let (name, matches) = matches.subcommand().expect("a subcommand is required");
-    let sequence = matches.get_one::<Sequence>("sequence").copied().unwrap_or_default();
-    sequence.on_squares("a cluster").map_err(report)?;
     Ok(Request {
         scheduler: matches.get_one("scheduler").cloned(),
         workers: matches.get_one("workers").copied(),
         memory: matches.get_one("memory").copied(),
         quiet: matches.get_flag("quiet"),
         status: matches.get_flag("status"),
-        work: if name == "table" {
-            table(matches)?
-        } else {
-            values(matches, sequence).map_err(report)?
-        },
+        work: if name == "table" { table(matches)? } else { values(matches).map_err(report)? },
     })
 }
 
-fn values(matches: &ArgMatches, sequence: Sequence) -> Result<Work> {
-    sequence.of_rectangles("a cluster's values")?;
+fn values(matches: &ArgMatches) -> Result<Work> {
+    let sequence = matches.get_one::<Sequence>("sequence").copied().unwrap_or_default();
+    sequence.on_squares("a cluster")?.of_rectangles("a cluster's values")?;
     let ns: Vec<u64> = matches.get_many("ns").into_iter().flatten().copied().collect();
     let checkpoint: Option<PathBuf> = matches.get_one("checkpoint").cloned();
     if checkpoint.is_some() && ns.iter().any(|&n| n != ns[0]) {
@@ -92,14 +86,14 @@ fn values(matches: &ArgMatches, sequence: Sequence) -> Result<Work> {
 }
 
 fn table(matches: &ArgMatches) -> Result<Work, u8> {
-    let printing = spelled_out("table", matches, CLUSTER_ARGUMENTS);
+    let printing = printing_line(matches);
     let printer = CommandLine::command().try_get_matches_from(&printing).map_err(print_answer)?;
     let table = printer.subcommand_matches("table").expect("the line names this subcommand");
-    let rows = RowChoice::from_arg_matches(table).map_err(print_answer)?;
-    let last = *rows.range(0).map_err(report)?.end();
-    Output::check(table.get_one::<PathBuf>("output").map(PathBuf::as_path)).map_err(report)?;
-    let store = table.get_one::<PathBuf>("store").expect("a store is required").clone();
-    Ok(Work::Table { last, store, printing })
+    let table = TableArguments::from_arg_matches(table).map_err(print_answer)?;
+    let (rows, sequence, _) = table.settle().map_err(report)?;
+    sequence.on_squares("a cluster").map_err(report)?;
+    Output::check(table.terms.output.as_deref()).map_err(report)?;
+    Ok(Work::Table { last: *rows.end(), store: table.store.expect("it is required"), printing })
 }
 
 fn command() -> Command {
@@ -108,16 +102,12 @@ fn command() -> Command {
         .mut_arg("ns", |ns| ns.value_parser(side).help("Indices up to 2^48"));
     let table = subcommand("table", TABLE_ARGUMENTS)
         .about("Grow a store to N, and print the table F(1..N) from it")
-        // Scripts may shorten `--store` to a prefix that `--status` shares.
-        .mut_arg("store", |store| store.required(true).alias("st"));
+        .mut_arg("store", |store| store.required(true));
     Command::new("latrect.cluster")
         .bin_name(PROGRAM)
         .about("Count rectangles on a Dask cluster")
         .before_help(EXAMPLES)
         .after_help(format!("{FOOTER}\nAn unfit or lost cluster is a failed run."))
-        // As with Python's argparse, a flag may be abbreviated, and the last of its values counts.
-        .infer_long_args(true)
-        .args_override_self(true)
         .subcommand_required(true)
         .disable_help_subcommand(true)
         .subcommands([value, table])
@@ -144,9 +134,7 @@ fn subcommand(name: &'static str, shared: &[&str]) -> Command {
         .mut_arg("memory", |memory| {
             memory.help("What one task may use [default: half of a worker's memory per thread]")
         })
-        .mut_arg("sequence", |sequence| {
-            sequence.help("rectangles (A085582), oblique (A113751) or nonsquare-quarter (A122225)")
-        })
+        .mut_arg("sequence", |sequence| sequence.help("As for `latrect`, on square grids"))
 }
 
 fn worker_count(text: &str) -> Result<u64, String> {
@@ -156,26 +144,15 @@ fn worker_count(text: &str) -> Result<u64, String> {
     }
 }
 
-/// The same line with only the last value of each flag, since clap would judge the earlier ones
-/// too. It is `None` for a line that asks for help, or is malformed whatever its values are.
-fn without_overridden(arguments: &[OsString]) -> Option<Vec<OsString>> {
-    let unjudged = |argument: Arg| match argument.get_action().takes_values() {
-        true => argument.value_parser(value_parser!(OsString)).allow_negative_numbers(true),
-        false => argument,
-    };
-    let lenient = command().mut_subcommands(|subcommand| subcommand.mut_args(unjudged));
-    let matches = lenient.try_get_matches_from(arguments).ok()?;
-    matches.subcommand().map(|(name, matches)| spelled_out(name, matches, &[]))
-}
-
-/// A command line that gives the subcommand `name` what the user typed, but for `left_out`.
-fn spelled_out(name: &str, matches: &ArgMatches, left_out: &[&str]) -> Vec<OsString> {
-    let command = command();
-    let arguments = command.find_subcommand(name).into_iter().flat_map(Command::get_arguments);
-    let (mut line, mut positionals) = (vec!["latrect".into(), name.into()], vec!["--".into()]);
-    for argument in arguments {
+/// The `latrect` command line that prints the table which the user asked for.
+fn printing_line(matches: &ArgMatches) -> Vec<OsString> {
+    let command = subcommand("table", TABLE_ARGUMENTS);
+    let (mut line, mut positionals) = (vec!["latrect".into(), "table".into()], vec!["--".into()]);
+    for argument in command.get_arguments() {
         let id = argument.get_id().as_str();
-        if left_out.contains(&id) || matches.value_source(id) != Some(ValueSource::CommandLine) {
+        if CLUSTER_ARGUMENTS.contains(&id)
+            || matches.value_source(id) != Some(ValueSource::CommandLine)
+        {
             continue;
         }
         let values = matches.get_raw(id).into_iter().flatten();

@@ -4,7 +4,7 @@ use std::io::{BufRead, Read};
 use std::ops::RangeInclusive;
 
 use latrect_core::{Error, Result};
-use latrect_formats::typed::{one_or_two_sides, side};
+use latrect_formats::typed::{one_or_two_sides, range, side};
 
 /// All are held in memory, and beyond this a table serves better.
 const MOST_INDICES: u64 = 1 << 20;
@@ -12,7 +12,7 @@ const TOO_MANY: &str = "`value` takes up to 2^20 indices; `latrect table N --fro
 const LONGEST_LINE: u64 = 1 << 24;
 
 /// An index, and its height if it has one.
-type Grid = (u64, Option<u64>);
+pub(super) type Grid = (u64, Option<u64>);
 
 /// One argument.
 #[derive(Clone)]
@@ -26,16 +26,13 @@ pub(super) fn parse(text: &str) -> Result<Asked, String> {
     if text == "-" {
         return Ok(Asked::StandardInput);
     }
-    let Some((first, last)) = text.split_once("..") else {
-        return one_or_two_sides(text, side).map(Asked::One);
-    };
-    if first.is_empty() || last.is_empty() {
-        return Err("a range needs both its ends, as in 10..20".into());
+    if let Some(ns) = range(text, side)? {
+        return Ok(Asked::Range(ns));
     }
-    match (side(first)?, side(last)?) {
-        (first, last) if first > last => Err("a range must start at its lower end".into()),
-        (first, last) => Ok(Asked::Range(first..=last)),
-    }
+    one_or_two_sides(text, side).map(Asked::One).map_err(|cause| match text.contains(',') {
+        true => format!("{cause}; several values stand apart, as in {}", text.replace(',', " ")),
+        false => cause,
+    })
 }
 
 /// The indices of all `arguments`, in order.
@@ -65,7 +62,7 @@ fn append(grids: &mut Vec<Grid>, asked: Asked) -> Result<(), String> {
 
 /// Appends the indices between white space. A `#` starts a comment.
 fn read(grids: &mut Vec<Grid>, mut input: impl BufRead) -> Result<()> {
-    let mut line = String::new();
+    let (mut line, before) = (String::new(), grids.len());
     for number in 1_u64.. {
         let refuse = |cause| Error::Invalid(format!("line {number} of standard input: {cause}"));
         line.clear();
@@ -81,6 +78,9 @@ fn read(grids: &mut Vec<Grid>, mut input: impl BufRead) -> Result<()> {
             appended
                 .map_err(|cause| refuse(format!("cannot take {:?}: {cause}", shortened(word))))?;
         }
+    }
+    if grids.len() == before {
+        return Err(Error::Invalid("standard input has no index; `-` reads them from it".into()));
     }
     Ok(())
 }

@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use super::arguments::RowChoice;
 use super::dry_run::{self, Printed};
+use super::file_name::FileName;
 use super::interrupt;
 use super::output::Output;
 use crate::options::on_this_machine;
@@ -45,6 +46,7 @@ pub(super) struct KernelsArguments {
 
 impl KernelsArguments {
     pub fn run(self, settings: Settings) -> Result<()> {
+        FileName::new(self.output.as_deref()).require_csv()?;
         let (range, engine) = (self.rows.range(1)?, self.rows.engine);
         let settings = Settings { engine, check: self.check, store_folder: self.store, ..settings };
         let call = Call::Kernels { range: range.clone(), kept_bytes: 0 };

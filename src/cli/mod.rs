@@ -6,6 +6,7 @@ mod destination;
 mod draw;
 mod dry_run;
 pub mod exit_status;
+mod file_name;
 mod indices;
 mod interrupt;
 mod kernels;
@@ -19,6 +20,8 @@ pub mod status;
 mod stderr;
 mod table;
 mod terminal;
+mod terms;
+mod tips;
 #[cfg(unix)]
 mod unix;
 mod value;
@@ -96,8 +99,7 @@ impl Command {
     fn run(self, settings: Settings) -> Result<Outcome> {
         match self {
             Command::Table(arguments) => arguments.run(settings),
-            // Hours of work must not end at a closed standard output.
-            Command::Value(arguments) => Output::check(None).and_then(|()| arguments.run(settings)),
+            Command::Value(arguments) => arguments.run(settings),
             Command::Verify(arguments) => return arguments.run(settings),
             Command::Remainder(arguments) => arguments.run(settings),
             Command::Plot(arguments) => arguments.run(settings),
@@ -153,7 +155,9 @@ pub extern "C" fn plug_closed_descriptors() {
 fn parse(
     arguments: impl IntoIterator<Item = OsString>,
 ) -> Result<(CommandLine, bool), clap::Error> {
-    let matches = CommandLine::command().try_get_matches_from(arguments)?;
+    let line = Vec::from_iter(arguments);
+    let matches = (CommandLine::command().try_get_matches_from(&line))
+        .map_err(|mistake| tips::add(mistake, &CommandLine::command(), &line))?;
     let check = matches.subcommand().and_then(|(_, own)| own.try_get_one("check").ok().flatten());
     Ok((CommandLine::from_arg_matches(&matches)?, check == Some(&true)))
 }
@@ -178,7 +182,7 @@ pub fn run(arguments: impl IntoIterator<Item = OsString>) -> u8 {
     let status = match result {
         Ok(Outcome::Done) => 0,
         Ok(Outcome::FoundWrong) => exit_status::WRONG,
-        Err(Error::Io { cause, .. }) if is_closed_pipe(&cause) => {
+        Err(error) if error.system_error().is_some_and(is_closed_pipe) => {
             if wants_check && !terminal.has_passed_check() {
                 terminal::notify(
                     "the check did not run, since the output was closed before the end",

@@ -104,17 +104,6 @@ impl Output {
         .map_err(Error::io("write", &self.name))
     }
 
-    /// Writes the rows that `format(text, offset, rows)` makes of all `rows`.
-    pub fn write_rows<T>(
-        &mut self,
-        rows: &[T],
-        format: impl Fn(&mut Vec<u8>, usize, &[T]),
-    ) -> Result<()> {
-        let mut text = Vec::new();
-        format(&mut text, 0, rows);
-        self.write(&text)
-    }
-
     /// From here on a file is written in the background, within the memory that `call` leaves.
     pub fn overlapping(self, call: &Call, options: &latrect_core::Options) -> Self {
         // The run itself gives the notices of its plan.

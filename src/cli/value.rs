@@ -3,16 +3,17 @@
 use std::path::PathBuf;
 
 use super::dry_run::{self, Printed};
-use super::indices::{self, Asked};
+use super::indices::{self, Asked, Grid};
 use super::interrupt;
 use super::output::Output;
+use super::terms::{TermArguments, TermWriter};
 use crate::options::on_this_machine;
-use latrect_core::Result;
-use latrect_core::Sequence;
-use latrect_core::U256;
-use latrect_core::unstable::Settings;
-use latrect_core::unstable::{Call, values_on_grids};
+use latrect_core::unstable::{Call, Settings, values_on_grids};
+use latrect_core::{Error, Result, U256};
 use latrect_formats::Format;
+
+/// The rows that are held as text at a time.
+const BLOCK: usize = 4096;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -20,7 +21,7 @@ Examples:
   latrect value 1920x1080
   latrect value 10..20
   seq 1000 1000 9000 | latrect value -
-  latrect value 1e6 1e7 1e8 --sequence oblique
+  latrect value 1e6 1e7 1e8 --sequence oblique --format csv
   latrect value 123456789 --store DIR
   latrect value 2^36 --checkpoint FILE --check";
 
@@ -32,11 +33,8 @@ pub(super) struct ValueArguments {
     /// as 1920x1080; or - to read any of these from standard input
     #[arg(value_name = "n", required = true, value_parser = indices::parse, allow_negative_numbers = true)]
     ns: Vec<Asked>,
-    /// rectangles (A085582), oblique (A113751), nonsquare-quarter (A122225) or triangle (A289832);
-    /// or steps of Euclid's algorithm: euclid-remainders (A049817), euclid-divisions (A049826),
-    /// euclid-total (A367690), euclid-lower (A367892) or euclid-upper (A367954)
-    #[arg(long, value_name = "NAME", default_value_t)]
-    sequence: Sequence,
+    #[command(flatten)]
+    terms: TermArguments,
     /// Read the values that the store DIR has, and compute the others
     #[arg(long, value_name = "DIR")]
     store: Option<PathBuf>,
@@ -53,26 +51,48 @@ pub(super) struct ValueArguments {
 
 impl ValueArguments {
     pub fn run(self, settings: Settings) -> Result<()> {
-        let ns = indices::expand(self.ns)?;
+        let (mut grids, path) = (indices::expand(self.ns)?, self.terms.output.as_deref());
+        let has_grids = grids.iter().any(|(_, k)| k.is_some());
+        if let Some(height) = self.terms.height {
+            if has_grids {
+                return Err(Error::Invalid("a grid n×k has its height; leave out --height".into()));
+            }
+            grids.iter_mut().for_each(|(_, k)| *k = Some(height));
+        }
+        let (sequence, writer) = self.terms.settle(Format::Plain, has_grids)?;
         let settings = Settings {
-            sequence: Some(self.sequence),
+            sequence: Some(sequence),
             check: self.check,
             store_folder: self.store,
             checkpoint_file: self.checkpoint,
             ..settings
         };
         if self.dry_run {
-            return dry_run::run(&Call::values(&ns, &settings), &settings, Printed::default());
+            // A row has its sides, and a term near the square of their product.
+            let digits = |&(n, k): &Grid| 3.0 * (n as f64 * k.unwrap_or(n) as f64 + 1.0).log10();
+            let bytes = grids.iter().map(|grid| digits(grid) + writer.punctuation_bytes()).sum();
+            return dry_run::run(
+                &Call::values(&grids, &settings),
+                &settings,
+                Printed { path, bytes },
+            );
         }
+        // Hours of work must not end at an output that cannot be written.
+        let output = Output::open(path)?;
         interrupt::wait_for_checkpoint(settings.checkpoint_file.is_some());
-        let computed = values_on_grids(&ns, &on_this_machine(&settings)?);
+        let computed = values_on_grids(&grids, &on_this_machine(&settings)?);
         interrupt::wait_for_checkpoint(false);
+        let print = |values: &[U256]| print(output, &writer, has_grids, &grids, values);
         match computed {
-            Ok(values) => print(&values),
+            // If a single value cannot be printed, the error gives it.
+            Ok(values) => print(&values).map_err(|failure| match values[..] {
+                [value] => failure.after_finishing(value),
+                _ => failure,
+            }),
             Err(failure) => {
                 if let Some(value) = failure.finished_value() {
                     // The failure's message has the value too.
-                    let _ = print(&vec![value; ns.len()]);
+                    let _ = print(&vec![value; grids.len()]);
                 }
                 Err(failure)
             }
@@ -80,16 +100,21 @@ impl ValueArguments {
     }
 }
 
-/// If a single value cannot be printed, the error gives it.
-fn print(values: &[U256]) -> Result<()> {
-    let printed = Output::open(None).and_then(|mut output| {
-        output.write_rows(values, |text, _, values| {
-            Format::Plain.write_rows(text, 0, values.iter().copied())
-        })?;
-        output.finish()
-    });
-    match values {
-        [value] => printed.map_err(|failure| failure.after_finishing(*value)),
-        _ => printed,
+fn print(
+    mut output: Output,
+    writer: &TermWriter,
+    has_grids: bool,
+    grids: &[Grid],
+    values: &[U256],
+) -> Result<()> {
+    let mut rows = (grids.iter().zip(values))
+        .map(|(&(n, k), &value)| (n, has_grids.then(|| k.unwrap_or(n)), value));
+    let mut text = Vec::new();
+    for done in (0..values.len()).step_by(BLOCK) {
+        text.clear();
+        let ends = [done == 0, done + BLOCK >= values.len()];
+        writer.write(&mut text, ends, rows.by_ref().take(BLOCK));
+        output.write(&text)?;
     }
+    output.finish()
 }

@@ -8,6 +8,8 @@ mod dry_run;
 mod euclid;
 mod failures;
 mod grids;
+mod mistakes;
+mod names;
 mod numbers;
 mod pictures;
 #[cfg(target_os = "linux")]

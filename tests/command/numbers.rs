@@ -90,7 +90,9 @@ fn values_come_from_ranges_and_standard_input() {
         ran(place.command("value 2 - 3").stdin(std::fs::File::open(place.path("input")).unwrap()))
     };
     assert_eq!(with_input(b"5 3x4\r\n\n# a note\n1e0..2").ok(), "1\n130\n20\n0\n1\n10\n");
-    assert_eq!(with_input(b"").ok(), "1\n10\n");
+    for empty in [&b""[..], b"\n# a note\n"] {
+        assert_eq!(with_input(empty).says(2, "standard input has no index").out, "");
+    }
     for bad in [&b"5\nfive\n"[..], b"5\n-\n", b"5\n\xff\n"] {
         assert_eq!(with_input(bad).says(2, "line 2 of standard input").out, "");
     }
@@ -117,15 +119,6 @@ fn kernels_from_a_store_are_those_of_the_engines() {
     assert!(
         place.run("kernels 50000 --primitive --store s --threads 1").says(0, "damaged").out == all
     );
-}
-
-#[test]
-fn the_name_of_a_binary_format_gets_a_notice() {
-    for name in ["t.parquet", "t.npy", "T.XLSX"] {
-        latrect(&format!("table 5 -o {name}"))
-            .says(0, "will be a b-file; did you mean --format csv?");
-    }
-    latrect("table 5 --format csv -o t.xlsx").says(0, "will be plain text");
 }
 
 #[test]

@@ -56,6 +56,8 @@ fn assert_published(table: &str, top: u32) {
 fn formats_ranges_and_moduli() {
     for (arguments, expected) in [
         ("table 4 --from 3", "3 10\n4 44\n"),
+        ("table 3..2^2", "3 10\n4 44\n"),
+        ("kernels 5..5", "m,h,c,X,Y\n5,1,1,8,4\n"),
         ("table 4 --from 3 --format plain", "10\n44\n"),
         ("table 4 --from 3 --format csv", "n,value\n3,10\n4,44\n"),
         ("table 3 --from 3 --format jsonl", "{\"n\":3,\"value\":\"10\"}\n"),
@@ -110,24 +112,6 @@ fn help_leads_with_examples_and_the_manuals_cover_every_command() {
         );
     }
     assert!(man.contains(r"\-\-store") && completions.contains("--store"));
-}
-
-#[test]
-fn a_name_that_promises_another_format_gets_a_notice() {
-    let place = Place::new();
-    for (name, notice) in [
-        ("t.csv", "--format csv"),
-        ("T.JSONL", "--format jsonl"),
-        ("t.txt.gz", "through gzip"),
-        ("t.csv.xz", "--format csv"),
-    ] {
-        assert_eq!(place.run(&format!("table 2 -o {name}")).says(0, notice).out, "");
-        assert_eq!(place.read(name), "1 0\n2 1\n");
-    }
-    for arguments in ["t.txt", "csv", "t.csv --format csv", "t.csv --format bfile", "t.gz --quiet"]
-    {
-        assert_eq!(place.run(&format!("table 2 -o {arguments}")).err, "");
-    }
 }
 
 #[test]

@@ -180,6 +180,16 @@ impl Row<'_> {
         }
     }
 
+    /// `before` and the number, if there is one.
+    #[inline(always)]
+    pub fn optional<const LEN: usize>(
+        &mut self,
+        before: &[u8; LEN],
+        value: Option<u64>,
+    ) -> &mut Self {
+        if let Some(value) = value { self.text(before).word(value) } else { self }
+    }
+
     /// [`Self::word`] for a number that counts the rows.
     #[inline(always)]
     pub fn index(&mut self, value: u64) -> &mut Self {

@@ -40,6 +40,11 @@ impl Format {
         if self == Format::Csv { "n,value\n" } else { "" }
     }
 
+    /// The header of rows that have both sides of their grids.
+    pub fn header_of_grids(self) -> &'static str {
+        if self == Format::Csv { "n,k,value\n" } else { "" }
+    }
+
     /// What stands between two rows, and what follows the last, beside their own line ends.
     pub fn joint_and_footer(self) -> (&'static str, &'static str) {
         if self == Format::List { (", ", "\n") } else { ("", "") }
@@ -47,24 +52,33 @@ impl Format {
 
     /// Appends one row for each value, from `first_n` on.
     pub fn write_rows(self, text: &mut Vec<u8>, first_n: u64, values: impl Iterator<Item = U256>) {
+        self.write_terms(text, (first_n..).zip(values).map(|(n, value)| (n, None, value)));
+    }
+
+    /// Appends each row: its `n`, the grid's other side if that is to be written, and the value.
+    pub fn write_terms(
+        self,
+        text: &mut Vec<u8>,
+        mut rows: impl Iterator<Item = (u64, Option<u64>, U256)>,
+    ) {
         // One loop for each format, in which its fixed text is a constant.
-        let mut rows = (first_n..).zip(values);
         match self {
-            Format::Bfile => write_each(text, rows, |row, (n, value)| {
-                row.index(n).text(b" ").number(value).text(b"\n");
+            Format::Bfile => write_each(text, rows, |row, (n, k, value)| {
+                row.index(n).optional(b" ", k).text(b" ").number(value).text(b"\n");
             }),
-            Format::Csv => write_each(text, rows, |row, (n, value)| {
-                row.index(n).text(b",").number(value).text(b"\n");
+            Format::Csv => write_each(text, rows, |row, (n, k, value)| {
+                row.index(n).optional(b",", k).text(b",").number(value).text(b"\n");
             }),
-            Format::Jsonl => write_each(text, rows, |row, (n, value)| {
-                row.text(b"{\"n\":").index(n).text(b",\"value\":\"").number(value).text(b"\"}\n");
+            Format::Jsonl => write_each(text, rows, |row, (n, k, value)| {
+                row.text(b"{\"n\":").index(n).optional(b",\"k\":", k);
+                row.text(b",\"value\":\"").number(value).text(b"\"}\n");
             }),
-            Format::Plain => write_each(text, rows, |row, (_, value)| {
+            Format::Plain => write_each(text, rows, |row, (.., value)| {
                 row.number(value).text(b"\n");
             }),
             Format::List => {
-                write_each(text, rows.next().into_iter(), |row, (_, value)| _ = row.number(value));
-                write_each(text, rows, |row, (_, value)| _ = row.text(b", ").number(value));
+                write_each(text, rows.next().into_iter(), |row, (.., value)| _ = row.number(value));
+                write_each(text, rows, |row, (.., value)| _ = row.text(b", ").number(value));
             }
         }
     }
