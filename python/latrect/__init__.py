@@ -16,10 +16,11 @@ from ._pictures import Picture, draw, plot
 from ._plan import Plan, plan
 from ._remainder import A, B, Spectrum, remainder, spectrum
 from ._stream import iter_table
-from ._table import Table, table, value, values
+from ._table import SEQUENCES, Table, table, value, values
 from ._verify import Mismatch, Report, verify
 
 __all__ = [
+    "SEQUENCES",
     "A",
     "B",
     "DamagedStoreError",

@@ -1,23 +1,16 @@
 """Checks of the arguments that the functions share."""
 
-import operator
 import os
 from typing import Any, SupportsFloat, SupportsIndex
 
 from . import _native
 from ._errors import TooLargeError
+from ._integers import integer
 
 AnyPath = str | bytes | os.PathLike[str] | os.PathLike[bytes]
 Size = SupportsIndex | str
 # What the native functions read their settings from.
 Settings = dict[str, Any]
-
-
-def integer(name: str, value: SupportsIndex) -> int:
-    try:
-        return operator.index(value)
-    except TypeError:
-        raise TypeError(f"{name} must be an integer, not {type(value).__name__}") from None
 
 
 def index(name: str, value: SupportsIndex, limit: int) -> int:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any, SupportsIndex
 
-from . import _arguments
+from ._integers import entries, integer, is_one
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
@@ -25,14 +25,14 @@ def integers(name: str, values: Iterable[SupportsIndex]) -> NDArray[Any]:
     """The exact array of an argument. One that is an array already keeps its shape."""
     import numpy as np
 
-    if isinstance(values, str | bytes | bytearray) or not isinstance(values, Iterable):
+    if is_one(values):
         raise TypeError(f"{name} must be an iterable of integers, not {type(values).__name__}")
     if not hasattr(values, "__array__"):
-        return exact([_arguments.integer("n", value) for value in values])
-    array = np.asarray(values)
-    if array.dtype.kind in "iu":
+        return exact([integer("n", value) for value in values])
+    array = np.asanyarray(values)
+    if array.dtype.kind in "iu" and type(array) is np.ndarray:
         return array
-    return integers(name, array.ravel().tolist()).reshape(array.shape)
+    return integers(name, entries(array.ravel())).reshape(array.shape)
 
 
 def of_signed_words(words: bytearray) -> NDArray[Any]:

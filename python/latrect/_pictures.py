@@ -8,6 +8,7 @@ from typing import SupportsFloat, SupportsIndex
 from . import _arguments, _native
 from ._arguments import AnyPath, Size
 from ._errors import TooLargeError
+from ._integers import integer
 from ._progress import Progress, Watcher
 
 
@@ -79,7 +80,7 @@ def draw(n: SupportsIndex, k: SupportsIndex | None = None) -> Picture:
     """Each shape of rectangle on the n×n or n×k grid, up to 30 a side, with its placements."""
     sides = {"n": n, "k": n if k is None else k}
     for name, side in sides.items():
-        if _arguments.integer(name, side) > _native.MAX_DRAWING_N:
+        if integer(name, side) > _native.MAX_DRAWING_N:
             raise TooLargeError(f"{name} must be at most {_native.MAX_DRAWING_N} in a drawing")
     width, height = (_arguments.index(*side, _native.MAX_TABLE_N) for side in sides.items())
     return Picture(_native.draw(width, height))

@@ -6,8 +6,9 @@ from collections.abc import Iterable, Mapping
 from decimal import Decimal
 from typing import TYPE_CHECKING, Any, NamedTuple, SupportsFloat, SupportsIndex
 
-from . import _arguments, _arrays, _native
+from . import _arguments, _arrays, _native, _sources
 from ._arguments import AnyPath, Size
+from ._integers import integer, is_one
 from ._progress import Progress, Watcher
 from ._table import Table
 
@@ -27,27 +28,27 @@ def _index_bytes(ns: NDArray[Any]) -> bytes:
 
 
 def _term_bytes(term: SupportsIndex) -> bytes:
-    number = _arguments.integer("a term", term)
+    number = integer("a term", term)
     if not 0 <= number < 2**256:
         raise ValueError("a term must be from 0 to 2**256 - 1")
     return number.to_bytes(32, "little")
 
 
-def _known_terms(given: Any) -> tuple[Iterable[Any], Iterable[Any]] | None:
-    """The indices and their terms, if ``given`` has both."""
+def _of_known_terms(given: Any) -> bytearray | None:
+    """The remainders, if ``given`` has indices and their terms."""
     if isinstance(given, Table):
         is_of_f = (given.sequence or "rectangles").lower() in ("rectangles", "a085582")
         if not (is_of_f and given.height is None and given.mod is None):
             raise ValueError("a remainder needs a table of F: no other sequence, height or mod")
-        return given.indices, given
-    if isinstance(given, Mapping):
-        return given.keys(), given.values()
-    is_series_by_n = getattr(getattr(given, "index", None), "name", None) == "n"
-    return (given.index, given) if is_series_by_n else None
+        return _native.remainder_of_table(given._terms, given.indices.start)
+    if not (known := _sources.indexed(given)):
+        return None
+    indices = _index_bytes(_arrays.integers("ns", known[0]))
+    return _native.remainder_of(indices, b"".join(map(_term_bytes, known[1])))
 
 
 def remainder(
-    ns: Iterable[SupportsIndex] | Mapping[Any, SupportsIndex],
+    ns: SupportsIndex | Iterable[SupportsIndex] | Mapping[Any, SupportsIndex],
     *,
     engine: str = "auto",
     threads: SupportsIndex | None = None,
@@ -55,20 +56,21 @@ def remainder(
     check: bool = False,
     store: AnyPath | None = None,
     progress: Progress = None,
-) -> NDArray[Any]:
-    """F(n) − A·n⁴·ln n − B·n⁴ for each of ``ns``, as ``float64`` and in their order.
+) -> Any:
+    """F(n) − A·n⁴·ln n − B·n⁴ for each of ``ns``, as an array of ``float64`` in their order.
 
     >>> remainder(range(1, 4)).round(3).tolist()
     [0.085, 0.361, 0.868]
-    >>> remainder({1000: 1156071168968}).round().tolist()
-    [-57105.0]
+    >>> round(remainder(1000)), remainder({1000: 1156071168968}).round().tolist()
+    (-57105, [-57105.0])
 
     The error is below 10**-11 · n**2.5 for every n up to 2**48. The same formula in floats loses
     the remainder from about n = 2**28 on.
 
     Args:
-        ns: A range, a list or an array of n. Or terms that are known, and are taken on trust: a
-            mapping from n to F(n), a :class:`Table`, or a pandas Series whose index is named "n".
+        ns: A range, a list or an array of n, or one n, which gives a ``float``. Or known terms,
+            which are taken on trust: a mapping from n to F(n), a :class:`Table`, a frame with the
+            columns "n" and "value", or a pandas Series whose index is named "n".
         store: Dense n come from a table, which adds to the store what it lacks. Sparse n are read
             from it where it has them, as by :func:`values`.
 
@@ -80,17 +82,17 @@ def remainder(
         engine=engine, threads=threads, memory=memory, check=check, store=store
     )
     with Watcher(progress) as watcher:
-        if known := _known_terms(ns):
-            indices, terms = _arrays.integers("ns", known[0]), b"".join(map(_term_bytes, known[1]))
-            return np.frombuffer(_native.remainder_of(_index_bytes(indices), terms))
+        if (known := _of_known_terms(ns)) is not None:
+            return np.frombuffer(known)
         if isinstance(ns, range) and ns:
             first, last = (_arguments.index("n", n, _native.MAX_VALUE_N) for n in (ns[0], ns[-1]))
             if ns.step == 1 or first == last:
                 return np.frombuffer(_native.remainder_range(watcher, settings, first, last))
             ns = first + ns.step * np.arange(len(ns), dtype=np.int64)
-        indices = _arrays.integers("ns", ns)
-        found = _native.remainder_at(watcher, settings, _index_bytes(indices))
-        return np.frombuffer(found).reshape(indices.shape)
+        given: Any = [ns] if is_one(ns) else ns
+        indices = _arrays.integers("ns", given)
+        found = np.frombuffer(_native.remainder_at(watcher, settings, _index_bytes(indices)))
+        return found.reshape(indices.shape) if given is ns else float(found[0])
 
 
 class Spectrum(NamedTuple):

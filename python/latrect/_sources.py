@@ -1,16 +1,13 @@
-"""Open files and terms in memory, as the bytes of a file that ``verify`` reads."""
+"""Where known terms come from: open files, and collections in memory."""
 
 import io
-import numbers
 import operator
 import os
-import sys
 from collections.abc import Callable, ItemsView, Iterable, Iterator, Mapping, Set
-from decimal import Decimal
 from itertools import islice
 from typing import Any
 
-from ._table import Table
+from ._integers import entries, integer, is_one
 
 # The bytes, or the lines, that are passed on at a time.
 CHUNK_BYTES = 1 << 18
@@ -52,52 +49,40 @@ def file_reader(file: Any) -> Callable[[], bytes]:
     return read
 
 
-def exact(number: Any, what: str) -> int:
-    """The integer that ``number`` surely stands for."""
-    is_truth = type(number).__name__ in ("bool", "bool_")
-    if hasattr(number, "__index__") and not is_truth:
-        return operator.index(number)
-    if isinstance(number, Decimal):
-        if not number.is_finite() or number != number.to_integral_value():
-            raise ValueError(f"{what} is {number}, which is not an integer")
-        # Arithmetic that passes the context's precision drops digits, and raises the exponent.
-        exponent: Any = number.as_tuple().exponent
-        if exponent > 0 and number.adjusted() >= sys.float_info.dig:
-            raise ValueError(f"{what} is {number}, which may be rounded; pass integers")
-        return int(number)
-    if is_truth or not isinstance(number, numbers.Real):
-        raise TypeError(f"{what} must be an integer, not {type(number).__name__}")
-    real: Any = number
-    if not isinstance(number, numbers.Rational):
-        # NumPy's wider floats have mostly been doubles before.
-        digits = {2: 11, 4: 24}.get(getattr(real, "itemsize", 8), sys.float_info.mant_dig)
-        if abs(float(real)) >= 2**digits:
-            raise ValueError(f"{what} is the float {real}, which may be rounded; pass integers")
-    if real != real or real != int(real):
-        raise ValueError(f"{what} is {real}, which is not an integer")
-    return int(real)
+def indexed(given: Any) -> tuple[Iterable[Any], Iterable[Any]] | None:
+    """The indices and their terms, if ``given`` says which are which."""
+    if isinstance(given, Mapping):
+        return given.keys(), given.values()
+    if hasattr(given, "columns"):
+        names = list(getattr(given, "column_names", given.columns))
+        if names == ["value"] and hasattr(given, "reset_index"):
+            given, names = given.reset_index(), [given.index.name, "value"]
+        if set(names) != {"n", "value"}:
+            raise TypeError(
+                "a frame must have just the columns n and value; "
+                "pass those, or one column such as frame.set_index('n')['F']"
+            )
+        return given["n"], entries(given["value"])
+    is_series_by_n = getattr(getattr(given, "index", None), "name", None) == "n"
+    return (given.index, entries(given)) if is_series_by_n else None
 
 
-def entries(terms: Any, has_offset: bool) -> Iterable[Any]:
+def rows(terms: Any) -> Iterable[Any]:
     """Each term, or each pair of n and its term."""
-    if isinstance(terms, Table) and not has_offset:
-        return zip(terms.indices, terms, strict=True)
-    if isinstance(terms, Mapping):
-        return terms.items()
-    if hasattr(terms, "columns"):
-        raise TypeError("pass one column of a data frame, such as frame.set_index('n')['value']")
+    if known := indexed(terms):
+        return zip(entries(known[0]), known[1], strict=True)
     if hasattr(terms, "items") and hasattr(terms, "index"):
         # A pandas Series, whose index is n unless it is the default, which numbers the rows.
         labels = terms.index
-        is_default = labels.name is None and all(map(operator.eq, labels, range(len(labels))))
-        return islice(terms, None) if is_default else zip(labels, terms, strict=True)
+        if labels.name is not None or not all(map(operator.eq, labels, range(len(labels)))):
+            return zip(entries(labels), entries(terms), strict=True)
     is_unordered = isinstance(terms, Set) and not isinstance(terms, ItemsView)
-    if is_unordered or isinstance(terms, bytearray | memoryview) or not isinstance(terms, Iterable):
+    if is_unordered or is_one(terms) or isinstance(terms, memoryview):
         raise TypeError(
             "verify takes a path, an open file, a mapping or terms in order, "
             f"not {type(terms).__name__}"
         )
-    return terms
+    return entries(terms)
 
 
 def lines(terms: Iterable[Any]) -> Iterator[str]:
@@ -107,13 +92,13 @@ def lines(terms: Iterable[Any]) -> Iterator[str]:
         elif isinstance(entry, tuple | list) or getattr(entry, "ndim", 0) == 1:
             if len(entry) != 2:
                 raise ValueError(f"entry {line} is neither a term nor a pair of n and its term")
-            n = exact(entry[0], f"the index of entry {line}")
-            yield f"{n} {exact(entry[1], f'the term of entry {line}')}\n"
+            n = integer(f"the index of entry {line}", entry[0])
+            yield f"{n} {integer(f'the term of entry {line}', entry[1])}\n"
         else:
-            yield f"{exact(entry, f'entry {line}')}\n"
+            yield f"{integer(f'entry {line}', entry)}\n"
 
 
-def terms_reader(terms: Any, has_offset: bool) -> Callable[[], bytes]:
+def terms_reader(terms: Any) -> Callable[[], bytes]:
     """One line for each entry, so that a line's number is the entry's."""
-    unread = lines(entries(terms, has_offset))
+    unread = lines(rows(terms))
     return lambda: "".join(islice(unread, CHUNK_LINES)).encode()

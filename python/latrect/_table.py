@@ -8,10 +8,14 @@ from typing import TYPE_CHECKING, Any, SupportsIndex, overload
 
 from . import _arguments, _arrays, _native
 from ._arguments import AnyPath, Size
+from ._integers import entries, integer, is_one
 from ._progress import Progress, Watcher
 
 if TYPE_CHECKING:
     from numpy.typing import DTypeLike, NDArray
+
+SEQUENCES = dict(_native.SEQUENCES)
+"""The name of each sequence, with its A-number in the OEIS."""
 
 # How many integers an iterator makes at a time.
 BATCH = 4096
@@ -71,11 +75,10 @@ class Table(Sequence[int]):
 
         Raises ``IndexError`` if the table lacks one.
         """
-        is_one = isinstance(n, str) or not isinstance(n, Iterable) or getattr(n, "ndim", 1) == 0
-        if not is_one:
+        if not is_one(n):
             ns = _arrays.integers("n", n)
             return _arrays.exact([*map(self._term, ns.ravel().tolist())]).reshape(ns.shape)
-        return self._term(_arguments.integer("n", n))
+        return self._term(integer("n", n))
 
     def to_pandas(self) -> Any:
         """A ``Series`` named "value" and indexed by n, as exact as ``numpy.array(table)``."""
@@ -109,7 +112,7 @@ class Table(Sequence[int]):
     def __getitem__(self, position: SupportsIndex | slice) -> int | list[int]:
         if isinstance(position, slice):
             return self._take(range(len(self))[position])
-        position = _arguments.integer("a position", position)
+        position = operator.index(position)
         if not -len(self) <= position < len(self):
             raise IndexError("table position out of range")
         return self._terms.take(position % len(self), 1, 1)[0]
@@ -210,8 +213,7 @@ def table(
         n: The last index, up to 2**35.
         start: The first index. By default it is the sequence's first.
         height: Counts on the n×height grids, and not on square ones. It may reach 2**48.
-        sequence: "rectangles", "oblique", "nonsquare-quarter", "triangle", "euclid-remainders",
-            "euclid-divisions", "euclid-total", "euclid-lower" or "euclid-upper", or its A-number.
+        sequence: A name or an A-number from :data:`SEQUENCES`.
         mod: Gives remainders modulo this number, which is at least 2.
         engine: "auto", "staircase" or "sieve".
         threads: By default, every core, or fewer if memory is short.
@@ -244,7 +246,7 @@ def table(
     modulus = _arguments.modulus(mod)
     with Watcher(progress) as watcher:
         terms = _native.table(watcher, settings, first, last, modulus)
-    mod = None if mod is None else operator.index(mod)
+    mod = None if mod is None else integer("mod", mod)
     return Table(terms, first, sequence, settings["height"], mod)
 
 
@@ -313,7 +315,7 @@ def values(
 
     The other arguments and the exceptions are those of :func:`value`. A checkpoint serves one n.
     """
-    if isinstance(ns, str | bytes | bytearray) or not isinstance(ns, Iterable):
+    if is_one(ns):
         raise TypeError(f"ns must be an iterable of integers, not {type(ns).__name__}")
     sequence = _arguments.text("sequence", sequence)
     settings = _arguments.settings(
@@ -324,6 +326,6 @@ def values(
         store=store,
         checkpoint=checkpoint,
     )
-    grids = [_arguments.grid_sides(asked) for asked in ns]
+    grids = [_arguments.grid_sides(asked) for asked in entries(ns)]
     with Watcher(progress) as watcher:
         return _native.values_on_grids(watcher, settings, grids)

@@ -70,8 +70,8 @@ def verify(
     (True, [Mismatch(line=1, n=3, found=11, expected=10)])
 
     Args:
-        path: A path, which every ``str`` and ``bytes`` is; an open file; terms in order; or a
-            mapping or pairs of n and its term. A float counts only if it cannot have been rounded.
+        path: A path, which every ``str`` and ``bytes`` is; an open file; terms in order; a
+            mapping or pairs of n and its term; or a frame with the columns "n" and "value".
         sequence: By default, what a label in the file or else its name says, or else "rectangles".
         column: The column to check: its name, or its number from 1.
         offset: The n of the first value, for values without indices.
@@ -104,9 +104,10 @@ def verify(
         if isinstance(path, str | bytes | os.PathLike):
             os.stat(path)
             fields = _native.verify_path(watcher, settings, os.fsdecode(path))
+        elif isinstance(path, Table):
+            fields = _native.verify_table(watcher, settings, path._terms, path.indices.start)
         elif not hasattr(path, "read"):
-            read = _sources.terms_reader(path, has_offset=offset is not None)
-            fields = _native.verify_bytes(watcher, settings, read)
+            fields = _native.verify_bytes(watcher, settings, _sources.terms_reader(path))
         elif name := _sources.path_behind(path):
             fields = _native.verify_path(watcher, settings, name)
         else:

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any, SupportsIndex
 
 from . import _arguments, _arrays, _native
 from ._arguments import Size
+from ._integers import integer
 from ._progress import Progress, Watcher
 
 if TYPE_CHECKING:
@@ -40,7 +41,7 @@ class Atom:
 
     def __post_init__(self) -> None:
         for name, (least, most, allowed) in _ATOM_FIELDS.items():
-            number = _arguments.integer(name, getattr(self, name))
+            number = integer(name, getattr(self, name))
             if not least <= number <= most:
                 raise ValueError(f"an atom's {name} must be {allowed}")
             object.__setattr__(self, name, number)

@@ -1,6 +1,9 @@
 """Numbers on their way to pandas, Arrow and Parquet, and in by the array."""
 
 import math
+from decimal import Decimal
+from fractions import Fraction
+from importlib.util import find_spec
 
 import numpy as np
 import pytest
@@ -36,6 +39,40 @@ def test_a_table_goes_through_parquet_exactly(last, height, kind):
     read = parquet.read_table("table.parquet")
     assert [str(field.type) for field in read.schema] == ["int64", kind]
     assert read.to_pydict() == {"n": list(table.indices), "value": list(table)}
+    if not last:
+        return
+    forms = [read, zip(read["n"], read["value"], strict=True)]
+    if find_spec("pandas"):
+        frame = read.to_pandas()
+        forms += [frame, frame.set_index("n"), frame.set_index("n")["value"]]
+    for form in forms:
+        report = latrect.verify(form, height=height)
+        assert (report.ok, report.checked) == (True, 3)
+        if height is None and not isinstance(form, zip):
+            assert latrect.remainder(form).tolist() == latrect.remainder(table).tolist()
+    assert latrect.verify(read["value"], offset=read["n"][0], height=height).ok
+    assert table.at(read["n"]).tolist() == table
+
+
+@pytest.mark.parametrize("kind", [int, float, Decimal, Fraction, np.uint16, np.float32])
+def test_every_function_takes_every_exact_number(kind):
+    five = kind(5)
+    assert latrect.value(five) == latrect.table(five).at(five) == latrect.values([five])[0] == 130
+    assert latrect.table(five, start=five, mod=kind(7)).mod == 7
+    assert latrect.verify({five: kind(130)}).ok
+    assert latrect.remainder(five) == latrect.remainder({five: kind(130)})[0]
+    assert type(latrect.remainder(five)) is float
+
+
+def test_a_narrow_float_or_a_gap_in_a_column_is_refused():
+    pa = pytest.importorskip("pyarrow")
+    narrow = pa.array([2**24], pa.float32())
+    for column in (narrow, list(narrow), pa.array([5, None]), np.ma.array([5], mask=[True])):
+        for call in (latrect.values, latrect.remainder, latrect.verify):
+            with pytest.raises(TypeError):
+                call(column)
+    with pytest.raises(TypeError, match="just the columns n and value"):
+        latrect.verify(pa.table({"n": [3], "value": [10], "other": [11]}))
 
 
 def test_a_table_is_indexed_by_an_array_of_n():
@@ -46,7 +83,7 @@ def test_a_table_is_indexed_by_an_array_of_n():
     for ns in ([3, 2], [50001], [2**64], np.array([-1])):
         with pytest.raises(IndexError, match="not in the table"):
             table.at(ns)
-    for ns in ([3.0], np.array([3.0]), "3", 3.0):
+    for ns in ([3.5], np.array([3.5]), "3", 3.5):
         with pytest.raises(TypeError):
             table.at(ns)
 

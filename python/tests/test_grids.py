@@ -44,7 +44,7 @@ def test_a_drawing_takes_two_sides():
         (lambda: latrect.value(5, -1), ValueError, "k must not be negative"),
         (lambda: latrect.value(5, "oblique"), TypeError, "k must be an integer"),
         (lambda: latrect.value(5, 2**48 + 1), latrect.TooLargeError, "k must be at most"),
-        (lambda: latrect.table(5, height=2.0), TypeError, "height must be an integer"),
+        (lambda: latrect.table(5, height=2.5), TypeError, "height is 2.5"),
         (lambda: latrect.table(5, height=3, store="s"), ValueError, "square grids"),
         (lambda: latrect.iter_table(5, height=3, store="s"), ValueError, "square grids"),
         (lambda: latrect.table(2**35, start=2**35, height=2**48), latrect.TooLargeError, "76"),

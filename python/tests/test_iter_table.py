@@ -91,7 +91,7 @@ else:
 @pytest.mark.parametrize(
     ("error", "arguments"),
     [
-        (TypeError, {"n": 5.0}),
+        (TypeError, {"n": 5.5}),
         (TypeError, {"progress": "yes"}),
         (ValueError, {"engine": "fast"}),
         (ValueError, {"mod": 1}),

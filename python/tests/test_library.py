@@ -31,7 +31,7 @@ def test_values_come_in_the_order_asked_for(published):
     assert latrect.values([5, 3, 2**20, 5]) == [130, 10, published[20], 130]
     assert latrect.values(np.arange(5, 7), sequence="oblique") == [30, 88]
     assert latrect.values(iter([])) == []
-    for error, ns in [(TypeError, 5), (TypeError, b"5"), (TypeError, [5.0]), (ValueError, [3, -1])]:
+    for error, ns in [(TypeError, 5), (TypeError, b"5"), (TypeError, [5.5]), (ValueError, [3, -1])]:
         with pytest.raises(error):
             latrect.values(ns)
 
@@ -156,7 +156,7 @@ def test_verify_reports(root):
 @pytest.mark.parametrize(
     ("error", "arguments"),
     [
-        *((TypeError, {"n": n}) for n in (5.0, "5", None)),
+        *((TypeError, {"n": n}) for n in (5.5, 2.0**53, True, "5", None)),
         *((TypeError, {name: 1.5}) for name in ("start", "sequence", "mod", "engine", "threads")),
         (TypeError, {"store": 1.5}),
         (TypeError, {"check": "yes"}),
@@ -193,3 +193,9 @@ def test_docstring_examples(module):
 @pytest.mark.version_independent
 def test_the_stub_matches_the_module():
     subprocess.run([sys.executable, "-m", "mypy.stubtest", "latrect._native"], check=True)
+
+
+def test_every_listed_sequence_is_computed():
+    assert latrect.SEQUENCES["euclid-total-remainders"] == "A049818"
+    for name, number in latrect.SEQUENCES.items():
+        assert latrect.table(9, sequence=name).at(9) == latrect.value(9, sequence=number)

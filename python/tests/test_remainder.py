@@ -67,15 +67,14 @@ def test_every_way_to_ask_gives_the_same_bits():
 @pytest.mark.parametrize(
     ("ns", "error", "cause"),
     [
-        (5, TypeError, "iterable"),
-        ("12", TypeError, "iterable"),
-        (np.geomspace(1, 100, 3), TypeError, "integer, not float"),
+        ("12", TypeError, "integer, not str"),
+        (np.geomspace(1, 10, 3), TypeError, "not an integer"),
         ([3, -1], ValueError, "negative"),
         ([2**70], latrect.TooLargeError, "at most"),
         (range(2**48 + 2), latrect.TooLargeError, "at most"),
         (range(2**40), ValueError, "2\\^35"),
         ({2**48 + 1: 5}, latrect.TooLargeError, "at most"),
-        ({5: 130.0}, TypeError, "term must be an integer"),
+        ({5: 2.0**53}, TypeError, "may be rounded"),
         ({5: -1}, ValueError, "term must be"),
         (latrect.table(5, sequence="oblique"), ValueError, "table of F"),
         (latrect.table(5, mod=7), ValueError, "table of F"),

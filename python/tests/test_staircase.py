@@ -45,7 +45,7 @@ def test_a_sum_with_k_near_its_degree_fits_a_small_cap():
         (lambda: Atom(1, 3), ValueError, "power must be 1 or 2"),
         (lambda: Atom(-1, 1), ValueError, "shift"),
         (lambda: PARTS.weighted(2**63, 0), ValueError, "constant"),
-        (lambda: Atom(1.0, 1), TypeError, "shift must be an integer"),
+        (lambda: Atom(1.5, 1), TypeError, "shift is 1.5"),
         (lambda: wedge(PARTS, (1, 1), 5, 5), TypeError, "v must be an Atom"),
         (lambda: wedge(PARTS, PARTS, 2**15 + 1, 5), latrect.TooLargeError, "k must"),
         (lambda: wedge(PARTS, PARTS, 5, -1), ValueError, "degree"),

@@ -103,6 +103,12 @@ def test_a_table_carries_its_settings(settings):
     assert latrect.verify({**terms, 8: terms[8] + 1}, **named).wrong == 1
 
 
+def test_a_long_table_is_verified_whole():
+    table = latrect.table(5000, start=3)
+    assert (latrect.verify(table).checked, latrect.verify(table, offset=3).ok) == (4998, True)
+    assert latrect.verify(table, offset=4).wrong == 4998
+
+
 def test_a_setting_wins_over_that_of_a_table():
     assert not latrect.verify(latrect.table(8, height=4), height=5).ok
     with pytest.raises(ValueError, match="at least 2"):

@@ -141,6 +141,8 @@ fn parse_size(text: &str) -> Outcome<u64> {
 #[pymodule]
 fn _native(module: &Bound<PyModule>) -> PyResult<()> {
     module.add("VERSION", env!("CARGO_PKG_VERSION"))?;
+    module
+        .add("SEQUENCES", Sequence::ALL.map(|sequence| (sequence.to_string(), sequence.oeis())))?;
     module.add("MAX_TABLE_N", MAX_TABLE_N)?;
     module.add("MAX_VALUE_N", MAX_VALUE_N)?;
     module.add("MAX_DRAWING_N", latrect_pictures::shapes::MAX_N)?;
@@ -157,6 +159,7 @@ fn _native(module: &Bound<PyModule>) -> PyResult<()> {
         wrap_pyfunction!(remainder::remainder_range, module),
         wrap_pyfunction!(remainder::remainder_at, module),
         wrap_pyfunction!(remainder::remainder_of, module),
+        wrap_pyfunction!(remainder::remainder_of_table, module),
         wrap_pyfunction!(remainder::spectrum, module),
         wrap_pyfunction!(staircase::staircase_sum, module),
         wrap_pyfunction!(kernels, module),
@@ -164,6 +167,7 @@ fn _native(module: &Bound<PyModule>) -> PyResult<()> {
         wrap_pyfunction!(plan::plan, module),
         wrap_pyfunction!(require_squares, module),
         wrap_pyfunction!(verify::verify_path, module),
+        wrap_pyfunction!(verify::verify_table, module),
         wrap_pyfunction!(verify::verify_bytes, module),
         wrap_pyfunction!(pictures::plot, module),
         wrap_pyfunction!(pictures::draw, module),

@@ -5,6 +5,7 @@ use pyo3::types::PyByteArray;
 
 use super::convert::{Outcome, byte_array};
 use super::settings::Keywords;
+use super::terms::TermArray;
 use super::watch::Watcher;
 use latrect::unstable::Workload;
 use latrect_core::U256;
@@ -48,6 +49,15 @@ pub(super) fn remainder_at<'py>(
     let workload = Workload::values(&ns);
     let work = move |options: &_| remainders_at(&ns, options, COPY_BYTES);
     doubles(py, &watcher.run_sized(settings, workload, work)?)
+}
+
+#[pyfunction]
+pub(super) fn remainder_of_table<'py>(
+    py: Python<'py>,
+    terms: &TermArray,
+    first: u64,
+) -> Doubles<'py> {
+    doubles(py, &py.detach(|| remainders_of((first..).zip(terms.starting_at(0))))?)
 }
 
 /// `terms` holds 32 bytes for each of `ns`, the lowest first.

@@ -29,6 +29,15 @@ impl TermArray {
         if points > 1 << 62 { 20 } else { 16 }
     }
 
+    fn get(&self, index: usize) -> Option<U256> {
+        let high = self.high.get(index).copied().unwrap_or(0);
+        Some(U256::from(*self.low.get(index)?) | U256::from(high) << 128)
+    }
+
+    pub fn starting_at(&self, index: usize) -> impl Iterator<Item = U256> {
+        (index..).map_while(|index| self.get(index))
+    }
+
     /// Makes room for `len` terms in all, of `term_bytes` each, and appends `terms`.
     pub fn extend(&mut self, term_bytes: u64, len: usize, terms: impl Iterator<Item = U256>) {
         let may_be_wide = term_bytes > 16;
@@ -66,15 +75,9 @@ impl TermArray {
 
     /// The terms at `start`, `start + step` and so on, as many of `count` as there are.
     fn take(&self, start: usize, step: isize, count: usize) -> Vec<Int> {
-        let term = |index: usize| {
-            Some(
-                U256::from(*self.low.get(index)?)
-                    | U256::from(self.high.get(index).copied().unwrap_or(0)) << 128,
-            )
-        };
         std::iter::successors(Some(start), |index| index.checked_add_signed(step))
             .take(count)
-            .map_while(term)
+            .map_while(|index| self.get(index))
             .map(Int)
             .collect()
     }

@@ -1,16 +1,21 @@
-//! Verifying a path, or bytes that the calling thread supplies.
+//! Verifying a path, a table, or bytes that the calling thread supplies.
 
 use std::io::{self, Cursor, ErrorKind, Read};
 use std::path::PathBuf;
-use std::sync::mpsc::{self, Receiver};
+use std::sync::mpsc;
 
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
 use super::convert::{Int, Outcome};
 use super::settings::Keywords;
-use super::watch::{BackgroundCall, Outbox, Watcher};
+use super::terms::TermArray;
+use super::watch::{BackgroundCall, Watcher};
 use latrect::{Report, unstable};
+use latrect_formats::Format;
+
+/// The rows of a table that are held as text at a time.
+const BLOCK: usize = 2048;
 
 #[pyfunction]
 pub(super) fn verify_path<'py>(
@@ -22,21 +27,42 @@ pub(super) fn verify_path<'py>(
     Ok(fields(py, watcher.run(settings, move |settings| unstable::verify_path(&path, settings))?)?)
 }
 
-/// Asks the caller for more bytes by sending `None`. An empty answer ends the input.
-struct CallerInput<'a> {
-    requests: &'a Outbox<Option<Report>>,
-    replies: Receiver<Vec<u8>>,
+/// The bytes that `refill` gives, until it gives none.
+struct Refilled<F> {
+    refill: F,
     unread: Cursor<Vec<u8>>,
 }
 
-impl Read for CallerInput<'_> {
+impl<F: FnMut() -> io::Result<Vec<u8>>> Read for Refilled<F> {
     fn read(&mut self, room: &mut [u8]) -> io::Result<usize> {
         if self.unread.position() == self.unread.get_ref().len() as u64 {
-            let reply = self.requests.send(None).ok().and_then(|()| self.replies.recv().ok());
-            self.unread = Cursor::new(reply.ok_or(ErrorKind::BrokenPipe)?);
+            self.unread = Cursor::new((self.refill)()?);
         }
         self.unread.read(room)
     }
+}
+
+/// Verifies a table as the b-file that it would be, or as bare terms if there is an offset.
+#[pyfunction]
+pub(super) fn verify_table<'py>(
+    py: Python<'py>,
+    watcher: Watcher,
+    settings: Keywords,
+    terms: Py<TermArray>,
+    first: u64,
+) -> Outcome<Bound<'py, PyDict>> {
+    let report = watcher.run(settings, move |settings| {
+        let format = if settings.offset.is_some() { Format::Plain } else { Format::Bfile };
+        let mut done = 0;
+        let refill = || {
+            let (mut text, block) = (Vec::new(), terms.get().starting_at(done).take(BLOCK));
+            format.write_rows(&mut text, first + done as u64, block);
+            done += BLOCK;
+            Ok(text)
+        };
+        unstable::verify_input(Refilled { refill, unread: Cursor::default() }, settings)
+    })?;
+    Ok(fields(py, report)?)
 }
 
 /// `read` runs on the caller's thread, since some sources allow no other, and Ctrl-C reaches it.
@@ -48,11 +74,12 @@ pub(super) fn verify_bytes<'py>(
 ) -> Outcome<Bound<'py, PyDict>> {
     let (reply, replies) = mpsc::channel();
     let mut call = BackgroundCall::start(settings.0, false, |settings, requests| {
-        unstable::verify_input(
-            CallerInput { requests, replies, unread: Cursor::default() },
-            settings,
-        )
-        .map(Some)
+        // `None` asks the caller for more bytes.
+        let refill = move || {
+            let reply = requests.send(None).ok().and_then(|()| replies.recv().ok());
+            Ok(reply.ok_or(ErrorKind::BrokenPipe)?)
+        };
+        unstable::verify_input(Refilled { refill, unread: Cursor::default() }, settings).map(Some)
     })?;
     loop {
         if let Some(report) = call.next(&watcher)? {
