@@ -4,7 +4,7 @@ use std::fs::File;
 use std::io::Read;
 use std::path::{Path, PathBuf};
 
-use latrect_formats::{Hints, ReadFile, Report, compare, printable, verify_bytes};
+use latrect_formats::{ReadFile, Report, compare, printable, verify_bytes};
 use latrect_store::StoreFolder;
 
 use crate::options::{Options, on_this_machine};
@@ -22,9 +22,9 @@ const MAX_SHARING: usize = 128;
 ///
 /// # Errors
 ///
-/// If a number in the file is neither checked nor recognised as something else than a term, a
-/// column that is not checked looks like terms, it holds no values, or the run does not fit the
-/// memory or is cancelled. Wrong values are no error: see [`Report::is_ok`].
+/// If a line with an integer does not fit the file's shape, a column that is not checked looks like
+/// terms, the file holds no values, or the run does not fit the memory or is cancelled. Wrong values
+/// are no error: see [`Report::is_ok`].
 pub fn verify(path: impl AsRef<Path>, options: &Options) -> Result<Report> {
     verify_path(path.as_ref(), &options.0)
 }
@@ -32,9 +32,9 @@ pub fn verify(path: impl AsRef<Path>, options: &Options) -> Result<Report> {
 /// [`verify`], for settings from any interface.
 pub fn verify_path(path: &Path, settings: &Settings) -> Result<Report> {
     if path.is_dir() {
-        return run(settings, |job, hints| verify_store(job, path, hints));
+        return run(settings, |job| verify_store(job, path, settings));
     }
-    run(settings, |job, hints| verify_bytes(job, open(path)?, Some(path), hints))
+    run(settings, |job| verify_bytes(job, open(path)?, Some(path), settings))
 }
 
 /// Like [`verify`], for the contents of a file.
@@ -55,25 +55,25 @@ pub fn verify_reader(input: impl Read + Send, options: &Options) -> Result<Repor
 
 /// [`verify_reader`], for settings from any interface.
 pub fn verify_input(input: impl Read + Send, settings: &Settings) -> Result<Report> {
-    run(settings, |job, hints| verify_bytes(job, input, None, hints))
+    run(settings, |job| verify_bytes(job, input, None, settings))
 }
 
 /// The result for each path, of which `-` is standard input. The files share the computing, so a
 /// failure of that is the whole call's.
 pub fn verify_each(paths: &[PathBuf], settings: &Settings) -> Result<Vec<Result<Report>>> {
-    run(settings, |job, hints| {
+    run(settings, |job| {
         let mut results: Vec<(usize, Result<Report>)> = Vec::new();
         let (mut places, mut files) = (Vec::new(), Vec::<ReadFile>::new());
         for (place, path) in paths.iter().enumerate() {
             let held = files.iter().map(ReadFile::bytes).sum();
             let rest = &job.reserving(held);
             if path.is_dir() && path != "-" {
-                results.push((place, verify_store(rest, path, hints)));
+                results.push((place, verify_store(rest, path, settings)));
             } else {
                 let read = match path == "-" {
-                    true => ReadFile::new(rest, std::io::stdin(), None, hints),
+                    true => ReadFile::new(rest, std::io::stdin(), None, settings),
                     false => {
-                        open(path).and_then(|file| ReadFile::new(rest, file, Some(path), hints))
+                        open(path).and_then(|file| ReadFile::new(rest, file, Some(path), settings))
                     }
                 };
                 match read {
@@ -98,21 +98,15 @@ pub fn verify_each(paths: &[PathBuf], settings: &Settings) -> Result<Vec<Result<
     })
 }
 
-/// Runs `work` with what the options say of the files.
-fn run<T: Send>(
-    settings: &Settings,
-    work: impl FnOnce(&Job, &Hints) -> Result<T> + Send,
-) -> Result<T> {
-    let Settings { sequence, column, offset, height, modulus, .. } = settings.clone();
-    if let Some(height) = height.filter(|&height| height > MAX_VALUE_N) {
+/// Checks what the settings say of the files, and runs `work`.
+fn run<T: Send>(settings: &Settings, work: impl FnOnce(&Job) -> Result<T> + Send) -> Result<T> {
+    if let Some(height) = settings.height.filter(|&height| height > MAX_VALUE_N) {
         return Err(Error::Invalid(format!("a height is at most 2^48, not {height}")));
     }
-    if modulus.is_some_and(|modulus| modulus < 2) {
+    if settings.modulus.is_some_and(|modulus| modulus < 2) {
         return Err(Error::Invalid("the modulus must be at least 2".into()));
     }
-    let hints = Hints { sequence, column, offset, height, modulus };
-    let settings = Settings { modulus: None, ..settings.clone() };
-    Job::run(&on_this_machine(&settings)?, |job| work(job, &hints))
+    Job::run(&on_this_machine(&Settings { modulus: None, ..settings.clone() })?, work)
 }
 
 fn open(path: &Path) -> Result<File> {
@@ -121,21 +115,21 @@ fn open(path: &Path) -> Result<File> {
     })
 }
 
-fn verify_store(job: &Job, folder: &Path, hints: &Hints) -> Result<Report> {
+fn verify_store(job: &Job, folder: &Path, settings: &Settings) -> Result<Report> {
     let shown = printable(&folder.display().to_string());
-    if hints.column.is_some() || hints.offset.is_some() {
+    if settings.column.is_some() || settings.offset.is_some() {
         let [column, offset] = ["column", "offset"].map(|name| job.dialect.setting(name));
         return Err(Error::Invalid(format!(
             "{shown} is a folder; {column} and {offset} are for files"
         )));
     }
-    if hints.height.is_some() || hints.modulus.is_some() {
+    if settings.height.is_some() || settings.modulus.is_some() {
         return Err(Error::Invalid(format!(
             "{shown} is a folder, and a store has whole terms on square grids; a height and a \
              modulus are for files"
         )));
     }
-    let sequence = hints.sequence.unwrap_or_default().on_squares("a store")?;
+    let sequence = settings.sequence.unwrap_or_default().on_squares("a store")?;
     let mut report = Report::new(job.dialect, sequence, Vec::new());
     let record = |n, term, rectangles| report.record_stored(n, term, rectangles);
     let damage =

@@ -64,24 +64,14 @@ fn no_dependency_needs_a_c_compiler_or_links_a_native_library() {
 #[test]
 fn messages_name_settings_as_rust_writes_them() {
     let plain = || Options::new().threads(1);
-    let long_list = format!("[{}]", ["1"; 70].join(", "));
     for (text, options, advice) in [
         ("1 0\n2 1\n", plain().offset(5), "leave out Options::offset"),
-        (r#"{"0": 0, "1": 1}"#, plain(), "give Options::offset(0) or Options::offset(1)"),
-        (",value\n0,0\n1,1\n", plain(), "give Options::offset(0)"),
-        ("a(1..9) = 0, 1, 10\n", plain(), "give Options::offset(1)"),
         ("a(2..4) = 0, 1, 10\n", plain().offset(1), "by Options::offset they"),
-        (r#"{"offset": 1, "start": 2, "data": [0, 1]}"#, plain(), "give Options::offset"),
-        ("1,2,3,4\n0,1,10,44\n", plain(), "give Options::offset or Options::column"),
+        ("5\n0\n1\n10\n44\n", plain(), "give Options::offset"),
         ("n,mine,yours\n3,10,11\n", plain(), "with Options::column"),
-        ("3 10 11\n4 44 45\n5 130 131\n", plain(), "with Options::column"),
-        ("1 0\n2 1 3 10\n", plain(), "give Options::column"),
-        ("n,value\n3,10\n", plain().column("--x"), r#"Options::column("--x") is not"#),
-        ("[[1, 0], [2, 1]]", plain().column("3"), "give Options::column(1) to 2"),
-        (&long_list, plain().column("3"), "leave out Options::column"),
-        ("[0, 1, 10]\n[44]\n", plain(), "the values' Options::column"),
-        (r#"{"a": [0, 1], "b": [0, 1]}"#, plain(), "key with Options::column"),
-        (r#"{"data": [0, 1], "other": 10}"#, plain(), "key with Options::column"),
+        ("3 10 11\n4 44 45\n5 130 131\n", plain(), "give Options::column"),
+        ("n,value\n3,10\n", plain().column("--x"), r#""--x"; change Options::column"#),
+        (r#"{"a": [0, 1], "b": [0, 1]}"#, plain(), "with Options::column"),
         ("# A000045\n1 1\n", plain(), "give Options::sequence"),
         ("0, 0, 1, 8, 30, 88", plain(), "with Options::sequence(Sequence::Oblique)"),
     ] {

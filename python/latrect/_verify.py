@@ -83,7 +83,7 @@ def verify(
 
     Raises:
         OSError: There is no such file.
-        TypeError, ValueError: A number cannot be accounted for, or there are no values.
+        TypeError, ValueError: A line does not fit the file's shape, or there are no values.
         MemoryError: The job does not fit the memory.
         ArithmeticError: A self-check of the recomputation failed twice.
     """

@@ -146,7 +146,7 @@ def test_verify_reports(root):
     assert (bool(report), report.ok, report.checked, report.wrong) == (False, False, 3, 1)
     assert report.first_wrong == [latrect.Mismatch(line=3, n=3, found=2**200, expected=10)]
     assert "1 wrong" in str(report)
-    Path("terms.txt").write_text("1 0\noops\n")
+    Path("terms.txt").write_text("1 0\noops 7\n")
     with pytest.raises(ValueError, match="line 2"):
         latrect.verify("terms.txt")
     with pytest.raises(FileNotFoundError):

@@ -153,9 +153,8 @@ def test_what_cannot_be_exact_terms_is_refused(error, cause, terms):
     ("advice", "data", "settings"),
     [
         ("leave out offset=$", b"1 0\n2 1\n", {"offset": 5}),
-        ("give offset=0 or offset=1$", b'{"0": 0, "1": 1}', {}),
-        ("give column=1 to 2$", b"[[1, 0], [2, 1]]", {"column": 3}),
-        ('column="--x" is not', b"n,value\n3,10\n", {"column": "--x"}),
+        ("with column=$", b"n,value,mine\n3,10,11\n", {}),
+        ('"--x"; change column=,', b"n,value\n3,10\n", {"column": "--x"}),
         ("give sequence=$", b"# A000045\n1 1\n", {}),
     ],
     ids=itertools.count(),

@@ -45,9 +45,8 @@ fn everything_that_table_writes_is_read() {
                         "table {last} {from} --format {format} --sequence {sequence} -o t"
                     ))
                     .ok();
-                place
-                    .run(&format!("verify t --sequence {sequence}"))
-                    .says(0, &format!("..{last}: all correct"));
+                let ran = place.run(&format!("verify t --sequence {sequence}"));
+                assert_eq!(ran.says(0, &format!("..{last}: all correct")).err, "");
             }
         }
     }
@@ -142,7 +141,7 @@ fn several_files_each_get_a_result_and_the_worst_status() {
     place.write("right", latrect("table 3000").ok() + &format!("1048576 {}\n", published(20)));
     place.write("b113751.txt", "1 0\n2 0\n3 1\n");
     place.write("wrong", "0, 1, 11\n");
-    place.write("junk", "1 0\noops\n");
+    place.write("junk", "1 0\noops 7\n");
     place.run("table 7 --store s").ok();
     let alone = |name: &str| {
         let out = place.run(&format!("verify {name}")).out;

@@ -11,7 +11,7 @@ mod verify;
 mod write;
 
 pub use read::count_values;
-pub use verify::{Hints, Mismatch, ReadFile, Report, compare, printable, verify_bytes};
+pub use verify::{Mismatch, ReadFile, Report, compare, printable, verify_bytes};
 pub use write::{
     Format, REMAINDER_HEADER, kernels_header, write_kernels, write_remainders, write_spectrum,
 };

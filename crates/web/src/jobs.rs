@@ -6,9 +6,9 @@ use serde_json::{Value, json};
 
 use crate::question::Question;
 use crate::refusal::{Command, Refusal};
-use latrect_core::unstable::{Job, values_on_grids};
+use latrect_core::unstable::{Job, Settings, values_on_grids};
 use latrect_core::{Sequence, stream_table};
-use latrect_formats::{Format, Hints, ReadFile, compare, typed};
+use latrect_formats::{Format, ReadFile, compare, typed};
 use latrect_pictures::shapes::{self, Gallery, Shape};
 use latrect_pictures::{PictureFormat, Plot};
 
@@ -107,8 +107,7 @@ pub fn table(question: &Question) -> Answer {
 
 /// The verdict on the host's input. Pasted text has no `name`.
 pub fn check(question: &Question) -> Answer {
-    #[allow(clippy::needless_update, reason = "the page need not offer every hint")]
-    let hints = Hints {
+    let settings = Settings {
         sequence: question.sequence()?,
         column: question.text("column").map(Into::into),
         offset: question.optional("offset", typed::offset)?,
@@ -132,7 +131,7 @@ pub fn check(question: &Question) -> Answer {
     let input = question.host.input();
     let verify = |job: &Job| {
         let job = &job.reserving(input.len() as u64);
-        let mut file = ReadFile::new(job, &input[..], name.map(Path::new), &hints)?;
+        let mut file = ReadFile::new(job, &input[..], name.map(Path::new), &settings)?;
         if let Err(refusal) = command.require(file.last_index() <= MAX_SIDE, SIDE_LIMIT) {
             return Ok(Err(refusal));
         }

@@ -1,4 +1,4 @@
-//! `verify` accounts for every number, in each layout.
+//! What `verify` reads, and what it refuses.
 
 use super::verify;
 use crate::{Place, data, latrect};
@@ -18,14 +18,7 @@ fn each_sample_gets_its_result() {
 }
 
 #[test]
-fn colour_codes_are_dropped() {
-    for text in [
-        "\x1b[0;35m[0, 1, 10]\x1b[0m\n",
-        "1 0\n\x1b[01;31m\x1b[K2\x1b[m\x1b[K 1\n3 1\x1b[1m0",
-        "\x1b[1;39m{\n\x1b[34;1m\"terms\"\x1b[0m: [0, 1, \x1b[0;39m10\x1b[0m]}\n",
-    ] {
-        verify("t", text).says(0, "checked 3 values");
-    }
+fn colour_codes_are_refused_and_shown_as_text() {
     verify("t", "1 0\n\x1b[2A2 1\n").says(2, r#"The line is "\u{1b}[2A2 1""#);
 }
 
@@ -64,9 +57,8 @@ fn what_is_no_text_of_terms_is_named() {
     for (contents, name) in [
         (&b"PK\x03\x04\x14\0"[..], "zip archive or a spreadsheet"),
         (b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1", "spreadsheet"),
-        (b"7z\xbc\xaf\x27\x1c", "7z archive"),
         (b"\n<!doctype HTML><p>0, 1, 10", "HTML page"),
-        (&tar, "tar archive"),
+        (&tar, "binary data such as an archive"),
     ] {
         verify("t", contents).says(2, name);
     }
@@ -77,15 +69,11 @@ mod slow {
 
     #[test]
     fn deep_nesting_and_huge_lines_are_refused() {
-        for (start, unit) in
-            [("", "["), ("", "{\"a\":"), ("", "List("), ("", "1,"), ("{\"a\":\"", "x,x,x,x,x,")]
-        {
-            let ran = verify("t", start.to_owned() + &unit.repeat(2_000_000));
-            assert!(
-                ran.status == 2 && (ran.err.contains("limit") || ran.err.contains("deep")),
-                "{ran:?}"
-            );
+        for (start, unit) in [("", "{\"a\":"), ("", "1"), ("{\"a\":\"", "x,")] {
+            let ran = verify("t", start.to_owned() + &unit.repeat(600_000));
+            assert!(ran.status == 2 && ran.err.contains("limit"), "{ran:?}");
         }
+        verify("t", "[".repeat(200_000)).says(2, "cut short");
         verify("t", "title\n".repeat(20_000)).says(2, "limit");
     }
 

@@ -3,30 +3,6 @@
 use crate::Place;
 
 #[test]
-fn our_own_notices_are_skipped_and_terms_under_our_name_are_not() {
-    let place = Place::new();
-    for text in [
-        "latrect: 50% done, 0:10 so far, about 0:10 left\n1 0\n2 1\nlatrect: interrupted\n3 10\n",
-        "0, 1latrect: 50% done, 0:10 so far, about 0:10 left\n, 10\ntime: 0.012 s\n",
-        "{\"n\":1,\"value\":\"0\"}\nlatrect: a self-check failed: 3; recomputing it\n\
-         {\"n\":2,\"value\":\"1\"}\n{\"n\":3,\"value\":\"10\"}\ntime: 1.234 s\n",
-        "latrect: 0, 1, 10\n",
-    ] {
-        place.write("t", text);
-        place.run("verify t").says(0, "checked 3 values");
-    }
-    for terms in ["a(3) = 11", "3 11", "n=3 value=11"] {
-        place.write("t", format!("1 0\n2 1\nlatrect: {terms}\n"));
-        place.run("verify t").says(2, "line 3");
-    }
-    #[cfg(unix)]
-    for format in ["bfile", "plain", "csv", "jsonl", "list"] {
-        let line = format!("$0 table 9 --format {format} --check --time 2>&1 | $0 verify -");
-        place.shell(&line).says(0, "checked 9 values");
-    }
-}
-
-#[test]
 fn a_setting_that_is_left_out_is_diagnosed() {
     let place = Place::new();
     for setting in ["--height 4", "--mod 7"] {
@@ -54,7 +30,7 @@ fn no_name_can_forge_a_line() {
     place.write("t", "n,value\n3,11\n");
     assert_plain(&[name]);
     assert_plain(&["t", "--column", name]);
-    for contents in ["3 11\n", "3 10\noops\n"] {
+    for contents in ["3 11\n", "3 10\noops 7\n"] {
         place.write(name, contents);
         assert_plain(&[name, "t"]);
     }
@@ -101,7 +77,8 @@ mod slow {
             println!("{table}");
             let verify = format!("verify t {settings} {}", start("--offset"));
             place.write("t", &text);
-            place.run(&verify).says(0, &format!("n = {first}..{last}: all correct"));
+            let ran = place.run(&verify).says(0, &format!("n = {first}..{last}: all correct"));
+            assert_eq!(ran.err, "");
             let mut changed = text.into_bytes();
             *changed.iter_mut().rfind(|byte| byte.is_ascii_digit()).unwrap() ^= 1;
             place.write("t", changed);
@@ -109,21 +86,15 @@ mod slow {
         }
     }
 
-    #[test]
-    fn a_long_list_of_remainders_may_rise_and_fall() {
-        let place = Place::new();
-        place.run("table 1100000 --height 1 --mod 2 --format list -o t").ok();
-        place.run("verify t --height 1 --mod 2").says(0, "checked 1100000 values");
-    }
-
     #[cfg(target_os = "linux")]
     #[test]
     fn a_long_token_stays_within_the_memory() {
-        let (place, token) = (Place::new(), "7".repeat(31 << 19));
+        let (place, token) = (Place::new(), "7".repeat(15 << 16));
         for (text, status) in [
             (format!(r#"{{"note": "{}", "n": 3, "value": 10}}"#, token.replace('7', "x")), 0),
             (format!(r#"{{"n": 3, "value": 10, "time {token}": 0.5}}"#), 0),
             (format!(r#"{{"terms": [0, 1], "seconds": 0.{token}}}"#), 0),
+            (format!(r#"{{"note": "{}"}}"#, token.repeat(16)), 2),
             (format!("n,value,note\n3,10,\u{130}{token}"), 2),
         ] {
             place.write("t", text);

@@ -6,248 +6,220 @@ use std::io::{self, Read};
 
 use serde::de::{self, DeserializeSeed, MapAccess, SeqAccess, Visitor};
 
-use super::json_numbers::NumberQueue;
-use super::ledger::{FileLedger, bad_line};
-use super::lines::{HeldLine, LineReader, too_long};
-use super::markup;
-use super::members::Members;
-use super::numeral::{short_number, trim_start};
-use latrect_core::U256;
-use latrect_core::{Error, Result};
+use super::fault::{Fault, Reading, misfit, refuse};
+use super::ledger::Ledger;
+use super::lines::Lines;
+use super::members::{Members, Object, shortened};
+use super::numeral::short_number;
+use super::tokens::{is_remark, uncommented};
+use latrect_core::{MAX_VALUE_N, U256};
 
-/// What the reader under `serde_json` and the visitor above it share.
-struct JsonState<'l, 'a, 'b> {
-    ledger: &'l mut FileLedger<'a, 'b>,
-    members: Members,
-    numbers: NumberQueue,
-    line: u64,
-    /// Why the reading stopped, which `serde_json`'s errors cannot carry.
-    failure: Option<Error>,
+/// The most text from one scalar to the next. The parser holds a string whole.
+const MAX_TOKEN_BYTES: usize = 1 << 20;
+
+/// Whether `text` starts with an object, or an array of them. Other arrays are lists.
+pub(super) fn starts_json(text: &str) -> bool {
+    let object = text.trim_start_matches(|c: char| c == '[' || c.is_whitespace()).strip_prefix('{');
+    let key = object.and_then(|object| object.trim_start().strip_prefix('"')?.split_once('"'));
+    key.is_some_and(|(_, rest)| rest.trim_start().starts_with(':'))
 }
 
-type SharedState<'s, 'l, 'a, 'b> = &'s RefCell<JsonState<'l, 'a, 'b>>;
-
-/// The text that the parser reads: no comments or fences, and placeholders for bare numbers.
-struct Feed<'s, 'l, 'a, 'b, 'r> {
-    state: SharedState<'s, 'l, 'a, 'b>,
-    lines: &'s mut LineReader<'r>,
-    text: Vec<u8>,
+/// What the parser's input and its visitor share. The parser reads a byte at a time, so the latest
+/// line is that of the token which it reports.
+struct Stream<'s, 'l, 'a, 'b> {
+    lines: &'s mut Lines<'l>,
+    ledger: &'s mut Ledger<'a, 'b>,
+    members: Members,
+    /// How much of the latest line has been read, counting its end.
     given: usize,
-    is_cut: bool,
-    /// The length so far of the string that is open.
-    string_len: Option<u64>,
-    is_in_comment: bool,
+    /// The bytes since the last scalar. They hold a number's digits, which the parser rounds to
+    /// `f64`. Its feature `arbitrary_precision` would keep them, but Cargo would turn that on for
+    /// all of a dependent's program, where it breaks `#[serde(tag)]` and `#[serde(flatten)]`.
+    recent: Vec<u8>,
+    /// Why the reading stopped, which the parser's errors cannot carry.
+    fault: Option<Fault>,
+}
+
+impl Stream<'_, '_, '_, '_> {
+    fn next_byte(&mut self) -> Reading<Option<u8>> {
+        let mut line = self.lines.latest();
+        if self.given == line.text.len() + usize::from(!line.is_cut) {
+            let Some(next) = self.lines.next()? else { return Ok(None) };
+            (line, self.given) = (next, 0);
+            self.ledger.pass(line.text.len())?;
+        }
+        if self.recent.len() == MAX_TOKEN_BYTES {
+            return refuse("a JSON string is longer than the limit of 1 MiB");
+        }
+        let byte = line.text.as_bytes().get(self.given).copied().unwrap_or(b'\n');
+        self.given += 1;
+        self.recent.push(byte);
+        Ok(Some(byte))
+    }
+
+    /// Goes to the next document, unless the file ends first.
+    fn find_document(&mut self, first_line: u64) -> Reading<bool> {
+        loop {
+            let text = self.lines.latest().text;
+            let rest = text[self.given..].trim_start_matches([' ', '\t', ',', '\u{feff}']);
+            if let Some((n, value)) = own_row(rest).filter(|_| self.members.has_plain_records()) {
+                self.ledger.push(self.lines.latest().number, Some(n), None, value)?;
+            } else if rest.starts_with(['{', '[']) {
+                self.given = text.len() - rest.len();
+                return Ok(true);
+            } else if !is_remark(uncommented(rest)) {
+                return misfit("JSON", first_line);
+            }
+            let Some(line) = self.lines.next()? else { return Ok(false) };
+            self.given = 0;
+            self.ledger.pass(line.text.len())?;
+        }
+    }
 }
 
 /// The index and value of a row that is just as `--format jsonl` writes it, which needs no parser.
-fn own_row(text: &[u8]) -> Option<(U256, U256)> {
-    let row = text.strip_prefix(b"{\"n\":")?.strip_suffix(b"\"}")?;
+fn own_row(text: &str) -> Option<(u64, U256)> {
+    let row = text.as_bytes().strip_prefix(b"{\"n\":")?.strip_suffix(b"\"}")?;
     let (n, rest) = row.split_at(memchr::memchr(b',', row)?);
     let value = short_number(rest.strip_prefix(b",\"value\":\"")?)?;
-    Some((U256::from(short_number(n)?), U256::from(value)))
+    Some((short_number(n).filter(|&n| n <= MAX_VALUE_N.into())? as u64, U256::from(value)))
 }
 
-impl Feed<'_, '_, '_, '_, '_> {
-    /// Drops the comment, queues bare numbers, and bounds strings, which `serde_json` holds whole.
-    fn prepare(&mut self) -> Result<()> {
-        // In a code page, only prose is outside ASCII.
-        if std::str::from_utf8(&self.text).is_err() {
-            self.text.iter_mut().filter(|byte| !byte.is_ascii()).for_each(|byte| *byte = b'?');
-        }
-        let source = std::mem::take(&mut self.text);
-        self.text.reserve(source.len() + 8);
-        let mut rest = &source[..];
-        while let Some(&byte) = rest.first().filter(|_| !self.is_in_comment) {
-            self.string_len = match (self.string_len, byte) {
-                (None, b'"') => Some(0),
-                (None, _) | (Some(_), b'"') => None,
-                (Some(len), _) => Some(len + 1),
-            };
-            let (len, passed_on): (usize, &[u8]) = match (self.string_len, byte) {
-                (None, b'#') => {
-                    self.is_in_comment = true;
-                    break;
-                }
-                (None, b'-' | b'0'..=b'9' | b'N' | b'I') => {
-                    self.state.borrow_mut().numbers.push(rest)
-                }
-                (_, b'\\') if rest.len() > 1 => (2, &rest[..2]),
-                _ => (1, &rest[..1]),
-            };
-            self.text.extend_from_slice(passed_on);
-            rest = &rest[len..];
-        }
-        if self.string_len.is_some_and(|len| len > self.lines.limit) {
-            return Err(too_long(self.state.borrow().line, self.lines.limit));
-        }
-        if !self.is_cut {
-            self.text.push(b'\n');
-            self.is_in_comment = false;
-        }
-        self.given = 0;
-        Ok(())
-    }
-
-    /// Takes the next line, unless the file is at its end.
-    fn advance(&mut self) -> Result<bool> {
-        while let Some(line) = self.lines.next()? {
-            let mut state = self.state.borrow_mut();
-            let is_start = !std::mem::replace(&mut self.is_cut, line.is_cut);
-            let is_between = is_start && state.members.is_between_documents();
-            state.line = line.number;
-            state.ledger.pass(line.number, line.text.len() + 1)?;
-            match own_row(line.text).filter(|_| is_between && state.ledger.options.column.is_none())
-            {
-                Some((n, value)) => state.ledger.push(line.number, Some(n), value)?,
-                None if is_between
-                    && (markup::is_fence(line.text)
-                        || markup::without_notice(line.text).is_empty()) => {}
-                None => {
-                    drop(state);
-                    self.text.clear();
-                    self.text.extend_from_slice(if is_start {
-                        trim_start(line.text)
-                    } else {
-                        line.text
-                    });
-                    return self.prepare().map(|()| true);
-                }
-            }
-        }
-        Ok(false)
-    }
-}
-
-impl Read for Feed<'_, '_, '_, '_, '_> {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        while self.given == self.text.len() {
-            match self.advance() {
-                Ok(true) => {}
-                Ok(false) => return Ok(0),
-                Err(failure) => {
-                    self.state.borrow_mut().failure.get_or_insert(failure);
-                    return Err(io::ErrorKind::Other.into());
-                }
-            }
-        }
-        let len = (&self.text[self.given..]).read(buffer)?;
-        self.given += len;
-        Ok(len)
-    }
-}
-
+/// A place in a document. It is the parser's visitor, and also its input.
 #[derive(Clone, Copy)]
-struct JsonWalk<'s, 'l, 'a, 'b>(SharedState<'s, 'l, 'a, 'b>);
+struct Node<'r, 's, 'l, 'a, 'b> {
+    stream: &'r RefCell<Stream<'s, 'l, 'a, 'b>>,
+    /// The nearest key above it.
+    key: Option<&'r str>,
+    /// How many arrays lie between it and that key.
+    depth: usize,
+}
 
-impl JsonWalk<'_, '_, '_, '_> {
+impl Node<'_, '_, '_, '_, '_> {
+    /// Runs a `step` on the latest line.
     fn tell<E: de::Error>(
         self,
-        event: impl FnOnce(&mut Members, u64, &mut FileLedger) -> Result<()>,
+        step: impl FnOnce(&mut Members, u64, &mut Ledger) -> Reading,
     ) -> Result<(), E> {
-        let state = &mut *self.0.borrow_mut();
-        event(&mut state.members, state.line, state.ledger).map_err(|failure| {
-            state.failure = Some(failure);
+        let stream = &mut *self.stream.borrow_mut();
+        step(&mut stream.members, stream.lines.latest().number, stream.ledger).map_err(|fault| {
+            stream.fault = Some(fault);
             E::custom("refused")
         })
     }
-}
 
-impl<'de> DeserializeSeed<'de> for JsonWalk<'_, '_, '_, '_> {
-    type Value = ();
-
-    fn deserialize<D: de::Deserializer<'de>>(self, deserializer: D) -> Result<(), D::Error> {
-        deserializer.deserialize_any(self)
+    fn visit_number<E: de::Error>(self) -> Result<Option<String>, E> {
+        let recent = &mut self.stream.borrow_mut().recent;
+        // The parser has looked one byte past the number.
+        let is_outside = |byte: &u8| !b"0123456789+-.eE".contains(byte);
+        let number = recent.rsplit(is_outside).find(|run| !run.is_empty()).unwrap_or_default();
+        let number = shortened(&String::from_utf8_lossy(number));
+        recent.clear();
+        Ok(Some(number))
     }
 }
 
-impl<'de> Visitor<'de> for JsonWalk<'_, '_, '_, '_> {
-    type Value = ();
+impl Read for Node<'_, '_, '_, '_, '_> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let stream = &mut *self.stream.borrow_mut();
+        // After a fault the parser still looks for the closing brackets, on lines beyond it.
+        if stream.fault.is_none() {
+            match stream.next_byte() {
+                Ok(byte) => return byte.as_slice().read(buffer),
+                Err(fault) => stream.fault = Some(fault),
+            }
+        }
+        Err(io::ErrorKind::Other.into())
+    }
+}
+
+impl<'de> DeserializeSeed<'de> for Node<'_, '_, '_, '_, '_> {
+    /// The text of a scalar.
+    type Value = Option<String>;
+
+    fn deserialize<D: de::Deserializer<'de>>(self, parser: D) -> Result<Self::Value, D::Error> {
+        parser.deserialize_any(self)
+    }
+}
+
+impl<'de> Visitor<'de> for Node<'_, '_, '_, '_, '_> {
+    type Value = Option<String>;
 
     fn expecting(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
         formatter.write_str("JSON")
     }
 
-    fn visit_str<E: de::Error>(self, text: &str) -> Result<(), E> {
-        self.tell(|members, line, ledger| members.scalar(line, text.as_bytes(), ledger))
+    fn visit_str<E: de::Error>(self, text: &str) -> Result<Self::Value, E> {
+        self.stream.borrow_mut().recent.clear();
+        // The OEIS gives the terms as one string.
+        if self.key == Some("data") && self.depth == 0 && text.contains(',') {
+            self.tell(|members, line, ledger| members.terms(line, text, ledger))?;
+            return Ok(None);
+        }
+        Ok(Some(shortened(text)))
     }
 
-    fn visit_u64<E: de::Error>(self, _placeholder: u64) -> Result<(), E> {
-        let number = self.0.borrow_mut().numbers.pop();
-        self.tell(|members, line, ledger| members.scalar(line, &number, ledger))
+    fn visit_u64<E: de::Error>(self, _: u64) -> Result<Self::Value, E> {
+        self.visit_number()
     }
 
-    fn visit_bool<E: de::Error>(self, truth: bool) -> Result<(), E> {
-        self.visit_str(if truth { "true" } else { "false" })
+    fn visit_i64<E: de::Error>(self, _: i64) -> Result<Self::Value, E> {
+        self.visit_number()
     }
 
-    fn visit_unit<E: de::Error>(self) -> Result<(), E> {
+    fn visit_f64<E: de::Error>(self, _: f64) -> Result<Self::Value, E> {
+        self.visit_number()
+    }
+
+    fn visit_bool<E: de::Error>(self, truth: bool) -> Result<Self::Value, E> {
+        self.visit_str(&truth.to_string())
+    }
+
+    fn visit_unit<E: de::Error>(self) -> Result<Self::Value, E> {
         self.visit_str("null")
     }
 
-    fn visit_seq<A: SeqAccess<'de>>(self, mut items: A) -> Result<(), A::Error> {
-        self.tell(|members, line, ledger| members.open(line, true, ledger))?;
-        while items.next_element_seed(self)?.is_some() {}
-        self.tell(|members, _, ledger| members.close(ledger))
+    fn visit_seq<A: SeqAccess<'de>>(self, mut items: A) -> Result<Self::Value, A::Error> {
+        let (key, depth) = (self.key, self.depth + 1);
+        while let Some(item) = items.next_element_seed(Node { depth, ..self })? {
+            let Some(text) = item else { continue };
+            self.tell(|members, line, ledger| members.element(line, key, depth, &text, ledger))?;
+        }
+        self.stream.borrow_mut().members.close_list();
+        Ok(None)
     }
 
-    fn visit_map<A: MapAccess<'de>>(self, mut items: A) -> Result<(), A::Error> {
-        self.tell(|members, line, ledger| members.open(line, false, ledger))?;
-        while let Some(name) = items.next_key::<String>()? {
-            self.0.borrow_mut().members.key(&name);
-            drop(name);
-            items.next_value_seed(self)?;
+    fn visit_map<A: MapAccess<'de>>(self, mut items: A) -> Result<Self::Value, A::Error> {
+        let mut object = Object::new(self.key, self.depth, self.stream.borrow().members.count);
+        while let Some(key) = items.next_key::<String>()?.map(|key| shortened(&key)) {
+            if let Some(text) = items.next_value_seed(Node { key: Some(&key), depth: 0, ..self })? {
+                self.tell(|all, line, ledger| all.member(&mut object, line, key, text, ledger))?;
+            }
         }
-        self.tell(|members, _, ledger| members.close(ledger))
+        self.tell(|members, _, ledger| members.close_object(&object, ledger))?;
+        Ok(None)
     }
 }
 
-/// Reads from the line `first` to the end of the file.
-pub(super) fn read(
-    first: HeldLine,
-    is_cut: bool,
-    lines: &mut LineReader,
-    ledger: &mut FileLedger,
-) -> Result<()> {
-    let (line, mut text) = first;
-    text.drain(..text.len() - trim_start(&text).len());
-    let (members, numbers) = Default::default();
-    let state = RefCell::new(JsonState { ledger, members, numbers, line, failure: None });
-    let mut feed = Feed {
-        state: &state,
-        lines,
-        text,
-        given: 0,
-        is_cut,
-        string_len: None,
-        is_in_comment: false,
-    };
-    feed.prepare()?;
-    let mut parser = serde_json::Deserializer::from_reader(feed);
-    // `end` only peeks at the next document, if there is one.
-    let mut read = Ok(());
-    while read.is_ok() && parser.end().is_err() {
-        let has_failed = state.borrow().failure.is_some();
-        read = if has_failed {
-            Err(de::Error::custom("refused"))
-        } else {
-            JsonWalk(&state).deserialize(&mut parser)
-        };
-    }
-    drop(parser);
-    let JsonState { members, line, failure, ledger, .. } = state.into_inner();
-    match (failure, read) {
-        (Some(failure), _) => Err(failure),
-        (None, Ok(())) => members.finish(line, ledger),
-        (None, Err(error)) => {
-            let cause = error.to_string();
-            let cause = cause.split(" at line ").next().unwrap_or_default();
+/// Reads from the latest line to the end of the file.
+pub(super) fn read(lines: &mut Lines, ledger: &mut Ledger) -> Reading {
+    let first_line = lines.latest().number;
+    let (members, recent) = Default::default();
+    let stream = RefCell::new(Stream { lines, ledger, members, given: 0, recent, fault: None });
+    let root = Node { stream: &stream, key: None, depth: 0 };
+    while stream.borrow_mut().find_document(first_line)? {
+        let start = stream.borrow().lines.latest().number;
+        if let Err(error) = root.deserialize(&mut serde_json::Deserializer::from_reader(root)) {
+            // The parser counts lines from the start of the document.
+            let place = format!(" at line {} column {}", error.line(), error.column());
+            let cause = error.to_string().replace(&place, "");
             let state = if error.is_eof() { "cut short" } else { "malformed" };
-            Err(bad_line(
-                line,
-                format_args!(
-                    r#"expected a row like {{"n":3,"value":"10"}}, or other JSON, but it is {state} ({cause})"#
-                ),
-            ))
+            let stream = &mut *stream.borrow_mut();
+            let line = stream.lines.latest().number.min(start + error.line() as u64 - 1);
+            let cause = format!("the JSON is {state} ({cause})");
+            return Err(stream.fault.take().unwrap_or(Fault::OfLine { line: Some(line), cause }));
         }
     }
+    let Stream { members, ledger, .. } = stream.into_inner();
+    members.finish(ledger)
 }

@@ -1,12 +1,10 @@
-//! Where every reader puts what it finds: the values, and what the labels claim about them.
+//! Where every reader puts what it finds: the values, their labels, and what it leaves unchecked.
 
-use std::fmt::Display;
-
-use super::unchecked::{self, Objection, Term, Unchecked};
-use latrect_core::MAX_VALUE_N;
-use latrect_core::U256;
+use super::fault::{Reading, quoted, refuse};
+use super::names;
+use super::unchecked::Unchecked;
 use latrect_core::unstable::Dialect;
-use latrect_core::{Error, Result};
+use latrect_core::{Error, Result, U256};
 
 /// The most text that may pass with no value in it.
 const MAX_IDLE_BYTES: usize = 1 << 24;
@@ -18,9 +16,9 @@ pub(crate) struct Row {
     pub line: u64,
     /// A file has indices for all its values, or for none.
     pub n: Option<u64>,
-    /// The grid's second side, if the row may give one.
+    /// The grid's second side, if the row gives one.
     pub k: Option<u64>,
-    /// How many values come before it, with those that a `...` stands for.
+    /// How many values come before it.
     pub place: u64,
     pub value: U256,
 }
@@ -29,69 +27,34 @@ pub(crate) type RowSink<'a> = dyn FnMut(Row) -> Result<()> + 'a;
 
 #[derive(Clone, Copy, Default)]
 pub(crate) struct ReadOptions<'a> {
-    /// The memory that a line may take. A decompressor may take three times as much.
-    pub buffer_bytes: u64,
+    /// The memory that an xz decoder may take.
+    pub decoder_bytes: u64,
     /// To warn of what a b-file with this first index must not have.
     pub strict_from: Option<u64>,
     /// The name of the column of values, or its number from 1.
     pub column: Option<&'a str>,
-    /// Whether the caller knows the first index, whatever the labels say.
+    /// Whether the caller gives the first index.
     pub has_offset: bool,
-    /// Whether the terms need not rise, as under a modulus.
-    pub may_fall: bool,
     pub dialect: Dialect,
 }
 
 impl ReadOptions<'_> {
-    /// The name of the setting `column`, as the caller would write it.
-    pub(super) fn column_setting(&self) -> String {
-        self.dialect.setting("column")
+    /// The way out where the values' column is in doubt.
+    pub(super) fn column_advice(&self) -> String {
+        format!("say which holds the values with {}", self.dialect.setting("column"))
     }
 
-    /// The setting that chooses the column `number`.
-    pub(super) fn column_setting_to(&self, number: usize) -> String {
-        self.dialect.setting_to("column", number)
+    pub(super) fn no_such_column(&self, column: &str) -> Error {
+        let (column, setting) = (quoted(column), self.dialect.setting("column"));
+        Error::Invalid(format!("it has no column {column}; change {setting}, or leave it out"))
     }
 }
 
-/// What a label says about the values.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub(super) enum Claim {
-    /// An A-number.
-    Sequence(String),
-    First(u64),
-    /// The 6 of `a(6) =` before a list: its first index, though some mean its length.
-    FirstOrCount(u64),
-    Last(u64),
-    Count(u64),
-}
-
+/// What a label says.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Claimed<T> {
     pub line: u64,
     pub it: T,
-}
-
-/// How sure it is that the rows' indices are `n`.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) enum IndexKind {
-    #[default]
-    Firm,
-    /// A column such as `index`, which holds `n` unless the caller gives another start.
-    Counter,
-    /// The keys of a JSON object, which may be either `n` or row numbers if they start at 0.
-    Keys,
-    /// A data frame's own column, which holds row numbers if it starts at 0.
-    Unnamed,
-}
-
-/// A reading that was a guess. If most of the values that rest on it are wrong, the guess is to
-/// blame, and the file is refused.
-#[derive(Clone, Debug)]
-pub(crate) struct Doubt {
-    /// How many values come before those.
-    pub place: u64,
-    pub refusal: String,
 }
 
 /// All that a file says beside its values.
@@ -99,220 +62,87 @@ pub(crate) struct Doubt {
 pub(crate) struct Findings {
     /// The first two A-numbers that differ.
     pub sequences: Vec<Claimed<String>>,
+    /// The first index, for values that have none.
     pub first: Option<Claimed<u64>>,
-    pub last: Option<Claimed<u64>>,
-    pub index_kind: IndexKind,
-    /// Whether the rows' `k` is surely a side, and not a row number or an exponent.
-    pub has_firm_sides: bool,
+    /// A clause that says where the indices came from, if the rows have any.
+    pub reading: String,
     pub warnings: Vec<String>,
-    /// The columns and keys that were not checked.
+    /// The titles, columns and keys that hold a number and were not checked.
     pub unchecked: Vec<String>,
-    /// Why the file is refused even if the values that are checked are right.
-    pub objection: Option<String>,
-    pub doubt: Option<Doubt>,
 }
 
-pub(super) struct FileLedger<'a, 'b> {
+pub(super) struct Ledger<'a, 'b> {
     pub options: ReadOptions<'a>,
     pub findings: Findings,
-    /// The place of the next value.
-    pub place: u64,
-    pub has_used_column: bool,
-    pub has_indices: bool,
     pub unchecked: Unchecked,
-    latest: Term,
+    /// How many values there are so far.
+    count: u64,
+    pub has_indices: bool,
+    has_used_column: bool,
+    pub idle_bytes: usize,
     sink: &'a mut RowSink<'b>,
-    first_or_count: Option<Claimed<u64>>,
-    claimed_count: Option<Claimed<u64>>,
-    idle_bytes: usize,
 }
 
-pub(super) fn bad_line(line: u64, cause: impl Display) -> Error {
-    Error::Invalid(format!("line {line}: {cause}"))
-}
-
-pub(super) fn unreadable(cause: std::io::Error) -> Error {
-    Error::Invalid(format!("it cannot be read to its end: {cause}"))
-}
-
-impl<'a, 'b> FileLedger<'a, 'b> {
+impl<'a, 'b> Ledger<'a, 'b> {
     pub fn new(options: ReadOptions<'a>, sink: &'a mut RowSink<'b>) -> Self {
         Self {
             options,
             findings: Findings::default(),
-            place: 0,
-            has_used_column: false,
             unchecked: Unchecked::default(),
-            latest: Term::default(),
-            sink,
-            first_or_count: None,
+            count: 0,
             has_indices: false,
-            claimed_count: None,
+            has_used_column: false,
             idle_bytes: 0,
+            sink,
         }
     }
 
     #[inline]
-    pub fn push(&mut self, line: u64, n: Option<U256>, value: U256) -> Result<()> {
-        self.push_grid(line, n, None, value)
-    }
-
-    #[inline]
-    pub fn push_grid(
-        &mut self,
-        line: u64,
-        n: Option<U256>,
-        k: Option<U256>,
-        value: U256,
-    ) -> Result<()> {
-        let narrow = |side: U256| {
-            u64::try_from(side).ok().filter(|&side| side <= MAX_VALUE_N).ok_or_else(|| {
-                bad_line(line, format_args!("the index {side} is above the limit of 2^48"))
-            })
-        };
-        let place = self.place;
-        let row = Row {
-            line,
-            n: n.map(narrow).transpose()?,
-            k: k.map(narrow).transpose()?,
-            place,
-            value,
-        };
+    pub fn push(&mut self, line: u64, n: Option<u64>, k: Option<u64>, value: U256) -> Result<()> {
+        let place = self.count;
         if place > 0 && self.has_indices != n.is_some() {
-            return Err(bad_line(line, "some values have an index and some have none"));
+            let cause = "some values have an index and some have none; keep one table in a file";
+            return Err(Error::Invalid(format!("line {line}: {cause}")));
         }
-        (self.place, self.has_indices, self.idle_bytes) = (place + 1, n.is_some(), 0);
-        self.latest = (n, value);
-        if self.unchecked.terms.len() < unchecked::KEPT {
-            self.unchecked.terms.push(self.latest);
-        }
-        (self.sink)(row)
-    }
-
-    /// Like [`Self::push`], for a row with no remark. It is the fast path of a b-file.
-    #[inline]
-    pub fn push_pair(&mut self, line: u64, n: u128, value: u128) -> Result<()> {
-        let (place, value) = (self.place, U256::from(value));
-        if n > MAX_VALUE_N.into() || !self.has_indices || place < unchecked::KEPT as u64 {
-            return self.push(line, Some(U256::from(n)), value);
-        }
-        (self.place, self.idle_bytes) = (place + 1, 0);
-        (self.sink)(Row { line, n: Some(n as u64), k: None, place, value })
-    }
-
-    /// Takes in a remark on the latest value.
-    pub fn remark(&mut self, line: u64, text: &[u8]) {
-        self.unchecked.remark(line, text, self.latest);
-    }
-
-    /// Notes a [`Doubt`] about the values from `place` on, unless there is one already.
-    pub fn doubt(&mut self, line: u64, place: u64, cause: impl Display) {
-        self.findings
-            .doubt
-            .get_or_insert_with(|| Doubt { place, refusal: format!("line {line}: {cause}") });
+        (self.count, self.has_indices, self.idle_bytes) = (place + 1, n.is_some(), 0);
+        self.unchecked.add_value(value);
+        (self.sink)(Row { line, n, k, place, value })
     }
 
     /// Counts the text since the last value, so that an endless input with no values is refused.
-    pub fn pass(&mut self, line: u64, bytes: usize) -> Result<()> {
-        self.idle_bytes += bytes;
+    pub fn pass(&mut self, bytes: usize) -> Reading {
+        self.idle_bytes += bytes + 1;
         if self.idle_bytes > MAX_IDLE_BYTES {
-            return Err(bad_line(line, "no value has come for 16 MiB, which is the limit"));
+            return refuse("no value has come for 16 MiB, which is the limit");
         }
         Ok(())
     }
 
-    /// Exempts from the limit of [`Self::pass`] the text of a long column that holds no values.
-    pub fn forgive(&mut self, bytes: usize) {
-        self.idle_bytes = self.idle_bytes.saturating_sub(bytes);
-    }
-
-    pub fn claim(&mut self, line: u64, claims: impl IntoIterator<Item = Claim>) -> Result<()> {
-        for claim in claims {
-            let (slot, it, what) = match claim {
-                Claim::Sequence(it) => {
-                    let known = &mut self.findings.sequences;
-                    if known.len() < 2 && known.iter().all(|other| other.it != it) {
-                        known.push(Claimed { line, it });
-                    }
-                    continue;
-                }
-                Claim::First(it) => (&mut self.findings.first, it, "first index"),
-                Claim::FirstOrCount(it) => {
-                    self.first_or_count = Some(Claimed { line, it });
-                    (&mut self.findings.first, it, "first index")
-                }
-                Claim::Last(it) => (&mut self.findings.last, it, "last index"),
-                Claim::Count(it) => (&mut self.claimed_count, it, "count"),
-            };
-            let earlier = *slot.get_or_insert(Claimed { line, it });
-            if earlier.it != it && !self.options.has_offset {
-                return Err(bad_line(
-                    line,
-                    format_args!(
-                        "the {what} is given as {it}, but as {} on line {}; mend a label, or \
-                         give {}",
-                        earlier.it,
-                        earlier.line,
-                        self.options.dialect.setting("offset")
-                    ),
-                ));
+    pub fn claim_sequences(&mut self, line: u64, a_numbers: impl IntoIterator<Item = String>) {
+        let known = &mut self.findings.sequences;
+        for it in a_numbers {
+            if known.len() < 2 && known.iter().all(|other| other.it != it) {
+                known.push(Claimed { line, it });
             }
         }
-        Ok(())
     }
 
-    /// Refuses the columns that cannot stay unchecked, and names the others.
-    fn judge_unchecked(&mut self) -> Result<()> {
-        let objection = self.unchecked.judge(self.options.column.is_some());
-        self.findings.unchecked = self.unchecked.names();
-        let Some((line, objection)) = objection else { return Ok(()) };
-        let choose = format!("say which holds the values with {}", self.options.column_setting());
-        let cause = match objection {
-            Objection::Unexplained(name) => {
-                return Err(bad_line(
-                    line,
-                    format!("the column {name:?} may hold terms too; {choose}"),
-                ));
-            }
-            Objection::LateSides(name) => {
-                let cause = format!("{name:?} may give the grids' sides; put it before the values");
-                return Err(bad_line(line, cause));
-            }
-            Objection::Lookalike(name) => format!("{name:?} looks like terms too; {choose}"),
-            Objection::FalseExponents(name) => {
-                format!("{name:?} does not give n as a power of 2, 3 or 10; mend it, or {choose}")
-            }
-            Objection::LookalikeRemarks => {
-                "the remarks look like terms too; put # before them".into()
-            }
-        };
-        self.findings.objection = Some(format!("line {line}: {cause}"));
-        Ok(())
+    /// Takes the column or key called `name` for the values.
+    pub fn take_values_from(&mut self, line: u64, name: &str) {
+        self.claim_sequences(line, names::sequence(name));
+        self.has_used_column = true;
     }
 
-    pub fn finish(&mut self) -> Result<()> {
-        if let Some(Claimed { line, it }) = self.first_or_count
-            && it >= self.place
-            && !self.options.has_offset
-        {
-            let offset = self.options.dialect.setting("offset");
-            let cause = format_args!("{it} may be the first index or the list's length");
-            self.doubt(line, 0, format_args!("{cause}; give the first index with {offset}"));
-        }
-        match (self.options.column, self.claimed_count) {
-            _ if self.place == 0 => Ok(()),
-            (Some(column), _) if !self.has_used_column => {
-                let setting = self.options.column_setting();
-                Err(Error::Invalid(format!("it has no column {column:?}; leave out {setting}")))
-            }
-            (_, Some(Claimed { line, it })) if it != self.place => Err(bad_line(
-                line,
-                format_args!(
-                    "the count is given as {it}, but there are {} values; mend or remove it",
-                    self.place
-                ),
-            )),
-            _ => self.judge_unchecked(),
+    pub fn claim_first(&mut self, line: u64, it: u64) {
+        self.findings.first = Some(Claimed { line, it });
+    }
+
+    pub fn finish(mut self) -> Result<Findings> {
+        let advice = self.options.column_advice();
+        match (self.options.column, self.unchecked.lookalike()) {
+            (Some(column), _) if !self.has_used_column => Err(self.options.no_such_column(column)),
+            (None, Some(it)) => Err(Error::Invalid(format!("{it} looks like terms too; {advice}"))),
+            _ => Ok(Findings { unchecked: self.unchecked.names(), ..self.findings }),
         }
     }
 }

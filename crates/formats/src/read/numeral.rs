@@ -1,38 +1,17 @@
-//! One number as people and programs write it, and the spaces around it.
-
-use std::fmt;
+//! The value of one number, as people and programs write it.
 
 use latrect_core::U256;
+use latrect_core::unstable::number::parse;
 
-pub(super) const NOT_A_NUMBER: &str = "is not a number";
-const NOT_WHOLE: &str = "is not a whole number";
-const AMBIGUOUS: &str = "is ambiguous; write whole numbers without points";
-const TOO_LONG: &str = "is longer than any value; the limit is 77 digits";
-const ROUNDED: &str =
-    "was rounded, probably by a spreadsheet; export the column as text, from the original digits";
+/// Why a number is no term, as the end of a sentence.
+pub(super) type Flaw = &'static str;
 
-/// Text that stands where a number should.
-#[derive(Debug)]
-pub(super) struct Flaw {
-    text: String,
-    cause: &'static str,
-}
-
-impl Flaw {
-    pub fn new(text: &[u8], cause: &'static str) -> Self {
-        let cause = match text {
-            [b'-', b'0'..=b'9', ..] => "is negative, and no index or count is",
-            _ => cause,
-        };
-        Self { text: String::from_utf8_lossy(&text[..text.len().min(40)]).into_owned(), cause }
-    }
-}
-
-impl fmt::Display for Flaw {
-    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
-        write!(formatter, "\"{}\" {}", self.text.escape_debug(), self.cause)
-    }
-}
+pub(super) const NOT_A_NUMBER: Flaw = "is not a number";
+const FRACTION: Flaw = "is not a whole number";
+/// Such as `1.192`.
+const POINT_OR_GROUP: Flaw = "is ambiguous; write whole numbers without points";
+const ROUNDED: Flaw = "was rounded, probably by a spreadsheet; export the original digits as text";
+const TOO_LONG: Flaw = "is longer than any value; the limit is 77 digits";
 
 /// The value of up to 38 digits.
 #[inline]
@@ -68,195 +47,64 @@ pub(super) fn number(digits: &[u8]) -> Option<U256> {
         .or_else(|| digits.chunks(38).try_fold(U256::ZERO, append).filter(|_| !digits.is_empty()))
 }
 
-pub(super) fn leading_digits(text: &[u8]) -> usize {
-    text.iter().take_while(|byte| byte.is_ascii_digit()).count()
+pub(super) fn leading_digits(text: &str) -> usize {
+    text.bytes().take_while(u8::is_ascii_digit).count()
 }
 
-/// The length of a space at the start of `text`, in UTF-8 or a one-byte code page. Byte-order marks
-/// and the DOS end-of-file mark count too.
-pub(super) fn space_len(text: &[u8]) -> Option<usize> {
-    match text {
-        [b' ' | b'\t' | 0x0c | 0x1a | 0xa0 | 0xca | 0xff, ..] => Some(1),
-        [0xc2, 0xa0, ..] => Some(2),
-        [0xe2, 0x80, 0x80..=0x8b | 0xaf, ..] | [0xe3, 0x80, 0x80, ..] | [0xef, 0xbb, 0xbf, ..] => {
-            Some(3)
-        }
-        _ => None,
+/// The exact value of a token such as `1 192`, `44.0`, `1.30e+02` or R's `10L`. Its groups of
+/// thousands must be sound, as `tokens` leaves them.
+pub(super) fn whole(token: &str) -> Result<U256, Flaw> {
+    if let Some(value) = number(token.as_bytes()) {
+        return Ok(value);
     }
-}
-
-pub(super) fn trim_start(mut text: &[u8]) -> &[u8] {
-    while let Some(len) = space_len(text) {
-        text = &text[len..];
+    if token.starts_with(['-', '−']) {
+        return Err("is negative, and no index or count is");
     }
-    text
-}
-
-pub(super) fn trim(text: &[u8]) -> &[u8] {
-    let mut text = trim_start(text);
-    // The longest space is tried first, since the last byte of one may be a space by itself.
-    while let Some(len) =
-        (1..=text.len().min(3)).rev().find(|&len| space_len(&text[text.len() - len..]) == Some(len))
-    {
-        text = &text[..text.len() - len];
-    }
-    text
-}
-
-pub(super) fn has_digits(text: &[u8]) -> bool {
-    text.iter().any(u8::is_ascii_digit)
-}
-
-/// Which marks may group thousands, of those that can also separate two numbers.
-#[derive(Clone, Copy, Default, PartialEq, Eq)]
-pub(super) struct Grouping {
-    pub commas: bool,
-    pub spaces: bool,
-}
-
-impl Grouping {
-    pub const ANY: Self = Self { commas: true, spaces: true };
-
-    fn mark_len(self, text: &[u8]) -> Option<usize> {
-        match text {
-            [b',', ..] => self.commas.then_some(1),
-            [b'_' | b'\'', ..] => Some(1),
-            [b'\\', b',', ..] => Some(2),
-            [b'{', b',', b'}', ..] | [0xe2, 0x80, 0x99, ..] => Some(3),
-            [b'\t', ..] => None,
-            _ => space_len(text).filter(|_| self.spaces),
-        }
-    }
-
-    /// The length of the digits at the start of `text`, with their groups of three.
-    pub fn whole_len(self, text: &[u8]) -> usize {
-        let mut end = leading_digits(text);
-        if let Some(len) = self.mark_len(&text[end..]).filter(|_| (1..=3).contains(&end)) {
-            let mark = &text[end..end + len];
-            while text[0] != b'0'
-                && text[end..].strip_prefix(mark).is_some_and(|rest| leading_digits(rest) == 3)
-            {
-                end += len + 3;
-            }
-        }
-        end
-    }
-}
-
-/// The number at the start of `text`, which is a digit, and what follows it.
-pub(super) fn numeral(text: &[u8], grouping: Grouping) -> Result<(U256, &[u8]), &'static str> {
-    let (whole, rest) = text.split_at(grouping.whole_len(text));
-    let (fraction, rest) = match rest {
-        [b'.', after @ ..] if after.first() != Some(&b'.') => after.split_at(leading_digits(after)),
-        _ => (&[][..], rest),
-    };
-    let (exponent, rest) = match rest {
-        [b'e' | b'E', b'-', b'0'..=b'9', ..] => return Err(NOT_WHOLE),
-        [b'e' | b'E', b'+', after @ ..] | [b'e' | b'E', after @ ..] | [b'*', b'^', after @ ..] => {
-            let (digits, rest) = after.split_at(leading_digits(after));
-            (Some(short_number(digits).ok_or(NOT_A_NUMBER)?), rest)
-        }
-        // The suffixes of R, Python 2 and JavaScript.
-        [b'L' | b'n', rest @ ..] => (None, rest),
-        _ => (None, rest),
-    };
-    let (units, below_one) = match exponent {
-        // The digits must reach the units, or the rest are unknown.
-        Some(places) if places > fraction.len() as u128 => return Err(ROUNDED),
-        None if fraction.len() == 3 && whole != b"0" => return Err(AMBIGUOUS),
-        _ => fraction.split_at(exponent.unwrap_or(0) as usize),
-    };
-    if below_one.iter().any(|&digit| digit != b'0') {
-        return Err(NOT_WHOLE);
-    }
-    if rest.first().is_some_and(u8::is_ascii_alphanumeric) {
+    // The suffixes of R and JavaScript.
+    let token = token.strip_suffix(['L', 'n']).unwrap_or(token);
+    let parts = token.split_once(['e', 'E']);
+    let (mantissa, exponent) = parts.unwrap_or((token, "0"));
+    let (units, fraction) = mantissa.split_once('.').unwrap_or((mantissa, ""));
+    let is_grouped = |c: char| c.is_ascii_digit() || c.is_whitespace() || ",_'’\\{}".contains(c);
+    let places: i32 = exponent.parse().map_err(|_| NOT_A_NUMBER)?;
+    if !units.chars().all(is_grouped) || leading_digits(fraction) < fraction.len() {
         return Err(NOT_A_NUMBER);
     }
-    let value = number(whole).filter(|_| units.is_empty()).or_else(|| {
-        number(&whole.iter().chain(units).copied().filter(u8::is_ascii_digit).collect::<Vec<_>>())
-    });
-    Ok((value.ok_or(TOO_LONG)?, rest))
+    if parts.is_none() && fraction.len() == 3 && !matches!(units, "" | "0") {
+        return Err(POINT_OR_GROUP);
+    }
+    let places = usize::try_from(places).map_err(|_| FRACTION)?;
+    // The digits must reach the units, or the rest are unknown.
+    let (moved, below_one) = fraction.split_at_checked(places).ok_or(ROUNDED)?;
+    if units.is_empty() || below_one.bytes().any(|digit| digit != b'0') {
+        return Err(FRACTION);
+    }
+    let digits: Vec<u8> = units.bytes().chain(moved.bytes()).filter(u8::is_ascii_digit).collect();
+    number(&digits).ok_or(TOO_LONG)
 }
 
-/// A cell without its quotes and its Markdown or LaTeX markup.
-pub(super) fn undressed(mut cell: &[u8]) -> &[u8] {
-    const DRESS: [(&str, &str); 16] = [
-        ("\"", "\""),
-        ("'", "'"),
-        ("“", "”"),
-        ("‘", "’"),
-        ("=\"", "\""),
-        ("$", "$"),
-        ("*", "*"),
-        ("`", "`"),
-        ("{", "}"),
-        ("\\(", "\\)"),
-        ("\\num{", "}"),
-        ("\\textbf{", "}"),
-        ("\\mathbf{", "}"),
-        ("\\texttt{", "}"),
-        ("\\text{", "}"),
-        // A spreadsheet's mark for text.
-        ("'", ""),
-    ];
-    loop {
-        cell = trim(cell);
-        let inside = |(open, close): &(&str, &str)| {
-            cell.strip_prefix(open.as_bytes())?.strip_suffix(close.as_bytes())
-        };
-        match DRESS.iter().find_map(inside) {
-            Some(inner) => cell = inner,
-            None => return cell,
-        }
-    }
-}
-
-/// The value of a cell that holds one number.
-pub(super) fn cell_value(cell: &[u8]) -> Result<U256, Flaw> {
-    if let Some(value) = short_number(cell) {
-        return Ok(U256::from(value));
-    }
-    let cell = undressed(cell);
-    let digits = cell.strip_prefix(b"+").unwrap_or(cell);
-    if leading_digits(digits) == 0 {
-        return Err(Flaw::new(cell, NOT_A_NUMBER));
-    }
-    let read = match numeral(digits, Grouping::ANY) {
-        Ok((value, [])) => Ok(value),
-        // A decimal comma.
-        Ok((_, [b',', b'0'..=b'9', ..])) => {
-            let pointed: Vec<u8> =
-                digits.iter().map(|&byte| if byte == b',' { b'.' } else { byte }).collect();
-            numeral(&pointed, Grouping::ANY)
-                .and_then(|(value, rest)| rest.is_empty().then_some(value).ok_or(NOT_A_NUMBER))
-        }
-        Ok(_) => Err(NOT_A_NUMBER),
-        Err(cause) => Err(cause),
-    };
-    read.map_err(|cause| Flaw::new(cell, cause))
-}
-
-/// Like [`cell_value`], but `2^10` and R's `1e+05` are exact too.
-pub(super) fn cell_index(cell: &[u8]) -> Result<U256, Flaw> {
-    cell_value(cell).or_else(|flaw| {
-        let text = String::from_utf8_lossy(undressed(cell));
-        let is_power = text.len() < 20
-            && (text.contains(['^', '*']) || text.contains(['e', 'E']) && !text.contains('.'));
-        is_power
-            .then(|| latrect_core::unstable::number::parse(&text.replace(['{', '}'], "")).ok())
-            .flatten()
-            .and_then(|index| U256::checked_from_limbs_slice(index.as_limbs()))
-            .ok_or(flaw)
+/// Like [`whole`], but `2^10` and R's `1e+05` are exact too.
+pub(super) fn index(token: &str) -> Result<U256, Flaw> {
+    let is_power = token.contains(['^', '*', 'e', 'E']) && !token.contains('.') && token.len() < 20;
+    whole(token).or_else(|flaw| {
+        is_power.then(|| parse(token).ok()).flatten().map(U256::saturating_from).ok_or(flaw)
     })
 }
 
-/// Whether a cell is a number with a fractional part, which no term has.
-pub(super) fn is_fraction(cell: &[u8]) -> bool {
-    let cell = undressed(cell);
-    cell_value(cell.strip_prefix(b"-").unwrap_or(cell)).is_err_and(|flaw| flaw.cause == NOT_WHOLE)
+/// The two sides in a token such as `3x4`.
+pub(super) fn sides(token: &str) -> Option<(&str, &str)> {
+    token.split_once(['x', 'X', '×']).filter(|(_, k)| leading_digits(k.trim_start()) > 0)
 }
 
-/// Whether a cell is like `1.192`, a fraction or a count of thousands.
-pub(super) fn is_ambiguous(cell: &[u8]) -> bool {
-    cell_value(cell).is_err_and(|flaw| flaw.cause == AMBIGUOUS)
+/// How many integers a token holds: none in a fraction, a date, a time or a version, and two in a
+/// grid or a range. A misspelt or rounded integer counts.
+pub(super) fn integers(token: &str) -> usize {
+    let token = token.trim_start_matches(['-', '−']);
+    let is_date = token.matches(['-', '/', ':']).count() > 1;
+    match whole(token) {
+        Err(FRACTION | POINT_OR_GROUP) => 0,
+        Err(NOT_A_NUMBER) if token.contains("..") || sides(token).is_some() => 2,
+        Err(NOT_A_NUMBER) if is_date || token.contains('.') => 0,
+        _ => 1,
+    }
 }

@@ -1,57 +1,54 @@
 //! The OEIS's internal format: `%S`, `%T` and `%U` hold the terms, and `%O` the offset.
 
-use super::ledger::{Claim, FileLedger, bad_line};
-use super::list::ListReader;
+use super::cells;
+use super::fault::{Reading, misfit, refuse};
+use super::ledger::Ledger;
+use super::list::List;
 use super::names::a_number;
-use super::numeral::{leading_digits, short_number, trim_start};
-use latrect_core::MAX_VALUE_N;
-use latrect_core::Result;
+use super::tokens::{is_remark, uncommented};
 
-pub(super) struct EntryLine<'a> {
-    tag: u8,
-    sequence: Option<String>,
-    body: &'a [u8],
+/// A line's tag, its A-number if it has one, and the rest.
+fn split(text: &str) -> Option<(char, Option<String>, &str)> {
+    let mut letters = text.trim_start().strip_prefix('%')?.chars();
+    let tag = letters.next().filter(|&tag| "ISTUVWXO".contains(tag))?;
+    let rest = letters.as_str().strip_prefix(char::is_whitespace)?.trim_start();
+    let sequence = rest.get(..7).and_then(a_number);
+    let body = &rest[sequence.as_ref().map_or(0, String::len)..];
+    Some((tag, sequence, body))
 }
 
-impl<'a> EntryLine<'a> {
-    pub fn parse(text: &'a [u8]) -> Option<Self> {
-        let &[b'%', tag, ref rest @ ..] = trim_start(text) else { return None };
-        let body = trim_start(rest);
-        let sequence = body.get(..7).and_then(|word| a_number(std::str::from_utf8(word).ok()?));
-        let is_tagged =
-            b"ISTUVWXNCDHFeptoYKOAE".contains(&tag) && (rest.is_empty() || body.len() < rest.len());
-        is_tagged.then(|| Self {
-            tag,
-            body: &body[sequence.as_ref().map_or(0, String::len)..],
-            sequence,
-        })
-    }
-
-    /// Every other tag marks prose, which is a comment.
-    pub fn read(self, line: u64, terms: &mut ListReader, ledger: &mut FileLedger) -> Result<()> {
-        ledger.claim(line, self.sequence.map(Claim::Sequence))?;
-        match self.tag {
-            b'S' if !terms.is_empty() => {
-                Err(bad_line(line, "a second entry starts; keep one in a file"))
-            }
-            b'S' | b'T' | b'U' => terms.line(line, self.body, ledger),
-            b'V' | b'W' | b'X' => {
-                Err(bad_line(line, "it holds signed terms, and no count has a sign"))
-            }
-            b'O' => ledger.claim(line, [offset(line, self.body)?]),
-            _ => Ok(()),
-        }
-    }
+pub(super) fn starts_entry(text: &str) -> bool {
+    // Any other line that starts with `%` is a comment.
+    split(text)
+        .is_some_and(|(_, sequence, body)| sequence.is_some() || body.starts_with(char::is_numeric))
 }
 
 /// The first index, from an offset such as `1,3`. The second number only serves the OEIS's sorting.
-pub(super) fn offset(line: u64, text: &[u8]) -> Result<Claim> {
-    let text = trim_start(text);
-    let (first, rest) = text.split_at(leading_digits(text));
-    let rest = rest.strip_prefix(b",").map_or(rest, trim_start);
-    short_number(first)
-        .filter(|&first| first <= MAX_VALUE_N.into())
-        .filter(|_| trim_start(&rest[leading_digits(rest)..]).is_empty())
-        .map(|first| Claim::First(first as u64))
-        .ok_or_else(|| bad_line(line, "the offset is not an index from 0 to 2^48"))
+pub(super) fn offset(text: &str) -> Reading<u64> {
+    cells::index(text.split(',').next().unwrap_or_default())
+}
+
+pub(super) struct Entry {
+    first_line: u64,
+    pub terms: List,
+}
+
+impl Entry {
+    pub fn new(first_line: u64) -> Self {
+        Self { first_line, terms: List::new(first_line, false) }
+    }
+
+    pub fn line(&mut self, line: u64, text: &str, ledger: &mut Ledger) -> Reading {
+        let Some((tag, sequence, body)) = split(text) else {
+            let is_skipped = is_remark(uncommented(text));
+            return if is_skipped { Ok(()) } else { misfit("OEIS entry", self.first_line) };
+        };
+        ledger.claim_sequences(line, sequence);
+        match tag {
+            'I' => Ok(()),
+            'O' => offset(body).map(|first| ledger.claim_first(line, first)),
+            'S' | 'T' | 'U' => self.terms.line(line, body, false, ledger),
+            _ => refuse("it holds signed terms, and no count has a sign"),
+        }
+    }
 }

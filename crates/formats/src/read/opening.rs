@@ -1,154 +1,157 @@
-//! Classifies the lines up to the first one that holds data.
+//! The titles above the data, and the first line of data, which fixes the shape.
 
-use super::ledger::{Claim, bad_line};
-use super::numeral::{Grouping, has_digits, leading_digits, trim, trim_start};
-use super::tokens::{Token, Tokens};
-use super::{header, prose, records};
-use latrect_core::Result;
+use super::cells;
+use super::fault::{Reading, refuse};
+use super::json::starts_json;
+use super::ledger::Ledger;
+use super::lines::Line;
+use super::list::{self, List};
+use super::names::a_number;
+use super::oeis::{self, Entry};
+use super::pattern::{Pattern, PatternRows};
+use super::table::{Header, Table};
+use super::tokens::{
+    Grouping, Kind, count_integers, is_remark, numbers, tokens, uncommented, unmarked, words,
+};
 
-/// The longest label that may stand before a list.
-const MAX_LABEL_BYTES: usize = 400;
+const MAX_TITLES: usize = 10_000;
+/// How many lines are searched for the second row.
+const LINES_AHEAD: usize = 100;
 
-pub(super) enum Opening<'a> {
-    Title,
-    /// What its label claims, and the list.
-    List(Vec<Claim>, &'a [u8]),
-    /// Like a list, but they may start a table too. The next lines decide.
-    Numbers(Vec<Claim>, &'a [u8]),
-    Records,
+pub(super) enum Shape {
+    Table(Table),
+    Rows(PatternRows),
+    /// With the length of the label before it.
+    List(List, usize),
+    Entry(Entry),
     Json,
 }
 
-/// How a list that starts with `text` would start.
 #[derive(Default)]
-struct Glance {
-    opens: bool,
-    /// How many numbers come before any text.
-    numbers: usize,
-    /// Whether there are brackets, arrows or a `...`.
-    has_list_marks: bool,
-    has_text: bool,
+pub(super) struct Opening {
+    /// The latest title that may name columns.
+    header: Option<Header>,
+    titles: usize,
 }
 
-fn glance(text: &[u8]) -> Glance {
-    let mut glance = Glance::default();
-    for token in Tokens::new(text, Grouping::default()).take(1 << 10) {
-        match token {
-            Ok(Token::Number(_)) => glance.numbers += 1,
-            Ok(Token::Separator | Token::Semicolon) => {}
-            Ok(Token::Open(_) | Token::Call) if glance.numbers == 0 => glance.opens = true,
-            // The parenthesis of a remark.
-            Ok(Token::Open(b')')) => {}
-            Ok(Token::Text) | Err(_) => return Glance { has_text: true, ..glance },
-            Ok(_) => glance.has_list_marks = true,
-        }
-    }
-    glance
-}
-
-pub(super) fn is_json(text: &[u8]) -> bool {
-    let mut marks = trim_start(text)
-        .iter()
-        .filter(|byte| !b" \t".contains(byte))
-        .skip_while(|&&byte| byte == b'[');
-    marks.next() == Some(&b'{') && marks.next() == Some(&b'"')
-}
-
-/// A list that starts at `text[at]`, if what stands before it is a label.
-fn labelled(text: &[u8], at: usize) -> Option<Opening<'_>> {
-    let (label, list) = text.split_at(at);
-    let Glance { opens, numbers, has_list_marks, has_text } = glance(list);
-    let is_marked = matches!(trim(label), [.., b'=' | b':']);
-    let is_list = match numbers {
-        _ if matches!(trim_start(list), [b'=' | b':', ..]) => false,
-        0 => opens && !has_text,
-        1 | 2 => opens || is_marked && !has_text,
-        _ => true,
-    };
-    let claims = is_list.then(|| prose::label_claims(label).ok()).flatten()?;
-    // In `n,1,2,3` the word is a cell, and in `Total: 12` the number is no list.
-    let is_word = !label.trim_ascii_start().contains(&b' ') || trim(label) == b"n,";
-    let is_cell = is_word && !is_marked;
-    let is_short = numbers < 3 && !opens && !trim(list).ends_with(b",");
-    let takes_a_value = !is_marked && prose::last_number(label).is_some();
-    if takes_a_value || claims.is_empty() && (is_cell || is_short) {
-        return None;
-    }
-    let is_numbered =
-        claims.iter().any(|claim| matches!(claim, Claim::First(_) | Claim::FirstOrCount(_)));
-    let is_sure = opens || has_list_marks || has_text || is_numbered;
-    Some(if is_sure { Opening::List(claims, list) } else { Opening::Numbers(claims, list) })
-}
-
-/// The places in `text` that follow one of `marks`.
-fn places_after<'a>(text: &'a [u8], marks: &'a [u8]) -> impl Iterator<Item = usize> + 'a {
-    (1..text.len().min(MAX_LABEL_BYTES)).filter(|&at| marks.contains(&text[at - 1]))
-}
-
-/// `title` is the latest title line, if there was one.
-pub(super) fn classify<'a>(line: u64, text: &'a [u8], title: Option<&[u8]>) -> Result<Opening<'a>> {
-    let (bare, start) = (trim(text), glance(text));
-    if is_json(bare) {
-        return Ok(Opening::Json);
-    }
-    if header::starts_with_grid(text) {
-        return Ok(Opening::Numbers(Vec::new(), text));
-    }
-    let has_letters = bare.iter().any(|&byte| byte.is_ascii_alphabetic() || !byte.is_ascii());
-    let has_date = bare
-        .split(|&byte| byte == b' ')
-        .next()
-        .is_some_and(|word| prose::is_date(&String::from_utf8_lossy(word)));
-    let bare_list = || Ok(Opening::List(Vec::new(), text));
-    if !start.has_text {
-        return if start.opens || start.has_list_marks {
-            bare_list()
+impl Opening {
+    /// The shape, if `line` is the first of the data.
+    pub fn line(&mut self, line: &Line, ledger: &mut Ledger) -> Reading<Option<Shape>> {
+        let (number, text) = (line.number, uncommented(line.text));
+        let shape = if !text.trim().is_empty() && starts_json(line.onward) {
+            Some(Shape::Json)
+        } else if oeis::starts_entry(line.text) {
+            Some(Shape::Entry(Entry::new(number)))
+        } else if let Some(first) = self.header.as_mut().and_then(|header| header.fit(line.text))
+            && let Some(header) = self.header.take()
+        {
+            return Ok(Some(Shape::Table(Table::new(header, &first, ledger)?)));
+        } else if text.trim().is_empty() {
+            // "# A085582" is a label, and "# Compare A113751" is not.
+            ledger.claim_sequences(number, words(line.text).next().and_then(a_number));
+            return Ok(None);
         } else {
-            Ok(Opening::Numbers(Vec::new(), text))
+            shape_of(line, text, ledger)?
         };
-    }
-    if start.opens && start.numbers > 0 && !has_letters {
-        return bare_list();
-    }
-    let record = records::parse(text).filter(|_| start.numbers == 0);
-    if record.as_ref().is_some_and(|(cells, _)| records::has_value(cells)) {
-        return Ok(Opening::Records);
-    }
-    if !start.opens && title.is_some_and(|title| header::is_named_row(title, text)) {
-        return Ok(Opening::Numbers(Vec::new(), text));
-    }
-    // `terms = [` has no numbers, but is no title.
-    if matches!(bare, [.., b'[' | b'{' | b'('])
-        && let Some(list) = places_after(text, b"=:").find_map(|at| labelled(text, at))
-    {
-        return Ok(list);
-    }
-    let may_be_title =
-        (has_letters || has_date || !has_digits(text)) && (start.numbers < 2 || start.opens);
-    let left = match prose::claims(text) {
-        Ok(_) if may_be_title => return Ok(Opening::Title),
-        claims => claims.err(),
-    };
-    if record.is_some() {
-        return Ok(Opening::Records);
-    }
-    if start.opens || start.numbers > 0 && start.has_list_marks {
-        return bare_list();
-    }
-    if has_digits(text) && header::starts_like_row(text) {
-        return Ok(Opening::Numbers(Vec::new(), text));
-    }
-    let mut places = places_after(text, b"=:").chain(places_after(text, b" \t,"));
-    if let Some(list) = places.find_map(|at| labelled(text, at)) {
-        return Ok(list);
-    }
-    // A row with a damaged cell gets the name of that cell.
-    let mut tokens = Tokens::new(text, Grouping::default());
-    let flaw = tokens.find(|token| matches!(token, Ok(Token::Text) | Err(_))).and_then(Result::err);
-    Err(match left {
-        Some(left) if leading_digits(bare) == 0 || bare.split(|&byte| byte == b' ').count() > 2 => {
-            left.in_text(line)
+        let mut header = None;
+        if shape.is_none() {
+            self.titles += 1;
+            if self.titles > MAX_TITLES {
+                return refuse("more than the limit of 10000 lines are titles");
+            }
+            note_integers("title", number, text, ledger)?;
+            header = Header::new(number, text, ledger.options.column);
+            if header.is_none() {
+                ledger.claim_sequences(number, words(text).filter_map(a_number));
+                return Ok(None);
+            }
         }
-        _ => bad_line(line, flaw.unwrap_or_else(|| tokens.stray_text())),
-    })
+        // In a header, only the values' column names the sequence. An unused one is just a title.
+        if let Some(unused) = std::mem::replace(&mut self.header, header) {
+            ledger.claim_sequences(unused.line, words(&unused.text).filter_map(a_number));
+        }
+        Ok(shape)
+    }
+}
+
+/// Names a title or a label that holds an integer, and takes a range in it for the indices.
+fn note_integers(what: &str, line: u64, text: &str, ledger: &mut Ledger) -> Reading {
+    if count_integers(text) > 0 {
+        ledger.unchecked.note(format!("the {what} on line {line}"))?;
+    }
+    let range = numbers(text).find_map(|number| number.split_once(".."));
+    if let Some(first) = range.and_then(|(first, _)| cells::index(first).ok()) {
+        ledger.claim_first(line, first);
+    }
+    Ok(())
+}
+
+/// The shape that starts with `text`, which is `line` less its comment, or `None` for a title.
+fn shape_of(line: &Line, text: &str, ledger: &mut Ledger) -> Reading<Option<Shape>> {
+    let (pattern, integers) = (Pattern::of(text), count_integers(text));
+    let (label, body) = text.split_at(label_len(text));
+    let ahead = line.ahead().split(['\n', '\r']).take(LINES_AHEAD);
+    let next = ahead.map(uncommented).find(|text| integers > 0 && !is_remark(text));
+    let (count, ends_in_comma) = (pattern.names.len(), text.trim_end().ends_with(','));
+
+    let is_list = if pattern.is_record(ledger.options.column) {
+        false
+    } else if line.is_cut || stays_open(text, count) {
+        true
+    } else if next.is_some_and(|next| pattern.fit(next).is_some()) {
+        ends_in_comma && count > 2 && words(text).next().is_none()
+    } else if !line.ahead().contains(char::is_numeric) && is_short_list(body) {
+        true
+    } else if is_title(text) {
+        return Ok(None);
+    } else if count == 1 && next.is_some_and(|next| numbers(next).count() == 2) {
+        return Ok(Some(Shape::List(List::new(line.number, true), 0)));
+    } else {
+        ends_in_comma || count_integers(body) > 2 && count > 2 && !pattern.is_grid()
+    };
+    let before_numbers = unmarked(text, Grouping::None).take_while(|it| it.kind == Kind::Word);
+    ledger.claim_sequences(line.number, before_numbers.filter_map(|it| a_number(it.text)));
+    if !is_list {
+        return Ok(Some(Shape::Rows(PatternRows::new(line.number, pattern, ledger)?)));
+    }
+    ledger.claim_sequences(line.number, words(label).filter_map(a_number));
+    note_integers("label", line.number, label, ledger)?;
+    Ok(Some(Shape::List(List::new(line.number, false), label.len())))
+}
+
+/// A title has up to two integers and a word among its first two parts, or is a date or a rule.
+fn is_title(text: &str) -> bool {
+    let has_word = unmarked(text, Grouping::None).take(2).any(|token| token.kind == Kind::Word);
+    match count_integers(text) {
+        0 => words(text).next().is_some() || !text.contains('.') || is_remark(text),
+        integers => has_word && integers <= 2,
+    }
+}
+
+/// Whether a line with `count` numbers leaves a list open.
+fn stays_open(text: &str, count: usize) -> bool {
+    let is_unclosed = text.matches(['[', '{']).count() > text.matches([']', '}']).count();
+    is_unclosed && (count > 0 || text.trim_end().ends_with(['[', '{']))
+        || count > 0 && list::unwrapped(text).is_some()
+        || list::split_place(text).is_some_and(|(place, _)| place == 1)
+}
+
+/// Whether a file's only numbers, such as `0, 1` or `[0, 1]`, are values and not a row.
+fn is_short_list(body: &str) -> bool {
+    count_integers(body) > 1 && (body.contains(", ") || body.contains(['[', '{']))
+}
+
+/// The length of a label such as `Out[1]=` or `a(7..9) =`: up to the last `=` or `:` outside
+/// brackets, if that could be a title.
+fn label_len(text: &str) -> usize {
+    let (mut depth, mut len) = (0, 0);
+    for token in tokens(text, Grouping::None) {
+        match token.kind {
+            Kind::Mark('(' | '[' | '{') => depth += 1,
+            Kind::Mark(')' | ']' | '}') => depth -= 1,
+            Kind::Mark('=' | ':') if depth == 0 => len = token.end(),
+            _ => {}
+        }
+    }
+    if is_title(&text[..len]) { len } else { 0 }
 }

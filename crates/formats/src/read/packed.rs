@@ -3,13 +3,13 @@
 
 use std::io::{self, ErrorKind, Read, Seek, SeekFrom};
 
-use super::ledger::{FileLedger, unreadable};
+use super::fault::unreadable;
+use super::ledger::Ledger;
 use super::numeral::number;
 use super::unpack::{Input, MAX_UNPACKED_BYTES};
-use latrect_core::MAX_TABLE_N;
-use latrect_core::U256;
+use crate::scratch::{scratch_failed, scratch_file};
 use latrect_core::unstable::signed;
-use latrect_core::{Error, Result};
+use latrect_core::{Error, MAX_TABLE_N, Result, U256};
 
 /// How much of each plane is in memory at a time.
 const SLICE_BYTES: usize = 1 << 14;
@@ -36,7 +36,7 @@ fn text(input: &mut Input) -> Result<Vec<u8>> {
     }
 }
 
-pub(super) fn read(mut input: Input, ledger: &mut FileLedger) -> Result<()> {
+pub(super) fn read(mut input: Input, ledger: &mut Ledger) -> Result<()> {
     take::<4>(&mut input)?;
     let (rows, width) =
         (u64::from_le_bytes(take(&mut input)?), u16::from_le_bytes(take(&mut input)?));
@@ -64,10 +64,11 @@ pub(super) fn read(mut input: Input, ledger: &mut FileLedger) -> Result<()> {
     let first_values: Vec<U256> = (0..rows.min(2)).map(first_value).collect::<Result<_>>()?;
     let mut planes = spill(input, size, rows)?;
 
+    ledger.findings.reading = "the indices are those of a packed table, from 1".into();
     let mut n = 0;
     let mut emit = |value| {
         n += 1;
-        ledger.push(n, Some(U256::from(n)), value)
+        ledger.push(n, Some(n), None, value)
     };
     first_values.iter().copied().try_for_each(&mut emit)?;
     let [first, mut value] = first_values[..] else { return Ok(()) };
@@ -111,7 +112,7 @@ fn spread(bits: u8) -> u64 {
 
 /// The first row needs a bit of the last plane, so the planes go to a scratch file.
 fn spill(input: Input, size: u64, rows: u64) -> Result<impl Read + Seek> {
-    let (mut input, mut planes) = (input.take(size + 1), crate::scratch::scratch_file());
+    let (mut input, mut planes) = (input.take(size + 1), scratch_file());
     let (mut chunk, mut total) = (Vec::new(), 0);
     while input.by_ref().take(1 << 18).read_to_end(&mut chunk).map_err(unreadable)? > 0 {
         io::Write::write_all(&mut planes, &chunk).map_err(scratch_failed)?;
@@ -127,8 +128,4 @@ fn spill(input: Input, size: u64, rows: u64) -> Result<impl Read + Seek> {
         }
         std::cmp::Ordering::Equal => Ok(planes),
     }
-}
-
-pub(crate) fn scratch_failed(cause: io::Error) -> Error {
-    Error::io("use a scratch file in", &std::env::temp_dir())(cause)
 }

@@ -11,8 +11,8 @@ pub(super) struct Strict {
 }
 
 impl Strict {
-    pub fn new(first_index: u64, is_utf16: bool) -> Self {
-        let faults = is_utf16.then_some(("is UTF-16, not ASCII", 1, 1));
+    pub fn new(first_index: u64, has_mark: bool) -> Self {
+        let faults = has_mark.then_some(("starts with a byte-order mark", 1, 1));
         Self { next_n: first_index.into(), has_rows: false, faults: faults.into_iter().collect() }
     }
 
@@ -24,18 +24,14 @@ impl Strict {
     }
 
     /// `n` is the line's index, if it is already known to be two numbers and a space.
-    pub fn look_at(&mut self, line: &Line, n: Option<u128>) {
-        match line.end {
+    pub fn look_at(&mut self, line: &Line, n: Option<u64>) {
+        match line.ahead().bytes().next() {
             Some(b'\n') => {}
             Some(_) => self.fault(line.number, "ends in CR or CRLF, not LF"),
             None => self.fault(line.number, "has no line end"),
         }
-        let mut text = line.text;
+        let text = line.text.as_bytes();
         if n.is_none() {
-            if let Some(rest) = text.strip_prefix("\u{feff}".as_bytes()) {
-                self.fault(line.number, "starts with a byte-order mark");
-                text = rest;
-            }
             if !text.is_ascii() {
                 self.fault(line.number, "has characters outside ASCII");
             }
@@ -44,7 +40,9 @@ impl Strict {
             }
         }
         let (index, value) = text.split_at(text.iter().position(|&byte| byte == b' ').unwrap_or(0));
-        let Some(n) = n.or_else(|| number(value.get(1..)?).and(short_number(index))) else {
+        let Some(n) =
+            n.map(u128::from).or_else(|| number(value.get(1..)?).and(short_number(index)))
+        else {
             self.next_n += u128::from(text.trim_ascii().first().is_some_and(u8::is_ascii_digit));
             return self.fault(line.number, "is not n, one space and the value");
         };

@@ -1,6 +1,5 @@
-mod accounting;
 mod json;
-mod second_column;
+mod random_tables;
 mod xz;
 
 use std::io::Write;
@@ -8,10 +7,10 @@ use std::io::Write;
 use proptest::prelude::*;
 
 use super::*;
-use crate::{Format, Hints, Report, verify_bytes};
+use crate::{Format, Report, verify_bytes};
 use latrect_core::Options;
 use latrect_core::U256;
-use latrect_core::unstable::{Dialect, Job};
+use latrect_core::unstable::{Dialect, Job, Settings};
 
 fn seeded(cases: u32) -> ProptestConfig {
     let rng_seed = proptest::test_runner::RngSeed::Fixed(85_582);
@@ -19,15 +18,15 @@ fn seeded(cases: u32) -> ProptestConfig {
 }
 
 fn verify_reader(input: &[u8], options: &Options) -> Result<Report> {
-    Job::run(options, |job| verify_bytes(job, input, None, &Hints::default()))
+    let settings = Settings::from(options);
+    Job::run(options, |job| verify_bytes(job, input, None, &settings))
 }
 
 const OPTIONS: ReadOptions = ReadOptions {
-    buffer_bytes: 1 << 27,
+    decoder_bytes: 1 << 27,
     strict_from: Some(1),
     column: None,
     has_offset: false,
-    may_fall: false,
     dialect: Dialect::Rust,
 };
 
@@ -80,7 +79,6 @@ fn savings(text: &str) -> Vec<Vec<u8>> {
         [b"# caf\xe9 \x93\xfa\x96\x7b\n\n", text.as_bytes()].concat(),
         utf16("\u{feff}", u16::to_le_bytes),
         utf16("\u{feff}", u16::to_be_bytes),
-        utf16("", u16::to_le_bytes),
         gzip(&utf16("\u{feff}", u16::to_le_bytes)),
         [gzip(early), gzip(late)].concat(),
         [xz(early), xz(late)].concat(),
@@ -105,7 +103,13 @@ fn every_form_with_indices_is_read_however_it_is_saved() {
     ] {
         savings(text).iter().for_each(|saved| assert_eq!(pairs(saved), expected, "{text}"));
     }
-    assert_eq!(pairs(b"1\xa00\n2\xa01\n8\xa01192"), expected);
+}
+
+#[test]
+fn no_encoding_is_guessed() {
+    for bytes in [&b"1 0\n2\xff1\n"[..], b"1 0\n2 \xa0 1\n", b"1\0 \x000\0\n\0"] {
+        assert!(rows(bytes).unwrap_err().to_string().contains("as UTF-8"));
+    }
 }
 
 #[test]
@@ -119,8 +123,7 @@ fn every_form_without_indices_is_read_however_it_is_saved() {
         "0;1;10;44;130\n",
         "0,1,10,44,130\n",
         "A085582: 0, 1, 10,\n44, 130, …\n",
-        "0, 1,\n10, 44,\n130, ...\n",
-        "0, 1\n10, 44\n130\n",
+        "0, 1, 10,\n44, 130, ...\n",
         "0,\n1,\n10,\n44,\n130\n",
         "%1 = [0, 1, 10, 44, 130]\n",
         "terms = [\n    0,\n    1,\n    10,\n    44,\n    130,\n]\n",
@@ -135,29 +138,25 @@ fn every_form_without_indices_is_read_however_it_is_saved() {
 fn nothing_that_could_hold_a_value_is_skipped() {
     let long = format!("1 {}\n", "9".repeat(80));
     for (text, message) in [
-        ("1 0\r\n2 1\r\noops\r\n3 10\r\n", "line 3: \"oops\" is not a number"),
-        ("l 0\n2 1\n", "line 1"),
-        ("1 O\n2 1\n", "line 1"),
-        ("NaN 0\n2 1\n", "line 1"),
-        ("about 1,0\n2,1\n", "line 1"),
+        ("1 0\r\n2 1\r\noops 7 times\r\n3 10\r\n", "line 3: it does not fit the rows from line 1"),
+        ("1 0\n2 l\n", "line 2"),
         ("[NaN, 1, 10]", "line 1: \"NaN\" is not a number"),
         ("１,０\n2,1\n", "line 1"),
-        ("1,0\n#N/A,1\n", "line 2: \"#N/A\" is not a number"),
-        ("n,value\n,0\n2,1\n", "line 2: expected an index and a value"),
-        ("O\n1\n10\n", "line 1"),
-        ("1 0\n2\n3 10\n", "line 2: expected an index and a value"),
-        ("1 0\n2 1 3 10\n", "line 2: expected an index and a value"),
-        ("0\n1\n10 44\n", "line 3: expected one value"),
+        ("1,0\n2,#N/A", "line 2"),
+        ("n,value\n,0\n2,1\n", "line 2: \"\" is not a number"),
+        ("1 0\n2\n3 10\n", "line 2: it does not fit"),
+        ("1 0\n2 1 3 10\n", "line 2: it does not fit"),
+        ("0\n1\n10 44\n", "line 3: it does not fit"),
         ("1 0\n2 -1\n", "line 2: \"-1\" is negative"),
         ("1 0\n2 1.5\n", "line 2: \"1.5\" is not a whole number"),
         ("7;640\n8;1.192\n", "line 2: \"1.192\" is ambiguous"),
-        ("1;0\n5400;1,23457E+15\n", "rounded"),
-        ("[0, 1,\n10, 4", "line 2: the list's bracket never closes"),
-        ("[0, 1]\n[10]\n", "line 2: more follows"),
-        ("0, 1, 10, ..., 640\n", "line 1: more follows"),
+        ("n;value\n1;0\n5400;1,23457E+15\n", "rounded"),
+        ("[0, 1,\n10, 4", "line 2: the list ends in a backslash or an open bracket"),
+        ("[0, 1, 10]\n[44]\n", "line 2: it does not fit the list"),
+        ("0, 1, 10, ..., 640\n", "line 1: it does not fit the list"),
         ("{0, 1, 1\\\n", "cut short"),
-        ("{\"n\":1,\"value\":\"0\"}\n{\"n\":2,\"val", "line 2: expected a row"),
-        ("m,h,c,X,Y\n1,0,0,0,0\n", "line 1: the header names 5 columns"),
+        ("{\"n\":1,\"value\":\"0\"}\n{\"n\":2,\"val", "line 2: the JSON is"),
+        ("m,h,c,X,Y\n1,0,0,0,0\n2,0,0,0,0\n", "line 2: no column is named"),
         ("281474976710657 1\n", "line 1: the index 281474976710657 is above the limit"),
         (&long, "limit is 77 digits"),
         ("PK\x03\x04", "workbook"),
@@ -244,11 +243,16 @@ fn one_changed_digit_anywhere_is_caught_and_named() {
             for step in [1, 4, 9] {
                 let mut text = clean.clone();
                 text[at] = b'0' + (text[at] - b'0' + step) % 10;
+                let line = 1 + text[..at].iter().filter(|&&byte| byte == b'\n').count() as u64;
+                if let Err(refusal) = rows(&text).map_err(|error| error.to_string()) {
+                    let is_named = refusal.starts_with(&format!("line {line}: \"0"));
+                    assert!(is_named && refusal.contains("end of a longer number"), "{refusal}");
+                    continue;
+                }
                 // F(0) = F(1), so this one change gives another true row.
                 if format != Format::Plain && pairs(&text)[0] == (Some(0), U256::ZERO) {
                     continue;
                 }
-                let line = 1 + text[..at].iter().filter(|&&byte| byte == b'\n').count() as u64;
                 let report = verify_reader(&text[..], &options).unwrap();
                 let named = pairs(&text)[line as usize - 1].0.unwrap_or(line);
                 assert_eq!((report.checked, report.wrong), (25, 1), "{}", text.escape_ascii());
@@ -262,7 +266,7 @@ proptest! {
     #![proptest_config(seeded(400))]
 
     #[test]
-    fn written_rows_read_back(first in 2_u64..1 << 47, limbs in prop::collection::vec((any::<[u64; 4]>(), 0_usize..256), 1..20), format in 0_usize..4, saving in 0_usize..12) {
+    fn written_rows_read_back(first in 2_u64..1 << 47, limbs in prop::collection::vec((any::<[u64; 4]>(), 0_usize..256), 1..20), format in 0_usize..4, saving in 0_usize..11) {
         let values: Vec<U256> = limbs.into_iter().map(|(limbs, shift)| U256::from_limbs(limbs) >> shift).collect();
         let format = [Format::Bfile, Format::Plain, Format::Csv, Format::Jsonl][format];
         let mut text = format.header().as_bytes().to_vec();
@@ -292,16 +296,6 @@ proptest! {
             let numbers = text.split(|c: char| !c.is_ascii_digit()).filter(|digits| !digits.is_empty()).count();
             prop_assert_eq!(rows.iter().map(|row| 1 + usize::from(row.n.is_some())).sum::<usize>(), numbers);
         }
-    }
-}
-
-#[test]
-fn zeros_may_follow_a_gzip_member() {
-    for zeros in [1, 4, 512, 20_000] {
-        let padded = [gzip(b"1 0\n2 1\n"), vec![0; zeros]].concat();
-        assert_eq!(pairs(&padded).len(), 2);
-        assert_eq!(pairs(&[&padded[..], &gzip(b"3 10\n")].concat()).len(), 3);
-        assert!(rows(&[&padded[..], b"3 11\n"].concat()).is_err());
     }
 }
 

@@ -3,16 +3,16 @@
 use std::iter::Peekable;
 
 use super::census::Census;
-use super::grids::GridEntry;
-use super::spool::{Entry, SpoolReader, SpoolWriter};
+use super::entry::{Entry, GridEntry};
+use super::spool::{SpoolReader, SpoolWriter};
 use super::start::{Extent, VOTERS};
-use crate::read::{Doubt, Findings, Row};
+use crate::read::Row;
 use latrect_core::unstable::Job;
 use latrect_core::{Error, Result};
 
 /// The memory of the scratch files and their buffers.
 pub(super) const BYTES: u64 = 4 * crate::scratch::MEMORY_BYTES as u64;
-const MAX_STRAYS: u64 = 1 << 20;
+const MAX_HELD: u64 = 1 << 20;
 
 pub(super) struct Collector<'a> {
     job: &'a Job,
@@ -25,39 +25,13 @@ pub(super) struct Collector<'a> {
     ascending: SpoolWriter,
     /// The entries that are out of order.
     strays: Vec<Entry>,
-    max_strays: usize,
-    /// The rows that have a `k`, until it is clear whether that is a side.
+    /// The rows whose grids are neither square nor of the caller's height.
     grids: Vec<GridEntry>,
-    meanings: Meanings,
-}
-
-/// What `k` can still be, going by the rows so far.
-#[derive(Clone, Copy)]
-struct Meanings {
-    latest: Option<GridEntry>,
-    is_n: bool,
-    is_exponent: bool,
-    is_row_number: bool,
-    /// Whether rows were passed on with `k` taken for one of those.
-    is_settled: bool,
-}
-
-impl Meanings {
-    fn add(&mut self, row: GridEntry) {
-        let GridEntry { entry: Entry { n, value, .. }, k } = row;
-        let gives_n = |base: u64| k < 64 && base.checked_pow(k as u32) == Some(n);
-        self.is_n &= k == n;
-        self.is_exponent &= gives_n(2) || gives_n(10);
-        // A grid with a side of 1 has no rectangles, where a square one would have some.
-        let may_start = k <= 1 && (value != 0 || n <= 3);
-        self.is_row_number &= self.latest.replace(row).map_or(may_start, |last| {
-            (may_start || k == last.k + 1) && (n != last.entry.n || value == last.entry.value)
-        });
-    }
-
-    fn is_side(&self) -> bool {
-        !(self.is_n || self.is_exponent || self.is_row_number)
-    }
+    /// The most strays and grids together.
+    max_held: usize,
+    height: Option<u64>,
+    /// Whether any row gives two sides.
+    pub has_sides: bool,
 }
 
 /// A file's entries, by rising `n`.
@@ -75,7 +49,8 @@ pub(super) struct Collected {
 }
 
 impl<'a> Collector<'a> {
-    pub fn new(job: &'a Job, stray_bytes: u64) -> Self {
+    /// `held_bytes` is the memory for the strays and the grids.
+    pub fn new(job: &'a Job, held_bytes: u64, height: Option<u64>) -> Self {
         Self {
             job,
             extent: Extent { has_indices: false, least: u64::MAX, greatest: 0, voters: Vec::new() },
@@ -84,15 +59,11 @@ impl<'a> Collector<'a> {
             next_in_order: 0,
             ascending: SpoolWriter::new(),
             strays: Vec::new(),
-            max_strays: (stray_bytes / size_of::<GridEntry>() as u64).min(MAX_STRAYS) as usize,
             grids: Vec::new(),
-            meanings: Meanings {
-                latest: None,
-                is_n: true,
-                is_exponent: true,
-                is_row_number: true,
-                is_settled: false,
-            },
+            // A growing vector may be half empty.
+            max_held: (held_bytes / 2 / size_of::<GridEntry>() as u64).min(MAX_HELD) as usize,
+            height,
+            has_sides: false,
         }
     }
 
@@ -107,9 +78,18 @@ impl<'a> Collector<'a> {
         if row.place.is_multiple_of(1 << 14) {
             self.job.meter.check()?;
         }
-        match row.k {
+        self.has_sides |= row.k.is_some();
+        match row.k.filter(|&k| k != self.height.unwrap_or(n)) {
             None => self.add(entry),
-            Some(k) => self.add_grid(GridEntry { entry, k }),
+            Some(_) if self.height.is_some() => Err(Error::Invalid(format!(
+                "its rows give their own grids; leave out {}",
+                self.job.dialect.setting("height")
+            ))),
+            Some(k) => {
+                self.make_room(entry.line, "give their own grids; split the file")?;
+                self.grids.push(GridEntry { entry, k });
+                Ok(())
+            }
         }
     }
 
@@ -119,57 +99,16 @@ impl<'a> Collector<'a> {
         self.held.replace(entry).map_or(Ok(()), |held| self.place(held, entry.n))
     }
 
-    fn add_grid(&mut self, row: GridEntry) -> Result<()> {
-        self.meanings.add(row);
-        self.grids.push(row);
-        if self.grids.len() <= self.max_strays && !self.meanings.is_settled {
+    fn make_room(&self, line: u64, complaint: &str) -> Result<()> {
+        let limit = self.max_held;
+        if self.strays.len() + self.grids.len() < limit {
             return Ok(());
         }
-        if self.meanings.is_side() {
-            return Err(self.too_many_grids());
-        }
-        self.meanings.is_settled = true;
-        self.drop_sides()
-    }
-
-    fn too_many_grids(&self) -> Error {
-        let limit = self.max_strays;
-        Error::Invalid(format!(
-            "more than the limit of {limit} rows give their own grids; split the file"
-        ))
-    }
-
-    fn drop_sides(&mut self) -> Result<()> {
-        std::mem::take(&mut self.grids).into_iter().try_for_each(|row| self.add(row.entry))
-    }
-
-    /// Decides whether `k` is a side. It is unless it repeats `n`, counts the rows or gives `n` as
-    /// an exponent.
-    pub fn settle_sides(&mut self, height: Option<u64>, findings: &mut Findings) -> Result<()> {
-        let Some(last) = self.meanings.latest else { return Ok(()) };
-        let is_height =
-            self.grids.iter().all(|row| Some(row.k) == height) && !self.meanings.is_settled;
-        if is_height || self.meanings.is_n && height.is_none() {
-            return self.drop_sides();
-        }
-        if !(findings.has_firm_sides || self.meanings.is_side() || self.meanings.is_n) {
-            let line = self.grids.first().unwrap_or(&last).entry.line;
-            let refusal = format!(
-                "line {line}: k may number the rows, give n as an exponent, or be a grid's side; \
-                 call the sides width and height, or else remove k"
-            );
-            findings.doubt.get_or_insert(Doubt { place: 0, refusal });
-            findings.unchecked.insert(0, "k".into());
-            return self.drop_sides();
-        }
-        match height {
-            Some(_) => Err(Error::Invalid(format!(
-                "its rows give their own grids; leave out {}",
-                self.job.dialect.setting("height")
-            ))),
-            None if self.meanings.is_settled => Err(self.too_many_grids()),
-            None => Ok(()),
-        }
+        let remedy = match limit as u64 {
+            MAX_HELD => String::new(),
+            _ => format!(", or raise {}", self.job.dialect.setting("memory")),
+        };
+        Err(Error::Invalid(format!("line {line}: more than {limit} rows {complaint}{remedy}")))
     }
 
     /// One mistyped index makes one stray, whether it is too small or too large.
@@ -178,12 +117,7 @@ impl<'a> Collector<'a> {
             self.next_in_order = entry.n + 1;
             return self.ascending.push(entry);
         }
-        if self.strays.len() == self.max_strays {
-            return Err(Error::Invalid(format!(
-                "line {}: more than {} rows are out of order; sort them by n",
-                entry.line, self.max_strays
-            )));
-        }
+        self.make_room(entry.line, "are out of order; sort them by n")?;
         self.strays.push(entry);
         Ok(())
     }
@@ -199,10 +133,9 @@ impl<'a> Collector<'a> {
     /// The entries, moved so that the least index is `start`.
     pub fn finish(mut self, start: u64) -> Result<Collected> {
         self.held.map_or(Ok(()), |last| self.place(last, u64::MAX))?;
-        let Self { extent, census, ascending, mut strays, mut grids, .. } = self;
+        let Self { extent, census, ascending, mut strays, grids, .. } = self;
         strays.sort_unstable_by_key(|entry| entry.n);
         let (mut ascending, shift) = (ascending.into_reader()?, start.wrapping_sub(extent.least));
-        grids.iter_mut().for_each(|row| row.entry.n = row.entry.n.wrapping_add(shift));
         Ok(Collected {
             census: census.shifted(shift),
             bytes: ascending.bytes + (size_of_val(&strays[..]) + size_of_val(&grids[..])) as u64,

@@ -4,17 +4,17 @@ use std::io::Read;
 use std::path::Path;
 
 use super::collect::{self, Collected, Collector};
+use super::entry::Entry;
 use super::naming::FileName;
-use super::report::{Report, printable};
-use super::spool::Entry;
+use super::report::{Mismatch, Report, printable};
 use super::start::{self, Start};
-use super::{Hints, census, diagnose, grids};
-use crate::read::{self, Doubt, ReadOptions};
+use super::{census, diagnose, grids};
+use crate::read::{self, ReadOptions};
 use latrect_core::Sequence;
 use latrect_core::U256;
 use latrect_core::unstable::Emitter;
-use latrect_core::unstable::Job;
 use latrect_core::unstable::{GridSeries, Quantity, Terms, single};
+use latrect_core::unstable::{Job, Settings};
 use latrect_core::{Error, Result};
 
 /// How many single values share their work at a time.
@@ -27,8 +27,7 @@ pub struct ReadFile {
     report: Report,
     /// Its name in errors.
     shown: String,
-    objection: Option<String>,
-    doubt: Option<Doubt>,
+    has_indices: bool,
 }
 
 /// Refuses a sequence that has no terms for the grids of a height, or of a file's rows.
@@ -49,45 +48,49 @@ fn require_any_grid(job: &Job, sequence: Sequence, has_own_grids: bool) -> Resul
 
 impl ReadFile {
     /// The `name`, if there is one, may tell the sequence, and stands in errors.
-    pub fn new(job: &Job, input: impl Read, name: Option<&Path>, hints: &Hints) -> Result<Self> {
+    pub fn new(
+        job: &Job,
+        input: impl Read,
+        name: Option<&Path>,
+        settings: &Settings,
+    ) -> Result<Self> {
         let shown = name.map_or("the input".into(), |path| printable(&path.display().to_string()));
         let name = FileName::new(
             &name.and_then(Path::file_name).unwrap_or_default().to_string_lossy(),
             job.dialect,
         );
-        job.require(collect::BYTES + (4 << 20))?;
+        job.require(collect::BYTES + read::BYTES + (1 << 20))?;
+        let quarter = (job.spare_bytes() - collect::BYTES - read::BYTES) / 4;
         let read_options = ReadOptions {
-            buffer_bytes: (job.spare_bytes() - collect::BYTES) / 4,
-            strict_from: name.is_b_file.then(|| name.guess(hints.sequence).first_index()),
-            column: hints.column.as_deref(),
-            has_offset: hints.offset.is_some(),
-            may_fall: hints.modulus.is_some()
-                || hints.height.is_some()
-                || name.guess(hints.sequence).quantity() == Quantity::Remainders,
+            decoder_bytes: 3 * quarter,
+            strict_from: name.is_b_file.then(|| name.guess(settings.sequence).first_index()),
+            column: settings.column.as_deref(),
+            has_offset: settings.offset.is_some(),
             dialect: job.dialect,
         };
         let read = || {
-            let mut collector = Collector::new(job, read_options.buffer_bytes);
+            let mut collector = Collector::new(job, quarter, settings.height);
             // Another sequence's file may well have negative or huge terms, and its name is the cause.
             let mut findings = read::read(input, read_options, &mut |row| collector.push(row))
-                .map_err(|error| match (error, name.refusal(hints.sequence)) {
+                .map_err(|error| match (error, name.refusal(settings.sequence)) {
                     (Error::Invalid(cause), Some(refusal)) => {
                         Error::Invalid(format!("{refusal}; also {cause}"))
                     }
                     (error, _) => error,
                 })?;
-            let sequence = name.sequence(hints.sequence, &mut findings)?;
-            collector.settle_sides(hints.height, &mut findings)?;
-            let start = start::settle(job, sequence, hints, collector.extent()?, &mut findings)?;
+            let sequence = name.sequence(settings.sequence, &mut findings)?;
+            let (has_sides, has_indices) = (collector.has_sides, collector.extent()?.has_indices);
+            let start = start::settle(job, sequence, settings, collector.extent()?, &mut findings)?;
             let entries = collector.finish(start.n)?;
-            if hints.height.is_some() || !entries.grids.is_empty() {
-                require_any_grid(job, sequence, hints.height.is_none())?;
+            let is_on_squares = matches!(sequence.terms(), Terms::OnSquares(_));
+            if settings.height.is_some() || !entries.grids.is_empty() || has_sides && !is_on_squares
+            {
+                require_any_grid(job, sequence, settings.height.is_none())?;
             }
             let mut report = Report::new(job.dialect, sequence, findings.warnings);
             (report.height, report.modulus, report.unchecked) =
-                (hints.height, hints.modulus, findings.unchecked);
-            let (objection, doubt) = (findings.objection, findings.doubt);
-            Ok(Self { entries, start, report, shown: shown.clone(), objection, doubt })
+                (settings.height, settings.modulus, findings.unchecked);
+            Ok(Self { entries, start, report, shown: shown.clone(), has_indices })
         };
         read().map_err(|error| match error {
             Error::Invalid(cause) => Error::Invalid(format!("{shown}: {cause}")),
@@ -107,17 +110,33 @@ impl ReadFile {
 
     /// What [`compare`] found, unless that leaves the file's meaning open.
     pub fn into_report(mut self, job: &Job) -> Result<Report> {
-        self.report.diagnosis = diagnose::diagnosis(job, &self.report, self.start.is_stated)?;
-        let Report { checked, wrong, ref diagnosis, .. } = self.report;
-        // One or two values may fit a diagnosis by chance.
-        let is_to_blame = |doubt: &Doubt| {
-            (diagnosis.is_none() || wrong < 3) && 2 * wrong > checked.saturating_sub(doubt.place)
-        };
-        let doubt = self.doubt.filter(is_to_blame).map(|doubt| doubt.refusal);
-        match doubt.or(self.objection.filter(|_| wrong == 0)) {
-            Some(refusal) => Err(Error::Invalid(format!("{}: {refusal}", self.shown))),
-            None => Ok(self.report),
+        let (report, start) = (&mut self.report, self.start);
+        report.diagnosis = diagnose::diagnosis(job, report, start.is_stated)?;
+        let is_far = |it: &&Mismatch| it.found >> 1 > it.expected || it.expected >> 1 > it.found;
+        if report.has_own_grids
+            && !report.has_telling_match
+            && report.diagnosis.is_none()
+            && report.modulus.is_none()
+            && let Some(Mismatch { line, .. }) = report.first_wrong.iter().find(is_far)
+        {
+            return Err(Error::Invalid(format!(
+                "{}: line {line}: {}, but the values are far from those grids' counts; if a column \
+                 is no side, name the columns in a header without k, or give {}",
+                self.shown,
+                start.reading,
+                job.dialect.setting("column")
+            )));
         }
+        let is_mostly_wrong = 2 * report.wrong > report.checked;
+        report.reading = match is_mostly_wrong && !self.has_indices {
+            true => Some(format!(
+                "{}, and go on in steps of one; if not, give {}, or write n before each",
+                start.reading,
+                job.dialect.setting("offset")
+            )),
+            false => (is_mostly_wrong || start.is_by_size).then_some(start.reading),
+        };
+        Ok(self.report)
     }
 }
 

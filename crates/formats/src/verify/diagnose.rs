@@ -86,16 +86,7 @@ pub(super) fn diagnosis(
             job.dialect.setting_to("height", height)
         )));
     }
-    let is_start_guessed =
-        !is_start_stated && (report.height.is_some() || report.modulus.is_some());
-    Ok(is_start_guessed.then(|| {
-        format!(
-            "line {line}: the values have no indices, and were read from n = {}; if they \
-             start later, give {}",
-            report.sequence.first_index(),
-            job.dialect.setting("offset")
-        )
-    }))
+    Ok(None)
 }
 
 /// The modulus of which several wrong values are the remainders.

@@ -1,29 +1,16 @@
 //! Recomputing values on grids that need not be square.
 
 use super::collect::Collected;
+use super::entry::{Entry, GridEntry};
 use super::report::Report;
-use super::spool::Entry;
 use latrect_core::Result;
 use latrect_core::U256;
-use latrect_core::unstable::{GridSeries, GridSides, GridValues, Job};
+use latrect_core::unstable::{GridSeries, GridValues, Job};
 
 /// How many entries are held at a time, if the memory allows.
 const BATCH: u64 = 1 << 21;
 /// With its grid and its count.
 const ENTRY_BYTES: u64 = 4 * size_of::<Entry>() as u64;
-
-/// A row that gives both sides of its grid.
-#[derive(Clone, Copy)]
-pub(super) struct GridEntry {
-    pub entry: Entry,
-    pub k: u64,
-}
-
-impl GridEntry {
-    fn lying(&self) -> GridSides {
-        GridSides::new(self.entry.n, self.k).lying()
-    }
-}
 
 /// Checks entries whose indices stand for the grids of `series`.
 pub(super) fn compare_series(

@@ -5,6 +5,7 @@ mod collect;
 mod compare;
 mod coverage;
 mod diagnose;
+mod entry;
 mod grids;
 mod naming;
 mod report;
@@ -18,29 +19,16 @@ pub use compare::{ReadFile, compare};
 pub use report::{Mismatch, Report, printable};
 
 use latrect_core::Result;
-use latrect_core::Sequence;
-use latrect_core::U256;
-use latrect_core::unstable::Job;
-
-/// What the user says of a file, where the file itself leaves it open.
-#[derive(Clone, Debug, Default)]
-pub struct Hints {
-    pub sequence: Option<Sequence>,
-    pub column: Option<String>,
-    pub offset: Option<u64>,
-    pub height: Option<u64>,
-    /// At least 2.
-    pub modulus: Option<U256>,
-}
+use latrect_core::unstable::{Job, Settings};
 
 /// The verdict on one file's contents. Its `name`, if it has one, may tell the sequence.
 pub fn verify_bytes(
     job: &Job,
     input: impl Read,
     name: Option<&Path>,
-    hints: &Hints,
+    settings: &Settings,
 ) -> Result<Report> {
-    let mut file = ReadFile::new(job, input, name, hints)?;
+    let mut file = ReadFile::new(job, input, name, settings)?;
     compare(job, std::slice::from_mut(&mut file))?;
     file.into_report(job)
 }

@@ -3,8 +3,7 @@
 use std::fmt;
 
 use super::coverage::IndexCoverage;
-use super::grids::GridEntry;
-use super::spool::Entry;
+use super::entry::{Entry, GridEntry};
 use latrect_core::Sequence;
 use latrect_core::U256;
 use latrect_core::unstable::Dialect;
@@ -64,9 +63,13 @@ pub struct Report {
     pub warnings: Vec<String>,
     pub(super) height: Option<u64>,
     pub(super) modulus: Option<U256>,
-    /// The names of the columns and keys that were not checked.
+    /// The titles, columns and keys that hold a number and were not checked.
     pub(super) unchecked: Vec<String>,
-    has_own_grids: bool,
+    /// Where the indices came from, if that is worth saying.
+    pub(super) reading: Option<String>,
+    /// Whether a value other than 0 is right.
+    pub(super) has_telling_match: bool,
+    pub(super) has_own_grids: bool,
     coverage: IndexCoverage,
     dialect: Dialect,
 }
@@ -87,6 +90,8 @@ impl Report {
             height: None,
             modulus: None,
             unchecked: Vec::new(),
+            reading: None,
+            has_telling_match: false,
             has_own_grids: false,
             coverage: IndexCoverage::default(),
             dialect,
@@ -129,7 +134,9 @@ impl Report {
     fn check(&mut self, Entry { line, n, value: found }: Entry, k: Option<u64>, rectangles: U256) {
         let expected = self.reduced(self.sequence.term_on(n, k.unwrap_or(n), rectangles));
         self.checked += 1;
-        if found != expected {
+        if found == expected {
+            self.has_telling_match |= !found.is_zero();
+        } else {
             self.wrong += 1;
             let place =
                 self.first_wrong.partition_point(|other| (other.line, other.n) <= (line, n));
@@ -176,15 +183,15 @@ impl fmt::Display for Report {
         } else if self.has_own_grids {
             write!(formatter, "\nthe grids are those that the rows give")?;
         }
-        if let Some(modulus) = self.modulus {
-            write!(formatter, "\nthe values are remainders modulo {modulus}")?;
+        match self.modulus {
+            Some(modulus) => write!(formatter, "\nthe values are remainders modulo {modulus}")?,
+            None => {}
         }
-        for (place, name) in self.unchecked.iter().enumerate() {
-            formatter.write_str(if place == 0 { "\nleft unchecked: " } else { ", " })?;
-            match &name[..] {
-                "" => formatter.write_str("a column with no name")?,
-                name => write!(formatter, "{name:?}")?,
-            }
+        if let Some(reading) = &self.reading {
+            write!(formatter, "\n{reading}")?;
+        }
+        if !self.unchecked.is_empty() {
+            write!(formatter, "\nleft unchecked: {}", self.unchecked.join(", "))?;
         }
         Ok(())
     }

@@ -4,19 +4,12 @@ use std::io::{self, BufRead, BufReader, BufWriter, Read, Seek, Write};
 
 use tempfile::SpooledTempFile;
 
-use crate::read::scratch_failed;
-use crate::scratch::scratch_file;
+use super::entry::Entry;
+use crate::scratch::{scratch_failed, scratch_file};
 use latrect_core::Result;
 use latrect_core::U256;
 
 const BUFFER_BYTES: usize = 1 << 16;
-
-#[derive(Clone, Copy, Default)]
-pub(super) struct Entry {
-    pub line: u64,
-    pub n: u64,
-    pub value: U256,
-}
 
 /// An entry is stored as a length byte, its line and `n` unless both rose by one, and the low bytes
 /// of the second difference of the values.

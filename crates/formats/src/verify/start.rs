@@ -2,16 +2,15 @@
 
 use std::collections::BTreeMap;
 
-use super::Hints;
-use super::spool::Entry;
-use crate::read::{Claimed, Findings, IndexKind};
+use super::entry::Entry;
+use crate::read::{Claimed, Findings};
 use latrect_core::MAX_VALUE_N;
 use latrect_core::Sequence;
 use latrect_core::U256;
 use latrect_core::unstable::Emitter;
-use latrect_core::unstable::Job;
 use latrect_core::unstable::Terms;
 use latrect_core::unstable::asymptotic;
+use latrect_core::unstable::{Job, Settings};
 use latrect_core::{Error, Result};
 
 /// How many values vote on where a list without indices starts.
@@ -26,7 +25,6 @@ pub(super) struct Extent {
     pub voters: Vec<Entry>,
 }
 
-#[derive(Clone, Copy)]
 pub(super) struct Start {
     /// The true index of the row that has the least.
     pub n: u64,
@@ -34,86 +32,62 @@ pub(super) struct Start {
     pub last: u64,
     /// Whether the file or the caller says so.
     pub is_stated: bool,
+    /// Whether only the values' size says so.
+    pub is_by_size: bool,
+    /// Where the indices came from, for the report.
+    pub reading: String,
 }
 
-/// Decides the first index, and checks that the labels' ranges agree with it.
 pub(super) fn settle(
     job: &Job,
     sequence: Sequence,
-    hints: &Hints,
+    settings: &Settings,
     extent: &Extent,
     findings: &mut Findings,
 ) -> Result<Start> {
-    let offset = hints.offset;
     let &Extent { has_indices, least, greatest, .. } = extent;
-    let (kind, label) = (findings.index_kind, findings.first.map(|first| first.it));
-    let may_count_rows = least == 0 && matches!(kind, IndexKind::Keys | IndexKind::Unnamed);
-    let refuse = |cause: String| Err(Error::Invalid(cause));
-    let (setting, offset_of) =
-        (job.dialect.setting("offset"), |n| job.dialect.setting_to("offset", n));
-    let stated = match (offset, label) {
-        (Some(offset), _) if has_indices && kind == IndexKind::Firm && offset != least => {
-            return refuse(format!(
+    let setting = job.dialect.setting("offset");
+    if has_indices {
+        if let Some(offset) = settings.offset.filter(|&offset| offset != least) {
+            return Err(Error::Invalid(format!(
                 "its rows have indices, from {least} and not from {offset}; leave out {setting}"
-            ));
+            )));
         }
-        (Some(offset), _) => Some(offset),
-        _ if has_indices && !may_count_rows => Some(least),
-        (None, None) if has_indices && kind == IndexKind::Keys => {
-            let [zero, first] = [0, sequence.first_index()].map(offset_of);
-            return refuse(format!(
-                "its keys start at 0, so they may be n or row numbers; give {zero} or {first}"
-            ));
-        }
-        (None, label) => label,
-    };
-    if has_indices && stated.is_none() {
-        findings.warnings.push(format!(
-            "the first column has no name and starts at 0, so it was read as row numbers; if it \
-             is n, give {}",
-            offset_of(0)
-        ));
+        let reading = std::mem::take(&mut findings.reading);
+        return Ok(Start { n: least, last: greatest, is_stated: true, is_by_size: false, reading });
     }
-    let n = match stated {
-        Some(n) => n,
-        // The size of a remainder, or of a count on another grid, does not tell its index.
-        None if hints.height.is_some() || hints.modulus.is_some() => sequence.first_index(),
-        None => by_size(job, sequence, &extent.voters, &mut findings.warnings)?,
+    let stated = match (settings.offset, findings.first) {
+        (Some(n), label) => {
+            let overruled = label.filter(|label| label.it != n);
+            findings.warnings.extend(overruled.map(|Claimed { line, it }| {
+                format!("line {line} says that the values start at n = {it}; by {setting} they start at {n}")
+            }));
+            Some((n, format!("by {setting}")))
+        }
+        (None, label) => label.map(|Claimed { line, it }| (it, format!("by line {line}"))),
     };
-    let last = n.saturating_add(greatest - least);
+    // The size of a remainder, or of a count on another grid, does not tell its index.
+    let may_tell = stated.is_none() && settings.height.is_none() && settings.modulus.is_none();
+    let sized = if may_tell { by_size(job, sequence, &extent.voters)? } else { None };
+    let (is_stated, is_by_size) = (stated.is_some(), sized.is_some());
+    let (n, source) = stated
+        .or(sized.map(|n| (n, "by their size".into())))
+        .unwrap_or((sequence.first_index(), "like the sequence".into()));
+    let last = n + greatest;
     if last > MAX_VALUE_N {
-        return refuse(format!("the index {last} is above the limit of 2^48"));
+        return Err(Error::Invalid(format!("the index {last} is above the limit of 2^48")));
     }
-    // A label with no end, such as "n >= 1", only bounds the rows' own indices.
-    let is_bound = has_indices && findings.last.is_none();
-    let wrong_first = findings.first.filter(|first| first.it > n || first.it < n && !is_bound);
-    let wrong_last = findings.last.filter(|claimed| claimed.it != last);
-    let wrong = wrong_first.map(|it| (it, "start")).or(wrong_last.map(|it| (it, "end")));
-    if let Some((Claimed { line, it }, verb)) = wrong {
-        let clash = format!("line {line} says that the values {verb} at n = {it}");
-        if offset.is_none() {
-            return refuse(format!(
-                "{clash}, but they are for n = {n}..{last}; mend the label, or give {}",
-                offset_of(n)
-            ));
-        }
-        findings.warnings.push(format!("{clash}; by {setting} they were read as n = {n}..{last}"));
-    }
-    Ok(Start { n, last, is_stated: stated.is_some() })
+    let reading = format!("the values have no indices; {source} they start at n = {n}");
+    Ok(Start { n, last, is_stated, is_by_size, reading })
 }
 
-/// A list starts at the sequence's first index, unless its values clearly start well above. A
-/// start that is off by one is a mistake to report.
-fn by_size(
-    job: &Job,
-    sequence: Sequence,
-    voters: &[Entry],
-    warnings: &mut Vec<String>,
-) -> Result<u64> {
+/// The first index, if the values clearly start well above the sequence's. A start that is off by
+/// one is a mistake to report.
+fn by_size(job: &Job, sequence: Sequence, voters: &[Entry]) -> Result<Option<u64>> {
     let first = sequence.first_index();
     if matches!(sequence.terms(), Terms::TriangleOfGrids | Terms::OfEuclid(..)) {
         // No law tells their index from their size.
-        return Ok(first);
+        return Ok(None);
     }
     let (small_terms, mut votes) = (small_terms(job, sequence)?, BTreeMap::new());
     for voter in voters {
@@ -122,9 +96,7 @@ fn by_size(
     }
     let is_winner =
         |&(start, count): &(u64, usize)| start > first + 1 && 3 * count >= 2 * voters.len();
-    let Some((start, _)) = votes.into_iter().find(is_winner) else { return Ok(first) };
-    warnings.push(format!("the values have no indices; by their size they start at n = {start}"));
-    Ok(start)
+    Ok(votes.into_iter().find(is_winner).map(|(start, _)| start))
 }
 
 /// The terms from `n = 0`, up to where the asymptotic law tells neighbours apart.

@@ -11,7 +11,7 @@ fn bare_numbers_of_any_size_are_exact() {
         ("1.30E2", U256::from(130)),
     ] {
         let text = format!(
-            "[{{\"note\": \"a \\\"b\\\\\", \"seconds\": -1.5e-999, # 7\n\"n\": 5, \"value\": {number}}}]"
+            "[{{\"note\": \"a \\\"b\\\\\", \"seconds\": -1.5e-999,\n\"n\": 5, \"value\": {number}}}]"
         );
         assert_eq!(pairs(text.as_bytes()), [(Some(5), value)], "{text}");
     }
