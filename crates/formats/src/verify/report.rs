@@ -184,6 +184,8 @@ impl fmt::Display for Report {
             write!(formatter, "\nthe grids are those that the rows give")?;
         }
         match self.modulus {
+            // Any wider modulus arrives as this one, so its digits may not be the caller's.
+            Some(U256::MAX) => write!(formatter, "\nthe modulus is above every term")?,
             Some(modulus) => write!(formatter, "\nthe values are remainders modulo {modulus}")?,
             None => {}
         }
