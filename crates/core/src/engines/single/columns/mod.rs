@@ -100,11 +100,20 @@ impl<S: Simd> Totals<S> {
         (self.terms.sums, self.sizes) = (sums, self.sizes + sums[0].abs() + sums[1].abs());
     }
 
-    /// A bound on the error of both sums, for the row's pairs from `x` on. `docs/values.md` proves it.
+    /// A bound on the error of both sums, for the row's pairs from `x` on.
+    ///
+    /// By "The error" in `docs/values.md`, the parts of the terms of an end at `a = B/2` add up to at most
+    /// `1.25·|B|·Σ p²/|q| + 7·q₀·Σ p²/q² + 1.25·(|B| + 9y)²·g²/q₀`. The weights of those three measures
+    /// add this up over a pair's far and near end.
     #[inline(always)]
     fn error(&self, simd: S, PairRow { n, d, y, .. }: PairRow, x: u64, copies: usize) -> f64 {
         let (far, y, q) = (2.0 * n as f64 / (d * x) as f64 + 1.0, y as f64, (d * y) as f64);
-        let weights = [1.25 * (far + 2.0 * y + 1.0), 14.0 * q, 2.5 * (far + 9.0 * y).powi(2) / q];
+        let near = 2.0 * y + 1.0;
+        let of_lengths = 1.25 * (far + near);
+        let of_ratios = 2.0 * 7.0 * q;
+        // The far end's part stands in for the near end's.
+        let of_gcds = 2.0 * 1.25 * (far + 9.0 * y).powi(2) / q;
+        let weights = [of_lengths, of_ratios, of_gcds];
         let mut sizes = self.sizes + self.sizes;
         for (measure, weight) in self.terms.measures.into_iter().zip(weights) {
             sizes = sizes.plus_product(measure, simd.float(ROUNDINGS * copies as f64 * weight));
