@@ -11,13 +11,13 @@ const AHEAD: usize = 384;
 /// Consecutive coefficients of a row's numerator: `base + row·growth`, modulo `2^32`. Only a second
 /// power has any growth.
 #[derive(Clone, Copy)]
-pub(super) struct Terms<'a> {
+pub(super) struct RowNumerator<'a> {
     pub base: &'a [i32],
     pub growth: &'a [i32],
     pub row: i32,
 }
 
-impl Terms<'_> {
+impl RowNumerator<'_> {
     #[inline(always)]
     fn part(self, start: usize, len: usize) -> Self {
         Self { base: &self.base[start..][..len], growth: &self.growth[start..][..len], ..self }
@@ -38,7 +38,7 @@ pub(super) trait Coefficient: Copy + Default {
     /// sum of each column. The first term is in `column`. In 32 bits, the power must be 1.
     fn divide(
         isa: Isa,
-        terms: Terms,
+        terms: RowNumerator,
         ring: &mut [Self],
         step: usize,
         column: usize,
@@ -57,8 +57,8 @@ macro_rules! coefficients {
             fn plus(self, other: Self) -> Self {
                 self.wrapping_add(other)
             }
-            fn divide(isa: Isa, terms: Terms, ring: &mut [Self], step: usize, column: usize, sum: &mut [Self]) {
-                dispatch!(fn divide = divide_in_lanes(terms: Terms, ring: &mut [$word], step: usize, column: usize, sum: &mut [$word]));
+            fn divide(isa: Isa, terms: RowNumerator, ring: &mut [Self], step: usize, column: usize, sum: &mut [Self]) {
+                dispatch!(fn divide = divide_in_lanes(terms: RowNumerator, ring: &mut [$word], step: usize, column: usize, sum: &mut [$word]));
                 divide(isa, terms, ring, step, column, sum);
             }
         }
@@ -69,7 +69,7 @@ coefficients!(u32, u64);
 #[inline(always)]
 fn divide_in_lanes<S: Simd, T: Coefficient + Lane<S>>(
     simd: S,
-    terms: Terms,
+    terms: RowNumerator,
     ring: &mut [T],
     step: usize,
     mut column: usize,
@@ -101,7 +101,7 @@ fn divide_in_lanes<S: Simd, T: Coefficient + Lane<S>>(
 fn next_lines<S: Simd, T: Coefficient + Lane<S>, const POWER: usize>(
     simd: S,
     lines: usize,
-    terms: Terms,
+    terms: RowNumerator,
     sums: [&mut [T]; 2],
     sum: &mut [T],
 ) -> usize {
@@ -115,13 +115,13 @@ fn next_lines<S: Simd, T: Coefficient + Lane<S>, const POWER: usize>(
 #[inline(always)]
 fn down_columns<S: Simd, T: Coefficient + Lane<S>, const COUNT: usize, const POWER: usize>(
     simd: S,
-    terms: Terms,
+    terms: RowNumerator,
     [once, twice]: [&mut [T]; 2],
     sum: &mut [T],
 ) -> usize {
     let width = once.len().min(sum.len());
     let (once, twice) = (&mut once[..width], &mut twice[..if POWER == 2 { width } else { 0 }]);
-    let terms: [Terms; COUNT] = std::array::from_fn(|line| terms.part(line * width, width));
+    let terms: [RowNumerator; COUNT] = std::array::from_fn(|line| terms.part(line * width, width));
     let mut rest = sum;
     let sum: [&mut [T]; COUNT] = std::array::from_fn(|_| {
         let (line, later) = std::mem::take(&mut rest).split_at_mut(width);

@@ -7,7 +7,7 @@
 use std::ops::Range;
 
 use super::atoms::Atom;
-use super::division::{Coefficient, Terms};
+use super::division::{Coefficient, RowNumerator};
 use crate::math::buffer::Buffer;
 use crate::math::simd::Isa;
 
@@ -85,7 +85,7 @@ impl AlikePairs<'_> {
                 let len = len.min(sum.len());
                 let zeros = v.exponent(columns.start).saturating_sub(first).min(len);
                 let terms =
-                    Terms { base: &base[zeros..], growth: &growth[zeros..], row: *i as i32 };
+                    RowNumerator { base: &base[zeros..], growth: &growth[zeros..], row: *i as i32 };
                 T::divide(isa, terms, ring, *i, (first + zeros) % i, &mut sum[zeros..len]);
             }
         }
