@@ -5,12 +5,11 @@ use std::ops::Range;
 
 use super::cells::{Cell, rings_mut};
 use super::progressions::Progressions;
+use super::width::LAST_SHORT_Y;
 use crate::base::ranges::chunks;
 use crate::engines::sieve::step::RINGS;
 use crate::math::simd::{Simd, dispatch};
 
-/// The last `y` that is stepped here. In WebAssembly, the second bank's code is not worth its download.
-pub(super) const LAST_Y: u64 = if cfg!(target_family = "wasm") { 16 } else { 32 };
 /// This much of `G` and of the sums stays in the first-level cache for all sixteen rings.
 const SLICE_LEN: u64 = 1536;
 
@@ -40,7 +39,7 @@ fn advance_in_lanes(
                 }
             )+}};
         }
-        if period == RINGS || LAST_Y == 16 {
+        if period == RINGS || LAST_SHORT_Y == 16 {
             each!(1 2 3 4 5 6 7 8 9 10 11 12 13 14 15 16)
         } else {
             each!(17 18 19 20 21 22 23 24 25 26 27 28 29 30 31 32)

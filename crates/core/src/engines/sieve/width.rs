@@ -10,9 +10,12 @@
 
 use std::ops::Range;
 
-use super::short_rings;
 use crate::engines::sieve::step::RINGS;
 use crate::math::arith::factors;
+
+/// The last `y` of the *short rings*, which are stepped one by one and never in narrow words. In
+/// WebAssembly, the second bank's code is not worth its download.
+pub(super) const LAST_SHORT_Y: u64 = if cfg!(target_family = "wasm") { 16 } else { 32 };
 
 /// The largest cell of each ring.
 pub(super) type Peaks = [f64; RINGS];
@@ -58,14 +61,14 @@ impl Width {
         self <= Width::Full
     }
 
-    /// The fastest width for cells up to `peaks`. The shortest rings are never narrow.
+    /// The fastest width for cells up to `peaks`.
     pub fn fastest(first_y: u64, peaks: &Peaks, lost_bits: u32) -> Width {
         let peaks = peaks.map(|peak| peak * (1_u64 << lost_bits) as f64);
         let narrow = [Width::Grouped16, Width::Grouped8, Width::Grouped4, Width::Full];
         let fits_a_word = weighted(first_y, &peaks) < u64::MAX as f64;
         narrow
             .into_iter()
-            .find(|width| first_y > short_rings::LAST_Y && width.holds(&peaks))
+            .find(|width| first_y > LAST_SHORT_Y && width.holds(&peaks))
             .unwrap_or(if fits_a_word { Width::Wide } else { Width::Huge })
     }
 

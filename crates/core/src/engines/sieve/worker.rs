@@ -10,7 +10,7 @@ use super::patches::CENTRE;
 use super::progressions::Progressions;
 use super::tiling::{self, TILE_ROWS, TileMemory};
 use super::totals::{LOCKED_LEN, Totals, word_capacity};
-use super::width::Width;
+use super::width::{LAST_SHORT_Y, Width};
 use super::{plain, short_rings};
 use crate::base::ranges::chunks;
 use crate::engines::job::Job;
@@ -179,7 +179,7 @@ impl Worker {
                     _ => tiling::full(isa, Full { first_y }, pass, tiles),
                 }
             }
-            Cells::Wide(rings) if y < short_rings::LAST_Y => {
+            Cells::Wide(rings) if y < LAST_SHORT_Y => {
                 short_rings::advance(isa, rings, period, range, &mut self.wide.g, sums)
             }
             Cells::Wide(rings) => {

@@ -1,7 +1,6 @@
 //! The staircase's limit, time and memory.
 
 use super::atoms::Atom;
-use super::operators::leaf_len;
 use super::region::{IndexBox, Interval, Region};
 use crate::base::error::{Error, Result};
 use crate::engines::job::Job;
@@ -48,6 +47,12 @@ pub fn require(job: &Job, end: u64) -> Result<u64> {
     job.require(bytes(job, end)).map(|()| bytes(job, end))
 }
 
+/// The longest side of a leaf in one sum. It is half the schedule's, since a caller's leaves may have to
+/// go comb by comb.
+pub(super) fn operator_leaf_len(k: usize) -> usize {
+    (k / 4).clamp(1, 64)
+}
+
 /// The peak of memory of one sum to `len` coefficients, modulo so many `primes`. The tree is counted
 /// exactly, and the other factors are measured ones with a margin.
 pub(super) fn operator_bytes(
@@ -59,7 +64,7 @@ pub(super) fn operator_bytes(
     primes: usize,
 ) -> u64 {
     let IndexBox { i, j } = region.root(k);
-    let tree = 8 * tree_words(j, leaf_len(k), len);
+    let tree = 8 * tree_words(j, operator_leaf_len(k), len);
     // The inverse of the root's denominator, the last product, and the residues.
     let division = (48 + 8 * primes as u64) * len as u64;
     // A numerator spans no more exponents than the root's. On each level at which the precision cuts
@@ -69,7 +74,7 @@ pub(super) fn operator_bytes(
         (degree + atom.exponent(interval.last).min(len) as u64) as f64
     };
     let span = reach(u, i) + reach(v, j);
-    let depth = (2.0 * j.len() as f64 / leaf_len(k) as f64).log2();
+    let depth = (2.0 * j.len() as f64 / operator_leaf_len(k) as f64).log2();
     let cut_levels = (span / len as f64).log2().clamp(0.0, depth);
     let a_level = if region == Region::Wedge { 88.0 } else { 68.0 };
     let for_threads = match job.threads {

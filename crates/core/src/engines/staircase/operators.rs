@@ -1,7 +1,7 @@
 //! `Wedge` and `Triangle` for any two families (the paper's section 6).
 
 use super::atoms::{Atom, Family, PairSum};
-use super::budget::{MAX_N, operator_bytes};
+use super::budget::{MAX_N, operator_bytes, operator_leaf_len};
 use super::cross::Traversal;
 use super::region::Region;
 use super::totals::{self, confirm};
@@ -10,12 +10,6 @@ use crate::base::error::{Error, Result};
 use crate::base::number::U256;
 use crate::engines::job::{Job, Request};
 use crate::math::poly::{Algebra, Crt, Field, PRIMES, Poly};
-
-/// The longest side of a leaf. It is half the schedule's, since a caller's leaves may have to go comb
-/// by comb.
-pub(super) fn leaf_len(k: usize) -> usize {
-    (k / 4).clamp(1, 64)
-}
 
 /// The coefficients up to `degree` of one sum over `region`.
 pub fn exact(
@@ -104,7 +98,7 @@ fn series(
     k: usize,
 ) -> Result<Poly> {
     let (root, [u, v]) = (region.root(k), &atoms.map(|atom| Family(vec![atom])));
-    let tree = &Denominators::new(job, algebra, root.j, leaf_len(k))?;
+    let tree = &Denominators::new(job, algebra, root.j, operator_leaf_len(k))?;
     let sums = &[PairSum(vec![(u, v)])];
     let [numerator] = Traversal { region, tree, sums }.numerators(k, 1e9)?;
     let factors = tree.factors(root.i, u.power()).chain(tree.factors(root.j, v.power()));
