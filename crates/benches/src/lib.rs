@@ -6,7 +6,7 @@ use std::hint::black_box;
 use std::time::Instant;
 
 use latrect_core::unstable::{
-    Buffer, Field, Isa, Job, Layout, Ntt, PRIMES, RINGS, Settings, Strides, bare_steps, steps,
+    Buffer, Field, Isa, Job, Layout, Ntt, PRIMES, RINGS, Settings, StrideState, bare_steps, steps,
 };
 use latrect_core::{Options, Result};
 
@@ -37,7 +37,7 @@ pub fn step_limit() -> Result<f64> {
 /// Nanoseconds a step of the whole strided sum below `end`, on one thread.
 pub fn step_time(end: u64) -> Result<f64> {
     Job::run(&one_thread()?, |job| {
-        let (layout, mut strides) = (Layout::preferred(job, end), Strides::all());
+        let (layout, mut strides) = (Layout::preferred(job, end), StrideState::all());
         let (started, mut values) = (Instant::now(), Vec::new());
         for window in layout.windows(0..end) {
             strides.advance_into(job, window.end, &mut values)?;
@@ -51,9 +51,9 @@ pub fn step_time(end: u64) -> Result<f64> {
 pub fn sampled_step_time(position: u64, first: u64, count: u64) -> Result<f64> {
     Job::run(&one_thread()?, |job| {
         let window = Layout::preferred(job, position).window;
-        let mut strides = Strides::likeness(job, first..first + count, position - 3 * window);
+        let mut strides = StrideState::likeness(job, first..first + count, position - 3 * window);
         let mut values = Vec::new();
-        let mut advance = || strides.advance_into(job, strides.position + window, &mut values);
+        let mut advance = || strides.advance_into(job, strides.position() + window, &mut values);
         advance()?;
         let started = Instant::now();
         advance().and_then(|()| advance())?;

@@ -30,7 +30,7 @@ pub use crate::engines::planner::KernelPlan;
 pub use crate::engines::recover::{Block, Kernels, Mobius, PrimitiveReader, Recovery, Sums};
 pub use crate::engines::settings::Settings;
 pub use crate::engines::sieve::step::{RINGS, bare_steps};
-pub use crate::engines::sieve::{ALIGNMENT, Bank, Baseline, InputSums, Layout, Strides, steps};
+pub use crate::engines::sieve::{ALIGNMENT, BankLoader, Layout, SavedBank, StrideState, steps};
 pub use crate::engines::single::costs::{layer_and_double_cost, pair_density, value_cost};
 pub use crate::engines::single::layer::{RowClass, share as layer_share};
 pub use crate::engines::single::ledger::{Band, Ledger};

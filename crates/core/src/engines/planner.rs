@@ -100,7 +100,7 @@ impl KernelPlan {
                 })
             }
             Some(layout) => {
-                sieve::run(job, layout, &mut sieve::Strides::all(), range, &mut |_, kernels| {
+                sieve::run(job, layout, &mut sieve::StrideState::all(), range, &mut |_, kernels| {
                     kernels.map_or(Ok(()), |kernels| {
                         kernels.truncate(self.end);
                         sink(kernels)

@@ -10,8 +10,8 @@ use super::folder::{self, Condition};
 use super::name::Name;
 use super::records::{MALFORMED, Reader, whole};
 use super::segment;
-use latrect_core::unstable::Bank;
 use latrect_core::unstable::Dialect;
+use latrect_core::unstable::StrideState;
 use latrect_core::unstable::{Block, Sums};
 use latrect_core::unstable::{BlockVisitor, Emitter};
 use latrect_core::{Error, Result};
@@ -158,7 +158,9 @@ impl Catalog {
         positions.dedup();
         positions
             .into_iter()
-            .rfind(|&position| self.cover(Some(position), 0..Bank::count(position)).is_ok())
+            .rfind(|&position| {
+                self.cover(Some(position), 0..StrideState::bank_count(position)).is_ok()
+            })
             .unwrap_or(0)
     }
 

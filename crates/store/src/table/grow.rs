@@ -14,7 +14,7 @@ use latrect_core::Engine;
 use latrect_core::unstable::Job;
 use latrect_core::unstable::KernelPlan;
 use latrect_core::unstable::Needs;
-use latrect_core::unstable::{Layout, Strides, sieve};
+use latrect_core::unstable::{Layout, StrideState, sieve};
 use latrect_core::{Error, Result};
 
 /// Measured nanoseconds to pack and write one entry, and to save or load the state for each `m`.
@@ -147,8 +147,8 @@ fn in_memory(job: &Job, writer: &Writer, layout: Layout, gap: &Gap, is_last: boo
     let mut filler =
         Filler::new(job, writer, FillerLimits::new(job, &layout, gap.range.end), gap.range.start)?;
     let mut saved_position = gap.resume;
-    let mut save = |filler: &mut Filler, strides: &Strides| {
-        let position = strides.position;
+    let mut save = |filler: &mut Filler, strides: &StrideState| {
+        let position = strides.position();
         if std::mem::replace(&mut saved_position, position) == position {
             return Ok(());
         }
@@ -164,7 +164,7 @@ fn in_memory(job: &Job, writer: &Writer, layout: Layout, gap: &Gap, is_last: boo
                 job.meter.record(WRITE_COST * kernels.h.len() as f64);
                 filler.push(job, kernels)?;
             }
-            if cadence.is_due() && strides.position < gap.range.end {
+            if cadence.is_due() && strides.position() < gap.range.end {
                 let started = Instant::now();
                 save(&mut filler, strides)?;
                 cadence.saved(started);
@@ -172,7 +172,7 @@ fn in_memory(job: &Job, writer: &Writer, layout: Layout, gap: &Gap, is_last: boo
             Ok(())
         });
     if matches!(result, Ok(()) | Err(Error::Cancelled)) {
-        if strides.is_whole {
+        if strides.is_whole() {
             filler.end_segment()?;
             filler.committer.wait()?;
             let saved = save(&mut filler, &strides).and_then(|()| filler.committer.wait());

@@ -6,30 +6,30 @@ use super::catalog::Catalog;
 use super::name::Name;
 use super::records::Reader;
 use super::{checkpoint, segment};
-use latrect_core::unstable::InputSums;
+use latrect_core::unstable::BankLoader;
 use latrect_core::unstable::Job;
 use latrect_core::{Error, Result};
 
 /// Holds each record of a file to its checksum and its form, and a bank to the law of mass.
 pub(super) struct Inspector<'a> {
     pub reader: Reader<'a>,
-    inputs: Option<InputSums>,
+    loader: Option<BankLoader>,
 }
 
 impl<'a> Inspector<'a> {
     pub fn new(reader: Reader<'a>, name: Name) -> Self {
         Self {
             reader,
-            inputs: name.position().map(|position| InputSums::new(position, name.range())),
+            loader: name.position().map(|position| BankLoader::new(position, name.range())),
         }
     }
 
     pub fn check(&mut self, job: &Job, number: usize) -> Result<()> {
         job.meter.check()?;
         let range = self.reader.range(number);
-        match &self.inputs {
-            Some(inputs) => {
-                checkpoint::read_bank(job, &mut self.reader, range.start, inputs).map(drop)
+        match &self.loader {
+            Some(loader) => {
+                checkpoint::read_bank(job, &mut self.reader, range.start, loader).map(drop)
             }
             None => self.reader.record(number, |bytes| segment::decode(bytes, range)).map(drop),
         }

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use latrect_core::Damage;
 use latrect_core::MAX_TABLE_N;
-use latrect_core::unstable::{ALIGNMENT, Bank};
+use latrect_core::unstable::{ALIGNMENT, StrideState};
 use latrect_core::{Error, Result};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -29,7 +29,9 @@ impl Name {
                 Name::Segment { start, end }
             }
             ("strides", &[position, first, end])
-                if is_boundary(position) && first < end && end <= Bank::count(position) =>
+                if is_boundary(position)
+                    && first < end
+                    && end <= StrideState::bank_count(position) =>
             {
                 Name::Checkpoint { position, first, end }
             }

@@ -15,8 +15,8 @@ use super::segment::{self, BLOCK_ENTRIES};
 use latrect_core::Damage;
 use latrect_core::NoticeKind;
 use latrect_core::unstable::Job;
+use latrect_core::unstable::StrideState;
 use latrect_core::unstable::chunks;
-use latrect_core::unstable::{Bank, Strides};
 use latrect_core::{Error, Result};
 
 /// The repairs of one writer.
@@ -126,7 +126,8 @@ fn mend_checkpoint(
         Err(Error::Damaged(_)) => None,
         reader => Some(Inspector::new(reader?, name)),
     };
-    let at_a_time = (job.spare_bytes() / 2 / Bank::bytes(name.range().end, position)).max(1);
+    let at_a_time =
+        (job.spare_bytes() / 2 / StrideState::bank_bytes(name.range().end, position)).max(1);
     for indices in chunks(name.range(), at_a_time) {
         let mut records: Vec<Option<Vec<u8>>> = vec![None; indices.clone().count()];
         if let Some(inspector) = &mut inspector {
@@ -145,10 +146,10 @@ fn mend_checkpoint(
         for run in records.chunk_by_mut(|a, b| a.is_some() == b.is_some()) {
             let end = first + run.len() as u64;
             if run[0].is_none() {
-                let banks = Strides::replayed(job, first..end, position)?;
-                run.iter_mut()
-                    .zip(banks)
-                    .for_each(|(record, bank)| *record = Some(checkpoint::encode(&bank)));
+                let strides = StrideState::replayed(job, first..end, position)?;
+                run.iter_mut().zip(first..).for_each(|(record, index)| {
+                    *record = Some(checkpoint::encode(&strides, index))
+                });
             }
             first = end;
         }

@@ -17,7 +17,7 @@ use latrect_core::Result;
 use latrect_core::unstable::Job;
 use latrect_core::unstable::Kernels;
 use latrect_core::unstable::chunks;
-use latrect_core::unstable::{Bank, Layout, sieve, wrapping_sum};
+use latrect_core::unstable::{Layout, StrideState, sieve, wrapping_sum};
 
 /// The most bytes of one entry of a partial `V`, and of the squaring, with room for the totals.
 const STRIDED_BYTES: u64 = 10;
@@ -59,7 +59,7 @@ impl RoundLayout {
 
     /// How much of the stride state one task may hold.
     fn part_bytes(&self, end: u64) -> u64 {
-        (32 * self.round_len).max(2 * Bank::bytes(Bank::count(end), end))
+        (32 * self.round_len).max(2 * StrideState::bank_bytes(StrideState::bank_count(end), end))
     }
 
     /// The memory of any task, and of one machine that takes them in turn.

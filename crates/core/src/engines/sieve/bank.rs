@@ -32,20 +32,20 @@ pub(super) enum Verdict {
 
 /// Bank `index` has `y` from `16·index + 1` to `16·index + 16`.
 #[derive(Clone, Debug)]
-pub struct Bank {
+pub(super) struct Bank {
     pub index: u64,
-    pub(super) cells: Cells,
+    pub cells: Cells,
     /// One for each ring, or none at all.
     pub baselines: Vec<Baseline>,
     raised_at: u64,
     /// The width in which the latest window was stepped.
-    pub(super) width: Width,
+    pub width: Width,
     growth: Growth,
     /// The largest cell of each ring, at the latest audit.
     peaks: Peaks,
     /// The running total of the bank's part of `V[m]` over all `m` so far, as the law of moments
     /// gave it at the latest audit.
-    pub(super) v_total: u128,
+    pub v_total: u128,
 }
 
 impl Bank {
@@ -118,7 +118,7 @@ impl Bank {
     }
 
     /// Writes the `S_y + G_y` of one ring, when the bank is at `position`.
-    pub(super) fn read_ring(&self, position: u64, ring: usize, out: &mut [u128]) {
+    pub fn read_ring(&self, position: u64, ring: usize, out: &mut [u128]) {
         self.copy_ring(ring, out);
         if let Some(baseline) = self.baselines.get(ring) {
             baseline.add_to_ring(position, out);
@@ -127,7 +127,7 @@ impl Bank {
 
     /// Brings the cells into the fastest form that is likely to last through `window`. Returns its
     /// width, and the most that the cells are likely to add to one `V[m]`.
-    pub(super) fn prepare(&mut self, window: &Range<u64>, job: &Job) -> (Width, f64) {
+    pub fn prepare(&mut self, window: &Range<u64>, job: &Job) -> (Width, f64) {
         let (first_y, growth, tuning) = (self.first_y(), self.growth.clone(), &job.tuning);
         let likely_over = |peaks: &Peaks, range: &Range<u64>| {
             let grown = if tuning.ignores_growth { *peaks } else { growth.after(peaks, range) };
@@ -175,7 +175,7 @@ impl Bank {
     }
 
     /// Adds the baselines back to the cells, which become 128 bits wide.
-    pub(super) fn widen(&mut self, position: u64) {
+    pub fn widen(&mut self, position: u64) {
         let mut peaks = self.peaks;
         self.cells = Cells::filled(Width::Huge, self.period(), &mut |ring, out| {
             self.read_ring(position, ring, out);
@@ -187,7 +187,7 @@ impl Bank {
     /// Checks that every ring obeys the law of mass at the position of `input_sums`, and that its
     /// largest cell fits the `width` in which it was stepped. Also records `peaks`, from which the
     /// next width is chosen, and `v_total`, against which the window's `V` is checked.
-    pub(super) fn audit(&mut self, isa: Isa, input_sums: &InputSums, width: Width) -> Verdict {
+    pub fn audit(&mut self, isa: Isa, input_sums: &InputSums, width: Width) -> Verdict {
         fn plainly<T: Cell>(cells: &[T]) -> (Moments, f64) {
             (Moments::of(cells), peak(cells))
         }

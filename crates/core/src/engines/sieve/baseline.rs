@@ -14,7 +14,7 @@ use crate::math::simd::{Simd, dispatch};
 
 /// Each divisor `d` of one `y`, ascending, with its `C_d`.
 #[derive(Clone, Debug)]
-pub struct Baseline(Vec<(usize, i128)>);
+pub(super) struct Baseline(Vec<(usize, i128)>);
 
 /// Calls `visit` on the cells of a ring at `position` whose `m` is a multiple of `d`.
 #[inline(always)]
@@ -35,7 +35,7 @@ fn for_multiples<T>(ring: &mut [T], position: u64, d: usize, mut visit: impl FnM
 }
 
 impl Baseline {
-    pub(super) fn zero(y: u64) -> Self {
+    pub fn zero(y: u64) -> Self {
         let divisors = divisors_with_totients(y).into_iter();
         let mut terms: Vec<_> = divisors.map(|(d, _)| (d as usize, 0)).collect();
         terms.sort_unstable();
@@ -62,7 +62,7 @@ impl Baseline {
     /// Moves all that it can from a ring at `position` into the baseline. Each `d` in turn takes the
     /// least of the cells at its multiples, so no cell goes below zero. Returns the ring's new peak.
     #[inline(always)]
-    pub(super) fn raise<T: Cell>(&mut self, position: u64, ring: &mut [T]) -> f64 {
+    pub fn raise<T: Cell>(&mut self, position: u64, ring: &mut [T]) -> f64 {
         for (d, coefficient) in &mut self.0 {
             let mut least = T::wrapped(-1);
             for_multiples(ring, position, *d, |cell| least = least.min(*cell));
@@ -73,14 +73,14 @@ impl Baseline {
     }
 
     /// Puts the baseline back on the cells of a ring at `position`.
-    pub(super) fn add_to_ring(&self, position: u64, values: &mut [u128]) {
+    pub fn add_to_ring(&self, position: u64, values: &mut [u128]) {
         for &(d, term) in &self.0 {
             for_multiples(values, position, d, |value| *value = value.wrapping_add_signed(term));
         }
     }
 
     /// The moments of the baseline at the last `y` values of `m` below `position`.
-    pub(super) fn moments(&self, position: u64) -> Moments {
+    pub fn moments(&self, position: u64) -> Moments {
         let (y, end) = (self.y() as i64, position as i64);
         self.0.iter().filter(|term| term.1 != 0).fold(Moments::default(), |moments, &(d, term)| {
             let first = end - y + (-end).rem_euclid(d as i64);

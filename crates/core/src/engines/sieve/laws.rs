@@ -104,8 +104,8 @@ fn weigh_in_lanes<S: Simd>(simd: S, cells: &[u32]) -> (Moments, u32) {
 
 /// The laws' sums over the input, `Σ G_y[k]` and `Σ k·G_y[k]` over `k < position`, for a range of
 /// `y`. They come from closed forms, and use nothing that the steps computed.
-pub struct InputSums {
-    pub(super) position: u64,
+pub(super) struct InputSums {
+    pub position: u64,
     first_y: u64,
     /// Entry `i` has the moments of the values `a` at `a·x < position`, over the first `i` of the
     /// `x > first_y`.
@@ -133,7 +133,7 @@ impl InputSums {
 
     /// The moments of `G_y` below the position: all `a` for each `x` that has one above `y`, less
     /// those up to `y`.
-    pub(super) fn for_y(&self, y: u64) -> Moments {
+    pub fn for_y(&self, y: u64) -> Moments {
         let last_x = (self.position.saturating_sub(1) / (y + 1)).clamp(y, 2 * y);
         let up_to = |x: u64| self.prefixes[(x - self.first_y) as usize];
         let (linear, squares) = power_sums(y);

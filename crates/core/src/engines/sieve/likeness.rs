@@ -7,7 +7,7 @@ use std::ops::Range;
 use super::bank::Bank;
 use super::baseline::Baseline;
 use super::laws::InputSums;
-use super::strides::Strides;
+use super::strides::StrideState;
 use crate::engines::job::Job;
 use crate::engines::sieve::step::RINGS;
 
@@ -19,7 +19,7 @@ fn scattered(position: u64, y: u64, column: usize) -> u128 {
     u128::from((f64::from(sum) / 209.0 * 0.2 * position as f64 / (y as f64).sqrt()) as u64)
 }
 
-impl Strides {
+impl StrideState {
     /// A synthetic state of the banks `indices`, which must have begun long before `position` and
     /// be narrow there.
     pub fn likeness(job: &Job, indices: Range<u64>, position: u64) -> Self {

@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::edges::{complete_counts, complete_kernels};
 use super::layout::{COUNT_COST, Layout};
 use super::squaring::Squaring;
-use super::strides::Strides;
+use super::strides::StrideState;
 use crate::base::error::Result;
 use crate::engines::job::Job;
 use crate::engines::recover::Kernels;
@@ -15,9 +15,9 @@ use crate::engines::recover::Kernels;
 pub fn run(
     job: &Job,
     layout: Layout,
-    strides: &mut Strides,
+    strides: &mut StrideState,
     range: Range<u64>,
-    after_window: &mut dyn FnMut(&Strides, Option<&mut Kernels>) -> Result<()>,
+    after_window: &mut dyn FnMut(&StrideState, Option<&mut Kernels>) -> Result<()>,
 ) -> Result<()> {
     // One buffer serves all windows: the allocator would map a long one afresh each time.
     let mut kernels = Kernels::default();

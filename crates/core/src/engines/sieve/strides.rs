@@ -17,14 +17,13 @@ use crate::base::ranges::chunks;
 use crate::engines::job::Job;
 
 /// The state of a range of banks: all that the sum needs to go on from `position`.
-pub struct Strides {
+pub struct StrideState {
     /// The banks that belong here, whether or not they have begun.
     indices: Range<u64>,
-    pub position: u64,
+    pub(super) position: u64,
     /// The banks that have reached their first term, each audited at the position.
-    pub banks: Vec<Bank>,
-    /// False while a window is under way, and after one has failed.
-    pub is_whole: bool,
+    pub(super) banks: Vec<Bank>,
+    is_whole: bool,
     workers: Vec<Worker>,
     /// Scratch memory of the window's [`Totals`].
     halves: Vec<u64>,
@@ -35,8 +34,8 @@ pub fn state_bytes(end: u64) -> u64 {
     (0..Bank::count(end)).map(|index| Bank::bytes(index, end)).sum()
 }
 
-impl Strides {
-    pub fn new(indices: Range<u64>, position: u64, banks: Vec<Bank>) -> Self {
+impl StrideState {
+    pub(super) fn new(indices: Range<u64>, position: u64, banks: Vec<Bank>) -> Self {
         Self { indices, position, banks, is_whole: true, workers: Vec::new(), halves: Vec::new() }
     }
 
@@ -46,7 +45,7 @@ impl Strides {
     }
 
     /// The banks `indices` at `position`, computed from `m = 0`.
-    pub fn replayed(job: &Job, indices: Range<u64>, position: u64) -> Result<Vec<Bank>> {
+    pub fn replayed(job: &Job, indices: Range<u64>, position: u64) -> Result<Self> {
         // Before its first term a bank is all zero.
         let start = position.min((ALIGNMENT * indices.start).pow(2));
         let mut strides = Self::new(indices.clone(), start, Vec::new());
@@ -56,10 +55,21 @@ impl Strides {
             job.meter.check()?;
         }
         strides.begin(indices.end);
-        Ok(strides.banks)
+        strides.workers.clear();
+        Ok(strides)
     }
 
-    fn begun(&self) -> Range<u64> {
+    pub fn position(&self) -> u64 {
+        self.position
+    }
+
+    /// False while a window is under way, and after one has failed.
+    pub fn is_whole(&self) -> bool {
+        self.is_whole
+    }
+
+    /// The banks that have reached their first term.
+    pub fn begun(&self) -> Range<u64> {
         self.indices.start..self.indices.start + self.banks.len() as u64
     }
 
@@ -182,7 +192,7 @@ impl Strides {
             let indices = run[0]..run[0] + run.len() as u64;
             // The broken banks are dropped first, to make room.
             self.banks.drain(first..first + run.len());
-            self.banks.splice(first..first, Self::replayed(job, indices, window.start)?);
+            self.banks.splice(first..first, Self::replayed(job, indices, window.start)?.banks);
         }
         Ok(())
     }

@@ -2,8 +2,10 @@ mod audits;
 
 use fastrand::Rng;
 
-use super::bank::Verdict;
+use super::bank::{Bank, Verdict};
+use super::baseline::Baseline;
 use super::cells::Cells;
+use super::laws::InputSums;
 use super::progressions::Progressions;
 use super::totals::Totals;
 use super::width::{Growth, Peaks, Width, with_patches};
@@ -57,7 +59,7 @@ fn every_back_end_and_width_gives_the_strided_sum() {
         for lost_bits in [0, 6, 9, 11, 12, 13, 20, 31] {
             let (mut options, notices) = Notices::hear(Options::new().threads(random.usize(1..5)));
             (options.tuning.isa, options.tuning.lost_bits) = (Some(isa), lost_bits);
-            let mut strides = Strides::all();
+            let mut strides = StrideState::all();
             while strides.position < end {
                 let (start, longest) = (strides.position, 1 << random.u32(1..14));
                 let stop = end.min(start + ALIGNMENT * random.u64(1..longest));
@@ -269,7 +271,7 @@ fn far_sums(
     let (options, notices) = Notices::hear(options.clone());
     let sums = Job::run(&options, |job| {
         let banks = indices.clone().map(|index| true_bank(job, index, position)).collect();
-        let mut strides = Strides::new(indices.clone(), position, banks);
+        let mut strides = StrideState::new(indices.clone(), position, banks);
         let mut plain_sums = vec![0; 3 * window as usize];
         for bank in &strides.banks {
             let (mut bank, range) = (bank.clone(), position..position + 3 * window);
@@ -309,8 +311,9 @@ fn words_that_wrap_are_noticed_and_their_window_is_done_again() {
     options.tuning.ignores_growth = true;
     // The first overflows only a group's sums, and the second the cells themselves.
     for (end, peak_bits) in [(1 << 20, 28), (1 << 22, 32)] {
-        let expected =
-            Job::run(&Options::new(), |job| Strides::new(2..3, 0, Vec::new()).advance(job, end));
+        let expected = Job::run(&Options::new(), |job| {
+            StrideState::new(2..3, 0, Vec::new()).advance(job, end)
+        });
         let (options, notices) = Notices::hear(options.clone());
         Job::run(&options, |job| {
             let mut bank = Bank::new(2);
@@ -319,7 +322,7 @@ fn words_that_wrap_are_noticed_and_their_window_is_done_again() {
             Worker::default().step(job.isa, &mut bank, width, &(0..end), &mut sums, 0);
             let verdict = bank.audit(job.isa, &InputSums::new(end, 2..3), width);
             assert_eq!((width, verdict), (Width::Grouped16, Verdict::TooNarrow));
-            let mut strides = Strides::new(2..3, 0, Vec::new());
+            let mut strides = StrideState::new(2..3, 0, Vec::new());
             assert!(strides.advance(job, end)? == *expected.as_ref().unwrap());
             let mut cells = vec![0; 48];
             strides.banks[0].read_ring(end, 3, &mut cells);

@@ -3,7 +3,7 @@
 use super::super::bank::{Bank, Verdict};
 use super::super::cells::Cells;
 use super::super::laws::{InputSums, Moments, weigh_narrow};
-use super::super::strides::Strides;
+use super::super::strides::StrideState;
 use super::super::width::Width;
 use super::true_bank;
 use crate::Options;
@@ -66,7 +66,7 @@ fn a_window_that_lacks_a_word_of_its_total_is_done_again() {
     let (options, notices) = Notices::hear(Options::new().threads(1));
     let [sound, lacking] = [0, 1 << 64].map(|lack| {
         Job::run(&options, |job| {
-            let mut strides = Strides::all();
+            let mut strides = StrideState::all();
             strides.advance(job, 4096)?;
             strides.banks[1].v_total = strides.banks[1].v_total.wrapping_sub(lack);
             Ok((strides.advance(job, 8192)?, notices.take().len()))
@@ -117,7 +117,7 @@ fn lanes_weigh_the_longest_ring_as_the_plain_sums_do() {
 fn cells_that_trade_places_are_replayed() {
     let [sound, traded] = [0, 1].map(|distance| {
         Job::run(&Options::new().threads(1), |job| {
-            let mut strides = Strides::all();
+            let mut strides = StrideState::all();
             strides.advance(job, 4096)?;
             let bank = strides.banks[1].clone();
             strides.banks[1].cells = Cells::filled(Width::Full, 32, &mut |ring, cells| {
