@@ -78,7 +78,7 @@ pub fn admit(call: &Call, settings: &Settings) -> Result<()> {
 fn admission(call: &Call, options: &latrect_core::Options) -> Result<Admission> {
     let mut admission = call.admit(options)?;
     if let (Call::Table { .. } | Call::Kernels { .. }, Some(folder), None) =
-        (call, &options.store_folder, &admission.refusal)
+        (call.innermost(), &options.store_folder, &admission.refusal)
     {
         admission.refusal =
             StoreFolder(folder.clone()).require_disk(admission.needs.disk_bytes).err();
@@ -112,10 +112,12 @@ fn seconds_a_cost(call: &Call, asked: &latrect_core::Options) -> Result<f64> {
         Terms::OfEuclid(..) => true,
         Terms::TriangleOfGrids => false,
     };
-    let is_table = match call {
+    let is_table = match call.innermost() {
         Call::Table { .. } => is_on_squares,
         Call::Kernels { .. } => true,
-        Call::Values(_) | Call::SampledValues { .. } | Call::Grid { .. } => false,
+        Call::Values(_) | Call::SampledValues { .. } | Call::Grid { .. } | Call::Own { .. } => {
+            false
+        }
     };
     let (engine, mut n) = match asked.engine {
         Engine::Staircase if is_table => (Engine::Staircase, 1 << 14),

@@ -125,6 +125,6 @@ impl RemainderArguments {
                 output.write_buffer(text)
             },
         )?;
-        output.finish()
+        output.write_whole(header.unwrap_or_default().as_bytes())
     }
 }

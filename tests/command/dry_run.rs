@@ -59,3 +59,12 @@ fn a_job_that_would_be_refused_has_its_needs_and_its_status() {
     assert!(needs(&ran.says(3, "needs at least"))[1] > 2e8);
     assert!(needs(&place.run("table 9 -o no/file --dry-run").says(2, "cannot write"))[2] > 0.0);
 }
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_spread_of_indices_is_planned_and_refused_without_being_held() {
+    let job = "ulimit -v 400000; $0 remainder 2^48 --points 1e7 --memory 100M --threads 1";
+    let place = Place::new();
+    assert!(needs(&place.shell(&format!("{job} --dry-run")).says(3, "needs at least"))[1] > 2e9);
+    place.shell(job).says(3, "needs at least");
+}

@@ -10,10 +10,9 @@ pub use crate::base::sequence::{Quantity, Terms};
 pub use crate::calls::admission::{Admission, speed_up};
 pub use crate::calls::call::Call;
 pub use crate::calls::grid::stream_grid;
+pub use crate::calls::indices::Indices;
 pub use crate::calls::kernels::{kernels, kernels_into, stream_kernels};
-pub use crate::calls::remainder::{
-    Indices, remainders, remainders_at, remainders_into, remainders_of,
-};
+pub use crate::calls::remainder::{remainders, remainders_at, remainders_into, remainders_of};
 pub use crate::calls::storage::{TableStore, ValueCheckpoint};
 pub use crate::calls::table::{table_into, table_range, terms};
 pub use crate::calls::value::values_on_grids;

@@ -38,6 +38,11 @@ pub enum Call {
         sides: GridSides,
         kept_bytes: u64,
     },
+    /// Work of the caller's own, such as a picture. Its memory is spoken for during the `inner` call.
+    Own {
+        needs: Needs,
+        inner: Option<Box<Call>>,
+    },
 }
 
 impl Call {
@@ -64,9 +69,25 @@ impl Call {
         Self::SampledValues { sample: places.map(nth).collect(), repeats, count }
     }
 
+    /// This call, for a caller who has `needs` of its own.
+    pub fn with_own(self, needs: Needs) -> Self {
+        Self::Own { needs, inner: Some(Box::new(self)) }
+    }
+
+    /// The call without its caller's own work.
+    pub fn innermost(&self) -> &Self {
+        match self {
+            Self::Own { inner: Some(inner), .. } => inner.innermost(),
+            _ => self,
+        }
+    }
+
     /// Plans the call, and fails as it would be refused. It computes no term and writes no file.
     pub fn needs(&self, options: &Options) -> Result<Needs> {
-        let job = &Job::new(options)?;
+        self.needs_in(&Job::new(options)?, options)
+    }
+
+    fn needs_in(&self, job: &Job, options: &Options) -> Result<Needs> {
         let needs = match self.clone() {
             Self::Table { range, kept_bytes } => {
                 TablePlan::new(job, range, options, kept_bytes)?.needs()?
@@ -80,6 +101,12 @@ impl Call {
             }
             Self::Grid { sides, kept_bytes } => {
                 ArrayPlan::new(job, sides, options, kept_bytes)?.needs
+            }
+            Self::Own { needs, inner } => {
+                job.require(needs.memory_bytes)?;
+                let job = &job.reserving(needs.memory_bytes);
+                let inner = inner.map(|call| call.needs_in(job, options)).transpose()?;
+                inner.unwrap_or_default().then(Needs { memory_bytes: job.total_bytes(0), ..needs })
             }
         };
         Ok(needs.then(Needs::in_memory(0.0, job.total_bytes(0))))

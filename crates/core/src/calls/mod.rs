@@ -3,6 +3,7 @@
 pub(crate) mod admission;
 pub(crate) mod call;
 pub(crate) mod grid;
+pub(crate) mod indices;
 pub(crate) mod kernels;
 pub(crate) mod options;
 pub(crate) mod remainder;

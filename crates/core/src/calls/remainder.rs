@@ -6,13 +6,15 @@ use std::ops::RangeInclusive;
 use rayon::prelude::*;
 
 use super::call::Call;
+use super::indices::Indices;
 use super::options::Options;
-use super::table::table_into;
-use super::value::ValuesPlan;
+use super::table::TablePlan;
+use super::value::{ValuesPlan, holding_list};
 use crate::base::error::{Error, Result};
 use crate::base::limits::MAX_TABLE_N;
+use crate::base::needs::Needs;
 use crate::base::number::U256;
-use crate::engines::pipeline::{ByteSink, Sink};
+use crate::engines::pipeline::{BLOCK_ROWS, ByteSink, Sink};
 use crate::engines::sieve::Layout;
 use crate::engines::single::costs::value_cost;
 use crate::engines::single::require_within_limit;
@@ -27,49 +29,23 @@ const MOST_SINGLES: u64 = 1 << 20;
 /// Appends the bytes for some `(n, remainder)`, in ascending order. It gets at least one.
 pub type RemainderEncoder<'a> = dyn Fn(&[(u64, f64)], &mut Vec<u8>) + Sync + 'a;
 
-/// The `n` whose remainders are wanted.
-#[derive(Clone)]
-pub enum Indices<'a> {
-    Range(RangeInclusive<u64>),
-    /// Strictly ascending.
-    List(Cow<'a, [u64]>),
-}
-
 impl Indices<'_> {
-    /// `count` indices from `range`, which starts above zero, with both its ends. They are spaced
-    /// evenly in `ln n`, after a run of consecutive ones where that would put them closer than 1.
-    pub fn spread(range: RangeInclusive<u64>, count: u64) -> Self {
-        let (mut n, last) = (*range.start(), *range.end());
-        if count >= (last + 1).saturating_sub(n) {
-            return Self::Range(range);
-        }
-        let mut ns = Vec::new();
-        let step = |n: u64, steps: u64| ((last - n) as f64 / n as f64).ln_1p() / steps as f64;
-        let mut steps = count.saturating_sub(1);
-        while steps > 0 && n as f64 * step(n, steps).exp_m1() < 1.0 {
-            ns.push(n);
-            (n, steps) = (n + 1, steps - 1);
-        }
-        let at = |index| n + (n as f64 * (index as f64 * step(n, steps)).exp_m1()).round() as u64;
-        ns.extend((0..steps).map(at).chain([last]));
-        ns.dedup();
-        Self::List(ns.into())
-    }
-
-    pub fn count(&self) -> u64 {
-        match self {
-            Self::Range(range) => range.end().saturating_add(1).saturating_sub(*range.start()),
-            Self::List(ns) => ns.len() as u64,
+    /// The call that [`remainders_into`] makes, for a caller who keeps nothing.
+    pub fn call(&self) -> Call {
+        match self.table() {
+            Some(range) => Call::Table { range, kept_bytes: 0 },
+            None => Call::sampled(self.count(), self.count(), |position| self.at(position)),
         }
     }
 
     /// The table that gives these indices, unless single values are cheaper.
     fn table(&self) -> Option<RangeInclusive<u64>> {
+        let count = self.count();
         let (first, last) = match self {
             Self::Range(range) => (*range.start(), *range.end()),
-            Self::List(ns) => (*ns.first()?, *ns.last()?),
+            _ if count == 0 => return None,
+            _ => (self.at(0), self.at(count - 1)),
         };
-        let count = self.count();
         let is_dense = last.saturating_sub(first) / DENSE_SPACING < count;
         let is_cheaper = || {
             count >= last / 2 || count as f64 * value_cost(last) >= Layout::window_cost(0..last + 1)
@@ -80,25 +56,10 @@ impl Indices<'_> {
         };
         is_table.then_some(first..=last)
     }
-
-    /// Each index, on its square grid.
-    fn singles(&self) -> Vec<(u64, Option<u64>)> {
-        match self {
-            Self::Range(range) => range.clone().map(|n| (n, None)).collect(),
-            Self::List(ns) => ns.iter().map(|&n| (n, None)).collect(),
-        }
-    }
-
-    /// The call that [`remainders_into`] makes, for a sink that keeps nothing.
-    pub fn call(&self) -> Call {
-        match self.table() {
-            Some(range) => Call::Table { range, kept_bytes: 0 },
-            None => Call::Values(self.singles()),
-        }
-    }
 }
 
-/// Hands `write` what `encode` makes of the remainders, in order. `write` keeps `kept_bytes` of each.
+/// Hands `write` what `encode` makes of the remainders, in order. `kept_bytes` is all the memory
+/// that the caller needs for them, during the call or after it.
 ///
 /// Remainders are those of `F` on square grids, whatever sequence and height the options name.
 pub fn remainders_into(
@@ -109,37 +70,37 @@ pub fn remainders_into(
     write: &mut ByteSink,
 ) -> Result<()> {
     let options = &options.of_squares();
-    let Some(range) = ns.table() else {
-        let asked = ns.singles();
-        return Call::values(&asked, options).run(options, |job| {
-            let job = &job.reserving(kept_bytes * ns.count());
+    ns.call().with_own(Needs::in_memory(0.0, kept_bytes)).run(options, |job| {
+        let job = &job.reserving(kept_bytes);
+        let Some(range) = ns.table() else {
+            // The list is made only once it is known to fit.
+            holding_list(job, ns.count())?;
+            let asked = Vec::from_iter(ns.iter().map(|n| (n, None)));
             let counts = ValuesPlan::new(job, &asked, options)?.run(job)?;
-            let row = |law: &mut Law, (&(n, _), count)| (n, law.remainder(n, count));
-            let rows: Vec<_> = asked.par_iter().zip(counts).map_init(Law::default, row).collect();
             let mut bytes = Vec::new();
+            return (0..).step_by(BLOCK_ROWS).zip(counts.chunks(BLOCK_ROWS)).try_for_each(
+                |(start, counts): (u64, _)| {
+                    let row = |law: &mut Law, (offset, &count): (usize, _)| {
+                        let n = ns.at(start + offset as u64);
+                        (n, law.remainder(n, count))
+                    };
+                    let rows = counts.par_iter().enumerate().map_init(Law::default, row);
+                    bytes.clear();
+                    encode(&rows.collect::<Vec<_>>(), &mut bytes);
+                    write(&mut bytes)
+                },
+            );
+        };
+        let encode = &|first: u64, counts: &[U256], bytes: &mut Vec<u8>| {
+            let (mut law, end) = (Law::default(), first + counts.len() as u64);
+            let row = |n: u64| (n, law.remainder(n, counts[(n - first) as usize]));
+            let rows: Vec<_> = ns.within(first..end).map(row).collect();
             if !rows.is_empty() {
-                encode(&rows, &mut bytes);
-            }
-            write(&mut bytes)
-        });
-    };
-    let encode = &|first: u64, counts: &[U256], bytes: &mut Vec<u8>| {
-        let (mut law, end) = (Law::default(), first + counts.len() as u64);
-        let row = |n: u64| (n, law.remainder(n, counts[(n - first) as usize]));
-        let rows: Vec<_> = match ns {
-            Indices::Range(_) => (first..end).map(row).collect(),
-            Indices::List(ns) => {
-                let [from, to] = [first, end].map(|edge| ns.partition_point(|&n| n < edge));
-                ns[from..to].iter().copied().map(row).collect()
+                encode(&rows, bytes);
             }
         };
-        if !rows.is_empty() {
-            encode(&rows, bytes);
-        }
-    };
-    let span = range.end().saturating_sub(*range.start()).saturating_add(1);
-    let kept_bytes = kept_bytes.saturating_mul(ns.count()).div_ceil(span);
-    table_into(range, options, kept_bytes, Sink::Encoded { encode, write })
+        TablePlan::new(job, range, options, 0)?.run(Sink::Encoded { encode, write })
+    })
 }
 
 /// The remainder for each of `ns`, in their order. The caller keeps `kept_bytes` more for each.
@@ -147,8 +108,9 @@ pub fn remainders(ns: &Indices, options: &Options, kept_bytes: u64) -> Result<Ve
     let encode = &|rows: &[(u64, f64)], bytes: &mut Vec<u8>| {
         bytes.extend(rows.iter().flat_map(|(_, remainder)| remainder.to_ne_bytes()));
     };
+    let kept_bytes = (kept_bytes + size_of::<f64>() as u64).saturating_mul(ns.count());
     let mut remainders = Vec::new();
-    remainders_into(ns, options, kept_bytes + size_of::<f64>() as u64, encode, &mut |bytes| {
+    remainders_into(ns, options, kept_bytes, encode, &mut |bytes| {
         // Only now is the memory known to be there.
         remainders.reserve_exact(ns.count() as usize - remainders.len());
         remainders.extend(bytes.as_chunks().0.iter().copied().map(f64::from_ne_bytes));
@@ -185,24 +147,6 @@ mod tests {
     use super::*;
     use crate::Sequence;
 
-    fn spread(range: RangeInclusive<u64>, count: u64) -> Vec<u64> {
-        Indices::spread(range, count).singles().into_iter().map(|(n, _)| n).collect()
-    }
-
-    #[test]
-    fn spread_indices_are_as_many_as_asked_for() {
-        assert_eq!(spread(10..=100_000, 5), [10, 100, 1000, 10_000, 100_000]);
-        assert_eq!(spread(3..=9, 1), [9]);
-        let mut random = fastrand::Rng::with_seed(4);
-        for _ in 0..2000 {
-            let [first, len] = [(); 2].map(|()| 1 + (random.u64(..1 << 47) >> random.u32(..47)));
-            let (last, count) = (first + len, random.u64(2..300));
-            let ns = spread(first..=last, count);
-            assert_eq!(ns.len() as u64, count.min(len + 1), "{first} {last} {count}");
-            assert!(ns.is_sorted_by(|a, b| a < b) && ns[0] == first && ns.last() == Some(&last));
-        }
-    }
-
     #[test]
     fn every_route_gives_the_same_bits() {
         let options = Options::new().threads(2);
@@ -212,6 +156,10 @@ mod tests {
         for first in [0, 9001, 19_999, 20_001] {
             let found = remainders(&Indices::Range(first..=20_000), &options, 0).unwrap();
             assert_eq!(found, expected[first as usize..]);
+        }
+        for spread in [Indices::spread(1..=20_000, 9000), Indices::spread(50..=20_000, 9)] {
+            let wanted: Vec<_> = spread.iter().map(|n| expected[n as usize]).collect();
+            assert_eq!(remainders(&spread, &options, 0).unwrap(), wanted);
         }
         let with_a_gap = (0..3000).chain(17_000..20_000).rev().collect();
         for ns in [vec![], vec![20_000, 0, 7, 20_000], with_a_gap] {

@@ -43,7 +43,7 @@ pub fn values_on_grids(asked: &[(u64, Option<u64>)], options: &Options) -> Resul
 }
 
 /// The job, with the memory of a list of `count` indices spoken for.
-fn holding_list(job: &Job, count: u64) -> Result<Job> {
+pub(super) fn holding_list(job: &Job, count: u64) -> Result<Job> {
     let bytes = INDEX_BYTES * count.saturating_sub(FEW_INDICES);
     job.require(bytes).map(|()| job.reserving(bytes))
 }
