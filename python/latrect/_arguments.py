@@ -45,6 +45,16 @@ def real(name: str, value: SupportsFloat) -> float:
     return float(value)
 
 
+def frequencies(
+    lowest: SupportsFloat | None, highest: SupportsFloat | None
+) -> tuple[float | None, float | None]:
+    """The ends of a spectrum, as far as they are given."""
+    return (
+        None if lowest is None else real("lowest", lowest),
+        None if highest is None else real("highest", highest),
+    )
+
+
 def grid_sides(asked: Any) -> tuple[int, int | None]:
     """An n with no height, or a pair (n, k)."""
     if not (isinstance(asked, tuple | list) or getattr(asked, "ndim", 0) == 1):

@@ -10,7 +10,6 @@ MAX_VALUE_N: int
 MAX_DRAWING_N: int
 A: str
 B: str
-DEFAULT_FREQUENCY: float
 STORE_MARKER: str
 EXIT_WRONG: int
 EXIT_INVALID: int
@@ -18,6 +17,8 @@ EXIT_FAILED: int
 
 _Layout = tuple[int, int, int, int]
 _Ends = tuple[int, int]
+_Frequencies = tuple[float | None, float | None]
+_Size = tuple[int, int | None] | None
 
 @type_check_only
 class _Watcher(Protocol):
@@ -54,7 +55,7 @@ def remainder_at(watcher: _Watcher, settings: Settings, ns: bytes) -> bytearray:
 def remainder_of_table(terms: Terms, first: int) -> bytearray: ...
 def remainder_of(ns: bytes, terms: bytes) -> bytearray: ...
 def spectrum(
-    watcher: _Watcher, settings: Settings, first: int | None, last: int, highest: float
+    watcher: _Watcher, settings: Settings, first: int | None, last: int, frequencies: _Frequencies
 ) -> bytearray: ...
 def staircase_sum(
     watcher: _Watcher,
@@ -80,9 +81,15 @@ def verify_bytes(
     watcher: _Watcher, settings: Settings, read: Callable[[], bytes]
 ) -> dict[str, Any]: ...
 def plot(
-    watcher: _Watcher, settings: Settings, first: int | None, last: int, highest: float | None
-) -> tuple[bytes, bytes]: ...
-def draw(n: int, k: int) -> str: ...
+    watcher: _Watcher,
+    settings: Settings,
+    first: int | None,
+    last: int,
+    spectrum: _Frequencies | None,
+    size: _Size,
+) -> str: ...
+def draw(n: int, k: int, size: _Size) -> str: ...
+def png(svg: str) -> bytes: ...
 def first_index(sequence: str) -> int: ...
 def parse_size(text: str) -> int: ...
 def main(arguments: list[str]) -> int: ...

@@ -95,18 +95,29 @@ def remainder(
         return found.reshape(indices.shape) if given is ns else float(found[0])
 
 
-class Spectrum(NamedTuple):
-    """A term a·n**2.5·cos(t·ln n + φ) of the remainder is a peak of amplitude a at frequency t."""
-
+class _Curve(NamedTuple):
     frequency: NDArray[Any]
     amplitude: NDArray[Any]
+
+
+class Spectrum(_Curve):
+    """A term a·n**2.5·cos(t·ln n + φ) of the remainder is a peak of amplitude a at frequency t.
+
+    It unpacks as the curve ``frequency, amplitude``.
+
+    Attributes:
+        phase: The φ at each frequency, from −π to π.
+    """
+
+    phase: NDArray[Any]
 
 
 def spectrum(
     n: SupportsIndex,
     *,
     start: SupportsIndex | None = None,
-    highest: SupportsFloat = _native.DEFAULT_FREQUENCY,
+    lowest: SupportsFloat | None = None,
+    highest: SupportsFloat | None = None,
     engine: str = "auto",
     threads: SupportsIndex | None = None,
     memory: Size | None = None,
@@ -123,7 +134,8 @@ def spectrum(
     Args:
         n: The last index, at least 100.
         start: The first index, up to n/2. By default it is n/1000, held within 5 and 200.
-        highest: The frequencies run from 3 to this one, which may be from 10 to 1000.
+        lowest: The frequency to start at, from 0. By default it is 3.
+        highest: The frequency to end at, from ``lowest + 1`` to 1000. By default it is 70.
 
     The other arguments and the exceptions are those of :func:`table`.
     """
@@ -133,7 +145,10 @@ def spectrum(
     settings = _arguments.settings(
         engine=engine, threads=threads, memory=memory, check=check, store=store
     )
-    frequency = _arguments.real("highest", highest)
+    frequencies = _arguments.frequencies(lowest, highest)
     with Watcher(progress) as watcher:
-        points = _native.spectrum(watcher, settings, first, last, frequency)
-    return Spectrum(*np.frombuffer(points).reshape(-1, 2).T.copy())
+        waves = _native.spectrum(watcher, settings, first, last, frequencies)
+    frequency, amplitude, phase = np.frombuffer(waves).reshape(-1, 3).T.copy()
+    found = Spectrum(frequency, amplitude)
+    found.phase = phase
+    return found

@@ -12,11 +12,12 @@ import latrect
         (lambda: latrect.plot(1000), "plot 1000", ["svg", "PNG"]),
         (lambda: latrect.plot(10**5, spectrum=True, store="store"), "plot 1e5 --spectrum", ["svg"]),
         (
-            lambda: latrect.plot(900, start=9, spectrum=True, highest=30),
-            "plot 900 --from 9 --spectrum 30",
+            lambda: latrect.plot(900, start=9, spectrum=True, lowest=10, highest=30, size=600),
+            "plot 900 --from 9 --spectrum 10..30 --size 600",
             ["svg"],
         ),
         (lambda: latrect.draw(5), "draw 5", ["svg"]),
+        (lambda: latrect.draw(4, 3, size=(500, 300)), "draw 4x3 --size 500x300", ["svg", "png"]),
     ],
 )
 def test_a_picture_shows_and_saves_what_the_command_writes(make, command, endings):
@@ -38,10 +39,17 @@ def test_a_picture_shows_and_saves_what_the_command_writes(make, command, ending
         (lambda: latrect.plot(100, highest=50), "needs spectrum"),
         (lambda: latrect.draw(-1), "negative"),
         (lambda: latrect.draw(31), "at most 30"),
-        (lambda: latrect.draw(3).save("shapes.png"), "end in .svg"),
+        (lambda: latrect.draw(3, size=99), "100 to 16384"),
+        (lambda: latrect.draw(3, size=(200, 200, 200)), "a pair"),
+        (lambda: latrect.draw(3).save(""), "empty"),
     ],
 )
 def test_a_picture_that_cannot_be_is_refused(call, cause):
     with pytest.raises(ValueError, match=cause):
         call()
     assert not any(Path().iterdir())
+
+
+def test_a_notebook_gets_a_large_picture_as_svg_alone():
+    picture = latrect.plot(10, size=9000)
+    assert (picture.size, picture._repr_png_()) == ((9000, 6000), None)

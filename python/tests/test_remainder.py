@@ -1,4 +1,5 @@
 import decimal
+import pickle
 import subprocess
 import sys
 from decimal import Decimal
@@ -88,14 +89,16 @@ def test_a_remainder_that_cannot_be_is_refused(ns, error, cause):
 
 
 def test_the_spectrum_has_the_command_s_numbers():
-    frequency, amplitude = latrect.spectrum(30000, start=100, highest=40)
-    command = "latrect remainder 30000 --from 100 --spectrum 40"
+    found = latrect.spectrum(30000, start=100, lowest=10, highest=40)
+    frequency, amplitude = found
+    command = "latrect remainder 30000 --from 100 --spectrum 10..40"
     rows = subprocess.check_output(command.split(), text=True).split()
-    assert rows[0] == "frequency,amplitude"
-    assert np.array_equal(np.loadtxt(rows[1:], delimiter=",").T, [frequency, amplitude])
+    assert rows[0] == "frequency,amplitude,phase"
+    assert np.array_equal(np.loadtxt(rows[1:], delimiter=",").T, [*found, found.phase])
+    assert np.array_equal(pickle.loads(pickle.dumps(found)).phase, found.phase)
     assert 39.9 < frequency[-1] < 40
     assert abs(frequency[amplitude[frequency < 18].argmax()] - 14.1347) < 0.05
-    with pytest.raises(ValueError, match="10 to 1000"):
+    with pytest.raises(ValueError, match="0 to 1000"):
         latrect.spectrum(1000, highest=float("nan"))
     with pytest.raises(TypeError, match="number"):
         latrect.spectrum(1000, highest="70")

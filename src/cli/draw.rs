@@ -1,16 +1,16 @@
 //! `latrect draw`: every shape of rectangle on a small grid.
 
-use std::path::PathBuf;
-
-use super::output::Output;
-use latrect_core::{Error, Result};
+use super::picture::PictureFile;
+use crate::plan::admit;
+use latrect_core::Result;
+use latrect_core::unstable::Settings;
 use latrect_formats::typed::{bounded, one_or_two_sides};
-use latrect_pictures::shapes;
+use latrect_pictures::shapes::{self, Drawing};
 
 const EXAMPLES: &str = "\
 Examples:
   latrect draw 5 -o shapes.svg
-  latrect draw 7x4 -o shapes.svg";
+  latrect draw 7x4 --size 2000 -o shapes.png";
 
 /// Draw each shape of rectangle on a small grid, with its number of placements
 ///
@@ -22,9 +22,8 @@ pub(super) struct DrawArguments {
     /// Points on a side, up to 30; or two sides, as in 7x4
     #[arg(value_name = "n", value_parser = sides, allow_negative_numbers = true)]
     sides: (u64, Option<u64>),
-    /// The picture to write, ending in .svg
-    #[arg(short, long, value_name = "FILE")]
-    output: PathBuf,
+    #[command(flatten)]
+    file: PictureFile,
 }
 
 fn sides(text: &str) -> Result<(u64, Option<u64>), String> {
@@ -32,11 +31,11 @@ fn sides(text: &str) -> Result<(u64, Option<u64>), String> {
 }
 
 impl DrawArguments {
-    pub fn run(self) -> Result<()> {
-        if !self.output.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("svg")) {
-            return Err(Error::Invalid(format!("{} must end in .svg", self.output.display())));
-        }
+    pub fn run(self, settings: Settings) -> Result<()> {
         let (n, k) = self.sides;
-        Output::open(Some(&self.output))?.write_whole(shapes::svg(n, k.unwrap_or(n))?.as_bytes())
+        let drawing = Drawing::new(n, k.unwrap_or(n), self.file.size())?;
+        let call = drawing.call(self.file.format()?);
+        let settings = Settings { threads: Some(1), ..settings };
+        self.file.write(&call, &settings, || admit(&call, &settings).map(|()| drawing.svg()))
     }
 }

@@ -13,6 +13,7 @@ mod kernels;
 mod manuals;
 mod outcome;
 mod output;
+mod picture;
 mod plot;
 mod progress;
 mod remainder;
@@ -103,7 +104,7 @@ impl Command {
             Command::Verify(arguments) => return arguments.run(settings),
             Command::Remainder(arguments) => arguments.run(settings),
             Command::Plot(arguments) => arguments.run(settings),
-            Command::Draw(arguments) => arguments.run(),
+            Command::Draw(arguments) => arguments.run(settings),
             Command::Completions { shell } => manuals::completions(CommandLine::command(), shell),
             Command::Man => manuals::man(CommandLine::command()),
             Command::Kernels(arguments) => arguments.run(settings),

@@ -9,20 +9,22 @@ use super::output::Output;
 use super::plot::SpectrumChoice;
 use crate::options::on_this_machine;
 use crate::remainder::{A, B};
-use latrect_core::unstable::Settings;
-use latrect_core::unstable::{Indices, remainders_into};
+use latrect_core::unstable::{Indices, Settings, remainders_into};
 use latrect_core::{Engine, Error, MAX_VALUE_N, Result};
 use latrect_formats::typed::bounded;
-use latrect_formats::{REMAINDER_HEADER, write_remainders, write_spectrum};
-use latrect_pictures::Spectrum;
+use latrect_formats::{REMAINDER_HEADER, SPECTRUM_HEADER, write_remainders, write_spectrum};
+use latrect_pictures::{Spectrum, Wave};
 
 const EXAMPLES: &str = "\
 Examples:
   latrect remainder 1e6 -o remainder.csv
   latrect remainder 2^30 --from 1000 --points 3000 --store DIR
-  latrect remainder 3e6 --spectrum 100";
+  latrect remainder 3e6 --spectrum 900..1000";
 
 const MOST_POINTS: u64 = 10_000_000;
+/// A row of a spectrum is about this long, and this many are written at a time.
+const WAVE_BYTES: f64 = 64.0;
+const BLOCK_WAVES: usize = 4096;
 
 fn constants() -> String {
     format!("A = {A}\nB = {B}\nThe error of a remainder is below 10^-11·n^2.5.")
@@ -33,8 +35,8 @@ fn constants() -> String {
 #[command(before_help = EXAMPLES, after_help = constants())]
 pub(super) struct RemainderArguments {
     /// The last index: up to 2^35, or for a few n up to 2^48
-    #[arg(value_name = "N", value_parser = index, allow_negative_numbers = true, required_unless_present = "spectrum")]
-    last: Option<u64>,
+    #[arg(value_name = "N", value_parser = index, allow_negative_numbers = true)]
+    last: u64,
     /// The first index [default: 1, or for a spectrum up to 200]
     #[arg(long, value_name = "A", value_parser = index, allow_hyphen_values = true)]
     from: Option<u64>,
@@ -56,7 +58,7 @@ pub(super) struct RemainderArguments {
     #[arg(long, value_name = "DIR")]
     store: Option<PathBuf>,
     /// Print the time, memory and disk that this would take, as JSON, and do nothing
-    #[arg(long, conflicts_with = "spectrum")]
+    #[arg(long)]
     dry_run: bool,
 }
 
@@ -73,15 +75,33 @@ fn points(text: &str) -> Result<u64, String> {
 
 impl RemainderArguments {
     pub fn run(self, settings: Settings) -> Result<()> {
-        let (last, highest) = self.spectrum.with_last(self.last, index)?;
         let (engine, check, store_folder) = (self.engine, self.check, self.store.clone());
         let settings = Settings { engine, check, store_folder, ..settings };
-        let Some(highest) = highest else { return self.print(self.range(last)?, &settings) };
-        let output = Output::open(self.output.as_deref())?;
+        match self.spectrum.frequencies() {
+            Some(frequencies) => {
+                self.print_spectrum(Spectrum::new(self.from, self.last, frequencies)?, &settings)
+            }
+            None => self.print(self.range(self.last)?, &settings),
+        }
+    }
+
+    fn print_spectrum(&self, spectrum: Spectrum, settings: &Settings) -> Result<()> {
+        let path = self.output.as_deref();
+        if self.dry_run {
+            let printed = Printed { path, bytes: WAVE_BYTES * spectrum.count() as f64 };
+            return dry_run::run(&spectrum.call(), settings, printed);
+        }
+        let mut output = Output::open(path)?;
         interrupt::wait_for_checkpoint(self.store.is_some());
-        let spectrum = Spectrum::new(self.from, last, highest, &on_this_machine(&settings)?)?;
+        let waves = spectrum.waves(&on_this_machine(settings)?, 0)?;
         interrupt::wait_for_checkpoint(false);
-        output.write_whole(&write_spectrum(&spectrum.points))
+        output.write(SPECTRUM_HEADER.as_bytes())?;
+        for block in waves.chunks(BLOCK_WAVES) {
+            let mut text = Vec::new();
+            write_spectrum(&mut text, block.iter().map(Wave::numbers));
+            output.write(&text)?;
+        }
+        output.finish()
     }
 
     fn range(&self, last: u64) -> Result<RangeInclusive<u64>> {

@@ -60,6 +60,23 @@ fn a_job_that_would_be_refused_has_its_needs_and_its_status() {
     assert!(needs(&place.run("table 9 -o no/file --dry-run").says(2, "cannot write"))[2] > 0.0);
 }
 
+#[test]
+fn a_spectrum_and_a_picture_count_their_buffers() {
+    let place = Place::new();
+    let memory = |job: &str| needs(&place.run(&format!("{job} --dry-run --threads 1")))[1];
+    for (job, smaller) in [
+        ("remainder 1e4 --spectrum 1000", "remainder 1e4 --spectrum"),
+        ("plot 1e4 --spectrum 1000 -o a.svg", "plot 1e4 -o a.svg"),
+        ("plot 1e4 --size 16000 -o a.png", "plot 1e4 -o a.png"),
+        ("draw 30 -o a.png", "draw 30 -o a.svg"),
+    ] {
+        let enough_for_the_smaller = memory(smaller);
+        assert!(memory(job) > enough_for_the_smaller + 5e6, "{job}");
+        place.run(&format!("{job} --memory {enough_for_the_smaller}")).says(3, "needs at least");
+    }
+    assert!(place.list(".").is_empty());
+}
+
 #[cfg(target_os = "linux")]
 #[test]
 fn a_spread_of_indices_is_planned_and_refused_without_being_held() {

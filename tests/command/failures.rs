@@ -28,7 +28,9 @@ fn bad_arguments_exit_2_with_their_cause() {
         ("plot 2^30 -o a.jpg", ".svg or .png"),
         ("plot 99 --spectrum -o a.png", "at least 100"),
         ("draw 31 -o a.svg", "limit"),
-        ("draw 3 -o a.png", ".svg"),
+        ("draw 3 -o a.pdf", ".svg or .png"),
+        ("draw 3 --size 99 -o a.png", "100 to 16384"),
+        ("plot 9 --size 800x2^40 -o a.png", "100 to 16384"),
     ] {
         assert_eq!(latrect(arguments).says(2, cause).out, "");
     }

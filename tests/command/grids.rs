@@ -82,10 +82,13 @@ fn a_drawing_holds_every_placement_within_its_grid() {
         let number = |text: &String| text.parse::<u64>().unwrap();
         let total: u64 = between(&svg, "\"middle\">", '<').iter().map(number).sum();
         assert_eq!([total.to_string()], lines(&format!("value {sides}"))[..]);
-        let (xs, ys) = (between(&svg, "cx=\"", '"'), between(&svg, "cy=\"", '"'));
-        let dots: Vec<String> = xs.iter().zip(ys).map(|(x, y)| format!("{x},{y}")).collect();
+        let step = number(&between(&svg, "width=\"", '"')[2]);
+        let limits: Vec<_> = sides.split('x').map(|side| number(&side.into()) * step).collect();
         for corners in between(&svg, "points=\"", '"') {
-            assert!(corners.split(' ').all(|corner| dots.iter().any(|dot| dot == corner)));
+            let lengths = corners.split([' ', ',']).map(|length| number(&length.into()));
+            assert!(
+                lengths.zip(limits.iter().cycle()).all(|(at, &end)| at % step == 0 && at < end)
+            );
         }
     }
 }

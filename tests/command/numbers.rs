@@ -47,9 +47,12 @@ fn bad_requests_are_refused_by_their_cause() {
         ("remainder 5 --points 0", "at least 1"),
         ("remainder 5 --from 0 --points 3", "at least 1"),
         ("remainder 1e5 --points 3 --store missing", "no store"),
-        ("remainder --spectrum", "N is required"),
-        ("remainder 1000 --spectrum 1001", "10 to 1000"),
-        ("remainder 1000 --spectrum high", "a number"),
+        ("remainder --spectrum 1e3", "were not provided"),
+        ("remainder --spectrum 3e6", "put it before --spectrum"),
+        ("remainder 1000 --spectrum 50..40", "above the lowest"),
+        ("remainder 1000 --spectrum 900..", "a range such as"),
+        ("remainder 1000 --spectrum 1001", "0 to 1000"),
+        ("remainder 1000 --spectrum high", "write a frequency"),
         ("remainder 1000 --spectrum --from 501", "N/2"),
         ("plot 9 --from 9 -o law.svg", "from 1 to"),
         ("value 5..3", "lower end"),
@@ -61,18 +64,23 @@ fn bad_requests_are_refused_by_their_cause() {
 }
 
 #[test]
-fn a_plot_takes_its_first_index_and_its_highest_frequency() {
+fn a_plot_takes_its_first_index_and_its_frequencies() {
     let place = Place::new();
     place.run("plot 1010 --from 1000 -o law.svg").ok();
     let svg = place.read("law.svg");
     assert!(svg.contains("1000 ≤ n ≤ 1010") && svg.contains("1004") && !svg.contains("NaN"));
-    // A released form, in which the number after the flag is N.
-    let before = place.run("remainder --spectrum 1e3").ok();
-    assert_eq!(before, place.run("remainder 1e3 --spectrum 70").ok());
-    place.run("plot --spectrum 30 1e3 --from 20 -o zeros.svg").ok();
+    place.run("plot --spectrum 15..31 1e3 --from 20 -o zeros.svg").ok();
     let svg = place.read("zeros.svg");
-    // Three zeros, and the legend.
-    assert!(svg.contains("20 ≤ n ≤ 1000") && svg.matches("#C84628").count() == 4);
+    assert!(svg.contains("20 ≤ n ≤ 1000") && svg.matches(r#"class="zero""#).count() == 3);
+}
+
+#[test]
+fn a_range_of_frequencies_is_a_part_of_the_spectrum() {
+    let [whole, part] =
+        ["", "20..22.5"].map(|range| latrect(&format!("remainder 1e3 --spectrum {range}")).ok());
+    let rows = part.strip_prefix("frequency,amplitude,phase\n").unwrap();
+    assert!(whole.contains(rows) && rows.starts_with("20.0"));
+    assert!(rows.lines().last().unwrap().starts_with("22.4"));
 }
 
 #[test]

@@ -13,5 +13,6 @@ mod write;
 pub use read::count_values;
 pub use verify::{Mismatch, ReadFile, Report, compare, printable, verify_bytes};
 pub use write::{
-    Format, REMAINDER_HEADER, kernels_header, write_kernels, write_remainders, write_spectrum,
+    Format, REMAINDER_HEADER, SPECTRUM_HEADER, kernels_header, write_kernels, write_remainders,
+    write_spectrum,
 };

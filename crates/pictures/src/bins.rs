@@ -3,7 +3,7 @@
 
 use std::ops::RangeInclusive;
 
-use latrect_core::unstable::{Indices, remainders_into};
+use latrect_core::unstable::{Call, Indices, Needs, remainders_into};
 use latrect_core::{Options, Result};
 
 /// `(x, y)`.
@@ -68,14 +68,29 @@ impl Binning {
         self.position(self.last) / self.count as f64
     }
 
-    /// Computes the bins. One that lies between two integers is `None`.
-    pub fn fill(self, options: &Options) -> Result<Vec<Option<Bin>>> {
-        let (mut bins, ns) = (vec![None; self.count], Indices::Range(self.first..=self.last));
-        remainders_into(&ns, options, 0, &|rows, bytes| self.encode(rows, bytes), &mut |bytes| {
+    /// The call that [`fill`](Self::fill) makes.
+    pub fn call(self) -> Call {
+        self.indices().call().with_own(Needs::in_memory(0.0, self.memory_bytes()))
+    }
+
+    /// Computes the bins, for a caller who needs `kept_bytes` more. One that lies between two
+    /// integers is `None`.
+    pub fn fill(self, options: &Options, kept_bytes: u64) -> Result<Vec<Option<Bin>>> {
+        let (mut bins, kept_bytes) = (vec![None; self.count], kept_bytes + self.memory_bytes());
+        let encode = &|rows: &[(u64, f64)], bytes: &mut Vec<u8>| self.encode(rows, bytes);
+        remainders_into(&self.indices(), options, kept_bytes, encode, &mut |bytes| {
             merge(&mut bins, bytes);
             Ok(())
         })?;
         Ok(bins)
+    }
+
+    fn indices(self) -> Indices<'static> {
+        Indices::Range(self.first..=self.last)
+    }
+
+    fn memory_bytes(self) -> u64 {
+        (self.count * size_of::<Option<Bin>>()) as u64
     }
 
     /// Appends a record for each bin that the ascending `rows` meet.

@@ -1,207 +1,134 @@
-//! Draws the plots: as SVG, or as PNG with a font that is built in.
+//! The plot of the law and the plot of the spectrum, as SVG.
 
-use plotters::coord::Shift;
-use plotters::coord::ranged1d::ValueFormatter;
-use plotters::coord::types::RangedCoordf64;
-use plotters::prelude::*;
-use plotters::style::text_anchor::{HPos, Pos, VPos};
-
-use super::axis::{self, LogAxis};
+use super::axis::{Axis, Scale};
 use super::bins::{self, Bin, Binning, Point};
-use super::spectrum::Spectrum;
-use super::svg::FontlessSvg;
+use super::panel::{self, Panel};
+use super::size::PictureSize;
+use super::spectrum::{Frequencies, Spectrum, Wave};
+use super::svg::{self, BLUE, RED};
 use super::zeta;
 use latrect_core::unstable::asymptotic::B;
 
-type Drawn<T> = Result<T, Box<dyn std::error::Error>>;
+/// The width and the height of a plot, unless others are asked for.
+const NATURAL: [f64; 2] = [1200.0, 800.0];
+/// The titles and the labels need this width and height.
+const LEAST: [f64; 2] = [960.0, 600.0];
+/// Lines for the zeros of ζ that lie closer than this, on average, would hide the curve.
+const LEAST_ZERO_GAP: f64 = 10.0;
 
-const SIZE: (u32, u32) = (1200, 800);
-const MARGIN: u32 = 24;
-const LABEL_WIDTH: u32 = 80;
-pub(super) const PANEL_PIXELS: usize = (SIZE.0 - 2 * MARGIN - LABEL_WIDTH) as usize;
-const FONT: &str = "sans-serif";
-const CURVE: RGBColor = RGBColor(31, 95, 168);
-const LIMIT: RGBColor = RGBColor(200, 70, 40);
-
-pub(super) enum Figure {
-    Law(Binning, Vec<Option<Bin>>),
-    Spectrum(Spectrum),
+/// The area of a plot. Its text and lines grow with it, so twice the size is the same picture, finer.
+#[derive(Clone, Copy)]
+pub(super) struct Page {
+    pub pixels: [u32; 2],
+    /// The width and the height in the picture's own units.
+    units: [f64; 2],
 }
 
-impl Figure {
-    pub fn svg(&self) -> Drawn<Vec<u8>> {
-        let mut text = String::new();
-        self.draw(FontlessSvg(SVGBackend::with_string(&mut text, SIZE)))?;
-        Ok(text.into_bytes())
+impl Page {
+    pub fn new(size: PictureSize) -> Self {
+        let pixels = size.pixels(NATURAL);
+        let [width, height] = pixels.map(f64::from);
+        let by_area = (width * height / (NATURAL[0] * NATURAL[1])).sqrt();
+        let scale = by_area.min(width / LEAST[0]).min(height / LEAST[1]);
+        Self { pixels, units: [width / scale, height / scale] }
     }
 
-    #[cfg(target_family = "wasm")]
-    pub fn png(&self) -> Drawn<Vec<u8>> {
-        Err("a build for WebAssembly draws only SVG".into())
+    /// How many columns a curve is thinned to.
+    pub fn columns(self) -> usize {
+        (self.units[0] - panel::LEFT - panel::RIGHT).min(self.pixels[0].into()) as usize
     }
 
-    #[cfg(not(target_family = "wasm"))]
-    pub fn png(&self) -> Drawn<Vec<u8>> {
-        plotters::style::register_font(FONT, FontStyle::Normal, dejavu::sans::regular())
-            .map_err(|_| "the built-in font is unreadable")?;
-        let (mut pixels, mut file) = (vec![0; 3 * (SIZE.0 * SIZE.1) as usize], Vec::new());
-        self.draw(BitMapBackend::with_buffer(&mut pixels, SIZE))?;
-        let mut encoder = png::Encoder::new(&mut file, SIZE.0, SIZE.1);
-        encoder.set_color(png::ColorType::Rgb);
-        encoder.write_header()?.write_image_data(&pixels)?;
-        Ok(file)
+    /// A bound on the length of the SVG: two curves of two points a column, and labels and marks.
+    pub fn svg_bytes(self) -> u64 {
+        4 * 17 * self.columns() as u64 + (96 << 10)
     }
 
-    fn draw(&self, backend: impl DrawingBackend<ErrorType: 'static>) -> Drawn<()> {
-        let page = backend.into_drawing_area();
-        page.fill(&WHITE)?;
-        match self {
-            Self::Law(columns, bins) => draw_law(&page, *columns, bins)?,
-            Self::Spectrum(spectrum) => draw_spectrum(&page, spectrum)?,
-        }
-        Ok(page.present()?)
+    pub fn spectrum(self, spectrum: &Spectrum, waves: &[Wave]) -> String {
+        let Spectrum { binning: Binning { first, last, .. }, frequencies } = *spectrum;
+        let (Frequencies { lowest, highest }, [width, height]) = (frequencies, self.units);
+        let across = Axis {
+            title: "frequency t, against ln n",
+            scale: Scale::Linear,
+            low: lowest,
+            high: highest,
+        };
+        let column = |wave: &Wave| (across.share(wave.frequency) * self.columns() as f64) as usize;
+        let points: Vec<Point> =
+            waves.chunk_by(|a, b| column(a) == column(b)).flat_map(extreme_waves).collect();
+        let peak = bounds(&points).1;
+        let up = Axis { title: "amplitude", scale: Scale::Linear, low: 0.0, high: 1.15 * peak };
+        let title =
+            format!("The spectrum of the remainder over n^{{2.5}}, for {first} ≤ n ≤ {last}");
+        let mut panel = Panel::new(&title, across, up, width, [0.0, height]);
+
+        let zeros = zeta::ordinates(lowest, highest);
+        let has_room = zeros.len() as f64 * LEAST_ZERO_GAP <= width;
+        let (foot, pen) = if has_room { (0.0, 1.5) } else { (1.03 * peak, 1.0) };
+        let mark = format!(r#"class="zero" stroke="{RED}" stroke-width="{:.1}""#, pen / 2.0);
+        zeros.into_iter().for_each(|t| panel.line(&mark, &[(t, foot), (t, 1.06 * peak)]));
+        panel.line(&curve(pen), &points);
+        panel.legend(&guide(), false, "zeros of ζ: the t with ζ(½ + it) = 0");
+        svg::document(self.pixels, self.units, &panel.svg)
+    }
+
+    pub fn law(self, columns: Binning, bins: &[Option<Bin>]) -> String {
+        let (Binning { first, last, .. }, [width, height]) = (columns, self.units);
+        let ends = [first as f64, last as f64];
+        let draw = |title: &str, up: Axis, rows: [f64; 2], points: &[Point], line: [Point; 2]| {
+            let across = Axis { title: "n", scale: Scale::LogOfIndex, low: ends[0], high: ends[1] };
+            let mut panel = Panel::new(title, across, up, width, rows.map(|row| row * height));
+            panel.line(&guide(), &line);
+            panel.line(&curve(1.0), points);
+            // Dots show where the points are still far enough apart to tell.
+            let is_apart = |point: &&Point| (1.0 / point.0).ln_1p() > 6.0 * columns.width();
+            points.iter().take_while(is_apart).for_each(|&point| panel.dot(BLUE, point));
+            panel
+        };
+
+        // On a linear scale the approach would be a flat line from about n = 30 on.
+        let distance = |(n, scaled): Point| (n, scaled.abs() / (n * n.sqrt()));
+        let distances: Vec<_> = bins.iter().flatten().map(Bin::furthest).map(distance).collect();
+        let line = ends.map(|n| distance((n, 0.1)));
+        let (least, most) = bounds(distances.iter().chain(&line));
+        let low = least.max(line[1].1 / 1e3) / 2.0;
+        // The legend must clear the line, which in a short range is nearly level.
+        let high = (2.0 * most).max(line[1].1 * (most / low).powf(0.3));
+        let points: Vec<_> =
+            distances.iter().map(|&(n, distance)| (n, distance.max(low))).collect();
+        let title =
+            format!("The distance of F(n)/n^{{4}} − A·ln n from its limit B = −{:.13}", B.abs());
+        let up = Axis { title: "distance from B", scale: Scale::Log, low, high };
+        let mut upper = draw(&title, up, [0.0, 0.47], &points, line);
+        upper.legend(&guide(), true, "0.1/n^{1.5}");
+
+        let (points, line) = (bins::extremes(bins), ends.map(|n| (n, 0.0)));
+        let (least, most) = bounds(points.iter().chain(&line));
+        let [low, high] = [least - 0.08 * (most - least), most + 0.08 * (most - least)];
+        let title =
+            format!("The remainder F(n) − A·n^{{4}}·ln n − B·n^{{4}}, for {first} ≤ n ≤ {last}");
+        let up = Axis { title: "remainder / n^{2.5}", scale: Scale::Linear, low, high };
+        let lower = draw(&title, up, [0.47, 1.0], &points, line);
+        svg::document(self.pixels, self.units, &(upper.svg + &lower.svg))
     }
 }
 
-fn draw_spectrum<Backend: DrawingBackend<ErrorType: 'static>>(
-    page: &DrawingArea<Backend, Shift>,
-    Spectrum { first, last, highest, points }: &Spectrum,
-) -> Drawn<()> {
-    let top = 1.15 * points.iter().map(|point| point.1).fold(0.0, f64::max);
-    let title = format!("The spectrum of the remainder over n²·√n, for {first} ≤ n ≤ {last}");
-    let places = decimal_places(top, 3);
-    let mut chart = ChartBuilder::on(page)
-        .caption(title, (FONT, 22))
-        .margin(MARGIN)
-        .x_label_area_size(52)
-        .y_label_area_size(LABEL_WIDTH + 8)
-        .build_cartesian_2d(0.0..*highest, 0.0..top)?;
-    chart
-        .configure_mesh()
-        .disable_x_mesh()
-        .x_desc("frequency t, against ln n")
-        .y_desc("amplitude")
-        .x_label_formatter(&|frequency| format!("{frequency:.0}"))
-        .y_label_formatter(&|amplitude| format!("{amplitude:.places$}"))
-        .y_labels(8)
-        .label_style((FONT, 17))
-        .bold_line_style(BLACK.mix(0.1))
-        .light_line_style(TRANSPARENT)
-        .draw()?;
-    let mark = LIMIT.mix(0.6);
-    let line = |t: f64| PathElement::new([(t, 0.0), (t, top / 1.1)], mark);
-    chart.draw_series(zeta::ordinates_below(*highest).into_iter().map(line))?;
-    chart.draw_series(LineSeries::new(points.iter().copied(), CURVE.stroke_width(2)))?;
-    let sample = PathElement::new([(10, -8), (10, 8)], mark);
-    draw_legend(&chart, sample, "zeros of ζ: the t with ζ(½ + it) = 0")
+fn curve(width: f64) -> String {
+    format!(r#"class="curve" stroke="{BLUE}" stroke-width="{width:.2}""#)
 }
 
-/// A legend in the upper right corner. The `sample` is 20 pixels wide, from its origin rightwards.
-fn draw_legend<Backend: DrawingBackend<ErrorType: 'static>>(
-    chart: &ChartContext<Backend, impl CoordTranslate>,
-    sample: PathElement<(i32, i32)>,
-    label: &str,
-) -> Drawn<()> {
-    let area = chart.plotting_area().strip_coord_spec();
-    let style = TextStyle::from((FONT, 17)).pos(Pos::new(HPos::Left, VPos::Center));
-    let right = area.dim_in_pixel().0 as i32 - 5;
-    let left = right - area.estimate_text_size(label, &style)?.0 as i32 - 50;
-    area.draw(&Rectangle::new([(left, 5), (right, 37)], WHITE.filled()))?;
-    let origin = EmptyElement::at((left + 10, 21));
-    Ok(area.draw(&(origin + sample + Text::new(label.to_owned(), (30, 0), style)))?)
+fn guide() -> String {
+    format!(r#"stroke="{RED}""#)
 }
 
-/// At least `least` places, and enough to tell apart the ticks of an axis that is `height` long.
-fn decimal_places(height: f64, least: usize) -> usize {
-    ((4.0 / height).log10().ceil() as usize).clamp(least, 6)
-}
-
-fn draw_law<Backend: DrawingBackend<ErrorType: 'static>>(
-    page: &DrawingArea<Backend, Shift>,
-    columns: Binning,
-    bins: &[Option<Bin>],
-) -> Drawn<()> {
-    let (top, bottom) = page.split_vertically(SIZE.1 * 9 / 20);
-    let Binning { first, last, .. } = columns;
-    let ends = [first as f64, last as f64];
-
-    // On a linear scale the approach would be a flat line from about n = 30 on.
-    let distance = |(n, scaled): Point| (n, scaled.abs() / (n * n.sqrt()));
-    let distances: Vec<_> = bins.iter().flatten().map(Bin::furthest).map(distance).collect();
-    let guide = ends.map(|n| distance((n, 0.1)));
-    let (low, high) = bounds(distances.iter().chain(&guide));
-    let floor = low.max(guide[1].1 / 1e3) / 2.0;
-    // The legend must clear the guide, which in a short range is nearly level.
-    let ceiling = (2.0 * high).max(guide[1].1 * (high / floor).powf(0.3));
-    let heights = LogAxis { range: floor..ceiling, is_whole: false };
-    let points = distances.into_iter().map(|(n, distance)| (n, distance.max(floor))).collect();
-    let title = format!("The distance of F(n)/n⁴ − A·ln n from its limit B = {B:.13}");
-    let curve = Panel { title, columns, points, guide, legend: Some("0.1/(n·√n)") };
-    curve.draw(&top, heights, &axis::label)?;
-
-    let (points, guide) = (bins::extremes(bins), ends.map(|n| (n, 0.0)));
-    let (low, high) = bounds(points.iter().chain(&guide));
-    let (padding, places) = (0.08 * (high - low), decimal_places(high - low, 2));
-    let title =
-        format!("The remainder (F(n) − A·n⁴·ln n − B·n⁴) / (n²·√n), for {first} ≤ n ≤ {last}");
-    let heights = RangedCoordf64::from(low - padding..high + padding);
-    let label = |height: &f64| format!("{:.places$}", height + 1e-12);
-    Panel { title, columns, points, guide, legend: None }.draw(&bottom, heights, &label)
+/// The weakest and the strongest of a column's `waves`, in their order, so that no peak is lost.
+fn extreme_waves(waves: &[Wave]) -> Vec<Point> {
+    let points = waves.iter().map(|wave| (wave.frequency, wave.amplitude));
+    let (least, most) = bounds(&points.clone().collect::<Vec<_>>());
+    points.filter(|point| point.1 == least || point.1 == most).collect()
 }
 
 /// The least and the greatest height.
-fn bounds<'a>(points: impl Iterator<Item = &'a Point>) -> (f64, f64) {
-    points.fold((f64::MAX, f64::MIN), |(low, high), point| (point.1.min(low), point.1.max(high)))
-}
-
-/// A curve against `ln n`, with a straight line to compare it to.
-struct Panel {
-    title: String,
-    columns: Binning,
-    points: Vec<Point>,
-    guide: [Point; 2],
-    /// What the guide is.
-    legend: Option<&'static str>,
-}
-
-impl Panel {
-    fn draw<Backend: DrawingBackend<ErrorType: 'static>>(
-        self,
-        area: &DrawingArea<Backend, Shift>,
-        heights: impl Ranged<ValueType = f64> + ValueFormatter<f64>,
-        label: &dyn Fn(&f64) -> String,
-    ) -> Drawn<()> {
-        let Self { title, columns, points, guide, legend } = self;
-        let ns = LogAxis { range: columns.first as f64..columns.last as f64, is_whole: true };
-        // The last label on the axis of n is centred on the panel's edge.
-        let overhang = 5 * axis::label(&ns.range.end).chars().count() as u32;
-        let mut chart = ChartBuilder::on(area)
-            .caption(title, (FONT, 22))
-            .margin(MARGIN)
-            .margin_right(MARGIN.max(overhang + 8))
-            .margin_bottom(MARGIN / 2)
-            .x_label_area_size(44)
-            .y_label_area_size(LABEL_WIDTH)
-            .build_cartesian_2d(ns, heights)?;
-        chart
-            .configure_mesh()
-            .x_desc("n")
-            .x_labels(11)
-            .x_label_formatter(&axis::label)
-            .y_labels(8)
-            .y_label_formatter(label)
-            .label_style((FONT, 17))
-            .bold_line_style(BLACK.mix(0.1))
-            .light_line_style(TRANSPARENT)
-            .draw()?;
-        chart.draw_series(LineSeries::new(guide, LIMIT))?;
-        // Dots show where the points are still far enough apart to tell.
-        let is_apart = |point: &&Point| (1.0 / point.0).ln_1p() > 6.0 * columns.width();
-        chart.draw_series(
-            points.iter().take_while(is_apart).map(|&point| Circle::new(point, 2, CURVE.filled())),
-        )?;
-        chart.draw_series(LineSeries::new(points, CURVE))?;
-        let sample = PathElement::new([(0, 0), (20, 0)], LIMIT);
-        legend.map_or(Ok(()), |legend| draw_legend(&chart, sample, legend))
-    }
+fn bounds<'a>(points: impl IntoIterator<Item = &'a Point>) -> (f64, f64) {
+    let widen = |(low, high), point: &Point| (point.1.min(low), point.1.max(high));
+    points.into_iter().fold((f64::MAX, f64::MIN), widen)
 }

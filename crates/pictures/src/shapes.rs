@@ -1,18 +1,26 @@
 //! A drawing of every shape of rectangle on a small grid. A shape includes its quarter turns and
 //! mirror images, but not congruent rectangles at other angles.
 
-use latrect_core::unstable::GridSides;
+use super::format::PictureFormat;
+use super::size::PictureSize;
+use super::svg::{self, BLUE, RED};
+use latrect_core::unstable::{Call, GridSides};
 use latrect_core::{Error, Result};
 
 /// Beyond this, the shapes are too many to look at.
 pub const MAX_N: u64 = 30;
 pub const LIMIT: &str = "the limit of a drawing is 30";
-/// In pixels, as are all lengths here.
+/// In pixels of a drawing at its own size, as are all lengths here.
 const MARGIN: u64 = 36;
 const HEADING: u64 = 80;
 /// The room under a tile, for its number.
 const CAPTION: u64 = 52;
-const MIN_WIDTH: u64 = 700;
+/// The room for the title.
+const MIN_WIDTH: u64 = 740;
+/// The width over the height that a drawing comes near, unless another is asked for.
+const ASPECT: f64 = 1.5;
+/// A bound on the SVG of one shape.
+const SHAPE_BYTES: u64 = 320;
 
 /// Sides `x·(a, b)` and `y·(−b, a)`, with `a ≥ b` coprime and `x ≥ y`.
 #[derive(Clone, Copy)]
@@ -73,8 +81,10 @@ struct Tile {
 
 impl Tile {
     fn new(sides: GridSides) -> Self {
-        let step = (144 / (sides.lying().n.max(2) - 1)).clamp(7, 32);
-        let [across, up] = [sides.n, sides.k].map(|side| (side.max(2) - 1) * step);
+        let steps = [sides.n, sides.k].map(|side| side.max(2) - 1);
+        // Tiles have about equal areas. Equal lengths would make slivers of a narrow grid's shapes.
+        let step = (144 * 144 / (steps[0] * steps[1])).isqrt().clamp(7, 32);
+        let [across, up] = steps.map(|steps| steps * step);
         let padding = (step / 2).max(10);
         Self { step, sides, across, up, padding, pitch: across + 2 * padding + (2 * step).max(36) }
     }
@@ -83,25 +93,36 @@ impl Tile {
         [self.across, self.up].map(|length| length + 2 * self.padding)
     }
 
-    /// The grid's points, with the first at the origin.
-    fn dots(&self) -> String {
-        let Self { step, sides: GridSides { n, k }, .. } = self;
-        let radius = (*step as f64 / 7.0).min(2.6);
-        let dot = |index: u64| {
-            format!(
-                r#"<circle cx="{}" cy="{}" r="{radius:.1}"/>"#,
-                index % n * step,
-                index / n * step
-            )
-        };
-        (0..n * k).map(dot).collect()
+    fn row_height(&self) -> u64 {
+        self.size()[1] + CAPTION
     }
 
-    /// The tile and its points.
-    fn blank(&self) -> String {
-        let (padding, [width, height], dots) = (self.padding, self.size(), self.dots());
+    /// The width and the height of a drawing of `count` tiles in rows of `columns`.
+    fn page(&self, count: u64, columns: u64) -> [f64; 2] {
+        let width = ((columns - 1) * self.pitch + self.size()[0] + 2 * MARGIN).max(MIN_WIDTH);
+        [width, HEADING + count.div_ceil(columns) * self.row_height()].map(|length| length as f64)
+    }
+
+    fn dot(&self, x: u64, y: u64) -> String {
+        format!(r#"<circle cx="{x}" cy="{y}" r="{:.1}"/>"#, (self.step as f64 / 7.0).min(2.6))
+    }
+
+    /// The grid's points, with the first at the origin.
+    fn dots(&self) -> String {
+        let &Self { step, sides: GridSides { n, k }, .. } = self;
+        (0..n * k).map(|index| self.dot(index % n * step, index / n * step)).collect()
+    }
+
+    /// Defines the tile and its points. These are a pattern, since a viewer would otherwise hold up
+    /// to a million circles. The names hold the sides, since drawings may share a notebook's page.
+    fn definitions(&self) -> String {
+        let &Self { step, sides: GridSides { n, k }, padding, .. } = self;
+        let (half, [width, height]) = (step / 2, self.size());
+        let (dot, [across, up]) = (self.dot(half, half), [n * step, k * step]);
         format!(
-            r##"<rect x="-{padding}" y="-{padding}" width="{width}" height="{height}" rx="6" fill="#f4f5f7" stroke="#c9ced6"/>{dots}"##
+            r##"<defs><pattern id="dot{n}x{k}" x="-{half}" y="-{half}" width="{step}" height="{step}" patternUnits="userSpaceOnUse" fill="#777">{dot}</pattern>
+<g id="grid{n}x{k}"><rect x="-{padding}" y="-{padding}" width="{width}" height="{height}" rx="6" fill="#f4f5f7" stroke="#c9ced6"/><rect x="-{half}" y="-{half}" width="{across}" height="{up}" fill="url(#dot{n}x{k})"/></g></defs>
+"##
         )
     }
 
@@ -116,11 +137,11 @@ impl Tile {
     }
 
     fn with_shape(&self, (left, top): (u64, u64), shape: Rectangle) -> String {
-        let &Self { across, up, padding, .. } = self;
+        let &Self { across, up, padding, sides: GridSides { n, k }, .. } = self;
         let Shape { corners, is_tilted, placements } = self.place(shape);
-        let colour = if is_tilted { "#c84628" } else { "#1f5fa8" };
+        let colour = if is_tilted { RED } else { BLUE };
         format!(
-            r##"<g transform="translate({} {})"><use href="#grid"/><polygon points="{corners}" fill="{colour}" fill-opacity="0.2" stroke="{colour}" stroke-width="2" stroke-linejoin="round"/><text class="placements" x="{}" y="{}" text-anchor="middle">{placements}</text></g>"##,
+            r##"<g transform="translate({} {})"><use href="#grid{n}x{k}"/><polygon points="{corners}" fill="{colour}" fill-opacity="0.2" stroke="{colour}" stroke-width="2"/><text class="placements" x="{}" y="{}" text-anchor="middle">{placements}</text></g>"##,
             left + padding,
             top + padding,
             across / 2,
@@ -164,31 +185,61 @@ pub fn gallery(n: u64, k: u64) -> Result<Gallery> {
     Ok(Gallery { view_box, dots_svg, shapes })
 }
 
-/// Each shape on the `n×k` grid, above its number of placements.
+/// A [`Drawing`] at its own size.
 pub fn svg(n: u64, k: u64) -> Result<String> {
-    let sides = drawable(n, k)?;
-    let (shapes, tile) = (Rectangle::all(sides), Tile::new(sides));
-    let total: u64 = shapes.iter().map(|shape| shape.placements(sides)).sum();
-    let name = if n == k { format!("F({n})") } else { sides.to_string() };
-    let count = shapes.len() as u64;
-    let (columns, row_height) = ((2 * count).isqrt().max(4), tile.size()[1] + CAPTION);
-    let width = ((columns - 1) * tile.pitch + tile.size()[0] + 2 * MARGIN).max(MIN_WIDTH);
-    let height = HEADING + count.div_ceil(columns) * row_height;
-    let place = |index: u64| {
-        (MARGIN + index % columns * tile.pitch, HEADING + index / columns * row_height)
-    };
-    let tiles: String =
-        (0..).zip(shapes).map(|(index, shape)| tile.with_shape(place(index), shape)).collect();
-    let blank = tile.blank();
-    Ok(format!(
-        r##"<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}" viewBox="0 0 {width} {height}" font-family="sans-serif" font-size="16">
-<rect width="100%" height="100%" fill="white"/>
-<defs><g id="grid" fill="#777">{blank}</g></defs>
-<text x="{MARGIN}" y="34" font-size="22">The rectangles on a {n}×{k} grid of points: {name} = {total}</text>
-<text x="{MARGIN}" y="58" font-size="14" fill="#555">Under each shape: its placements, turned and mirrored copies included.</text>
-{tiles}</svg>
-"##
-    ))
+    Ok(Drawing::new(n, k, PictureSize::default())?.svg())
+}
+
+/// Each shape on a grid, above its number of placements.
+pub struct Drawing {
+    tile: Tile,
+    shapes: Vec<Rectangle>,
+    /// How many tiles a row has.
+    columns: u64,
+    pixels: [u32; 2],
+}
+
+impl Drawing {
+    pub fn new(n: u64, k: u64, size: PictureSize) -> Result<Self> {
+        let tile = Tile::new(drawable(n, k)?);
+        let shapes = Rectangle::all(tile.sides);
+        let (count, aspect) = (shapes.len() as u64, size.aspect().unwrap_or(ASPECT));
+        // The tiles come out largest where the least page of this aspect holds them.
+        let page_width = |&columns: &u64| {
+            let [width, height] = tile.page(count, columns);
+            width.max(height * aspect) as u64
+        };
+        let columns = (1..=count).rev().min_by_key(page_width).unwrap_or(1);
+        // The same rows, filled evenly.
+        let columns = count.div_ceil(count.div_ceil(columns).max(1)).max(1);
+        Ok(Self { pixels: size.pixels(tile.page(count, columns)), tile, shapes, columns })
+    }
+
+    /// The work of drawing it and writing it in this `format`.
+    pub fn call(&self, format: PictureFormat) -> Call {
+        let needs = format.needs(self.pixels, SHAPE_BYTES * (self.shapes.len() as u64 + 4));
+        Call::Own { needs, inner: None }
+    }
+
+    pub fn svg(&self) -> String {
+        let Self { ref tile, ref shapes, columns, pixels } = *self;
+        let sides @ GridSides { n, k } = tile.sides;
+        let total: u64 = shapes.iter().map(|shape| shape.placements(sides)).sum();
+        let name = if n == k { format!("F({n})") } else { sides.to_string() };
+        let title = format!("The rectangles on a {n}×{k} grid of points: {name} = {total}");
+        let key = "Under each shape: its placements, turned and mirrored copies included.";
+        let mut body = tile.definitions()
+            + &svg::text((MARGIN as f64, 34.0), r#"font-size="22""#, &title)
+            + &svg::text((MARGIN as f64, 58.0), r##"font-size="14" fill="#555""##, key);
+        for (index, &shape) in (0..).zip(shapes) {
+            let left = MARGIN + index % columns * tile.pitch;
+            body += &tile.with_shape((left, HEADING + index / columns * tile.row_height()), shape);
+        }
+        // The page has the proportions of the pixels, so that its background fills them.
+        let [width, height] = tile.page(shapes.len() as u64, columns);
+        let aspect = f64::from(pixels[0]) / f64::from(pixels[1]);
+        svg::document(pixels, [width.max(height * aspect), height.max(width / aspect)], &body)
+    }
 }
 
 #[cfg(test)]
@@ -223,6 +274,15 @@ mod tests {
             assert!(line.contains(&format!(">{}</text>", shape.placements)));
         }
         assert!(gallery(31, 2).is_err());
+    }
+
+    #[test]
+    fn a_narrow_grid_has_no_slivers() {
+        for (n, k) in [(30, 2), (2, 30), (30, 3)] {
+            let Drawing { tile, pixels: [width, height], .. } =
+                Drawing::new(n, k, PictureSize::default()).unwrap();
+            assert!(tile.across.min(tile.up) >= 24 && width < 3 * height && height < 2 * width);
+        }
     }
 
     fn total(sides: GridSides) -> u64 {

@@ -1,53 +1,39 @@
-//! SVG without a font.
-//!
-//! Plotters measures text in a registered font, or in a browser through the DOM, which a worker
-//! lacks. The viewer chooses an SVG's font anyway, so an estimate does, and is the same everywhere.
-//! Plotters' own legends and multi-line texts measure past this backend, and cannot be used.
+//! The elements that plots and drawings share. Lengths are in the picture's own units, which are
+//! pixels unless another size is asked for.
 
-use plotters::prelude::SVGBackend;
-use plotters_backend::{
-    BackendColor, BackendCoord, BackendStyle, BackendTextStyle, DrawingBackend, DrawingErrorKind,
-};
+use super::bins::Point;
 
-/// Plotters' font sizes are heights of a line, which is this many ems.
-const LINE_EMS: f64 = 1.24;
+pub(super) const BLUE: &str = "#1f5fa8";
+pub(super) const RED: &str = "#c84628";
+const FONT_SIZE: f64 = 16.0;
 /// The width of a digit in DejaVu Sans, the widest of the common sans-serif fonts.
-const CHARACTER_EMS: f64 = 0.64;
+const CHARACTER_WIDTH: f64 = 0.64 * FONT_SIZE;
 
-type Drawn<T = ()> = Result<T, DrawingErrorKind<std::io::Error>>;
-
-pub(super) struct FontlessSvg<'a>(pub SVGBackend<'a>);
-
-/// Implements methods by those of the inner backend.
-macro_rules! forward {
-    ($($name:ident $([$($generics:tt)*])? ($($argument:ident: $kind:ty),*);)*) => {$(
-        fn $name $(<$($generics)*>)? (&mut self, $($argument: $kind),*) -> Drawn {
-            self.0.$name($($argument),*)
-        }
-    )*};
+/// A file of these `pixels`, whose `body` lies within a width and a height in its own units.
+pub(super) fn document(pixels: [u32; 2], [width, height]: [f64; 2], body: &str) -> String {
+    let [across, down] = pixels;
+    format!(
+        r#"<svg xmlns="http://www.w3.org/2000/svg" width="{across}" height="{down}" viewBox="0 0 {width:.2} {height:.2}" font-family="DejaVu Sans, sans-serif" font-size="{FONT_SIZE}" stroke-linejoin="round">
+<rect width="100%" height="100%" fill="white"/>
+{body}</svg>
+"#
+    )
 }
 
-impl DrawingBackend for FontlessSvg<'_> {
-    type ErrorType = std::io::Error;
+/// Text, in which `^{…}` is an exponent. Not every viewer knows `baseline-shift`.
+pub(super) fn text((x, y): Point, attributes: &str, text: &str) -> String {
+    let text = text
+        .replace("^{", r#"</tspan><tspan dy="-6" font-size="75%">"#)
+        .replace('}', r#"</tspan><tspan dy="6">"#);
+    format!("<text x=\"{x:.2}\" y=\"{y:.2}\" {attributes}><tspan>{text}</tspan></text>\n")
+}
 
-    fn get_size(&self) -> (u32, u32) {
-        self.0.get_size()
-    }
+/// About the most that a line of [`text`] is wide. The viewer chooses the font.
+pub(super) fn text_width(text: &str) -> f64 {
+    CHARACTER_WIDTH * text.chars().filter(|sign| !"^{}".contains(*sign)).count() as f64
+}
 
-    fn estimate_text_size<S: BackendTextStyle>(&self, text: &str, style: &S) -> Drawn<(u32, u32)> {
-        let em = style.size() / LINE_EMS;
-        Ok(((CHARACTER_EMS * em * text.chars().count() as f64) as u32, em as u32))
-    }
-
-    forward! {
-        ensure_prepared();
-        present();
-        draw_pixel(point: BackendCoord, color: BackendColor);
-        draw_line[S: BackendStyle](from: BackendCoord, to: BackendCoord, style: &S);
-        draw_rect[S: BackendStyle](from: BackendCoord, to: BackendCoord, style: &S, fill: bool);
-        draw_circle[S: BackendStyle](center: BackendCoord, radius: u32, style: &S, fill: bool);
-        draw_path[S: BackendStyle, I: IntoIterator<Item = BackendCoord>](path: I, style: &S);
-        fill_polygon[S: BackendStyle, I: IntoIterator<Item = BackendCoord>](corners: I, style: &S);
-        draw_text[S: BackendTextStyle](text: &str, style: &S, place: BackendCoord);
-    }
+pub(super) fn line(attributes: &str, points: impl IntoIterator<Item = Point>) -> String {
+    let points: String = points.into_iter().map(|(x, y)| format!("{x:.2},{y:.2} ")).collect();
+    format!("<polyline fill=\"none\" {attributes} points=\"{}\"/>\n", points.trim_end())
 }

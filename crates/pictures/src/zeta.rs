@@ -2,7 +2,7 @@
 
 use std::f64::consts::PI;
 
-use realfft::num_complex::Complex64;
+use rustfft::num_complex::Complex64;
 
 /// `B_2k/(2k)!`.
 const CORRECTIONS: [f64; 3] = [1.0 / 12.0, -1.0 / 720.0, 1.0 / 30_240.0];
@@ -29,9 +29,9 @@ fn hardy(t: f64) -> f64 {
     (Complex64::cis(angle) * zeta(Complex64::new(0.5, t))).re
 }
 
-/// Each `t` from 0 to `limit ≤ 1000` with `ζ(½ + it) = 0`.
-pub(super) fn ordinates_below(limit: f64) -> Vec<f64> {
-    debug_assert!(limit <= 1000.0);
+/// Each `t` from `lowest` to `highest ≤ 1000` with `ζ(½ + it) = 0`.
+pub(super) fn ordinates(lowest: f64, highest: f64) -> Vec<f64> {
+    debug_assert!(highest <= 1000.0);
     let has_zero = |&(low, high): &(f64, f64)| hardy(low) * hardy(high) < 0.0;
     let bisect = |interval: (f64, f64)| {
         let sign = hardy(interval.0);
@@ -42,8 +42,10 @@ pub(super) fn ordinates_below(limit: f64) -> Vec<f64> {
         (0..20).fold(interval, halve).0
     };
     // The angle is too poor for a search below 2.
-    (8..(limit / STEP).ceil() as u32)
-        .map(|index| (f64::from(index) * STEP, (f64::from(index + 1) * STEP).min(limit)))
+    let edge = |index: u32| (lowest.max(2.0) + f64::from(index) * STEP).min(highest);
+    (0..)
+        .map(|index| (edge(index), edge(index + 1)))
+        .take_while(|(low, high)| low < high)
         .filter(has_zero)
         .map(bisect)
         .collect()
@@ -55,13 +57,13 @@ mod tests {
 
     #[test]
     fn the_ordinates_are_the_known_ones() {
-        let ordinates = ordinates_below(70.0);
-        assert_eq!((ordinates.len(), ordinates_below(100.0).len()), (17, 29));
+        let first = ordinates(0.0, 70.0);
+        assert_eq!((first.len(), ordinates(14.2, 100.0).len()), (17, 28));
         for (index, known) in [(0, 14.134_725), (1, 21.022_040), (9, 49.773_832), (16, 69.546_402)]
         {
-            assert!((ordinates[index] - known).abs() < 1e-6, "{ordinates:?}");
+            assert!((first[index] - known).abs() < 1e-6, "{first:?}");
         }
-        let all = ordinates_below(1000.0);
+        let all = ordinates(0.0, 1000.0);
         assert!(all.len() == 649 && (all[648] - 999.791_572).abs() < 1e-4, "{all:?}");
     }
 }

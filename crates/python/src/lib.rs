@@ -148,7 +148,6 @@ fn _native(module: &Bound<PyModule>) -> PyResult<()> {
     module.add("MAX_DRAWING_N", latrect_pictures::shapes::MAX_N)?;
     module.add("A", latrect::remainder::A)?;
     module.add("B", latrect::remainder::B)?;
-    module.add("DEFAULT_FREQUENCY", latrect_pictures::DEFAULT_FREQUENCY)?;
     module.add_class::<TermArray>()?;
     module.add_class::<stream::TermStream>()?;
     module.add_class::<tally::ValueTally>()?;
@@ -171,6 +170,7 @@ fn _native(module: &Bound<PyModule>) -> PyResult<()> {
         wrap_pyfunction!(verify::verify_bytes, module),
         wrap_pyfunction!(pictures::plot, module),
         wrap_pyfunction!(pictures::draw, module),
+        wrap_pyfunction!(pictures::png, module),
         wrap_pyfunction!(tally::value_part, module),
         wrap_pyfunction!(first_index, module),
         wrap_pyfunction!(parse_size, module),

@@ -1,4 +1,4 @@
-//! The command's pictures.
+//! The command's pictures. Each goes to Python as its SVG.
 
 use pyo3::prelude::*;
 
@@ -6,25 +6,49 @@ use super::convert::Outcome;
 use super::settings::Keywords;
 use super::watch::Watcher;
 use latrect::unstable::on_this_machine;
-use latrect_pictures::shapes;
-use latrect_pictures::{PictureFormat, Plot};
+use latrect_core::{Error, Result};
+use latrect_pictures::shapes::Drawing;
+use latrect_pictures::{Frequencies, PictureFormat, PictureSize, PlotPlan};
 
-/// The plot as SVG and as PNG. With a `highest` frequency it is the spectrum.
+/// A width and perhaps a height, if any size is asked for.
+type Size = Option<(u64, Option<u64>)>;
+
+fn picture_size(size: Size) -> Result<PictureSize> {
+    size.map_or(Ok(PictureSize::default()), |(width, height)| PictureSize::new(width, height))
+}
+
+/// With a `spectrum`, which is its lowest and its highest frequency, it plots that.
 #[pyfunction]
 pub(super) fn plot(
     watcher: Watcher,
     settings: Keywords,
     first: Option<u64>,
     last: u64,
-    highest: Option<f64>,
-) -> Outcome<(Vec<u8>, Vec<u8>)> {
-    watcher.run(settings, move |options| {
-        let plot = Plot::new(first, last, highest, &on_this_machine(options)?)?;
-        Ok((plot.render(PictureFormat::Svg)?, plot.render(PictureFormat::Png)?))
-    })
+    spectrum: Option<(Option<f64>, Option<f64>)>,
+    size: Size,
+) -> Outcome<String> {
+    let frequencies = spectrum.map(|(low, high)| Frequencies::new(low, high)).transpose()?;
+    let plan = PlotPlan::new(first, last, frequencies, picture_size(size)?, PictureFormat::Svg)?;
+    watcher.run(settings, move |settings| Ok(plan.run(&on_this_machine(settings)?)?.svg))
 }
 
 #[pyfunction]
-pub(super) fn draw(py: Python, n: u64, k: u64) -> Outcome<String> {
-    Ok(py.detach(|| shapes::svg(n, k))?)
+pub(super) fn draw(py: Python, n: u64, k: u64, size: Size) -> Outcome<String> {
+    let drawing = Drawing::new(n, k, picture_size(size)?)?;
+    Ok(py.detach(|| drawing.svg()))
+}
+
+/// A large one takes seconds, so Ctrl-C is heard between its pieces.
+#[pyfunction]
+pub(super) fn png(py: Python, svg: &str) -> Outcome<Vec<u8>> {
+    let (mut file, mut signals) = (Vec::new(), Ok(()));
+    let written = py.detach(|| {
+        PictureFormat::Png.write(svg, &mut |bytes| {
+            file.extend_from_slice(bytes);
+            signals = Python::attach(|py| py.check_signals());
+            if signals.is_ok() { Ok(()) } else { Err(Error::Cancelled) }
+        })
+    });
+    signals?;
+    Ok(written.map(|()| file)?)
 }

@@ -10,7 +10,7 @@ use super::watch::Watcher;
 use latrect::unstable::Workload;
 use latrect_core::U256;
 use latrect_core::unstable::{Indices, remainders, remainders_at, remainders_of};
-use latrect_pictures::Spectrum;
+use latrect_pictures::{Frequencies, Spectrum, Wave};
 
 /// The array for Python is a copy.
 const COPY_BYTES: u64 = size_of::<f64>() as u64;
@@ -67,7 +67,7 @@ pub(super) fn remainder_of<'py>(py: Python<'py>, ns: &[u8], terms: &[u8]) -> Dou
     doubles(py, &py.detach(|| remainders_of(words(ns).zip(terms)))?)
 }
 
-/// Each frequency, followed by its amplitude.
+/// Each frequency, followed by its amplitude and its phase.
 #[pyfunction]
 pub(super) fn spectrum<'py>(
     py: Python<'py>,
@@ -75,9 +75,12 @@ pub(super) fn spectrum<'py>(
     settings: Keywords,
     first: Option<u64>,
     last: u64,
-    highest: f64,
+    frequencies: (Option<f64>, Option<f64>),
 ) -> Doubles<'py> {
-    let work = move |options: &_| Spectrum::new(first, last, highest, options);
-    let points = watcher.run_sized(settings, Workload::entries(u64::MAX), work)?.points;
-    doubles(py, &Vec::from_iter(points.into_iter().flat_map(<[f64; 2]>::from)))
+    let spectrum = Spectrum::new(first, last, Frequencies::new(frequencies.0, frequencies.1)?)?;
+    // They are copied to a list of doubles, to bytes, and to arrays.
+    let kept_bytes = 3 * (size_of::<Wave>() * spectrum.count()) as u64;
+    let work = move |options: &_| spectrum.waves(options, kept_bytes);
+    let waves = watcher.run_sized(settings, Workload::entries(u64::MAX), work)?;
+    doubles(py, &Vec::from_iter(waves.iter().flat_map(Wave::numbers)))
 }

@@ -7,6 +7,7 @@ use latrect_core::Kernel;
 use latrect_core::U256;
 
 pub const REMAINDER_HEADER: &str = "n,remainder\n";
+pub const SPECTRUM_HEADER: &str = "frequency,amplitude,phase\n";
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Format {
@@ -105,11 +106,9 @@ pub fn write_remainders(text: &mut Vec<u8>, rows: &[(u64, f64)]) {
     });
 }
 
-/// The whole CSV of some `(frequency, amplitude)`.
-pub fn write_spectrum(points: &[(f64, f64)]) -> Vec<u8> {
-    let mut text = b"frequency,amplitude\n".to_vec();
-    write_each(&mut text, points.iter(), |row, &(frequency, amplitude)| {
-        row.double(frequency).text(b",").double(amplitude).text(b"\n");
+/// The rows of some `[frequency, amplitude, phase]`.
+pub fn write_spectrum(text: &mut Vec<u8>, waves: impl Iterator<Item = [f64; 3]>) {
+    write_each(text, waves, |row, [frequency, amplitude, phase]| {
+        row.double(frequency).text(b",").double(amplitude).text(b",").double(phase).text(b"\n");
     });
-    text
 }
