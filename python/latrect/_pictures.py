@@ -40,12 +40,12 @@ class Picture:
         return int(page["width"]), int(page["height"])
 
     def save(self, path: AnyPath) -> None:
-        """Writes the file that ``path`` ends in, .svg or .png."""
+        """Writes the file that ``path`` ends in, .svg or .png. It appears whole or not at all."""
         file = Path(_arguments.path("picture", path))
         ending = file.suffix.lower()
         if ending not in (".svg", ".png"):
             raise ValueError(f"{file} must end in .svg or .png")
-        file.write_bytes(self.svg.encode() if ending == ".svg" else self.png)
+        _native.save(file, self.svg.encode() if ending == ".svg" else self.png)
 
     def __repr__(self) -> str:
         return "<latrect.Picture: save() it as .svg or .png>"

@@ -1,4 +1,6 @@
+import os
 import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -53,3 +55,30 @@ def test_a_picture_that_cannot_be_is_refused(call, cause):
 def test_a_notebook_gets_a_large_picture_as_svg_alone():
     picture = latrect.plot(10, size=9000)
     assert (picture.size, picture._repr_png_()) == ((9000, 6000), None)
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="it limits the size of files")
+def test_a_failed_save_leaves_the_old_file():
+    Path("a.svg").write_text("old")
+    script = (
+        "import latrect, resource; picture = latrect.draw(5);"
+        "resource.setrlimit(resource.RLIMIT_FSIZE, (1000, 1000)); picture.save('a.svg')"
+    )
+    ran = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
+    assert "OSError" in ran.stderr
+    assert "a.svg" in ran.stderr.splitlines()[-1]
+    assert [(file.name, file.read_text()) for file in Path().iterdir()] == [("a.svg", "old")]
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="it makes a link and a pipe")
+def test_a_save_follows_a_link_and_replaces_no_pipe():
+    picture = latrect.draw(3)
+    Path("link.svg").symlink_to("real.svg")
+    picture.save("link.svg")
+    assert Path("real.svg").read_text(encoding="utf-8") == picture.svg
+    os.mkfifo("pipe.svg")
+    with open(os.open("pipe.svg", os.O_RDONLY | os.O_NONBLOCK), "rb") as pipe:
+        picture.save("pipe.svg")
+        assert pipe.read() == picture.svg.encode()
+    with pytest.raises(FileNotFoundError):
+        picture.save("no/a.svg")

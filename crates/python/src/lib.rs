@@ -171,6 +171,7 @@ fn _native(module: &Bound<PyModule>) -> PyResult<()> {
         wrap_pyfunction!(pictures::plot, module),
         wrap_pyfunction!(pictures::draw, module),
         wrap_pyfunction!(pictures::png, module),
+        wrap_pyfunction!(pictures::save, module),
         wrap_pyfunction!(tally::value_part, module),
         wrap_pyfunction!(first_index, module),
         wrap_pyfunction!(parse_size, module),

@@ -1,5 +1,9 @@
 //! The command's pictures. Each goes to Python as its SVG.
 
+use std::fs::File;
+use std::io::{ErrorKind, Write};
+use std::path::{Path, PathBuf};
+
 use pyo3::prelude::*;
 
 use super::convert::Outcome;
@@ -9,6 +13,7 @@ use latrect::unstable::on_this_machine;
 use latrect_core::{Error, Result};
 use latrect_pictures::shapes::Drawing;
 use latrect_pictures::{Frequencies, PictureFormat, PictureSize, PlotPlan};
+use latrect_store::files::{ResultFile, links};
 
 /// A width and perhaps a height, if any size is asked for.
 type Size = Option<(u64, Option<u64>)>;
@@ -51,4 +56,20 @@ pub(super) fn png(py: Python, svg: &str) -> Outcome<Vec<u8>> {
     });
     signals?;
     Ok(written.map(|()| file)?)
+}
+
+/// Puts a file whole where `path` leads. A pipe or a device there is written, not replaced.
+#[pyfunction]
+pub(super) fn save(py: Python, path: PathBuf, contents: &[u8]) -> Outcome<()> {
+    let write = |path: &Path| {
+        match File::options().append(true).open(path) {
+            Ok(mut stream) if !stream.metadata()?.is_file() => return stream.write_all(contents),
+            Err(error) if error.kind() != ErrorKind::NotFound => return Err(error),
+            _ => {}
+        }
+        let mut file = ResultFile::new(&links(path).last().unwrap_or_default())?;
+        file.write_all(contents)?;
+        file.commit()
+    };
+    Ok(py.detach(|| write(&path)).map_err(Error::io("write", &path))?)
 }
