@@ -120,6 +120,7 @@ fn only_a_b_file_is_held_to_the_strict_format() {
         ("1 0\n3 10\n", "line 2 has an index that does not rise by one"),
         ("2 1\n", "does not start at the sequence's first index"),
         ("1 0\n2 01\n", "leading zero"),
+        ("1 0\n02 1\n", "leading zero"),
     ] {
         assert_eq!(verify("b085582.txt", contents).says(0, warning).err.lines().count(), 1);
         assert_eq!(verify("terms.txt", contents).says(0, "all correct").err, "");

@@ -75,7 +75,7 @@ impl<'a> Lines<'a> {
         Line { number, text: &onward[..self.latest.len()], onward, is_cut, is_continued }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn next(&mut self) -> Result<Option<Line<'_>>> {
         if self.buffer.len() - self.start <= 2 * PART_BYTES && self.decoded.is_some() {
             self.fill()?;
@@ -96,6 +96,7 @@ impl<'a> Lines<'a> {
         Ok(Some(self.latest()))
     }
 
+    #[cold]
     fn fill(&mut self) -> Result<()> {
         self.buffer.drain(..self.start);
         (self.start, self.latest) = (0, 0..0);

@@ -19,21 +19,25 @@ pub(super) fn short_number(digits: &[u8]) -> Option<u128> {
     if digits.is_empty() || digits.len() > 38 {
         return None;
     }
-    let (head, words) = digits.as_rchunks::<8>();
-    let digit =
-        |value: u64, byte: &u8| byte.is_ascii_digit().then(|| 10 * value + u64::from(byte - b'0'));
-    let mut value = u128::from(head.iter().try_fold(0, digit)?);
-    for &word in words {
-        // Eight digits at once. A byte above 9 has its top bit set before or after adding 0x76.
-        let word = u64::from_le_bytes(word) ^ 0x3030_3030_3030_3030;
+    // Eight digits at once, of which the first `len` count.
+    let eight = |word: &[u8; 8], len: u32| {
+        let word = (u64::from_le_bytes(*word) ^ 0x3030_3030_3030_3030).unbounded_shl(64 - 8 * len);
+        // A byte above 9 has its top bit set before or after adding 0x76.
         if (word | word.wrapping_add(0x7676_7676_7676_7676)) & 0x8080_8080_8080_8080 != 0 {
             return None;
         }
         let twos = (word * 10 + (word >> 8)) & 0x00ff_00ff_00ff_00ff;
         let fours = (twos * 100 + (twos >> 16)) & 0x0000_ffff_0000_ffff;
-        value = value * 100_000_000 + u128::from((fours & 0xffff) * 10_000 + (fours >> 32));
-    }
-    Some(value)
+        Some(u128::from((fours & 0xffff) * 10_000 + (fours >> 32)))
+    };
+    let digit =
+        |value: u64, byte: &u8| byte.is_ascii_digit().then(|| 10 * value + u64::from(byte - b'0'));
+    let (head, words) = digits.as_rchunks::<8>();
+    let start = match digits.first_chunk() {
+        Some(word) => eight(word, head.len() as u32)?,
+        None => head.iter().try_fold(0, digit)?.into(),
+    };
+    words.iter().try_fold(start, |value, word| Some(value * 100_000_000 + eight(word, 8)?))
 }
 
 /// The value of digits, if it fits.

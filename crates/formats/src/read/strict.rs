@@ -23,32 +23,18 @@ impl Strict {
         }
     }
 
-    /// `n` is the line's index, if it is already known to be two numbers and a space.
+    /// `n` is the line's index, if it is already known to be a strict row.
+    #[inline]
     pub fn look_at(&mut self, line: &Line, n: Option<u64>) {
         match line.ahead().bytes().next() {
             Some(b'\n') => {}
             Some(_) => self.fault(line.number, "ends in CR or CRLF, not LF"),
             None => self.fault(line.number, "has no line end"),
         }
-        let text = line.text.as_bytes();
-        if n.is_none() {
-            if !text.is_ascii() {
-                self.fault(line.number, "has characters outside ASCII");
-            }
-            if text.is_empty() || text[0] == b'#' {
-                return;
-            }
-        }
-        let (index, value) = text.split_at(text.iter().position(|&byte| byte == b' ').unwrap_or(0));
-        let Some(n) =
-            n.map(u128::from).or_else(|| number(value.get(1..)?).and(short_number(index)))
+        let Some(n) = n.map(u128::from).or_else(|| self.index(line.number, line.text.as_bytes()))
         else {
-            self.next_n += u128::from(text.trim_ascii().first().is_some_and(u8::is_ascii_digit));
-            return self.fault(line.number, "is not n, one space and the value");
+            return;
         };
-        if matches!(index, [b'0', _, ..]) || matches!(value, [_, b'0', _, ..]) {
-            self.fault(line.number, "has a leading zero");
-        }
         if n != self.next_n {
             let fault = if self.has_rows {
                 "has an index that does not rise by one"
@@ -58,6 +44,24 @@ impl Strict {
             self.fault(line.number, fault);
         }
         (self.next_n, self.has_rows) = (n + 1, true);
+    }
+
+    /// The index of any other line, if it is two numbers and a space.
+    fn index(&mut self, line: u64, text: &[u8]) -> Option<u128> {
+        if !text.is_ascii() {
+            self.fault(line, "has characters outside ASCII");
+        }
+        let (index, value) = text.split_at(text.iter().position(|&byte| byte == b' ').unwrap_or(0));
+        let n = number(value.get(1..).unwrap_or_default()).and(short_number(index));
+        if n.is_none() && !matches!(text, [] | [b'#', ..]) {
+            self.next_n += u128::from(text.trim_ascii().first().is_some_and(u8::is_ascii_digit));
+            self.fault(line, "is not n, one space and the value");
+        } else if n.is_some()
+            && matches!((index, value), ([b'0', _, ..], _) | (_, [_, b'0', _, ..]))
+        {
+            self.fault(line, "has a leading zero");
+        }
+        n
     }
 
     pub fn warnings(self) -> impl Iterator<Item = String> {

@@ -283,6 +283,11 @@ proptest! {
     }
 
     #[test]
+    fn short_numbers_agree_with_the_standard_parser(text in "[0-9]{0,20}[0-9/: é]?[0-9]{0,17}") {
+        prop_assert_eq!(numeral::short_number(text.as_bytes()), text.parse().ok());
+    }
+
+    #[test]
     fn packed_tables_read_back(values in prop::collection::vec(0..i128::MAX >> 2, 0..40), shift in 0..125) {
         let values: Vec<i128> = values.into_iter().map(|value| value >> shift).collect();
         let expected: Vec<_> = (1..).map(Some).zip(values.iter().map(|&value| U256::from(value))).collect();

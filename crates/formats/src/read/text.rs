@@ -80,14 +80,15 @@ fn read_lines(lines: &mut Lines, mut strict: Option<&mut Strict>, ledger: &mut L
     }
 }
 
-/// A value with no leading zero, perhaps after an index and a space, a comma or a tab.
+/// A value, perhaps after an index and a space, a comma or a tab, with no leading zeros.
 #[inline]
 fn plain_row(text: &[u8]) -> Option<(Option<u64>, u8, u128)> {
+    let has_zero = |digits: &[u8]| matches!(digits, [b'0', b'0'..=b'9', ..]);
     // Fourteen digits are below the limit of 2^48.
     let (n, mark, value) = match text.iter().take(15).position(|&byte| byte < b'0') {
         Some(at) if !matches!(text[at], b' ' | b',' | b'\t') => return None,
         Some(at) => (Some(short_number(&text[..at])? as u64), text[at], &text[at + 1..]),
         None => (None, 0, text),
     };
-    Some((n, mark, short_number(value).filter(|_| !matches!(value, [b'0', _, ..]))?))
+    Some((n, mark, short_number(value).filter(|_| !has_zero(text) && !has_zero(value))?))
 }
