@@ -59,6 +59,8 @@ impl List {
         let is_outside = self.items.count > 0 && self.depth == 0 && self.carried.is_none();
         if text.trim().is_empty() || is_outside && is_remark(text) {
             return Ok(());
+        } else if is_outside && self.has_ended {
+            return self.misfit();
         }
         let wrapped = unwrapped(text).filter(|_| !is_cut);
         self.is_wrapped = wrapped.is_some();
