@@ -27,7 +27,8 @@ impl Header {
         delimiters.copied().find_map(|delimiter| {
             let csv = Box::new(ReaderBuilder::new().delimiter(delimiter).build());
             let mut header = Self { line, text: text.into(), names: Vec::new(), delimiter, csv };
-            let names: Vec<_> = header.split(text)?.iter().map(|it| names::bare(it)).collect();
+            let names: Vec<_> =
+                header.split_start(text)?.iter().map(|it| names::bare(it)).collect();
             let has_index = names.iter().any(|name| names::index_rank(name).is_some());
             let has_values = names.iter().any(|name| names::value_rank(name, column).is_some())
                 || column.is_some_and(|column| column.parse::<usize>().is_ok());
@@ -56,11 +57,16 @@ impl Header {
         (result == ReadRecordResult::Record).then(|| ends[..=count].windows(2).map(cell).collect())
     }
 
+    /// The cells as far as this line has them.
+    fn split_start(&mut self, text: &str) -> Option<Vec<String>> {
+        self.split(text).or_else(|| self.split(&format!("{text}\"")))
+    }
+
     /// The cells of `text`, if it may be the first row.
     pub fn fit(&mut self, text: &str) -> Option<Vec<String>> {
         let least = if self.delimiter == b' ' { self.names.len() } else { 2 };
         [text, uncommented(text)].into_iter().filter(|_| !text.starts_with("# ")).find_map(|text| {
-            let cells = self.split(text).or_else(|| self.split(&format!("{text}\"")))?;
+            let cells = self.split_start(text)?;
             let has_integer = cells.iter().any(|cell| cells::integer(cell).is_ok());
             (has_integer && cells.len() >= least && !self.has_surplus(&cells)).then_some(cells)
         })
