@@ -1,6 +1,17 @@
-//! Whatever `table` writes, `verify` checks.
+//! Whatever `table` and `value` write, `verify` checks.
 
 use crate::Place;
+
+#[test]
+fn values_with_their_indices_or_sides_are_read_with_no_warning() {
+    let place = Place::new();
+    for (indices, count) in [("10 100 1000", 3), ("3x4 9x5 7", 3), ("192x108", 1)] {
+        for format in ["bfile", "csv", "jsonl"] {
+            place.run(&format!("value {indices} --format {format} -o t")).ok();
+            assert_eq!(place.run("verify t").says(0, &format!("checked {count} value")).err, "");
+        }
+    }
+}
 
 #[test]
 fn a_setting_that_is_left_out_is_diagnosed() {
