@@ -82,7 +82,19 @@ impl SpoolWriter {
 }
 
 impl SpoolReader {
+    #[inline]
     pub fn next(&mut self) -> Result<Option<Entry>> {
+        // Most entries take one short read.
+        if let Some(&[head, ref bytes @ ..]) = self.file.buffer().first_chunk::<9>()
+            && let len @ 0..=8 = head ^ CONSECUTIVE
+        {
+            let Trend { last, step } = &mut self.trend;
+            let mask = u64::MAX.unbounded_shr(64 - 8 * u32::from(len));
+            *step += U256::from(u64::from_le_bytes(*bytes) & mask);
+            *last = Entry { line: last.line + 1, n: last.n + 1, value: last.value + *step };
+            self.file.consume(1 + usize::from(len));
+            return Ok(Some(*last));
+        }
         self.read().map_err(scratch_failed)
     }
 
@@ -100,5 +112,27 @@ impl SpoolReader {
         let [line, n] = place.map(u64::from_le_bytes);
         *last = Entry { line, n, value: last.value + *step };
         Ok(Some(*last))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn entries_read_back() {
+        let (mut random, mut writer) = (fastrand::Rng::with_seed(85_582), SpoolWriter::new());
+        let (mut entry, mut step, mut entries) = (Entry::default(), U256::ZERO, Vec::new());
+        for _ in 0..20_000 {
+            step += U256::from(random.u128(..)) >> random.usize(..140);
+            let skip = u64::from(random.u8(..9) == 0);
+            entry =
+                Entry { line: entry.line + 1, n: entry.n + 1 + skip, value: entry.value + step };
+            writer.push(entry).unwrap();
+            entries.push((entry.line, entry.n, entry.value));
+        }
+        let mut reader = writer.into_reader().unwrap();
+        let read = std::iter::from_fn(|| reader.next().unwrap());
+        assert!(read.map(|entry| (entry.line, entry.n, entry.value)).eq(entries));
     }
 }
