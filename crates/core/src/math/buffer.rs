@@ -3,14 +3,18 @@
 use std::ops::{Deref, DerefMut};
 use std::sync::OnceLock;
 
-use rayon::prelude::*;
-
-const CACHE_LINE: usize = 64;
+pub(crate) const CACHE_LINE: usize = 64;
 
 /// A hook that is called with the address and the bytes of each new buffer. The `latrect` crate
 /// sets it to ask the system for huge pages, since faulting in small ones costs as much as a
 /// transform over them.
 pub static PAGE_ADVISOR: OnceLock<fn(*const u8, usize)> = OnceLock::new();
+
+pub(crate) fn advise_pages(start: *const u8, bytes: usize) {
+    if let Some(advise) = PAGE_ADVISOR.get() {
+        advise(start, bytes);
+    }
+}
 
 /// An array that starts on a cache line, since a vector load that straddles two lines costs as much
 /// as two.
@@ -38,24 +42,12 @@ impl<T: Copy + Default> Buffer<T> {
         Self { storage, start }
     }
 
-    /// Zeros, whose fresh pages all threads of the current pool fault in.
-    pub(crate) fn written_on_all_threads(len: usize) -> Self
-    where
-        T: Send,
-    {
-        let Self { mut storage, start } = Self::within(Vec::with_capacity(len + Self::SLACK));
-        storage.par_extend(rayon::iter::repeat_n(T::default(), start + len).with_min_len(1 << 15));
-        Self { storage, start }
-    }
-
     pub fn truncate(&mut self, len: usize) {
         self.storage.truncate(self.start + len);
     }
 
     fn within(storage: Vec<T>) -> Self {
-        if let Some(advise) = PAGE_ADVISOR.get() {
-            advise(storage.as_ptr().cast(), storage.capacity() * size_of::<T>());
-        }
+        advise_pages(storage.as_ptr().cast(), storage.capacity() * size_of::<T>());
         Self { start: storage.as_ptr().align_offset(CACHE_LINE).min(Self::SLACK), storage }
     }
 }

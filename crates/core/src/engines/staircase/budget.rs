@@ -27,14 +27,13 @@ pub fn cost(end: u64) -> f64 {
 
 /// The measured peak of memory, with a margin. The tree of denominators holds two words an entry on
 /// each level. The rest is the largest step of the recursion, and what further threads work on
-/// beside it or leave with the allocator.
+/// beside it.
 fn bytes(job: &Job, end: u64) -> u64 {
     let levels = u64::from((end.isqrt() / 16).max(16).ilog2());
     let for_threads = match job.threads {
         1 => 0,
         2 => 40,
-        3..=4 => 220,
-        _ => 450,
+        _ => 120,
     };
     end * (16 * levels + 320 + for_threads)
 }
@@ -47,8 +46,8 @@ pub fn require(job: &Job, end: u64) -> Result<u64> {
     job.require(bytes(job, end)).map(|()| bytes(job, end))
 }
 
-/// The longest side of a leaf in one sum. It is half the schedule's, since a caller's leaves may have to
-/// go comb by comb.
+/// The longest side of a leaf in one sum. It is short, since a caller's leaves may have to go comb by
+/// comb.
 pub(super) fn operator_leaf_len(k: usize) -> usize {
     (k / 4).clamp(1, 64)
 }
@@ -76,13 +75,9 @@ pub(super) fn operator_bytes(
     let span = reach(u, i) + reach(v, j);
     let depth = (2.0 * j.len() as f64 / operator_leaf_len(k) as f64).log2();
     let cut_levels = (span / len as f64).log2().clamp(0.0, depth);
-    let a_level = if region == Region::Wedge { 88.0 } else { 68.0 };
-    let for_threads = match job.threads {
-        1..=2 => 1.0,
-        3..=4 => 1.5,
-        _ => 2.0,
-    };
-    let recursion = span.min(len as f64) * (72.0 + a_level * cut_levels) * for_threads;
+    let a_level = if region == Region::Wedge { 72.0 } else { 68.0 };
+    let for_threads = if job.threads <= 2 { 1.0 } else { 1.5 };
+    let recursion = span.min(len as f64) * (64.0 + a_level * cut_levels) * for_threads;
     tree + division + recursion as u64
 }
 

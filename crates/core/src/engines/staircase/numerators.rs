@@ -12,7 +12,6 @@ use super::atoms::{Atom, Family, PairSum};
 use super::leaf::{AlikePairs, Rows};
 use super::region::{IndexBox, Interval, Region};
 use super::tree::Denominators;
-use crate::math::buffer::Buffer;
 use crate::math::poly::{Algebra, Comb, CombQuotient, Poly, ProductSum, Scattered};
 
 /// The series of `atoms` summed over `interval`, for `exponents` that start no later than it does.
@@ -109,8 +108,10 @@ impl Denominators<'_> {
         let bound: f64 = groups.iter().map(|pairs| pairs.bound(rows, end)).sum();
         let fits = |bits: u32| bound < (1_u64 << (bits - 2) >> job.tuning.lost_bits.min(62)) as f64;
         if fits(32) && groups[0].0[0][0].power == 1 {
-            let mut narrow = Buffer::<u32>::padded(&[], exponents.len());
-            groups.iter().for_each(|pairs| pairs.add_series(job.isa, rows, start, &mut narrow));
+            let mut room = algebra.zeros(0, exponents.len().div_ceil(2)).coefficients;
+            let narrow: &mut [u32] =
+                &mut bytemuck::cast_slice_mut(&mut room[..])[..exponents.len()];
+            groups.iter().for_each(|pairs| pairs.add_series(job.isa, rows, start, narrow));
             return algebra.of_integers(exponents, |sum| {
                 sum.iter_mut().zip(&*narrow).for_each(|(sum, &term)| *sum = (term as i32).into());
             });

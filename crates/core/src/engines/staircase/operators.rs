@@ -151,10 +151,10 @@ mod tests {
     fn the_claimed_memory_is_near_the_measured_peak() {
         for (region, k, degree, power, peak) in [
             (Region::Triangle, 6000, 6000, 1, 19),
-            (Region::Wedge, 10_000, 10_000, 2, 91),
-            (Region::Triangle, 10, 1_000_000, 1, 43),
-            (Region::Triangle, 1000, 1_000_000, 1, 112),
-            (Region::Wedge, 1000, 700_000, 2, 292),
+            (Region::Wedge, 10_000, 10_000, 2, 90),
+            (Region::Triangle, 10, 1_000_000, 1, 42),
+            (Region::Triangle, 1000, 1_000_000, 1, 97),
+            (Region::Wedge, 1000, 700_000, 2, 230),
         ] {
             let (atom, options) = (Atom::new(1, power), Options::new().threads(2).memory(1));
             let Err(Error::Memory { needed, .. }) = exact(region, atom, atom, k, degree, &options)

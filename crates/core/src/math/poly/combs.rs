@@ -86,7 +86,7 @@ impl Algebra {
     pub fn of_integers(&self, exponents: Range<usize>, add: impl FnOnce(&mut [i64])) -> Poly {
         let Passes { isa, field } = self.ntt.passes;
         let mut poly = self.zeros(exponents.start, exponents.end);
-        add(bytemuck::cast_slice_mut(&mut poly.coefficients));
+        add(bytemuck::cast_slice_mut(&mut poly.coefficients[..]));
         for_chunks(&mut poly.coefficients, |_, cells| {
             to_elements(isa, field, bytemuck::cast_slice_mut(cells))
         });
@@ -99,8 +99,8 @@ impl Algebra {
         let Passes { isa, field } = self.ntt.passes;
         // The last row of each quotient is added whole.
         let overhang = quotients.iter().map(|quotient| quotient.step).max().unwrap_or(0) + ROW_UNIT;
-        let mut coefficients: Buffer<f64> = Buffer::padded(&[], exponents.len() + overhang);
-        let cells = bytemuck::cast_slice_mut(&mut coefficients);
+        let mut coefficients = self.pool.padded(&[], exponents.len() + overhang);
+        let cells = bytemuck::cast_slice_mut(&mut coefficients[..]);
         for quotient in quotients {
             add_quotient(isa, field.prime as i64, cells, exponents.clone(), quotient);
         }

@@ -3,13 +3,14 @@
 
 use std::borrow::Cow;
 use std::ops::Range;
+use std::sync::atomic::Ordering::Relaxed;
 
 use rayon::prelude::*;
 
 use super::blocks::block_len;
 use super::elementwise::SERIAL_LEN;
+use super::pool::Elements;
 use super::shifted::{Algebra, LONGEST_PRODUCT, Poly, Scattered};
-use crate::math::buffer::Buffer;
 
 /// Entries left between spectra, so that their equal indices fall in different sets of the caches.
 const PADDING: usize = 72;
@@ -147,7 +148,7 @@ impl Algebra {
     ///
     /// A batch of at most `n·len` coefficients is fixed by its residues modulo the first `n` blocks
     /// (see [`super::blocks`]). So the work goes by pairs of blocks, and only one pair of each
-    /// operand's spectrum is ever held:
+    /// operand's spectrum need be held:
     ///
     /// ```text
     /// operands ─fold─▶ ─forward─▶ spectra ─multiply, add─▶ ─inverse─▶ residues ─interpolate─▶ sums
@@ -176,53 +177,68 @@ impl Algebra {
             }
         }
 
-        // 2. Take memory for a pair of blocks of each operand, and for all blocks of each batch.
-        let pairs = |batch: &ProductBatch| blocks(batch).div_ceil(2);
-        let (pitch, count) = (2 * len + PADDING, batches.iter().map(pairs).sum::<usize>());
-        let mut memory = self.pool.take(pitch * (operands.len() + count));
-        let mut slots = memory.chunks_exact_mut(pitch);
-        let mut spectra: Vec<_> = slots.by_ref().take(operands.len()).collect();
-        let points = |blocks: usize, pair: usize| len * blocks.saturating_sub(2 * pair).min(2);
-        let slots_of = |batch: &ProductBatch| {
-            let own = (0..pairs(batch)).zip(slots.by_ref());
-            Vec::from_iter(own.map(|(pair, slot)| &mut slot[..points(blocks(batch), pair)]))
-        };
-        let mut residues: Vec<_> = batches.iter().map(slots_of).collect();
-
-        // 3. After each round, every batch that needs this pair, or its first block, has its residue.
+        // 2. Each batch's residue modulo one pair, or modulo its first block, or none.
         let rows_a_task = (SERIAL_LEN / 8).div_ceil(len);
-        for pair in 0..longest.div_ceil(2 * len) {
+        let of_pair = |pair: usize| -> Vec<Elements> {
             // A pair is one block of twice the length, and its spectrum starts with its first's.
             let block = |data: &[f64]| if data.len() == len { 2 * pair } else { pair };
-            let inputs = spectra.par_iter_mut().zip(&operands).with_min_len(rows_a_task);
-            inputs.filter(|(_, operand)| 2 * pair < operand.blocks).for_each(|(slot, operand)| {
-                let spectrum = &mut slot[..points(operand.blocks, pair)];
-                self.blocks.fold(spectrum, operand.coefficients, operand.offset, block(spectrum));
-                self.ntt.forward_block(spectrum, block(spectrum));
-            });
-            let outputs = residues.par_iter_mut().zip(&recipes).with_min_len(rows_a_task);
-            outputs.filter(|(residues, _)| pair < residues.len()).for_each(|(residues, recipe)| {
-                let residue = &mut *residues[pair];
-                let spectrum = |&index: &usize| {
-                    debug_assert!(residue.len() <= points(operands[index].blocks, pair));
-                    &*spectra[index]
-                };
-                let products: Vec<Vec<_>> =
-                    recipe.iter().map(|indices| indices.iter().map(spectrum).collect()).collect();
-                self.ntt.passes.sum_of_products(residue, &products);
-                self.ntt.inverse_block(residue, block(residue));
-            });
+            let filled = |blocks: usize, fill: &dyn Fn(&mut [f64])| {
+                if blocks <= 2 * pair {
+                    return Elements::default();
+                }
+                let points = len * (blocks - 2 * pair).min(2);
+                let mut data = self.pool.take(points + PADDING);
+                data.truncate(points);
+                fill(&mut data);
+                data
+            };
+            let spectrum = |operand: &Operand| {
+                filled(operand.blocks, &|spectrum| {
+                    self.blocks.fold(
+                        spectrum,
+                        operand.coefficients,
+                        operand.offset,
+                        block(spectrum),
+                    );
+                    self.ntt.forward_block(spectrum, block(spectrum));
+                })
+            };
+            let spectra: Vec<_> =
+                operands.par_iter().with_min_len(rows_a_task).map(spectrum).collect();
+            let factors =
+                |indices: &Vec<usize>| indices.iter().map(|&index| &*spectra[index]).collect();
+            let residue = |(batch, recipe): (_, &Vec<_>)| {
+                filled(blocks(batch), &|residue| {
+                    self.ntt
+                        .passes
+                        .sum_of_products(residue, &Vec::from_iter(recipe.iter().map(factors)));
+                    self.ntt.inverse_block(residue, block(residue));
+                })
+            };
+            batches.par_iter().zip(&recipes).with_min_len(rows_a_task).map(residue).collect()
+        };
+
+        // 3. Each pass ends with a wait for its last thread, so pairs go side by side as far as there
+        //    is memory to spare.
+        let (pairs, words) = (longest.div_ceil(2 * len), 2 * len * operands.len());
+        let more = |spare: usize| (spare / words).min(pairs - 1);
+        let more =
+            more(self.spare_words.update(Relaxed, Relaxed, |spare| spare - more(spare) * words));
+        let (mut residues, rounds) = (Vec::new(), pairs.div_ceil(1 + more));
+        for round in 0..rounds {
+            let pairs = round * pairs / rounds..(round + 1) * pairs / rounds;
+            residues.par_extend(pairs.into_par_iter().map(of_pair));
         }
+        self.spare_words.fetch_add(more * words, Relaxed);
 
         // 4. Recover only the coefficients that are wanted.
-        let recovered = |(batch, residues): (&ProductBatch, &Vec<&mut [f64]>)| {
+        let recovered = |(index, batch): (usize, &ProductBatch)| {
             let Range { start, end } = batch.exponents;
-            let coefficients = Buffer::zeroed(end.min(sums[batch.sum].end) - start);
-            let mut poly = Poly { shift: start, coefficients };
-            let rows: Vec<_> = residues.iter().flat_map(|residue| residue.chunks(len)).collect();
-            self.blocks.interpolate(&mut poly.coefficients, &rows, self.ntt.normaliser(len));
-            poly
+            let mut coefficients = self.pool.take(end.min(sums[batch.sum].end) - start);
+            let rows: Vec<_> = residues.iter().flat_map(|pair| pair[index].chunks(len)).collect();
+            self.blocks.interpolate(&mut coefficients, &rows, self.ntt.normaliser(len));
+            Poly { shift: start, coefficients }
         };
-        batches.par_iter().zip(&residues).with_min_len(rows_a_task).map(recovered).collect()
+        batches.par_iter().enumerate().with_min_len(rows_a_task).map(recovered).collect()
     }
 }

@@ -1,6 +1,7 @@
 //! Shifted, truncated polynomials and their linear operations (the paper's appendix A.3).
 
 use std::ops::Range;
+use std::sync::atomic::AtomicUsize;
 
 use rayon::prelude::*;
 
@@ -8,8 +9,7 @@ use super::blocks::BlockWeights;
 use super::elementwise::SERIAL_LEN;
 use super::field::Field;
 use super::ntt::Ntt;
-use super::pool::BufferPool;
-use crate::math::buffer::Buffer;
+use super::pool::{Elements, Pool};
 use crate::math::simd::Isa;
 
 /// No product is transformed that is more than this many times as long as what is wanted of it.
@@ -20,7 +20,7 @@ pub(super) const LONGEST_PRODUCT: usize = 3;
 #[derive(Clone, Debug, Default)]
 pub struct Poly {
     pub shift: usize,
-    pub coefficients: Buffer<f64>,
+    pub coefficients: Elements,
 }
 
 impl Poly {
@@ -44,7 +44,9 @@ pub struct Algebra {
     pub precision: usize,
     pub(super) ntt: Ntt,
     pub(super) blocks: BlockWeights,
-    pub(super) pool: BufferPool,
+    pub(super) pool: Pool,
+    /// How many more words of spectra all products together may hold, to keep more threads busy.
+    pub(super) spare_words: AtomicUsize,
     /// Polynomials this close are always joined.
     nearness: usize,
 }
@@ -57,7 +59,8 @@ impl Algebra {
             precision,
             ntt,
             blocks,
-            pool: BufferPool::default(),
+            pool: Pool::default(),
+            spare_words: AtomicUsize::new(precision * (rayon::current_num_threads() / 8).min(4)),
             nearness: 2 * precision.isqrt(),
         }
     }
@@ -66,16 +69,10 @@ impl Algebra {
         self.ntt.passes.field
     }
 
-    /// Zeros for the exponents `shift..end`, as far as the precision goes. They are written, since
-    /// a fresh page that is first read faults twice, and the second fault stops every thread.
-    pub(super) fn zeros(&self, shift: usize, end: usize) -> Poly {
+    /// Zeros for the exponents `shift..end`, as far as the precision goes.
+    pub fn zeros(&self, shift: usize, end: usize) -> Poly {
         let len = end.min(self.precision).saturating_sub(shift);
-        let coefficients = if len > 4 * SERIAL_LEN {
-            Buffer::written_on_all_threads(len)
-        } else {
-            Buffer::padded(&[], len)
-        };
-        Poly { shift, coefficients }
+        Poly { shift, coefficients: self.pool.padded(&[], len) }
     }
 
     #[cfg(test)]
@@ -148,7 +145,7 @@ impl Algebra {
     pub fn over_binomial(&self, poly: &Poly, step: usize) -> Poly {
         let len = self.precision.saturating_sub(poly.shift);
         let mut quotient =
-            Poly { shift: poly.shift, coefficients: Buffer::padded(&poly.coefficients, len) };
+            Poly { shift: poly.shift, coefficients: self.pool.padded(&poly.coefficients, len) };
         let mut previous: &[f64] = &[];
         for row in quotient.coefficients.chunks_mut(step) {
             self.ntt.passes.add(row, &previous[..previous.len().min(row.len())]);
@@ -167,6 +164,8 @@ impl Algebra {
 
     /// The residues of all `precision` coefficients.
     pub fn residues(&self, poly: &Poly) -> Vec<u64> {
+        // The residues are not from the pool, so it makes room for them.
+        self.pool.shrink();
         let mut residues = vec![0; self.precision];
         let held = residues.par_iter_mut().skip(poly.shift).zip(&poly.coefficients[..]);
         held.with_min_len(SERIAL_LEN)

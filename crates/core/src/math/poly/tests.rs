@@ -34,8 +34,11 @@ fn schoolbook(algebra: &Algebra, pairs: &[(&Poly, &Poly)]) -> Vec<u64> {
 #[test]
 fn sums_of_products_match_the_schoolbook() {
     let mut random = Rng::with_seed(2);
-    for algebra in algebras(3000) {
+    for mut algebra in algebras(3000) {
         for _ in 0..40 {
+            // From one pair of blocks at a time to all at once.
+            let spare_words = random.usize(..30_000);
+            algebra.spare_words = spare_words.into();
             let [a, b, c, d] = [(); 4].map(|()| {
                 let (shift, longest) =
                     (random.usize(..1500) * random.usize(..2), 1 << random.u32(1..13));
@@ -47,6 +50,7 @@ fn sums_of_products_match_the_schoolbook() {
                 algebra.residues(&algebra.dense_sums([pairs.map(|(a, b)| vec![a, b]).into()])[0]),
                 schoolbook(&algebra, &pairs)
             );
+            assert_eq!(*algebra.spare_words.get_mut(), spare_words);
         }
     }
 }
