@@ -108,21 +108,28 @@ impl Traversal<'_> {
         partial: &[Portion],
         below: &[Vec<Scattered>],
     ) -> Result<Vec<Scattered>> {
-        let mut known: Vec<((&Family, Interval), Scattered)> = Vec::new();
+        // Each interval of a full portion, with the families that are first marked over it there.
+        let mut sides: Vec<(Interval, Vec<&Family>)> = Vec::new();
         for IndexBox { i, j } in full.iter().map(|portion| portion.rectangle) {
             for (axis, interval) in [i, j].into_iter().enumerate() {
                 let mut families = Vec::new();
                 for family in self.sums.iter().flat_map(|sum| &sum.0).map(|&(u, v)| [u, v][axis]) {
-                    let is_known = known.iter().any(|(side, _)| *side == (family, interval));
+                    let is_known =
+                        sides.iter().any(|side| side.0 == interval && side.1.contains(&family));
                     if !is_known && !families.contains(&family) {
                         families.push(family);
                     }
                 }
-                let numerators = self.tree.marked(&families, interval);
-                known.extend(families.into_iter().map(|family| (family, interval)).zip(numerators));
-                self.tree.job.meter.check()?;
+                sides.push((interval, families));
             }
         }
+        let mark = |(interval, families): (Interval, Vec<_>)| {
+            let numerators = self.tree.marked(&families, interval);
+            families.into_iter().map(move |family| (family, interval)).zip(numerators)
+        };
+        let known: Vec<((&Family, Interval), Scattered)> =
+            sides.into_par_iter().flat_map_iter(mark).collect();
+        self.tree.job.meter.check()?;
         let marked = |wanted| {
             known.iter().filter(move |(side, _)| *side == wanted).flat_map(|(_, parts)| parts)
         };

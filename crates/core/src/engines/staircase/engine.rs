@@ -13,26 +13,31 @@ use crate::engines::recover::{BLOCK_LEN, Kernels};
 use crate::math::arith::wrapping_sum;
 use crate::math::poly::{Algebra, Crt, Field, PRIMES};
 
-/// How many kernels go to the sink at once.
+/// How many kernels go to the sink at once, for every eight threads.
 const HANDED_LEN: usize = 16 * BLOCK_LEN;
 
 pub fn run(job: &Job, end: u64, sink: &mut dyn FnMut(Kernels) -> Result<()>) -> Result<()> {
     // A second try goes on where the first stopped. The sink's own errors are the inner result, so
     // they start no second try.
     let (mut passes, mut handed) = (0, 0);
+    let handed_len = HANDED_LEN * job.threads.div_ceil(8);
     job.with_second_try(|| {
         let expected = totals::of_kernels(&job.meter, end as u32 - 1)?;
         let kernels = exact_kernels(job, end, expected, &mut passes)?;
         let parts: Vec<_> = kernels
-            .blocks(HANDED_LEN)
+            .blocks(handed_len)
             .map(|block| [wrapping_sum(block.h), wrapping_sum(block.c)])
             .collect();
         let found =
             [0, 1].map(|kind| wrapping_sum(&Vec::from_iter(parts.iter().map(|part| part[kind]))));
         confirm(found == expected, 0..end)?;
         // The sink may be slow, so each block is added up again as it leaves.
-        for (block, part) in kernels.blocks(HANDED_LEN).zip(parts).skip(handed) {
-            let mut block = Kernels::from(block);
+        for (block, part) in kernels.blocks(handed_len).zip(parts).skip(handed) {
+            let (h, c) = rayon::join(
+                || block.h.par_iter().copied().collect(),
+                || block.c.par_iter().copied().collect(),
+            );
+            let mut block = Kernels { start: block.start, h, c };
             job.disturb("staircase block", &mut block.c);
             confirm([wrapping_sum(&block.h), wrapping_sum(&block.c)] == part, block.range())?;
             if let Err(error) = sink(block) {
@@ -47,7 +52,8 @@ pub fn run(job: &Job, end: u64, sink: &mut dyn FnMut(Kernels) -> Result<()>) -> 
 /// Adds primes until the certificate holds, and counts them in `passes`.
 fn exact_kernels(job: &Job, end: u64, expected: [u128; 2], passes: &mut usize) -> Result<Kernels> {
     let (mut counts, mut gaps) = (Crt::new(), Crt::new());
-    let k = schedule::cover(end as usize - 1);
+    let k = schedule::cover(end as usize - 1, job.threads);
+    let leaf_len = schedule::leaf_len(k, job.threads);
     for &prime in job.tuning.primes.unwrap_or(&PRIMES) {
         *passes += 1;
         if *passes > expected_passes(end) {
@@ -55,7 +61,7 @@ fn exact_kernels(job: &Job, end: u64, expected: [u128; 2], passes: &mut usize) -
         }
         let field = Field::new(prime);
         let algebra = Algebra::new(job.isa, field, end as usize);
-        let residues = schedule::kernels(job, &algebra, k, schedule::leaf_len(k), pass_cost(end))?;
+        let residues = schedule::kernels(job, &algebra, k, leaf_len, pass_cost(end))?;
         drop(algebra);
         for ((crt, mut residues), expected) in
             [&mut counts, &mut gaps].into_iter().zip(residues).zip(expected)

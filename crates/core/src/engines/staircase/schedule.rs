@@ -29,16 +29,17 @@ const ROOT_SHARE: f64 = 1.0 - WEDGE_SHARE - TRIANGLE_SHARE;
 /// recursion is cheaper.
 const LONGEST_LEAF: usize = 128;
 
-/// The longest side of a leaf, for indices up to `k`.
-pub(super) fn leaf_len(k: usize) -> usize {
-    (k / 4).clamp(1, LONGEST_LEAF)
+/// The longest side of a leaf, for indices up to `k`. A leaf's series is one thread's work, so many
+/// threads get shorter ones.
+pub(super) fn leaf_len(k: usize, threads: usize) -> usize {
+    (k / 4).clamp(1, if threads < 16 { LONGEST_LEAF } else { LONGEST_LEAF / 2 })
 }
 
 /// The paper's `K`. Any `K ≥ ⌊√N⌋` gives a cover, and this one halves exactly down to the leaves,
 /// so that the line `j = 2i` meets the corners of the rectangles and cuts no slivers off them.
-pub(super) fn cover(last: usize) -> usize {
+pub(super) fn cover(last: usize, threads: usize) -> usize {
     let least = last.isqrt().max(1);
-    least.next_multiple_of(least.div_ceil(leaf_len(least)).next_power_of_two())
+    least.next_multiple_of(least.div_ceil(leaf_len(least, threads)).next_power_of_two())
 }
 
 /// The residues of `h` and `c` below the precision, for any `k` that gives a cover.
@@ -54,21 +55,26 @@ pub(super) fn kernels(
     let [small, large] = all.halves();
     let tree = Denominators::new(job, algebra, all, leaf_len)?;
     let [count_wedge, gap_wedge] = wedges(&tree, &families, k, WEDGE_SHARE * cost)?;
-    let [count_triangle, gap_triangle] = triangles(&tree, &families, k, TRIANGLE_SHARE * cost)?;
     let step = || job.meter.advance(ROOT_SHARE * cost / 4.0);
 
-    // Δ₁ is the product over `small`, and Δ₂ over `all`. Everything goes over Δ₁²·Δ₂.
-    let [delta_1, delta_2, quotient] = tree.keep([small, all, large]);
-    let [count, gap, denominator] = algebra.dense_sums([
+    // Δ₁ is the product over `small`, and Δ₂ over `all`. Everything goes over Δ₁²·Δ₂. Its inverse is a
+    // long chain of short passes, so it runs beside the triangles, which leave memory to spare.
+    let invert = || {
+        let denominator = algebra.product(&[small, small, all].map(|interval| tree.get(interval)));
+        step()?;
+        let mut inverse = algebra.inverse(&denominator);
+        job.disturb("staircase inverse", &mut inverse.coefficients);
+        step().map(|()| inverse)
+    };
+    let (numerators, inverse) =
+        rayon::join(|| triangles(&tree, &families, k, TRIANGLE_SHARE * cost), invert);
+    let ([count_triangle, gap_triangle], inverse) = (numerators?, inverse?);
+    let [delta_1, quotient] = tree.keep([small, large]);
+    let [count, gap] = algebra.dense_sums([
         vec![vec![&count_wedge, &delta_1], vec![&count_triangle, &delta_1, &quotient]],
         vec![vec![&gap_wedge], vec![&gap_triangle, &quotient]],
-        vec![vec![&delta_1, &delta_1, &delta_2]],
     ]);
-    drop((count_wedge, gap_wedge, count_triangle, gap_triangle, delta_1, delta_2, quotient));
-    step()?;
-    let mut inverse = algebra.inverse(&denominator);
-    job.disturb("staircase inverse", &mut inverse.coefficients);
-    step()?;
+    drop((count_wedge, gap_wedge, count_triangle, gap_triangle, delta_1, quotient));
 
     // Sep(Q¹, R) = (Σ i·Q¹)(Σ R) − (Σ Q¹)(Σ j·R) has only whole sums, which need no denominator.
     let r = Family([&families.r12.0[..], &families.q2.0].concat());
@@ -76,11 +82,13 @@ pub(super) fn kernels(
         [&families.q1.times_index(1), &r, &families.q1, &r.times_index(-1)]
             .map(|family| series(algebra, &family.0, small, 0..algebra.precision));
     step()?;
-    let [count, gap] = algebra.dense_sums([
+    let sums = [
         vec![vec![&count, &inverse]],
         vec![vec![&gap, &inverse], vec![&iq1, &r], vec![&q1, &minus_jr]],
-    ]);
-    let gap = algebra.sum(vec![gap, closed_triangle(algebra, small)]);
+    ];
+    let ([count, gap], closed) =
+        rayon::join(|| algebra.dense_sums(sums), || closed_triangle(algebra, small));
+    let gap = algebra.sum(vec![gap, closed]);
     step().map(|()| [count, gap].map(|kernel| algebra.residues(&kernel)))
 }
 
