@@ -22,7 +22,10 @@ type LayoutFields = (u64, u64, u64, u64);
 type Ends = (u64, u64);
 
 fn layout((window, transform_len, kept_divisor_counts, round_len): LayoutFields) -> RoundLayout {
-    RoundLayout { layout: Layout { window, transform_len, kept_divisor_counts }, round_len }
+    RoundLayout {
+        layout: Layout { window, transform_len, kept_divisor_counts, factors_at_once: 1 },
+        round_len,
+    }
 }
 
 fn ends(range: &Range<u64>) -> Ends {

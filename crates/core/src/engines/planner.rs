@@ -83,7 +83,11 @@ impl KernelPlan {
     }
 
     /// Streams `h` and `c` from `m = 0` up.
-    pub fn run(&self, job: &Job, mut sink: impl FnMut(&mut Kernels) -> Result<()>) -> Result<()> {
+    pub fn run(
+        &self,
+        job: &Job,
+        mut sink: impl FnMut(&mut Kernels) -> Result<()> + Send,
+    ) -> Result<()> {
         let mut sink = |kernels: &mut Kernels| {
             if let Some(m) = job.tuning.corrupt_kernel.filter(|m| kernels.range().contains(m)) {
                 let at = (m - kernels.start) as usize;
@@ -99,14 +103,10 @@ impl KernelPlan {
                     sink(kernels)
                 })
             }
-            Some(layout) => {
-                sieve::run(job, layout, &mut sieve::StrideState::all(), range, &mut |_, kernels| {
-                    kernels.map_or(Ok(()), |kernels| {
-                        kernels.truncate(self.end);
-                        sink(kernels)
-                    })
-                })
-            }
+            Some(layout) => sieve::stream(job, layout, range.end, &mut |kernels| {
+                kernels.truncate(self.end);
+                sink(kernels)
+            }),
             None => staircase::run(job, self.end, &mut |mut kernels| sink(&mut kernels)),
         }
     }

@@ -68,19 +68,22 @@ fn parts_of(shares: &[f64], parts: usize) -> Vec<f64> {
 }
 
 /// One task for each thread. With banks enough to pay for more, rounds of smaller tasks follow,
-/// to even out what the estimate missed.
+/// to even out what the estimate missed. Other work of `other_cost` keeps its share of the threads.
 pub(super) fn tasks<'a>(
     mut banks: &'a mut [Bank],
     window: &Range<u64>,
     threads: usize,
+    other_cost: f64,
 ) -> Vec<&'a mut [Bank]> {
     let costs: Vec<f64> =
         banks.iter().map(|bank| bank_cost(bank.index, bank.width, window)).collect();
     // A task should far outweigh its own `G` and sums. And the window lasts at least as long as its
     // costliest bank, so tasks that are shorter than that bank would only add work.
-    let least = 9.0 * TASK_COST * (window.end - window.start) as f64;
+    let least = 4.0 * TASK_COST * (window.end - window.start) as f64;
     let least = costs.iter().copied().fold(least, f64::max);
-    let threads = threads.min(2 + (costs.iter().sum::<f64>() / least) as usize);
+    let total: f64 = costs.iter().sum();
+    let others = (threads as f64 * other_cost / (other_cost + total).max(1.0)).ceil() as usize;
+    let threads = (threads - others).clamp(1, 2 + (total / least) as usize);
     let rounds: &[f64] = match banks.len() / threads {
         _ if threads == 1 => &[1.0],
         0..32 => &[1.0],

@@ -54,7 +54,8 @@ pub(super) struct Convolution {
     /// The spectrum of the batch. The imaginary parts become its terms.
     re: Buffer<f64>,
     im: Buffer<f64>,
-    residues: [Buffer<f64>; 2],
+    /// The residues of both operands, for each of the factors that go side by side.
+    residues: Vec<[Buffer<f64>; 2]>,
     /// How many products the batch has, and the sum of their `‖a‖·‖b‖`.
     count: usize,
     norms: f64,
@@ -66,7 +67,7 @@ pub(super) struct Convolution {
 
 impl Convolution {
     /// Plans for sums of up to `max_len` terms.
-    pub fn new(job: &Job, max_len: usize) -> Self {
+    pub fn new(job: &Job, max_len: usize, factors_at_once: usize) -> Self {
         Self {
             fft: Fft::new(job.isa, 3 * max_len / 2),
             weights: std::array::from_fn(|factor| powers(FIRST_BLOCK + factor)),
@@ -74,7 +75,7 @@ impl Convolution {
             n: 0,
             re: Buffer::default(),
             im: Buffer::zeroed(GAP + max_len / 2),
-            residues: Default::default(),
+            residues: vec![Default::default(); factors_at_once],
             count: 0,
             norms: 0.0,
             earlier: Vec::new(),
@@ -82,9 +83,10 @@ impl Convolution {
         }
     }
 
-    pub fn bytes(max_len: u64, is_one_batch: bool) -> u64 {
+    pub fn bytes(max_len: u64, factors_at_once: usize, is_one_batch: bool) -> u64 {
         let earlier = if is_one_batch { 0 } else { 4 * max_len };
-        8 * max_len + 16 * max_len / FACTORS as u64 + earlier + Fft::plan_bytes(3 * max_len / 2)
+        let residues = 16 * max_len * factors_at_once as u64 / FACTORS as u64;
+        8 * max_len + residues + earlier + Fft::plan_bytes(3 * max_len / 2)
     }
 
     /// Starts an empty sum of `len` terms, a power of two.
@@ -92,7 +94,9 @@ impl Convolution {
         debug_assert!(len.is_power_of_two() && (MIN_LEN..=self.max_len).contains(&len));
         if self.re.is_empty() {
             self.re = Buffer::zeroed(self.max_len / 2);
-            self.residues = [(); 2].map(|()| Buffer::zeroed(GAP + self.max_len / FACTORS));
+            self.residues
+                .as_flattened_mut()
+                .fill_with(|| Buffer::zeroed(GAP + self.max_len / FACTORS));
         }
         (self.n, self.count, self.norms, self.is_sound) = (len / ROWS, 0, 0.0, true);
         self.earlier.clear();
@@ -115,21 +119,30 @@ impl Convolution {
             self.terms().par_iter().copied().collect_into_vec(&mut earlier);
             (self.earlier, self.count, self.norms) = (earlier, 0, 0.0);
         }
-        let mut sum = Split { re: &mut self.re, im: &mut self.im[GAP..] };
-        for (factor, weights) in self.weights.iter().enumerate() {
-            let [left, right] = self.residues.each_mut().map(|residue| {
-                let (re, im) = residue.split_at_mut(n);
-                Split { re, im: &mut im[GAP..][..n] }
+        let sum = Split { re: &mut self.re[..FACTORS * n], im: &mut self.im[GAP..][..FACTORS * n] };
+        let mut sums: Vec<(usize, Split)> = sum.par_chunks(n).enumerate().collect();
+        for sums in sums.chunks_mut(self.residues.len()) {
+            sums.par_iter_mut().zip(&mut self.residues).for_each(|((factor, sum), residues)| {
+                let [left, right] = residues.each_mut().map(|residue| {
+                    let (re, im) = residue.split_at_mut(n);
+                    Split { re, im: &mut im[GAP..][..n] }
+                });
+                let (block, weights) = (FIRST_BLOCK + *factor, &self.weights[*factor]);
+                let begun = |operand, mut residue| {
+                    begin_transform(
+                        job,
+                        &self.fft,
+                        weights,
+                        operand,
+                        Split::lend(&mut residue),
+                        block,
+                    );
+                    residue
+                };
+                let (a, b) = rayon::join(|| begun(a, left), || b.map(|b| begun(b, right)));
+                self.fft.multiply(a, b, sum.lend(), block, self.count > 0);
             });
-            let block = FIRST_BLOCK + factor;
-            let begun = |operand, mut residue| {
-                begin_transform(job, &self.fft, weights, operand, Split::lend(&mut residue), block);
-                residue
-            };
-            let (a, b) = rayon::join(|| begun(a, left), || b.map(|b| begun(b, right)));
-            let mut sum = sum.chunk(factor, n);
-            self.fft.multiply(a, b, sum.lend(), block, self.count > 0);
-            each_factor(sum.im)?;
+            sums.iter_mut().try_for_each(|(_, sum)| each_factor(sum.im))?;
         }
         (self.count, self.norms) = (self.count + 1, self.norms + norms);
         Ok(())
@@ -141,12 +154,12 @@ impl Convolution {
         let sum = Split { re: &mut self.re[..FACTORS * n], im: &mut self.im[GAP..][..FACTORS * n] };
         let mut residues: Vec<Split> = sum.par_chunks(n).collect();
         // The real part of the last entry is the one term that is wanted of the lower half.
-        let mut first_term = 0.0;
-        for (factor, residue) in residues.iter_mut().enumerate() {
+        let invert = |(factor, residue): (usize, &mut Split)| {
             self.fft.inverse(residue.lend(), FIRST_BLOCK + factor);
             let weight = self.weights[factor][FACTORS - 1];
-            first_term += residue.re[n - 1] * weight.re + residue.im[n - 1] * weight.im;
-        }
+            residue.re[n - 1] * weight.re + residue.im[n - 1] * weight.im
+        };
+        let first_term: f64 = residues.par_iter_mut().enumerate().map(invert).sum();
         let mut rows: Vec<Vec<Split>> = (0..n.div_ceil(CHUNK_LEN)).map(|_| Vec::new()).collect();
         for Split { re, im } in residues {
             let chunks = re.chunks_mut(CHUNK_LEN).zip(im.chunks_mut(CHUNK_LEN));
@@ -172,7 +185,8 @@ impl Convolution {
 
     /// Frees all but the terms until the next [`Self::begin`].
     pub fn shed(&mut self) {
-        (self.re, self.residues, self.earlier) = Default::default();
+        (self.re, self.earlier) = Default::default();
+        self.residues.fill(Default::default());
     }
 }
 
@@ -206,7 +220,7 @@ mod tests {
     fn the_sum_matches_term_by_term_products_up_to_the_bound() {
         let mut random = fastrand::Rng::with_seed(22);
         let mut compare = |job: &Job| {
-            let mut convolution = Convolution::new(job, 1 << 18);
+            let mut convolution = Convolution::new(job, 1 << 18, 1 << random.u32(..4));
             for (len, batches) in [(1 << 18, 3), (MIN_LEN, 1), (1 << 12, 1), (1 << 17, 2)] {
                 let [mut a, b] = [(); 2].map(|()| {
                     Vec::from_iter(

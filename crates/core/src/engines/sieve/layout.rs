@@ -14,6 +14,12 @@ const STEP_COST: f64 = 0.095;
 const ENTRY_COST: f64 = 85.0;
 /// The part of that which the count kernel alone takes.
 pub(super) const COUNT_COST: f64 = 35.0;
+/// The part that follows the strides and the squaring: the edges, the Möbius transforms and the terms.
+pub(super) const FINISHING_COST: f64 = 50.0;
+
+/// From so many threads on, the strides of a window overlap the finishing of the one before. Fewer
+/// threads could not be divided evenly enough between the two.
+pub(super) const THREADS_TO_OVERLAP: usize = 32;
 
 const MIN_WINDOW: u64 = 1 << 14;
 
@@ -25,6 +31,8 @@ pub struct Layout {
     pub transform_len: u64,
     /// How many values of `τ` the squaring keeps; it sieves later ones each time it needs them.
     pub kept_divisor_counts: u64,
+    /// How many of its eight factors the squaring transforms side by side.
+    pub factors_at_once: usize,
 }
 
 /// How many steps the strides take over `range`: one for each `y < √m`.
@@ -56,6 +64,7 @@ impl Layout {
                 // The first half serves all but one factor.
                 (end / 2).max(1 << 25).min(end) + 64
             },
+            factors_at_once: (job.threads / 8).next_power_of_two().min(4),
         }
     }
 
@@ -76,7 +85,9 @@ impl Layout {
     /// strides.
     fn smaller(self, end: u64) -> Option<Layout> {
         let shortest = (16 * end.isqrt()).max(end / 1024).max(2 * MIN_WINDOW);
-        if 2 * self.kept_divisor_counts > self.transform_len {
+        if self.factors_at_once > 1 {
+            Some(Layout { factors_at_once: self.factors_at_once / 2, ..self })
+        } else if 2 * self.kept_divisor_counts > self.transform_len {
             Some(Layout { kept_divisor_counts: self.kept_divisor_counts / 2, ..self })
         } else if self.window > MIN_WINDOW && 8 * self.window > self.transform_len {
             Some(Layout { window: self.window / 2, ..self })
@@ -87,13 +98,15 @@ impl Layout {
     }
 
     pub fn squaring_bytes(&self, end: u64) -> u64 {
-        Squaring::bytes(self.transform_len, self.kept_divisor_counts, end)
+        Squaring::bytes(self.transform_len, self.kept_divisor_counts, self.factors_at_once, end)
     }
 
-    /// The memory for a window: its kernels twice over, its totals' scratch, and each thread's `G`, sums and chunks.
+    /// The memory for a window: its kernels twice over, its totals' scratch, the `V` of strides that are
+    /// ahead, and each thread's `G`, sums and chunks.
     pub fn window_bytes(&self, job: &Job, end: u64) -> u64 {
+        let of_an_entry = if job.threads < THREADS_TO_OVERLAP { 56 } else { 72 };
         let of_a_thread = 32 * pass_len(end.isqrt() + 16);
-        self.window * 56 + of_a_thread.min(32 * self.window) * job.threads as u64
+        self.window * of_an_entry + of_a_thread.min(32 * self.window) * job.threads as u64
     }
 
     /// All the memory that a run takes with its stride state in memory.
@@ -103,7 +116,13 @@ impl Layout {
 
     /// A squaring for spans that end by `end`.
     pub fn squaring(&self, job: &Job, end: u64) -> Squaring {
-        Squaring::new(job, self.transform_len, self.window, self.kept_divisor_counts.min(end))
+        Squaring::new(
+            job,
+            self.transform_len,
+            self.window,
+            self.kept_divisor_counts.min(end),
+            self.factors_at_once,
+        )
     }
 
     pub fn spans(&self, range: Range<u64>) -> impl Iterator<Item = Range<u64>> + use<> {
@@ -159,7 +178,12 @@ mod tests {
 
     #[test]
     fn spans_cover_their_range_and_a_short_rest_costs_little() {
-        let layout = Layout { window: 1 << 18, transform_len: 1 << 24, kept_divisor_counts: 0 };
+        let layout = Layout {
+            window: 1 << 18,
+            transform_len: 1 << 24,
+            kept_divisor_counts: 0,
+            factors_at_once: 1,
+        };
         let mut random = fastrand::Rng::with_seed(42);
         for whole in 0..9 {
             for excess in [0, 16, 16 * random.u64(..1 << 15), 16 * random.u64(..1 << 19)] {

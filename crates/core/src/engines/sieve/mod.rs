@@ -40,6 +40,6 @@ pub use bank::ALIGNMENT;
 pub use edges::complete_kernels;
 pub use layout::Layout;
 pub use layout::steps;
-pub use run::{run, run_counts};
+pub use run::{run, run_counts, stream};
 pub use saving::{BankLoader, SavedBank};
 pub use strides::StrideState;

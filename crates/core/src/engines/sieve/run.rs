@@ -3,9 +3,9 @@
 use std::ops::Range;
 
 use super::edges::{complete_counts, complete_kernels};
-use super::layout::{COUNT_COST, Layout};
+use super::layout::{COUNT_COST, FINISHING_COST, Layout, THREADS_TO_OVERLAP};
 use super::squaring::Squaring;
-use super::strides::StrideState;
+use super::strides::{OtherWork, StrideState};
 use crate::base::error::Result;
 use crate::engines::job::Job;
 use crate::engines::recover::Kernels;
@@ -32,6 +32,44 @@ pub fn run(
         complete_kernels(squaring.window(job, &window)?, &mut kernels);
         after_window(strides, Some(&mut kernels))?;
         job.meter.advance(Layout::window_cost(window))
+    })
+}
+
+/// Streams the kernels below `end`. With many threads the strides are a window ahead, so that the short
+/// passes which finish a window keep only a few threads waiting.
+pub fn stream(
+    job: &Job,
+    layout: Layout,
+    end: u64,
+    sink: &mut (dyn FnMut(&mut Kernels) -> Result<()> + Send),
+) -> Result<()> {
+    let mut strides = StrideState::all();
+    if job.threads < THREADS_TO_OVERLAP {
+        return run(job, layout, &mut strides, 0..end, &mut |_, kernels| {
+            kernels.map_or(Ok(()), &mut *sink)
+        });
+    }
+    let (mut kernels, mut ahead) = (Kernels::default(), Vec::new());
+    let mut ends =
+        layout.spans(0..end).flat_map(|span| layout.windows(span)).map(|window| window.end);
+    ends.next().map_or(Ok(()), |end| strides.advance_into(job, end, &mut ahead))?;
+    for_windows(job, layout, 0..end, &mut |window, squaring| {
+        kernels.start = window.start;
+        std::mem::swap(&mut kernels.c, &mut ahead);
+        let (cost, mut finished) = (FINISHING_COST * kernels.c.len() as f64, Ok(()));
+        let run = &mut || {
+            finished = squaring.window(job, &window).and_then(|squares| {
+                complete_kernels(squares, &mut kernels);
+                sink(&mut kernels)
+            });
+        };
+        match ends.next() {
+            Some(end) => {
+                strides.advance_beside(job, end, &mut ahead, Some(OtherWork { cost, run }))?
+            }
+            None => run(),
+        }
+        finished.and_then(|()| job.meter.advance(Layout::window_cost(window)))
     })
 }
 

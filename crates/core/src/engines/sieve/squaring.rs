@@ -107,12 +107,18 @@ pub struct Squaring {
 }
 
 impl Squaring {
-    pub fn new(job: &Job, transform_len: u64, window_len: u64, kept_divisor_counts: u64) -> Self {
+    pub fn new(
+        job: &Job,
+        transform_len: u64,
+        window_len: u64,
+        kept_divisor_counts: u64,
+        factors_at_once: usize,
+    ) -> Self {
         let max_len = (transform_len as usize).max(convolution::MIN_LEN);
         Self {
             transform_len,
             counts: OddDivisorCounts::new(kept_divisor_counts as usize),
-            convolution: Convolution::new(job, max_len),
+            convolution: Convolution::new(job, max_len, factors_at_once),
             operands: Default::default(),
             span: 0..0,
             offset: 0,
@@ -121,9 +127,14 @@ impl Squaring {
         }
     }
 
-    pub fn bytes(transform_len: u64, kept_divisor_counts: u64, end: u64) -> u64 {
+    pub fn bytes(
+        transform_len: u64,
+        kept_divisor_counts: u64,
+        factors_at_once: usize,
+        end: u64,
+    ) -> u64 {
         // The last term is the divisor counts that are fetched, with their sieve.
-        Convolution::bytes(transform_len, end <= ONE_BATCH_END)
+        Convolution::bytes(transform_len, factors_at_once, end <= ONE_BATCH_END)
             + 4 * transform_len
             + 2 * kept_divisor_counts
             + (2 * transform_len).min(1 << 24)
@@ -194,12 +205,17 @@ impl Squaring {
             let below = |end: usize| {
                 truncated_product_sum(a_terms, b_terms, end.saturating_sub(in_a.start + in_b.start))
             };
-            expected = expected.wrapping_add(below(len - 1)).wrapping_sub(below(offset));
-            self.convolution.add_product(job, a, b, |spectrum| {
-                job.disturb("squaring's spectrum", spectrum);
-                let points = spectrum.len() << (1 + usize::from(b.is_some()));
-                job.meter.advance(POINT_COST * points as f64)
-            })?;
+            let (added, in_span) = rayon::join(
+                || {
+                    self.convolution.add_product(job, a, b, |spectrum| {
+                        job.disturb("squaring's spectrum", spectrum);
+                        let points = spectrum.len() << (1 + usize::from(b.is_some()));
+                        job.meter.advance(POINT_COST * points as f64)
+                    })
+                },
+                || below(len - 1).wrapping_sub(below(offset)),
+            );
+            expected = added.map(|()| expected.wrapping_add(in_span))?;
         }
         self.convolution.finish(job);
         is_sound &= self.convolution.is_sound;

@@ -29,6 +29,18 @@ pub struct StrideState {
     halves: Vec<u64>,
 }
 
+/// Work that needs nothing of a window, with its cost.
+pub(super) struct OtherWork<'a> {
+    pub cost: f64,
+    pub run: &'a mut (dyn FnMut() + Send),
+}
+
+/// The first try at a window, or the second.
+enum Try<'a> {
+    Fast(Option<OtherWork<'a>>),
+    Careful,
+}
+
 /// The memory of all banks while `m < end`, estimated from above.
 pub fn state_bytes(end: u64) -> u64 {
     (0..Bank::count(end)).map(|index| Bank::bytes(index, end)).sum()
@@ -84,8 +96,19 @@ impl StrideState {
     /// Moves on to `end`, a multiple of [`ALIGNMENT`]. `values` becomes these banks' part of
     /// `V[m]`, for each `m` from the old position to `end`.
     pub fn advance_into(&mut self, job: &Job, end: u64, values: &mut Vec<u128>) -> Result<()> {
+        self.advance_beside(job, end, values, None)
+    }
+
+    /// [`Self::advance_into`], while some of the threads do `other` work.
+    pub(super) fn advance_beside(
+        &mut self,
+        job: &Job,
+        end: u64,
+        values: &mut Vec<u128>,
+        other: Option<OtherWork>,
+    ) -> Result<()> {
         self.is_whole = false;
-        self.try_twice(job, end, values).inspect(|()| self.is_whole = true)
+        self.try_twice(job, end, values, other).inspect(|()| self.is_whole = true)
     }
 
     #[cfg(test)]
@@ -95,7 +118,13 @@ impl StrideState {
         self.advance_into(job, end, &mut values).map(|()| values)
     }
 
-    fn try_twice(&mut self, job: &Job, end: u64, values: &mut Vec<u128>) -> Result<()> {
+    fn try_twice(
+        &mut self,
+        job: &Job,
+        end: u64,
+        values: &mut Vec<u128>,
+        other: Option<OtherWork>,
+    ) -> Result<()> {
         debug_assert!(end.is_multiple_of(ALIGNMENT) && end > self.position);
         let window = std::mem::replace(&mut self.position, end)..end;
         self.begin(Bank::count(end));
@@ -103,13 +132,13 @@ impl StrideState {
         let v_totals: Vec<u128> = self.banks.iter().map(|bank| bank.v_total).collect();
         let failure =
             || format!("the strided sum for m = {}..{} breaks its laws", window.start, end - 1);
-        match self.checked(job, &window, &input_sums, values, false) {
+        match self.checked(job, &window, &input_sums, values, Try::Fast(other)) {
             Verdict::Sound => return Ok(()),
             Verdict::TooNarrow => {}
             Verdict::Broken => job.announce_second_try(&failure()),
         }
         self.go_back(job, &window, &v_totals)?;
-        match self.checked(job, &window, &input_sums, values, true) {
+        match self.checked(job, &window, &input_sums, values, Try::Careful) {
             Verdict::Sound => Ok(()),
             _ => Err(job.give_up(Error::Inconsistent(failure()))),
         }
@@ -122,7 +151,7 @@ impl StrideState {
         window: &Range<u64>,
         input_sums: &InputSums,
         values: &mut Vec<u128>,
-        is_careful: bool,
+        manner: Try,
     ) -> Verdict {
         let (len, before) = ((window.end - window.start) as usize, self.v_total());
         values.truncate(len);
@@ -134,7 +163,10 @@ impl StrideState {
         }
         let totals = Totals::new(job, window.start, values, &mut halves[..len]);
         let work = WindowWork { job, window, input_sums, totals: &totals };
-        let verdict = if is_careful { self.carefully(work) } else { self.fast(work) };
+        let (verdict, is_careful) = match manner {
+            Try::Fast(other) => (self.fast(work, other), false),
+            Try::Careful => (self.carefully(work), true),
+        };
         totals.finish();
         // One pass completes the totals and adds them up, since each pass wakes every thread. The
         // second try has stepped the baselines too.
@@ -152,16 +184,23 @@ impl StrideState {
         if verdict == Verdict::Sound && !balances { Verdict::Broken } else { verdict }
     }
 
-    fn fast(&mut self, work: WindowWork) -> Verdict {
-        let tasks = tasks(&mut self.banks, work.window, work.job.threads);
+    fn fast(&mut self, work: WindowWork, other: Option<OtherWork>) -> Verdict {
+        let other_cost = other.as_ref().map_or(0.0, |other| other.cost);
+        let tasks = tasks(&mut self.banks, work.window, work.job.threads, other_cost);
         // No more workers than tasks: each worker wakes a thread, and allocates its own buffers.
-        self.workers.resize_with(work.job.threads.min(tasks.len()), Worker::default);
-        let tasks = Mutex::new(tasks.into_iter());
+        let workers = work.job.threads.min(tasks.len() + usize::from(other.is_some()));
+        self.workers.resize_with(workers, Worker::default);
+        let (tasks, other) = (Mutex::new(tasks.into_iter()), Mutex::new(other));
         let next_task = || tasks.lock().unwrap_or_else(PoisonError::into_inner).next();
         let run = |worker: &mut Worker| {
-            std::iter::from_fn(next_task).map(|task| worker.run(work, task)).max()
+            let verdict = std::iter::from_fn(next_task).map(|task| worker.run(work, task)).max();
+            // The other work starts only once all tasks are taken. Otherwise its thread could take up a
+            // task while it waits for a pass of its own, and stall that work for the whole window.
+            let other = other.lock().unwrap_or_else(PoisonError::into_inner).take();
+            other.into_iter().for_each(|other| (other.run)());
+            verdict
         };
-        self.workers.par_iter_mut().filter_map(run).max().unwrap_or(Verdict::Sound)
+        self.workers.par_iter_mut().with_max_len(1).filter_map(run).max().unwrap_or(Verdict::Sound)
     }
 
     /// The second try: steps in 128 bits, one bank at a time, so that the memory does not grow.

@@ -50,6 +50,33 @@ fn the_strided_count_confirms_the_squaring() {
     assert!(kernels.iter().map(|kernel| kernel.h as i64).eq(expected));
 }
 
+/// Many threads run the strides a window ahead, over several spans and through second tries.
+#[test]
+fn many_threads_stream_the_same_kernels_and_stop_with_their_sink() {
+    let (mut random, end) = (Rng::with_seed(11), 20_000);
+    let streamed = |options: &Options, wanted: u64| {
+        let mut all = crate::engines::recover::Kernels::default();
+        let outcome = Job::run(options, |job| {
+            stream(job, Layout::preferred(job, end), end, &mut |kernels| {
+                assert_eq!(kernels.start, all.range().end);
+                all.h.extend(&kernels.h);
+                all.c.extend(&kernels.c);
+                if kernels.range().end > wanted { Err(crate::Error::Cancelled) } else { Ok(()) }
+            })
+        });
+        (all, outcome.is_ok())
+    };
+    let (expected, _) = streamed(&Options::new(), end);
+    for (lost_bits, wanted) in [(0, end), (20, end), (0, end / 3), (0, end - 1)] {
+        let mut options =
+            crate::testing::random_options(&mut random, end).threads(layout::THREADS_TO_OVERLAP);
+        (options.tuning.lost_bits, options.tuning.ignores_growth) = (lost_bits, lost_bits > 0);
+        let (found, is_finished) = streamed(&options, wanted);
+        assert!(is_finished == (wanted == end) && found.range().end >= wanted);
+        assert!(found == expected.block(found.range()).into());
+    }
+}
+
 /// The range is long enough for tiled banks of both widths.
 #[test]
 fn every_back_end_and_width_gives_the_strided_sum() {
