@@ -1,6 +1,8 @@
 // The part that the worker uses of latrect.js, which scripts/web makes from crates/web/src/bindings.rs.
 
-export default function instantiate(source: {
-  module_or_path: WebAssembly.Module;
-}): Promise<unknown>;
-export function respond(job: string, fields: string): string;
+declare const wasm_bindgen: {
+  /** Instantiates the module, unless that is done. */
+  (source: { module_or_path: WebAssembly.Module }): Promise<unknown>;
+  respond(request: string, input: Uint8Array): string;
+  maxInputBytes(): number;
+};

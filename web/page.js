@@ -1,153 +1,136 @@
-// Joins the forms to the address, which holds the question, as in `#table=1e4&sequence=oblique`.
+// Joins the forms to the address, which holds the question, and to the history, which keeps answers.
 
-/** @import { Fields } from "./types.js" */
-
-import { enableCopy, find, slot } from "./dom.js";
+/** @import { Question } from "./types.js" */
+import { enableCopy, find } from "./dom.js";
+import { canCompute } from "./module.js";
 import { Panel } from "./panel.js";
-import { run } from "./runner.js";
+import { fromAddress, isSame, titleOf, toAddress } from "./question.js";
+import { choices } from "./runner.js";
 
-/** Pasted text that is longer than this stays out of the address. */
-const MAX_SHARED_TEXT = 500;
+/** Older answers are dropped once the files that the history keeps are larger than this. */
+const MAX_KEPT_BYTES = 500e6;
 
-const panels = /** @type {const} */ (["count", "table", "check", "plot"]).map(
-  (job) => new Panel(job),
-);
-const [countPanel, , checkPanel] = panels;
-/** @type {HTMLInputElement} */
-const chooser = checkPanel.form.file;
-/** @type {HTMLTextAreaElement} */
-const pasted = checkPanel.form.check;
+const panels = {
+  count: new Panel("count"),
+  table: new Panel("table"),
+  check: new Panel("check"),
+  plot: new Panel("plot"),
+};
 
-/** @typedef {typeof panels[number]} AnyPanel */
+/** The questions by the state of their entries in the history, oldest first. @type {Map<number, Question>} */
+const visited = new Map();
 
-/** The panels that have been asked something. @type {Set<AnyPanel>} */
-const asked = new Set();
-
-/** A panel's tab links to its last question. @param {AnyPanel} panel @returns {HTMLAnchorElement} */
+/** A job's tab links to its last question. @param {{job: string}} _ @returns {HTMLAnchorElement} */
 const tabOf = ({ job }) => find(document, `nav [data-job="${job}"]`);
 
-/** The job's own field, and the others that are not at their defaults. @param {AnyPanel} panel */
-function fieldsOf({ job, form }) {
-  /** @type {Fields} */
-  const fields = { [job]: "" };
-  for (const [name, value] of new FormData(form)) {
-    const control = form.elements.namedItem(name);
-    const isDefault = control instanceof HTMLSelectElement ? control.selectedIndex <= 0 : !value;
-    if (typeof value === "string" && !isDefault) fields[name] = value;
+/**
+ * Shows the question's panel, and writes the question into the history.
+ * @param {Question} question @param {"pushState" | "replaceState"} how
+ */
+function visit(question, how) {
+  // A state outlives a reload, so a counter's numbers would come again.
+  const state =
+    how === "replaceState" && visited.has(history.state) ? history.state : Math.random();
+  visited.set(state, question);
+  tabOf(question).href = question.fault?.address ?? toAddress(question);
+  history[how](state, "", tabOf(question).href);
+  document.title = `${titleOf(question)} · latrect`;
+  for (const panel of Object.values(panels)) {
+    panel.section.hidden = panel.job !== question.job;
+    tabOf(panel).ariaCurrent = String(panel.job === question.job);
   }
-  return fields;
-}
-
-/** @param {Fields} fields */
-function toAddress(fields) {
-  /** Signs that numbers are typed with stay readable. @param {string} text */
-  const encode = (text) => encodeURIComponent(text).replace(/%(5E|2B|2C)/g, decodeURIComponent);
-  const pairs = Object.entries(fields).map(([name, value]) => `${name}=${encode(value)}`);
-  return `#${pairs.join("&")}`;
-}
-
-/** @param {AnyPanel} shown */
-function show(shown) {
-  for (const panel of panels) {
-    panel.section.hidden = panel !== shown;
-    tabOf(panel).ariaCurrent = String(panel === shown);
+  let keptBytes = 0;
+  for (const older of new Set([question, ...[...visited.values()].reverse()])) {
+    keptBytes += older.result?.file.size ?? 0;
+    if (keptBytes > MAX_KEPT_BYTES && older !== question) delete older.result;
   }
 }
 
-/** Asks what the panel's form says, and returns the question's address. @param {AnyPanel} panel */
-function ask(panel) {
-  const fields = fieldsOf(panel);
-  asked.add(panel);
-  if (panel === checkPanel) {
-    const { check: text, ...hints } = fields;
-    const file = chooser.files?.[0];
-    slot(panel.form, "file-name").textContent = file?.name ?? "";
-    panel.ask(file ? { ...hints, name: file.name } : hints, file ?? new Blob([text]));
-    if (text.length > MAX_SHARED_TEXT) fields.check = "";
-  } else {
-    panel.ask(fields);
-  }
-  tabOf(panel).href = toAddress(fields);
-  return tabOf(panel).href;
+/** @param {boolean} isArrival whether the page has just been opened */
+function followAddress(isArrival) {
+  const fields = fromAddress(location.hash || tabOf(panels.count).hash);
+  const job = fields.map(([name]) => name).find((name) => Object.hasOwn(panels, name)) ?? "count";
+  const panel = panels[/** @type {keyof typeof panels} */ (job)];
+  const isTab = tabOf(panel).href === location.href;
+  const known = visited.get(history.state) ?? (isTab ? panel.question : undefined);
+  // A form is left as it is, with whatever has been typed since, while its question stays.
+  if (known && known === panel.question) return visit(known, "replaceState");
+
+  const message = panel.fill(known ? Object.entries(known.fields) : fields, known?.files);
+  const question = known ?? panel.read();
+  if (message) question.fault = { message, address: location.hash };
+  const isLink = isArrival ? location.hash !== "" : !known && !isTab;
+  visit(question, "replaceState");
+  const isBlank = job === "check" && !question.fields.check && !question.files.length;
+  if (isBlank && !question.fault) panel.clear(question);
+  else panel.ask(question, isLink);
 }
 
-function followAddress() {
-  // In a query `+` would be a space, but here it is a sum, as in `2^20+1`.
-  const question = new URLSearchParams(location.hash.slice(1).replaceAll("+", "%2B"));
-  const panel = panels.find(({ job }) => question.has(job));
-  if (!panel) return location.replace(tabOf(countPanel).href);
-  show(panel);
-  if (asked.has(panel) && tabOf(panel).href === location.href) return;
-  panel.form.reset();
-  for (const [name, value] of question) {
-    const control = /** @type {HTMLInputElement | null} */ (panel.form.elements.namedItem(name));
-    if (control?.type === "checkbox") control.checked = true;
-    else if (control && control !== chooser) control.value = value;
-    // An address may name a choice that is not offered. It must be refused, not replaced.
-    if (control instanceof HTMLSelectElement && control.value !== value) {
-      control.add(new Option(value, value, false, true));
-    }
-    if (value) control?.closest("details")?.setAttribute("open", "");
-  }
-  if (panel === checkPanel && !pasted.value) panel.clear();
-  else history.replaceState(null, "", ask(panel));
+/** @param {Panel} panel */
+function submit(panel) {
+  const [question, current] = [panel.read(), visited.get(history.state)];
+  visit(question, isSame(question, current) ? "replaceState" : "pushState");
+  panel.ask(question, true);
 }
 
-function forgetFile() {
-  chooser.value = "";
-  slot(checkPanel.form, "file-name").textContent = "";
-}
-
-/** @param {FileList | undefined} files */
-function checkFile(files) {
+/** @param {FileList | null} files */
+function checkFiles(files) {
   if (!files?.length) return;
-  chooser.files = files;
-  pasted.value = "";
-  show(checkPanel);
-  checkPanel.form.requestSubmit();
+  panels.check.form.check.value = "";
+  panels.check.hold([...files]);
+  submit(panels.check);
 }
 
-for (const panel of panels) {
-  panel.form.onsubmit = (event) => {
-    event.preventDefault();
-    const address = ask(panel);
-    if (address !== location.href) history.pushState(null, "", address);
-  };
-  // An example is asked again even if the address already holds it.
-  find(panel.form, ".examples").onclick = ({ target }) => {
-    if (!(target instanceof HTMLAnchorElement)) return;
-    asked.delete(panel);
-    if (target.href === location.href) followAddress();
-  };
-}
-document.querySelectorAll(".copyable").forEach(enableCopy);
-
-chooser.onchange = () => checkFile(chooser.files ?? undefined);
-// Otherwise choosing the same file again, once it is mended, would be no change.
-chooser.onclick = forgetFile;
-// The form holds a file or pasted text, never both.
-pasted.oninput = forgetFile;
-checkPanel.form.onreset = forgetFile;
-// A file may be dropped anywhere. Dragged text is left to the browser.
-for (const type of /** @type {const} */ (["dragover", "dragleave", "drop"])) {
-  addEventListener(type, (event) => {
-    if (!event.dataTransfer?.types.includes("Files")) return;
-    event.preventDefault();
-    document.body.classList.toggle("dragging", type === "dragover");
-    if (type === "drop") checkFile(event.dataTransfer.files);
-  });
-}
-
-const sequences = await run("sequences", {});
-if ("answer" in sequences) {
-  for (const select of document.querySelectorAll("select[name=sequence]")) {
-    select.append(
-      ...sequences.answer.map(({ name, oeis }) => new Option(`${name} (${oeis})`, name)),
-    );
+function listen() {
+  for (const panel of Object.values(panels)) {
+    panel.form.onsubmit = (event) => {
+      event.preventDefault();
+      submit(panel);
+    };
+    // An example changes only the fields that it names.
+    find(panel.form, ".examples").onclick = (event) => {
+      const { target, ctrlKey, metaKey, shiftKey } = event;
+      if (!(target instanceof HTMLAnchorElement) || ctrlKey || metaKey || shiftKey) return;
+      event.preventDefault();
+      const example = Object.fromEntries(fromAddress(target.hash));
+      panel.fill(Object.entries({ ...panel.read().fields, ...example }));
+      submit(panel);
+    };
   }
-  find(document, "#loading").remove();
-  addEventListener("hashchange", followAddress);
-  followAddress();
-} else if ("refusal" in sequences) {
-  find(document, "#loading").textContent = sequences.refusal.message;
+  document.querySelectorAll(".copyable").forEach(enableCopy);
+
+  /** @type {HTMLInputElement} */
+  const chooser = panels.check.form.file;
+  chooser.onchange = () => {
+    checkFiles(chooser.files);
+    // Otherwise choosing the same file again, once it is mended, would be no change.
+    chooser.value = "";
+  };
+  // The form holds files or pasted text, never both.
+  panels.check.form.check.oninput = () => panels.check.hold([]);
+
+  // Files may be dropped anywhere. Dragged text is left to the browser.
+  for (const type of /** @type {const} */ (["dragover", "dragleave", "drop"])) {
+    addEventListener(type, (event) => {
+      if (!event.dataTransfer?.types.includes("Files")) return;
+      event.preventDefault();
+      document.body.classList.toggle("dragging", type === "dragover");
+      if (type === "drop") checkFiles(event.dataTransfer.files);
+    });
+  }
+  addEventListener("popstate", () => followAddress(false));
+}
+
+// If this fails, the script in index.html tells the visitor.
+if (canCompute()) {
+  for (const [name, options] of Object.entries(await choices())) {
+    for (const select of document.querySelectorAll(`select[name=${name}]`)) {
+      select.append(...options.map(([value, label]) => new Option(label, value)));
+    }
+  }
+  find(document, "#loading").hidden = true;
+  listen();
+  followAddress(true);
+} else {
+  find(document, "#loading").textContent = "This page needs a browser with WebAssembly SIMD.";
 }

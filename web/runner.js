@@ -1,58 +1,113 @@
-// Runs each job in a worker of its own. Ending the worker stops the job, and gives its memory back.
+// Runs each job in workers of its own. Ending them stops the job, and gives its memory back.
 
-/** @import { Answers, Fields, Message, Outcome } from "./types.js" */
+/** @import { Answers, Job, Message, Outcome, Question, Refusal, Reply, Request } from "./types.js" */
+import { load } from "./module.js";
 
-/** @type {Promise<WebAssembly.Module> | undefined} */
-let compiled;
+/** @typedef {(fraction: number) => void} OnProgress */
 
-// Compiling from a stream would need the host to know the module's media type.
-async function compile() {
-  const response = await fetch(new URL("latrect_bg.wasm", import.meta.url));
-  if (!response.ok) throw new Error(`status ${response.status}`);
-  return WebAssembly.compile(await response.arrayBuffer());
+/** @type {ReturnType<typeof load> | undefined} */
+let loading;
+
+class Refused extends Error {
+  /** @param {Refusal} refusal */
+  constructor(refusal) {
+    super(refusal.message);
+    this.refusal = refusal;
+  }
+}
+
+/** The workers of one job, and what they have written and said. */
+class Crew {
+  /** @type {Worker[]} */ #workers = [];
+  #isDismissed = false;
+  /** @type {Blob[]} */ written = [];
+  /** @type {string[]} */ notices = [];
+
+  /**
+   * @template {Request["job"]} Job
+   * @param {Request & {job: Job}} request
+   * @param {{seat?: number, input?: Blob, onProgress?: OnProgress}} settings `seat` picks the worker
+   * @returns {Promise<Reply[Job]>}
+   */
+  async ask(request, { seat = 0, input, onProgress } = {}) {
+    loading ??= load();
+    const { module, script } = await loading;
+    if (this.#isDismissed) throw new Error("the job has ended");
+    this.#workers[seat] ??= new Worker(script);
+    const worker = this.#workers[seat];
+    return new Promise((resolve, reject) => {
+      worker.onerror = ({ message }) => reject(new Error(message ?? "a worker did not start"));
+      /** @param {MessageEvent<Message<Reply[Job]>>} event */
+      worker.onmessage = ({ data }) => {
+        if ("progress" in data) onProgress?.(data.progress);
+        else if ("notice" in data) this.notices.push(data.notice);
+        else if ("bytes" in data) this.written.push(new Blob([data.bytes]));
+        else if ("answer" in data) resolve(data.answer);
+        else {
+          // The module may have been cut short, so its worker is not asked again.
+          worker.terminate();
+          delete this.#workers[seat];
+          reject(new Refused(data.refusal));
+        }
+      };
+      worker.postMessage({ module, request, input });
+    });
+  }
+
+  dismiss() {
+    this.#isDismissed = true;
+    for (const worker of this.#workers) worker?.terminate();
+  }
+}
+
+/** A file that is refused keeps no other from its verdict. @param {Crew} crew @param {Question} question @param {OnProgress} onProgress */
+async function check(crew, { fields: { check: text, ...fields }, files }, onProgress) {
+  const names = files.map(({ name }) => name);
+  const inputs = files.length ? files : [new Blob([text])];
+  /** @type {Answers["check"]} */
+  const answer = { command: "", files: [] };
+  for (const [index, input] of inputs.entries()) {
+    const name = names[index];
+    /** @type {OnProgress} */
+    const advance = (fraction) => onProgress((index + fraction) / inputs.length);
+    try {
+      const settings = { input, onProgress: advance };
+      const verdict = await crew.ask({ job: "check", fields, name, names }, settings);
+      answer.files.push({ name, verdict });
+      answer.command = verdict.command;
+    } catch (error) {
+      if (!(error instanceof Refused) || error.refusal.field || inputs.length === 1) throw error;
+      answer.files.push({ name, refusal: error.refusal });
+      answer.command = error.refusal.command ?? answer.command;
+    }
+  }
+  return answer;
+}
+
+/** The first request, which also shows that the page can compute. */
+export async function choices() {
+  const crew = new Crew();
+  return crew.ask({ job: "choices", fields: {} }).finally(() => crew.dismiss());
 }
 
 /**
- * @template {keyof Answers} Job
- * @param {Job} job
- * @param {Fields} fields
- * @param {{input?: Blob, signal?: AbortSignal, onProgress?: (fraction: number) => void}} settings
- * @returns {Promise<Outcome<Answers[Job]>>}
+ * @param {Question} question @param {AbortSignal} signal @param {OnProgress} onProgress
+ * @returns {Promise<Outcome>}
  */
-export function run(job, fields, { input = new Blob(), signal, onProgress } = {}) {
-  const worker = new Worker(new URL("worker.js", import.meta.url), { type: "module" });
-  const parts = /** @type {Blob[]} */ ([]);
-  const notices = /** @type {string[]} */ ([]);
-  let startedAt = 0;
-  return new Promise((resolve) => {
-    /** @param {Outcome<Answers[Job]>} outcome */
-    const finish = (outcome) => {
-      worker.terminate();
-      resolve(outcome);
-    };
-    /** @param {unknown} cause */
-    const failToLoad = (cause) => {
-      compiled = undefined;
-      const advice = "it needs its own files, and a browser with WebAssembly SIMD";
-      finish({ refusal: { message: `This page cannot compute: ${advice} (${cause}).` } });
-    };
-    signal?.addEventListener("abort", () => finish({ stopped: true }));
-    worker.onerror = (event) => failToLoad(event.message ?? "its worker did not load");
-    /** @param {MessageEvent<Message<Answers[Job]>>} event */
-    worker.onmessage = ({ data }) => {
-      if ("progress" in data) onProgress?.(data.progress);
-      else if ("notice" in data) notices.push(data.notice);
-      else if ("bytes" in data) parts.push(new Blob([data.bytes]));
-      else if ("refusal" in data) finish(data);
-      else {
-        const seconds = (performance.now() - startedAt) / 1000;
-        finish({ answer: data.answer, file: new Blob(parts), notices, seconds });
-      }
-    };
-    compiled ??= compile();
-    compiled.then((module) => {
-      startedAt = performance.now();
-      worker.postMessage({ module, job, fields, input });
-    }, failToLoad);
-  });
+export async function run(question, signal, onProgress) {
+  const [crew, startedAt, { job, fields }] = [new Crew(), performance.now(), question];
+  const aborted = new Promise((_, reject) => signal.addEventListener("abort", reject));
+  const work =
+    job === "check" ? check(crew, question, onProgress) : crew.ask({ job, fields }, { onProgress });
+  try {
+    const answer = /** @type {Answers[Job]} */ (await Promise.race([work, aborted]));
+    const seconds = (performance.now() - startedAt) / 1000;
+    return { answer, file: new Blob(crew.written), notices: crew.notices, seconds };
+  } catch (error) {
+    if (signal.aborted) return { stopped: true };
+    if (error instanceof Refused) return { refusal: error.refusal };
+    return { refusal: { message: `the browser could not run this job (${error})` } };
+  } finally {
+    crew.dismiss();
+  }
 }

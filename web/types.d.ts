@@ -3,6 +3,15 @@
 /** A form's fields. The one that is named after the job comes first. */
 export type Fields = Record<string, string>;
 
+export interface Question {
+  job: Job;
+  fields: Fields;
+  files: File[];
+  /** Why the address that it came from is refused. */
+  fault?: { message: string; address: string };
+  result?: Result;
+}
+
 export interface Refusal {
   field?: string | null;
   message: string;
@@ -14,16 +23,27 @@ export interface Gallery {
   viewBox: string;
   dotsSvg: string;
   shapes: { corners: string; isTilted: boolean; placements: string }[];
+  /** Sums of placements. */
+  aligned: string;
+  tilted: string;
+  total: string;
+}
+
+export interface Verdict {
+  command: string;
+  isOk: boolean;
+  wrongValues: string[];
+  summary: string;
+  warnings: string[];
 }
 
 type Row = [n: string, value: string];
 
 export interface Answers {
-  sequences: { name: string; oeis: string }[];
   count: {
     command: string;
     fileName: string;
-    grid: string;
+    title: string;
     value: string;
     gallery: Gallery | null;
   };
@@ -31,28 +51,38 @@ export interface Answers {
     command: string;
     fileName: string;
     oeis: string;
+    qualifiers: string;
     rowCount: number;
     head: Row[];
     tail: Row[];
   };
-  check: {
-    command: string;
-    isOk: boolean;
-    wrongValues: string[];
-    summary: string;
-    warnings: string[];
-  };
+  check: { command: string; files: { name?: string; verdict?: Verdict; refusal?: Refusal }[] };
   plot: { command: string; fileName: string; isSpectrum: boolean };
 }
 
 /** The jobs that have a form. */
-export type Job = Exclude<keyof Answers, "sequences">;
+export type Job = keyof Answers;
+
+/** What the module answers to each request. */
+export interface Reply extends Pick<Answers, "count" | "table" | "plot"> {
+  choices: Record<string, [value: string, label: string][]>;
+  check: Verdict;
+}
 
 export interface Request {
-  module: WebAssembly.Module;
-  job: keyof Answers;
+  job: keyof Reply;
   fields: Fields;
-  input: Blob;
+  /** The file to check, and all that are checked with it. */
+  name?: string;
+  names?: string[];
+  /** The file's bytes as the browser states them. */
+  size?: number;
+}
+
+export interface Order {
+  module: WebAssembly.Module;
+  request: Request;
+  input?: Blob;
 }
 
 export type Message<Answer = unknown> =
@@ -62,7 +92,11 @@ export type Message<Answer = unknown> =
   | { answer: Answer }
   | { refusal: Refusal };
 
-export type Outcome<Answer> =
-  | { answer: Answer; file: Blob; notices: string[]; seconds: number }
-  | { refusal: Refusal }
-  | { stopped: true };
+export interface Result {
+  answer: Answers[Job];
+  file: Blob;
+  notices: string[];
+  seconds: number;
+}
+
+export type Outcome = Result | { refusal: Refusal } | { stopped: true };

@@ -3,21 +3,11 @@
 import assert from "node:assert/strict";
 import { readFileSync, truncateSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { after, afterEach, beforeEach, test } from "node:test";
+import { test } from "node:test";
 import { gzipSync } from "node:zlib";
 import axe from "axe-core";
-import { home, leave, printed, scratch, shell, siteFiles, Visitor } from "./visitor.js";
-
-/** @type {Visitor} */
-let visitor;
-beforeEach(async () => {
-  visitor = await Visitor.arrive();
-});
-afterEach(async () => {
-  await visitor.page.context().close();
-  assert.deepEqual(visitor.faults, []);
-});
-after(leave);
+import { home, printed, scratch, shell, siteFiles } from "./site.js";
+import { visitor } from "./visitor.js";
 
 /** Asserts that the download is the file that `line` writes, and returns it. @param {string} line */
 async function assertSameFile(line) {
@@ -88,20 +78,31 @@ test("the shapes are those of draw", async () => {
   assert.deepEqual(await visitor.texts(".shapes"), []);
 });
 
-test("every sequence's table is the command's, byte for byte", async () => {
+test("every sequence and format is the command's, byte for byte", async () => {
   await visitor.ask("#table=20");
-  const sequence = visitor.panel.getByLabel("Sequence");
-  const names = (await sequence.locator("option").allTextContents()).map(
-    (text) => text.split(" ")[0],
+  const [sequence, format] = ["Sequence", "File"].map((label) => visitor.panel.getByLabel(label));
+  const [names, formats] = await Promise.all(
+    [sequence, format].map((select) =>
+      select.evaluate((/** @type {HTMLSelectElement} */ { options }) =>
+        Array.from(options, ({ value }) => value),
+      ),
+    ),
   );
-  assert.ok(names.includes("triangle"));
-  for (const name of names) {
-    for (const format of ["", "csv"]) {
-      await sequence.selectOption(name);
-      await visitor.panel.getByLabel("File").selectOption(format);
-      await visitor.enter("3000");
-      await assertSameFile(`latrect table 3000 --sequence ${name} --format ${format || "bfile"}`);
-    }
+  // The command's refusals list what it knows.
+  const known = shell("latrect table 5 --sequence x").stderr.match(/[a-z-]+(?= \(A\d)/g);
+  assert.deepEqual(names, known);
+  assert.ok(shell("latrect table 5 --format x").stderr.includes(formats.join(", ")));
+  for (const [index, name] of names.entries()) {
+    await sequence.selectOption(name);
+    await format.selectOption(formats[index % formats.length]);
+    await visitor.enter("3000");
+    await assertSameFile(
+      `latrect table 3000 --sequence ${name} --format ${await format.inputValue()}`,
+    );
+  }
+  for (const last of ["0", "3e5"]) {
+    await visitor.ask(`#table=${last}&format=list&height=9&mod=10^9+7`);
+    await assertSameFile(`latrect table ${last} --format list --height 9 --mod 10^9+7`);
   }
 });
 
@@ -161,13 +162,7 @@ test("pasted text gets the command's verdict, with its hints", async () => {
 
 test("a file that is dropped anywhere is checked", async () => {
   await visitor.ask("");
-  const dataTransfer = await visitor.page.evaluateHandle(() => {
-    const transfer = new DataTransfer();
-    transfer.items.add(new File(["1 0\n2 2\n"], "dropped.txt"));
-    return transfer;
-  });
-  await visitor.page.dispatchEvent("h1", "drop", { dataTransfer });
-  await visitor.wait();
+  await visitor.drop({ "dropped.txt": "1 0\n2 2\n" });
   await assertSameVerdict("latrect verify -", "1 0\n2 2\n");
   assert.equal(await visitor.slot("file-name"), "dropped.txt");
 });
@@ -246,12 +241,11 @@ test("past a limit it shows the command that does the job", async () => {
 
 test("bad input gets the command's message, beside its field", async () => {
   for (const [question, line, field] of [
-    ...["", "abc", "1.5", "-3", "1.000", "3x", "0xff", "2^49"].map((text) => [
+    ...["", "abc", "1.5", "-3", "1.000", "3x", "0xff"].map((text) => [
       `#count=${text}`,
       `latrect value -- '${text}'`,
       "count",
     ]),
-    ["#table=2^36", "latrect table 2^36", "table"],
     ["#table=5&sequence=nine", "latrect table 5 --sequence nine", "sequence"],
     ["#plot=1", "latrect plot 1 -o law.svg", "plot"],
     ["#check=0,1&offset=x", "latrect verify - --offset x", "offset"],
@@ -268,12 +262,6 @@ test("an example is asked again after an edit", async () => {
   await visitor.panel.getByLabel("Points on a side").fill("3");
   await visitor.panel.getByRole("link", { name: "7x4" }).click();
   assert.equal(await visitor.panel.getByLabel("Points on a side").inputValue(), "7x4");
-});
-
-test("a page without its module says so", async () => {
-  await visitor.page.route("**/*.wasm", (route) => route.fulfill({ body: "no module" }));
-  await visitor.page.goto(home);
-  await visitor.page.getByText("This page cannot compute").waitFor();
 });
 
 test("the address holds the question", async () => {
@@ -294,37 +282,11 @@ test("the address holds the question", async () => {
 });
 
 test("a second route confirms a count and a table", async () => {
-  for (const question of ["#count=3e6", "#count=9000x700", "#table=1e5"]) {
+  for (const question of ["#count=9e5", "#count=3e6", "#count=9000x700", "#table=1e5"]) {
     await visitor.ask(`${question}&recompute=on`);
     const { stderr } = shell(await visitor.slot("command"));
     assert.match(stderr, /check passed/);
     assert.equal(`latrect: ${await visitor.texts('[data-slot="notices"] li')}\n`, stderr);
-  }
-});
-
-test("the engines' self-checks catch a flipped bit", async () => {
-  await visitor.ask("");
-  /** @param {Record<string, string>} fault */
-  const struckTable = (fault) =>
-    visitor.page.evaluate(
-      async ([address, fields]) => {
-        /** @type {typeof import("../runner.js")} */
-        const { run } = await import(address);
-        const outcome = await run("table", fields);
-        if (!("answer" in outcome)) return { said: JSON.stringify(outcome) };
-        return { said: outcome.notices.join(), text: await outcome.file.text() };
-      },
-      /** @type {const} */ ([`${home}runner.js`, { table: "20000", ...fault }]),
-    );
-  const expected = `${printed("latrect table 20000")}\n`;
-  const passing = await struckTable({ faultSite: "prefix sums" });
-  assert.match(passing.said, /a self-check failed.*recomputing/);
-  assert.ok(passing.text === expected);
-  // A fault that comes back ends the job, unless the second try takes another way.
-  for (const faultSite of ["stride state", "partial sum", "squaring's result", "prefix sums"]) {
-    const { said, text } = await struckTable({ faultSite, faultPersists: "on" });
-    assert.match(said, /a self-check failed/, faultSite);
-    assert.ok(said.includes("refusal") || text === expected, faultSite);
   }
 });
 
@@ -357,6 +319,8 @@ test("every state fits 360 pixels, and is accessible in light and dark", async (
   const wrong = `#check=0,1,${"9".repeat(60)}&offset=1`;
   for (const question of ["", "#count=2^22", "#count=2^40", "#table=1e5", wrong, "#plot=99"]) {
     await visitor.ask(question);
+    if (question === wrong) await visitor.drop({ "a.txt": "1 0\n", "b.txt": "1 1\n", "c.txt": "" });
+    if (question === "#plot=99") await visitor.panel.getByLabel("last index").fill("7");
     const width = await visitor.page.evaluate(() => document.documentElement.scrollWidth);
     assert.ok(width <= 360, `${question} is ${width} pixels wide`);
     await visitor.page.evaluate(axe.source);

@@ -1,55 +1,11 @@
-// A visitor of the built page, and the native command to compare it with.
-// scripts/platforms/web sets CHROMIUM, LATRECT and SITE.
+// A visitor of the built page, in the browser that CHROMIUM names. Each test gets a new one.
 
 import assert from "node:assert/strict";
-import { spawnSync } from "node:child_process";
-import { once } from "node:events";
-import { mkdtempSync, readdirSync, readFileSync, rmSync } from "node:fs";
-import { createServer } from "node:http";
-import { tmpdir } from "node:os";
-import { extname, join } from "node:path";
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
+import { after, afterEach, beforeEach } from "node:test";
 import { chromium } from "playwright-core";
-
-/** Only a guard against hangs. */
-const DEADLINE_MS = 120_000;
-
-/** @param {string} name */
-const setting = (name) => process.env[name] ?? assert.fail(`${name} is not set`);
-
-export const siteFiles = new Map(
-  readdirSync(setting("SITE")).map((name) => [name, readFileSync(join(setting("SITE"), name))]),
-);
-
-/** The folder that the command runs in. */
-export const scratch = mkdtempSync(join(tmpdir(), "latrect-web-"));
-
-/** Runs a command line as the page shows it. @param {string} line @param {string} [input] */
-export function shell(line, input) {
-  const script = `latrect() { "$LATRECT" "$@"; }; ${line}`;
-  const options = { cwd: scratch, input, timeout: DEADLINE_MS };
-  return spawnSync("sh", ["-c", script], { ...options, encoding: "utf8" });
-}
-
-/** What a command line prints. @param {string} line */
-export function printed(line) {
-  const { status, stdout, stderr } = shell(line);
-  assert.equal(status, 0, stderr);
-  return stdout.trim();
-}
-
-// The least of hosts: the page is under a path, and the module has no media type.
-const PATH = "/some/path/";
-/** @type {Record<string, string>} */
-const TYPES = { html: "text/html", css: "text/css", js: "text/javascript", svg: "image/svg+xml" };
-const server = createServer(({ url = "" }, response) => {
-  const name = url.startsWith(PATH) ? url.slice(PATH.length) || "index.html" : "";
-  const type = TYPES[extname(name).slice(1)] ?? "application/octet-stream";
-  response.writeHead(siteFiles.has(name) ? 200 : 404, { "Content-Type": type });
-  response.end(siteFiles.get(name));
-});
-await once(server.listen(0, "127.0.0.1"), "listening");
-const { port } = /** @type {import("node:net").AddressInfo} */ (server.address());
-export const home = `http://127.0.0.1:${port}${PATH}`;
+import { closeSite, DEADLINE_MS, home, scratch, setting } from "./site.js";
 
 const browser = await chromium.launch({
   executablePath: setting("CHROMIUM"),
@@ -63,13 +19,20 @@ const browser = await chromium.launch({
   ],
 });
 
-export async function leave() {
-  await browser.close();
-  server.close();
-  rmSync(scratch, { recursive: true });
-}
+/** @type {Visitor} */
+export let visitor;
+beforeEach(async () => {
+  const page = await browser.newPage({ permissions: ["clipboard-read", "clipboard-write"] });
+  page.setDefaultTimeout(DEADLINE_MS);
+  visitor = new Visitor(page);
+});
+afterEach(async () => {
+  await visitor.page.context().close();
+  assert.deepEqual(visitor.faults, []);
+});
+after(() => browser.close().then(closeSite));
 
-export class Visitor {
+class Visitor {
   /** Errors in the page, dialogs, and requests for anything but its own files. @type {string[]} */
   faults = [];
 
@@ -84,14 +47,6 @@ export class Visitor {
       const isOwn = request.url().startsWith(home) || request.url().startsWith("blob:");
       if (!isOwn) this.faults.push(request.url());
     });
-  }
-
-  /** @param {import("playwright-core").BrowserContextOptions} options */
-  static async arrive(options = {}) {
-    const permissions = ["clipboard-read", "clipboard-write"];
-    const page = await browser.newPage({ permissions, ...options });
-    page.setDefaultTimeout(DEADLINE_MS);
-    return new Visitor(page);
   }
 
   /** Loads the page anew, as from a shared link. @param {string} question */
@@ -124,10 +79,27 @@ export class Visitor {
     await this.wait();
   }
 
-  /** @param {string} name of a file in the scratch folder */
-  async choose(name) {
-    await this.panel.locator("[type=file]").setInputFiles(join(scratch, name));
+  /** @param {string[]} names of files in the scratch folder */
+  async choose(...names) {
+    await this.panel.locator("[type=file]").setInputFiles(names.map((name) => join(scratch, name)));
     await this.wait();
+  }
+
+  /** Drops files on the page's heading. @param {Record<string, string>} texts by name */
+  async drop(texts) {
+    const dataTransfer = await this.page.evaluateHandle((texts) => {
+      const transfer = new DataTransfer();
+      for (const [name, text] of Object.entries(texts)) transfer.items.add(new File([text], name));
+      return transfer;
+    }, texts);
+    await this.page.dispatchEvent("h1", "drop", { dataTransfer });
+    await this.wait();
+  }
+
+  /** @param {string} name */
+  async openTab(name) {
+    await this.page.getByRole("link", { name, exact: true }).click();
+    await this.page.locator(`section[data-job=${name.toLowerCase()}]`).waitFor();
   }
 
   /** The texts of the parts that are visible. @param {string} selector */

@@ -1,19 +1,17 @@
-//! What the module exports to `web/worker.js`, and imports from `web/host.js`.
+//! What the module exports to `web/worker.js`, and imports from it.
 
 use std::sync::Arc;
 
 use wasm_bindgen::prelude::wasm_bindgen;
 
 use crate::Host;
+use crate::refusal::Limit;
 use latrect_core::Observer;
 
-#[wasm_bindgen(raw_module = "./host.js")]
+#[wasm_bindgen(js_namespace = host)]
 extern "C" {
     fn progress(fraction: f64);
     fn notice(message: &str);
-    #[wasm_bindgen(js_name = inputLength)]
-    fn input_len() -> f64;
-    fn input() -> Vec<u8>;
     fn write(bytes: &[u8]);
 }
 
@@ -30,20 +28,18 @@ impl Observer for Worker {
 }
 
 impl Host for Worker {
-    fn input_len(&self) -> u64 {
-        input_len() as u64
-    }
-
-    fn input(&self) -> Vec<u8> {
-        input()
-    }
-
     fn write(&self, bytes: &[u8]) {
         write(bytes);
     }
 }
 
 #[wasm_bindgen]
-pub fn respond(job: &str, fields: &str) -> String {
-    crate::respond(job, fields, Arc::new(Worker))
+pub fn respond(request: &str, input: &[u8]) -> String {
+    crate::respond(request, input, Arc::new(Worker))
+}
+
+/// The worker leaves a larger file unread.
+#[wasm_bindgen(js_name = maxInputBytes)]
+pub fn max_input_bytes() -> u32 {
+    Limit::FILE.most as u32
 }

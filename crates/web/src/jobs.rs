@@ -5,83 +5,79 @@ use std::path::Path;
 use serde_json::{Value, json};
 
 use crate::question::Question;
-use crate::refusal::{Command, Refusal};
-use latrect_core::unstable::{Job, Settings, values_on_grids};
+use crate::refusal::{Answer, Command, Limit};
+use latrect_core::unstable::{Job, Modulus, Settings, number};
 use latrect_core::{Sequence, stream_table};
 use latrect_formats::{Format, ReadFile, compare, typed};
-use latrect_pictures::shapes::{self, Gallery, Shape};
 use latrect_pictures::{PictureFormat, Plot};
 
-const MAX_SIDE: u64 = 1 << 32;
-const SIDE_LIMIT: &str = "this page counts on sides up to 2^32";
-const MAX_LAST: u64 = 10_000_000;
-const LAST_LIMIT: &str = "this page computes tables up to 10^7";
-const MAX_FILE_BYTES: u64 = 50_000_000;
-const FILE_LIMIT: &str = "this page reads files up to 50 MB";
 /// How many rows of a table are shown at each end.
 const SHOWN_ROWS: u64 = 5;
 
-type Answer = Result<Value, Refusal>;
-
-pub fn sequences() -> Value {
-    let describe =
-        |sequence: &Sequence| json!({ "name": sequence.to_string(), "oeis": sequence.oeis() });
-    Sequence::ALL.iter().map(describe).collect()
+/// The value and the label of each choice in the forms' lists. The first of a list is its default.
+pub fn choices() -> Value {
+    let sequence =
+        |sequence: Sequence| [sequence.to_string(), format!("{sequence} ({})", sequence.oeis())];
+    json!({
+        "sequence": Sequence::ALL.map(sequence)[..],
+        "format": Format::ALL.map(|(format, name, _)| [name, label_of(format).unwrap_or(name)])[..],
+    })
 }
 
-/// Starts a command line with the number in `field`, as it was typed.
-fn command_on(subcommand: &str, question: &Question, field: &str) -> Command {
-    Command::new(subcommand).argument(question.text(field).unwrap_or_default())
+fn label_of(format: Format) -> Option<&'static str> {
+    let labels = [
+        (Format::Bfile, "OEIS b-file"),
+        (Format::Plain, "one value a line"),
+        (Format::Csv, "CSV"),
+        (Format::Jsonl, "JSON Lines"),
+        (Format::List, "a list on one line"),
+    ];
+    labels.into_iter().find(|entry| entry.0 == format).map(|entry| entry.1)
 }
 
-/// One value. On a small grid it also gives the shapes, and writes their drawing.
-pub fn count(question: &Question) -> Answer {
-    let (n, height) =
-        question.required("count", |text| typed::one_or_two_sides(text, typed::side))?;
-    let (k, options) = (height.unwrap_or(n), question.options());
-    let command = command_on("value", question, "count").flag("--check", options.check);
-    command.require(n.max(k) <= MAX_SIDE, SIDE_LIMIT)?;
-    let explain = |error| command.explain(error);
-    let value = values_on_grids(&[(n, height)], &options).map_err(explain)?[0];
-    let mut gallery = Value::Null;
-    if n.max(k) <= shapes::MAX_N {
-        question.host.write(shapes::svg(n, k).map_err(explain)?.as_bytes());
-        gallery = describe_gallery(shapes::gallery(n, k).map_err(explain)?);
-    }
-    Ok(json!({
-        "command": command.0,
-        "fileName": format!("shapes-{n}x{k}.svg"),
-        "grid": format!("{n} × {k}"),
-        "value": value.to_string(),
-        "gallery": gallery,
-    }))
+fn format_named(name: &str) -> Result<Format, String> {
+    Format::named(name).ok_or_else(|| {
+        let names = Format::ALL.map(|(_, name, _)| name).join(", ");
+        format!("no format is called {name:?}; choose from {names}")
+    })
 }
 
-fn describe_gallery(Gallery { view_box, dots_svg, shapes }: Gallery) -> Value {
-    let describe = |Shape { corners, is_tilted, placements }| json!({ "corners": corners, "isTilted": is_tilted, "placements": placements.to_string() });
-    let shapes: Value = shapes.into_iter().map(describe).collect();
-    json!({ "viewBox": view_box, "dotsSvg": dots_svg, "shapes": shapes })
+fn last_index(text: &str) -> Result<u64, String> {
+    typed::table_index(text).map_err(|cause| Limit::TABLE.reword(cause))
 }
 
-/// Writes a b-file or CSV, and gives its first and last rows.
+/// Writes a table, and gives its first and last rows.
 pub fn table(question: &Question) -> Answer {
-    let last = question.required("table", typed::table_index)?;
+    let last = question.required("table", last_index)?;
     let sequence = question.sequence()?.unwrap_or_default();
-    let (options, oeis) = (question.options().sequence(sequence), sequence.oeis());
-    let (format, file_name) = match question.text("format") {
-        Some("csv") => (Format::Csv, format!("{oeis}.csv")),
-        _ => (Format::Bfile, format!("b{}.txt", oeis.trim_start_matches('A'))),
+    let format = question.optional("format", format_named)?.unwrap_or_default();
+    let height = question.optional("height", typed::height)?;
+    let modulus = question.optional("mod", |text| Modulus::new(number::parse(text)?))?;
+    let (mut options, oeis) = (question.options().sequence(sequence), sequence.oeis());
+    options.height = height;
+
+    // Only the sequence's own terms may bear the name of its b-file.
+    let variant = height.map(|height| format!("-height-{height}")).unwrap_or_default()
+        + if modulus.is_some() { "-mod" } else { "" };
+    let file_name = match format {
+        Format::Bfile if variant.is_empty() => format!("b{}.txt", oeis.trim_start_matches('A')),
+        Format::Csv => format!("{oeis}{variant}.csv"),
+        Format::Jsonl => format!("{oeis}{variant}.jsonl"),
+        _ => format!("{oeis}{variant}.txt"),
     };
-    let command = command_on("table", question, "table")
-        .option("--sequence", question.text("sequence").filter(|_| sequence != Sequence::default()))
-        .option("--format", (format == Format::Csv).then_some("csv"))
+    let command = question
+        .with_options(question.command("table"), &["sequence", "format", "height", "mod"])
         .flag("--check", options.check)
         .option("-o", Some(&file_name));
-    command.require(last <= MAX_LAST, LAST_LIMIT)?;
+    command.require(last, Limit::TABLE)?;
+
     let (first, mut head, mut tail) = (sequence.first_index(), Vec::new(), Vec::new());
-    let (mut text, host) = (format.header().as_bytes().to_vec(), &question.host);
+    let (mut text, host, modulus) = (Vec::new(), &question.host, modulus.unwrap_or_default());
+    let (joint, footer) = format.joint_and_footer();
     stream_table(first..=last, &options, |first_n, values| {
-        format.write_rows(&mut text, first_n, values.iter().copied());
+        let values = values.iter().map(|&value| modulus.reduce(value));
+        text.extend(if first_n == first { format.header() } else { joint }.bytes());
+        format.write_rows(&mut text, first_n, values.clone());
         host.write(&text);
         text.clear();
         for (n, value) in (first_n..).zip(values) {
@@ -95,44 +91,53 @@ pub fn table(question: &Question) -> Answer {
         Ok(())
     })
     .map_err(|error| command.explain(error))?;
+    if first <= last {
+        host.write(footer.as_bytes());
+    }
+    let qualifiers = [
+        height.map(|height| format!(", on n × {height} points")),
+        question.text("mod").map(|modulus| format!(", modulo {modulus}")),
+    ];
     Ok(json!({
         "command": command.0,
         "fileName": file_name,
         "oeis": oeis,
+        "qualifiers": qualifiers.into_iter().flatten().collect::<String>(),
         "rowCount": (last + 1).saturating_sub(first),
         "head": head,
         "tail": tail,
     }))
 }
 
-/// The verdict on the host's input. Pasted text has no `name`.
-pub fn check(question: &Question) -> Answer {
+/// The verdict on `input`. Pasted text has no `name`. The command is for all the `names` that
+/// are checked together.
+pub fn check(question: &Question, input: &[u8]) -> Answer {
     let settings = Settings {
         sequence: question.sequence()?,
         column: question.text("column").map(Into::into),
-        offset: question.optional("offset", typed::offset)?,
+        offset: question.optional("offset", |text| {
+            typed::offset(text).map_err(|cause| Limit::SIDE.reword(cause))
+        })?,
         height: question.optional("height", typed::height)?,
         modulus: question.optional("mod", typed::modulus)?,
         ..Default::default()
     };
-    let name = question.text("name");
-    let path = match name {
-        Some(name) if name.starts_with('-') => &format!("./{name}"),
-        name => name.unwrap_or("FILE"),
+    let name = question.request["name"].as_str();
+    let names = question.request["names"].as_array().into_iter().flatten();
+    let with_file = |command: Command, name: &str| match name.starts_with('-') {
+        true => command.argument(&format!("./{name}")),
+        false => command.argument(name),
     };
-    let command = Command::new("verify")
-        .argument(path)
-        .option("--sequence", question.text("sequence"))
-        .option("--column", question.text("column"))
-        .option("--offset", question.text("offset"))
-        .option("--height", question.text("height"))
-        .option("--mod", question.text("mod"));
-    command.require(question.host.input_len() <= MAX_FILE_BYTES, FILE_LIMIT)?;
-    let input = question.host.input();
+    let command = names.filter_map(Value::as_str).fold(Command::new("verify"), with_file);
+    let command = command.flag("FILE", name.is_none());
+    let command =
+        question.with_options(command, &["sequence", "column", "offset", "height", "mod"]);
+    let stated_bytes = question.request["size"].as_u64().unwrap_or_default();
+    command.require(stated_bytes.max(input.len() as u64), Limit::FILE)?;
     let verify = |job: &Job| {
         let job = &job.reserving(input.len() as u64);
-        let mut file = ReadFile::new(job, &input[..], name.map(Path::new), &settings)?;
-        if let Err(refusal) = command.require(file.last_index() <= MAX_SIDE, SIDE_LIMIT) {
+        let mut file = ReadFile::new(job, input, name.map(Path::new), &settings)?;
+        if let Err(refusal) = command.require(file.last_index(), Limit::SIDE) {
             return Ok(Err(refusal));
         }
         compare(job, std::slice::from_mut(&mut file))?;
@@ -154,13 +159,12 @@ pub fn check(question: &Question) -> Answer {
 
 /// Writes the plot of the remainder, or of its spectrum.
 pub fn plot(question: &Question) -> Answer {
-    let last = question.required("plot", typed::table_index)?;
+    let last = question.required("plot", last_index)?;
     let is_spectrum = question.is_ticked("spectrum");
     let file_name = if is_spectrum { "spectrum.svg" } else { "law.svg" };
-    let command = command_on("plot", question, "plot")
-        .flag("--spectrum", is_spectrum)
-        .option("-o", Some(file_name));
-    command.require(last <= MAX_LAST, LAST_LIMIT)?;
+    let command =
+        question.command("plot").flag("--spectrum", is_spectrum).option("-o", Some(file_name));
+    command.require(last, Limit::TABLE)?;
     let options = question.options();
     let plot = if is_spectrum { Plot::spectrum(last, &options) } else { Plot::law(last, &options) };
     let svg = plot.and_then(|plot| plot.render(PictureFormat::Svg));

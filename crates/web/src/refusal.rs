@@ -1,6 +1,9 @@
 //! Why the page does not do a job, and the command that would.
 
 use latrect_core::Error;
+use latrect_core::unstable::number::TOO_LARGE;
+
+pub type Answer = Result<serde_json::Value, Refusal>;
 
 pub struct Refusal {
     /// The field that the message belongs beside. By default it is the form's main one.
@@ -13,6 +16,24 @@ pub struct Refusal {
 impl Refusal {
     pub fn new(field: Option<&'static str>, message: String) -> Self {
         Self { field, message, command: None }
+    }
+}
+
+/// A limit of the page, which is below the command's.
+#[derive(Clone, Copy)]
+pub struct Limit {
+    pub most: u64,
+    text: &'static str,
+}
+
+impl Limit {
+    pub const SIDE: Self = Self { most: 1 << 32, text: "this page counts on sides up to 2^32" };
+    pub const TABLE: Self = Self { most: 10_000_000, text: "this page computes tables up to 10^7" };
+    pub const FILE: Self = Self { most: 50_000_000, text: "this page reads files up to 50 MB" };
+
+    /// Names this limit in place of the command's, if a parser has refused a number for its size.
+    pub fn reword(self, cause: String) -> String {
+        if cause.starts_with(TOO_LARGE) { format!("{TOO_LARGE}; {}", self.text) } else { cause }
     }
 }
 
@@ -44,9 +65,8 @@ impl Command {
         }
     }
 
-    /// Refuses a job that does not fit, with the text of the page's `limit`.
-    pub fn require(&self, fits: bool, limit: &str) -> Result<(), Refusal> {
-        if fits { Ok(()) } else { Err(self.instead(limit)) }
+    pub fn require(&self, size: u64, limit: Limit) -> Result<(), Refusal> {
+        if size <= limit.most { Ok(()) } else { Err(self.instead(limit.text)) }
     }
 
     pub fn explain(&self, error: Error) -> Refusal {

@@ -1,4 +1,4 @@
-//! Does `wasm-bindgen --target web`. That command takes minutes to install, and must have exactly
+//! Does `wasm-bindgen --target no-modules`. That command takes minutes to install, and must have exactly
 //! the crate's version. This one builds quickly, and gets its version from the same lock file.
 
 use std::error::Error;
@@ -10,6 +10,6 @@ fn main() -> Result<(), Box<dyn Error>> {
         return Err("usage: latrect-bindgen MODULE FOLDER".into());
     };
     let mut bindgen = Bindgen::new();
-    bindgen.input_path(module).out_name("latrect").web(true)?.remove_name_section(true);
+    bindgen.input_path(module).out_name("latrect").no_modules(true)?.remove_name_section(true);
     Ok(bindgen.generate(folder)?)
 }
