@@ -1,7 +1,10 @@
 // Runs each job in workers of its own. Ending them stops the job, and gives its memory back.
 
-/** @import { Answers, Job, Message, Outcome, Question, Refusal, Reply, Request } from "./types.js" */
+/** @import { Answers, Job, Message, Outcome, Part, Question, Refusal, Reply, Request } from "./types.js" */
 import { load } from "./module.js";
+
+/** Each worker has a copy of the module's memory, and with more a value's tail is all that is left. */
+const MAX_WORKERS = 16;
 
 /** @typedef {(fraction: number) => void} OnProgress */
 
@@ -60,6 +63,32 @@ class Crew {
   }
 }
 
+/** Each worker takes the next part of a large value. @param {Crew} crew @param {Question} question @param {OnProgress} onProgress */
+async function count(crew, { fields }, onProgress) {
+  const workers = Math.min(navigator.hardwareConcurrency || 1, MAX_WORKERS);
+  const reply = await crew.ask({ job: "count", fields, workers }, { onProgress });
+  if (!("parts" in reply)) return reply;
+  const totalCost = reply.parts.reduce((sum, { cost }) => sum + cost, 0);
+  const [queue, sums] = [reply.parts.values(), /** @type {Reply["part"][]} */ ([])];
+  let doneCost = 0;
+  /** @param {Part} _ @param {number} seat */
+  const work = async (_, seat) => {
+    for (const part of queue) {
+      let reported = 0;
+      /** @param {number} fraction */
+      const advance = (fraction) => {
+        doneCost += (fraction - reported) * part.cost;
+        reported = fraction;
+        onProgress(Math.min(doneCost / totalCost, 1));
+      };
+      sums.push(await crew.ask({ job: "part", fields, part }, { seat, onProgress: advance }));
+      advance(1);
+    }
+  };
+  await Promise.all(reply.parts.slice(0, workers).map(work));
+  return crew.ask({ job: "count", fields, sums });
+}
+
 /** A file that is refused keeps no other from its verdict. @param {Crew} crew @param {Question} question @param {OnProgress} onProgress */
 async function check(crew, { fields: { check: text, ...fields }, files }, onProgress) {
   const names = files.map(({ name }) => name);
@@ -98,7 +127,9 @@ export async function run(question, signal, onProgress) {
   const [crew, startedAt, { job, fields }] = [new Crew(), performance.now(), question];
   const aborted = new Promise((_, reject) => signal.addEventListener("abort", reject));
   const work =
-    job === "check" ? check(crew, question, onProgress) : crew.ask({ job, fields }, { onProgress });
+    job === "count" || job === "check"
+      ? { count, check }[job](crew, question, onProgress)
+      : crew.ask({ job, fields }, { onProgress });
   try {
     const answer = /** @type {Answers[Job]} */ (await Promise.race([work, aborted]));
     const seconds = (performance.now() - startedAt) / 1000;

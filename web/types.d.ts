@@ -63,15 +63,26 @@ export interface Answers {
 /** The jobs that have a form. */
 export type Job = keyof Answers;
 
+/** A piece of a large value. */
+export interface Part {
+  numbers: number[];
+  cost: number;
+}
+
 /** What the module answers to each request. */
-export interface Reply extends Pick<Answers, "count" | "table" | "plot"> {
+export interface Reply extends Pick<Answers, "table" | "plot"> {
   choices: Record<string, [value: string, label: string][]>;
+  count: Answers["count"] | { parts: Part[] };
+  part: { numbers: number[]; sum: string };
   check: Verdict;
 }
 
 export interface Request {
   job: keyof Reply;
   fields: Fields;
+  workers?: number;
+  part?: Part;
+  sums?: Reply["part"][];
   /** The file to check, and all that are checked with it. */
   name?: string;
   names?: string[];

@@ -1,4 +1,4 @@
-// Loading the module.
+// Loading the module, and sharing a value among workers.
 
 import assert from "node:assert/strict";
 import { test } from "node:test";
@@ -8,6 +8,39 @@ import { visitor } from "./visitor.js";
 /** Runs `script` before the page's own, with `post` as the workers' true `postMessage`. @param {string} script */
 const tamper = (script) =>
   visitor.page.addInitScript(`{ const post = Worker.prototype.postMessage; ${script} }`);
+
+/** @param {number} count */
+const setCores = (count) =>
+  tamper(`Object.defineProperty(Navigator.prototype, "hardwareConcurrency", { value: ${count} })`);
+
+test("every core takes parts of a large value", async () => {
+  await setCores(3);
+  await tamper(`window.busy = new Set();
+    Worker.prototype.postMessage = function (order) {
+      if (order.request.job === "part") busy.add(this);
+      post.call(this, order);
+    }`);
+  await visitor.ask("#count=2^23+5&sequence=oblique");
+  assert.equal(await visitor.slot("value"), printed("latrect value 2^23+5 --sequence oblique"));
+  assert.equal(await visitor.page.evaluate("busy.size"), 3);
+});
+
+test("a part that is wrong or lost gives no number", async () => {
+  await tamper(`Worker.prototype.postMessage = function (order) {
+      const { sums, fields } = order.request;
+      if (sums && fields.recompute) sums[0].sum = "1";
+      else sums?.pop();
+      post.call(this, order);
+    }`);
+  for (const [question, message] of /** @type {const} */ ([
+    ["#count=2^21&recompute=on", /by the first route, but \d+ by the second/],
+    ["#count=2^21", /lacks parts/],
+  ])) {
+    await visitor.ask(question);
+    assert.match(await visitor.slot("message"), message);
+    assert.deepEqual(await visitor.texts(".answer"), []);
+  }
+});
 
 test("a loaded page works without the network", async () => {
   await visitor.ask("");

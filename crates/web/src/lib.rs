@@ -29,6 +29,7 @@ pub fn respond(request: &str, input: &[u8], host: Arc<dyn Host>) -> String {
     let outcome = match question.job() {
         "choices" => Ok(jobs::choices()),
         "count" => count::count(&question),
+        "part" => count::part(&question),
         "table" => jobs::table(&question),
         "check" => jobs::check(&question, input),
         "plot" => jobs::plot(&question),
