@@ -34,7 +34,7 @@ class Crew {
    */
   async ask(request, { seat = 0, input, onProgress } = {}) {
     loading ??= load();
-    const { module, script } = await loading;
+    const { module, script, isRelaxed } = await loading;
     if (this.#isDismissed) throw new Error("the job has ended");
     this.#workers[seat] ??= new Worker(script);
     const worker = this.#workers[seat];
@@ -53,7 +53,7 @@ class Crew {
           reject(new Refused(data.refusal));
         }
       };
-      worker.postMessage({ module, request, input });
+      worker.postMessage({ module, request: { ...request, isRelaxed }, input });
     });
   }
 

@@ -73,13 +73,15 @@ export interface Part {
 export interface Reply extends Pick<Answers, "table" | "plot"> {
   choices: Record<string, [value: string, label: string][]>;
   count: Answers["count"] | { parts: Part[] };
-  part: { numbers: number[]; sum: string };
+  part: { numbers: number[]; sum: string; backEnd: string };
   check: Verdict;
 }
 
 export interface Request {
   job: keyof Reply;
   fields: Fields;
+  /** Whether the module still has its relaxed products. */
+  isRelaxed?: boolean;
   workers?: number;
   part?: Part;
   sums?: Reply["part"][];

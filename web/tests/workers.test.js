@@ -13,6 +13,41 @@ const tamper = (script) =>
 const setCores = (count) =>
   tamper(`Object.defineProperty(Navigator.prototype, "hardwareConcurrency", { value: ${count} })`);
 
+/** Seeded sides from 2^7 to 2^23, each of which takes other paths through the vector code. */
+const SIDES = [7, 11, 14, 17, 19, 21, 22].map(
+  (bits) => 2 ** bits + ((85582 * bits ** 3) % 2 ** bits),
+);
+
+/** @param {string} backEnd */
+async function assertSameTerms(backEnd) {
+  await tamper(`Worker.prototype.postMessage = function (order) {
+      window.backEnd ??= order.request.sums?.[0].backEnd;
+      post.call(this, order);
+    }`);
+  await visitor.ask("");
+  for (const grid of [...SIDES, `${SIDES[4]}x${SIDES[3]}`]) {
+    await visitor.enter(String(grid));
+    assert.equal(await visitor.slot("value"), printed(`latrect value ${grid}`));
+  }
+  assert.equal(await visitor.page.evaluate("backEnd"), backEnd);
+  await visitor.ask(`#table=${SIDES[3]}`);
+  assert.equal((await visitor.texts("td")).at(-1), printed(`latrect value ${SIDES[3]}`));
+}
+
+test("terms are the command's with relaxed SIMD", () => assertSameTerms("relaxed"));
+
+test("terms are the command's in a browser without relaxed SIMD", async () => {
+  // Such a browser finds the module invalid as it comes.
+  await tamper("WebAssembly.validate = (bytes) => bytes.byteLength < 100");
+  await assertSameTerms("portable");
+  for (const question of ["#count=7x4", "#count=3e6&recompute=on", "#plot=2e4&spectrum=on"]) {
+    await visitor.ask(question);
+    assert.deepEqual(await visitor.texts(".refusal"), []);
+  }
+  await visitor.drop({ "right.txt": printed("latrect table 3000") });
+  assert.equal(await visitor.slot("verdict"), "✓ All correct");
+});
+
 test("every core takes parts of a large value", async () => {
   await setCores(3);
   await tamper(`window.busy = new Set();

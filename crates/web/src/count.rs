@@ -118,7 +118,7 @@ pub fn part(question: &Question) -> Answer {
     Job::run(&worker_options(question), |job| {
         job.meter.expect(part["cost"].as_f64().unwrap_or_default());
         let sum = part_of(n, part)?.compute(job, n)?.to_string();
-        Ok(json!({ "numbers": part["numbers"], "sum": sum }))
+        Ok(json!({ "numbers": part["numbers"], "sum": sum, "backEnd": job.isa.name() }))
     })
     .map_err(|error| Refusal::new(None, error.to_string()))
 }

@@ -6,7 +6,7 @@ use serde_json::Value;
 
 use crate::Host;
 use crate::refusal::{Command, Refusal};
-use latrect_core::unstable::Dialect;
+use latrect_core::unstable::{Dialect, Isa};
 use latrect_core::{Options, Sequence};
 
 /// A quarter of what a module can address, since its allocator reuses memory less well than a
@@ -78,6 +78,7 @@ impl Question {
             .check(self.is_ticked("recompute"))
             .observer(self.host.clone());
         options.dialect = Dialect::Command;
+        options.isa = (self.request["isRelaxed"] != true).then_some(Isa::PORTABLE);
         options
     }
 }

@@ -15,6 +15,8 @@ mod lanes;
 #[cfg(target_arch = "aarch64")]
 mod neon;
 mod portable;
+#[cfg(target_feature = "relaxed-simd")]
+mod relaxed;
 #[cfg(test)]
 mod tests;
 
@@ -34,13 +36,17 @@ pub enum Isa {
     Avx512(avx512::Avx512),
     #[cfg(target_arch = "aarch64")]
     Neon(neon::Neon),
+    #[cfg(target_feature = "relaxed-simd")]
+    Relaxed(relaxed::Relaxed),
 }
 
 impl Isa {
+    pub const PORTABLE: Isa = Isa::Portable(Portable);
+
     /// Every back end of this processor, slowest first.
     pub fn available() -> Vec<Isa> {
         let found = [
-            Some(Isa::Portable(Portable)),
+            Some(Isa::PORTABLE),
             #[cfg(all(test, target_arch = "x86_64"))]
             avx2::Avx2::detect().map(|simd| Isa::Avx2(simd.for_other_maker())),
             #[cfg(target_arch = "x86_64")]
@@ -49,12 +55,14 @@ impl Isa {
             avx512::Avx512::detect().map(Isa::Avx512),
             #[cfg(target_arch = "aarch64")]
             neon::Neon::detect().map(Isa::Neon),
+            #[cfg(target_feature = "relaxed-simd")]
+            relaxed::Relaxed::detect().map(Isa::Relaxed),
         ];
         found.into_iter().flatten().collect()
     }
 
     pub fn fastest() -> Isa {
-        Isa::available().pop().unwrap_or(Isa::Portable(Portable))
+        Isa::available().pop().unwrap_or(Isa::PORTABLE)
     }
 
     pub fn name(self) -> &'static str {
@@ -66,6 +74,8 @@ impl Isa {
             Isa::Avx512(_) => "avx512",
             #[cfg(target_arch = "aarch64")]
             Isa::Neon(_) => "neon",
+            #[cfg(target_feature = "relaxed-simd")]
+            Isa::Relaxed(_) => "relaxed",
         }
     }
 
@@ -140,7 +150,8 @@ macro_rules! dispatch {
             fn neon(simd: impl $crate::math::simd::Simd, $($arg: $ty),*) $(-> $ret)? {
                 $generic(simd, $($arg),*)
             }
-            #[cfg_attr(target_arch = "aarch64", inline(never))]
+            // Inlined, a relaxed product might be hoisted into the path of a browser that has none.
+            #[cfg_attr(any(target_arch = "aarch64", target_feature = "relaxed-simd"), inline(never))]
             fn portable(simd: impl $crate::math::simd::Simd, $($arg: $ty),*) $(-> $ret)? {
                 $generic(simd, $($arg),*)
             }
@@ -148,6 +159,8 @@ macro_rules! dispatch {
                 $crate::math::simd::Isa::Portable(simd) => portable(simd, $($arg),*),
                 #[cfg(target_arch = "aarch64")]
                 $crate::math::simd::Isa::Neon(simd) => neon(simd, $($arg),*),
+                #[cfg(target_feature = "relaxed-simd")]
+                $crate::math::simd::Isa::Relaxed(simd) => portable(simd, $($arg),*),
                 // SAFETY: `simd` was made by detecting the features that the shell enables.
                 #[cfg(target_arch = "x86_64")]
                 $crate::math::simd::Isa::Avx2(simd) => unsafe { avx2(simd, $($arg),*) },
