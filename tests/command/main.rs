@@ -8,6 +8,8 @@ mod dry_run;
 mod euclid;
 mod failures;
 mod grids;
+#[cfg(target_os = "linux")]
+mod memory;
 mod mistakes;
 mod names;
 mod numbers;
