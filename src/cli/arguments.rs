@@ -45,8 +45,8 @@ impl Common {
 #[derive(Args)]
 pub(super) struct RowChoice {
     /// The last index, up to 2^35, or a range such as 10..20
-    #[arg(value_name = "N", value_parser = ends, allow_negative_numbers = true)]
-    ends: (Option<u64>, u64),
+    #[arg(value_name = "N", value_parser = Ends::of_table, allow_negative_numbers = true)]
+    ends: Ends,
     /// The first index [default: the sequence's first]
     #[arg(long, value_name = "A", value_parser = table_index, allow_hyphen_values = true)]
     from: Option<u64>,
@@ -57,29 +57,48 @@ pub(super) struct RowChoice {
 
 impl RowChoice {
     pub fn range(&self, first: u64) -> Result<RangeInclusive<u64>> {
-        match (self.ends, self.from) {
-            ((Some(_), _), Some(_)) => {
-                Err(Error::Invalid("a range has its first index; leave out --from".into()))
-            }
-            ((_, last), Some(from)) if from > last => Err(Error::Invalid(format!(
-                "--from {from} is above N = {last}; lower it or raise N"
-            ))),
-            ((start, last), from) => Ok(start.or(from).unwrap_or(first)..=last),
-        }
+        Ok(self.ends.first(self.from)?.unwrap_or(first)..=self.ends.last)
     }
 }
 
-/// The first index if it is given, and the last.
-fn ends(text: &str) -> Result<(Option<u64>, u64), String> {
-    if let Some(rows) = range(text, table_index)? {
-        return Ok((Some(*rows.start()), *rows.end()));
+/// `N` or `A..N`.
+#[derive(Clone, Copy)]
+pub(super) struct Ends {
+    first: Option<u64>,
+    pub last: u64,
+}
+
+impl Ends {
+    pub fn parse(text: &str, index: fn(&str) -> Result<u64, String>) -> Result<Self, String> {
+        if let Some(rows) = range(text, index)? {
+            return Ok(Self { first: Some(*rows.start()), last: *rows.end() });
+        }
+        if let Ok((n, Some(k))) = one_or_two_sides(text, side) {
+            return Err(format!(
+                "write `latrect value {n}x{k}` for this grid, or `latrect table {n} --height {k}` \
+                 for all up to it"
+            ));
+        }
+        Ok(Self { first: None, last: index(text)? })
     }
-    if let Ok((n, Some(k))) = one_or_two_sides(text, side) {
-        return Err(format!(
-            "write `latrect value {n}x{k}` for this grid, or `latrect table {n} --height {k}` for all up to it"
-        ));
+
+    pub fn of_table(text: &str) -> Result<Self, String> {
+        Self::parse(text, table_index)
     }
-    Ok((None, table_index(text)?))
+
+    /// The first index, if the range or `--from` gives one.
+    pub fn first(self, from: Option<u64>) -> Result<Option<u64>> {
+        match (self.first, from) {
+            (Some(_), Some(_)) => {
+                Err(Error::Invalid("a range has its first index; leave out --from".into()))
+            }
+            (_, Some(from)) if from > self.last => Err(Error::Invalid(format!(
+                "--from {from} is above N = {}; lower it or raise N",
+                self.last
+            ))),
+            (first, from) => Ok(first.or(from)),
+        }
+    }
 }
 
 fn thread_count(text: &str) -> Result<usize, String> {

@@ -2,6 +2,7 @@
 
 use std::path::PathBuf;
 
+use super::arguments::Ends;
 use super::interrupt;
 use super::picture::PictureFile;
 use crate::options::on_this_machine;
@@ -22,9 +23,9 @@ Examples:
 #[derive(clap::Args)]
 #[command(before_help = EXAMPLES)]
 pub(super) struct PlotArguments {
-    /// The last index, from 2 to 2^35
-    #[arg(value_name = "N", value_parser = table_index, allow_negative_numbers = true)]
-    last: u64,
+    /// The last index, from 2 to 2^35, or a range such as 1e3..1e6
+    #[arg(value_name = "N", value_parser = Ends::of_table, allow_negative_numbers = true)]
+    ends: Ends,
     /// The first index [default: 1, or for a spectrum up to 200]
     #[arg(long, value_name = "A", value_parser = table_index, allow_hyphen_values = true)]
     from: Option<u64>,
@@ -43,7 +44,8 @@ pub(super) struct PlotArguments {
 impl PlotArguments {
     pub fn run(self, settings: Settings) -> Result<()> {
         let (frequencies, file) = (self.spectrum.frequencies(), self.file);
-        let plan = PlotPlan::new(self.from, self.last, frequencies, file.size(), file.format()?)?;
+        let (first, last) = (self.ends.first(self.from)?, self.ends.last);
+        let plan = PlotPlan::new(first, last, frequencies, file.size(), file.format()?)?;
         let settings = Settings { store_folder: self.store, engine: self.engine, ..settings };
         file.write(&plan.call(), &settings, || {
             interrupt::wait_for_checkpoint(settings.store_folder.is_some());

@@ -3,7 +3,9 @@
 use std::ops::RangeInclusive;
 use std::path::PathBuf;
 
+use super::arguments::Ends;
 use super::dry_run::{self, Printed};
+use super::file_name::FileName;
 use super::interrupt;
 use super::output::Output;
 use super::plot::SpectrumChoice;
@@ -34,9 +36,9 @@ fn constants() -> String {
 #[derive(clap::Args)]
 #[command(before_help = EXAMPLES, after_help = constants())]
 pub(super) struct RemainderArguments {
-    /// The last index: up to 2^35, or for a few n up to 2^48
-    #[arg(value_name = "N", value_parser = index, allow_negative_numbers = true)]
-    last: u64,
+    /// The last index: up to 2^35, or for a few n up to 2^48; or a range such as 10..20
+    #[arg(value_name = "N", value_parser = |text: &str| Ends::parse(text, index), allow_negative_numbers = true)]
+    ends: Ends,
     /// The first index [default: 1, or for a spectrum up to 200]
     #[arg(long, value_name = "A", value_parser = index, allow_hyphen_values = true)]
     from: Option<u64>,
@@ -75,13 +77,18 @@ fn points(text: &str) -> Result<u64, String> {
 
 impl RemainderArguments {
     pub fn run(self, settings: Settings) -> Result<()> {
+        FileName::new(self.output.as_deref()).require_csv()?;
+        let (first, last) = (self.ends.first(self.from)?, self.ends.last);
         let (engine, check, store_folder) = (self.engine, self.check, self.store.clone());
         let settings = Settings { engine, check, store_folder, ..settings };
         match self.spectrum.frequencies() {
             Some(frequencies) => {
-                self.print_spectrum(Spectrum::new(self.from, self.last, frequencies)?, &settings)
+                self.print_spectrum(Spectrum::new(first, last, frequencies)?, &settings)
             }
-            None => self.print(self.range(self.last)?, &settings),
+            None if first == Some(0) && self.points.is_some() => {
+                Err(Error::Invalid("--points goes by ln n, so --from must be at least 1".into()))
+            }
+            None => self.print(first.unwrap_or(1)..=last, &settings),
         }
     }
 
@@ -102,18 +109,6 @@ impl RemainderArguments {
             output.write(&text)?;
         }
         output.finish()
-    }
-
-    fn range(&self, last: u64) -> Result<RangeInclusive<u64>> {
-        match self.from {
-            Some(from) if from > last => Err(Error::Invalid(format!(
-                "--from {from} is above N = {last}; lower it or raise N"
-            ))),
-            Some(0) if self.points.is_some() => {
-                Err(Error::Invalid("--points goes by ln n, so --from must be at least 1".into()))
-            }
-            from => Ok(from.unwrap_or(1)..=last),
-        }
     }
 
     fn print(&self, range: RangeInclusive<u64>, settings: &Settings) -> Result<()> {

@@ -58,6 +58,7 @@ fn a_name_that_would_be_a_lie_is_refused() {
     place.run("value 3x4 -o b085582.txt").says(2, "grids");
     for name in ["t.xlsx", "t.jsonl", "b085582.txt"] {
         place.run(&format!("kernels 5 -o {name}")).says(2, ".csv");
+        place.run(&format!("remainder 5 -o {name}")).says(2, ".csv");
     }
     assert!(place.list(".").is_empty());
 }
@@ -73,12 +74,18 @@ fn values_are_written_as_a_table_is() {
 }
 
 #[test]
-fn grids_are_written_with_both_sides() {
+fn grids_are_written_with_both_sides_and_verified() {
+    let place = Place::new();
     for (format, expected) in [
         ("bfile", "3 4 20\n5 5 130\n"),
         ("csv", "n,k,value\n3,4,20\n5,5,130\n"),
         ("jsonl", "{\"n\":3,\"k\":4,\"value\":\"20\"}\n{\"n\":5,\"k\":5,\"value\":\"130\"}\n"),
     ] {
         assert_eq!(latrect(&format!("value 3x4 5 --format {format}")).ok(), expected);
+        for asked in ["3x4 5", "1920x1080", "10 100 1000", "7 3x2^40 4x4"] {
+            place.run(&format!("value {asked} --format {format} -o v")).ok();
+            let ran = place.run("verify v").says(0, "correct");
+            assert!(!ran.out.contains("warning") && ran.err.is_empty(), "{ran:?}");
+        }
     }
 }

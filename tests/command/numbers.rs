@@ -34,7 +34,7 @@ fn points_are_rows_of_the_whole_and_leave_a_store_as_it_is() {
         assert_eq!((found[4].0, found.len(), place.list("s")), (100_000, 5, files.clone()));
     }
     assert_eq!(rows(&place.run("remainder 9000 --points 3000").ok()).len(), 3000);
-    assert_eq!(rows(&place.run("remainder 20 --from 18 --points 9").ok()), all[17..20]);
+    assert_eq!(rows(&place.run("remainder 18..20 --points 9").ok()), all[17..20]);
     place.run("remainder 2^40 --from 2^40 --dry-run --memory 1G").says(0, "seconds");
 }
 

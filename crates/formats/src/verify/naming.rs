@@ -21,7 +21,7 @@ impl FileName {
     pub fn new(name: &str, dialect: Dialect) -> Self {
         let name = name.to_ascii_lowercase();
         let digits = |text: &str| text.len() == 6 && text.bytes().all(|byte| byte.is_ascii_digit());
-        let ours = Sequence::ALL.into_iter().find(|sequence| name.contains(&sequence.oeis()[1..]));
+        let ours = Sequence::numbered_in(&name);
         // The OEIS calls its files `b085582.txt`, `a085582_1.txt` and `A085582.seq`.
         let mut words = name.split(|letter: char| !letter.is_alphanumeric());
         let any = words.find_map(|word| word.strip_prefix(['a', 'b']).filter(|rest| digits(rest)));
