@@ -9,9 +9,12 @@
 //!
 //! The engines here give the second term, the *tilted* rectangles.
 
+mod ends;
 mod lanes;
+mod lines;
 pub(crate) mod needs;
 mod pairs;
+mod pass;
 mod polygon;
 mod progressions;
 mod queue;

@@ -49,21 +49,6 @@ impl BoxLayer {
         }
     }
 
-    /// About how many progressions a stride has, and how many boxes.
-    pub fn counts(self, stride: u64) -> [f64; 2] {
-        let (first, last) = self.partners(stride).into_inner();
-        let harmonic = ((last as f64 + 0.5) / (first as f64 - 0.5)).ln();
-        let (shorter, stride) = (self.width.min(self.height) as f64, stride as f64);
-        let (partners, longer) = ((last + 1 - first) as f64, self.width.max(self.height) as f64);
-        // The sum of 1/a over the pairs, and of 1/a².
-        let (inverses, squares) = match self.width > self.height {
-            true => (partners / stride, partners / (stride * stride)),
-            false => (harmonic, 1.0 / (first as f64 - 0.5) - 1.0 / (last as f64 + 0.5)),
-        };
-        let under_one_line = shorter * shorter * harmonic / (2.0 * stride);
-        [shorter * inverses, under_one_line.min(shorter * longer * squares)]
-    }
-
     /// Visits the pair's points with `max(u, v) ≥ a`, and again those with `max(u, v) > a`. That
     /// counts every quadruple once, since exchanging `(a, b)` with `(u, v)` keeps the box.
     #[inline(always)]

@@ -1,56 +1,40 @@
 //! A row of counts: `R(n, k)` for one height `k` and a range of `n`.
 //!
 //! The second difference of the tilted count in `n` is the *weight* of the width `n`: the sum of
-//! `k − height` over the rectangles that are so wide. Along a progression that summand is linear, so
-//! two marks and one strided pass can stand for all its boxes.
+//! `k − height` over the rectangles that are so wide.
 
 use std::num::Wrapping;
 use std::ops::Range;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use rayon::prelude::*;
 
+use super::ends::RowWord;
+use super::lines::{RowLayer, WidthSums};
 use super::needs::GridNeeds;
-use super::progressions::{BoxLayer, BoxProgression};
 use super::sides::GridSides;
 use super::value;
 use crate::base::error::Result;
 use crate::base::number::U256;
+use crate::base::ranges::chunks;
 use crate::engines::emitter::TermSink;
 use crate::engines::euclid::Route;
-use crate::engines::euclid::plain::Scalar;
 use crate::engines::job::Job;
 use crate::math::arith::mobius;
+use crate::math::buffer::Buffer;
 
 /// How many terms go to the sink at once.
 pub(super) const HANDED_LEN: u64 = 1 << 14;
-/// Nanoseconds for a progression, a box, one width of a strided pass, and a term.
-pub(super) const PROGRESSION_COST: f64 = 8.0;
-pub(super) const BOX_COST: f64 = 2.0;
-const PASS_COST: f64 = 1.5;
+/// Nanoseconds for a term.
 pub(super) const TERM_COST: f64 = 15.0;
-
-impl Scalar for Wrapping<u64> {
-    fn new(value: u128) -> Self {
-        Wrapping(value as u64)
-    }
-    fn widened(self) -> U256 {
-        U256::from(self.0)
-    }
-}
+/// How many times as long the wide words take.
+const WIDE_COST: f64 = 3.0;
 
 /// The grids `n×height` for each `n` in `ns`, which is not empty.
 #[derive(Clone)]
 pub struct GridRow {
     pub ns: Range<u64>,
     pub height: u64,
-}
-
-/// The cost of a stride, and whether a strided pass is cheaper for it than adding box by box.
-fn stride_cost(layer: BoxLayer, stride: u64) -> (f64, bool) {
-    let [progressions, boxes] = layer.counts(stride);
-    let widths = layer.width.min(stride.saturating_mul(layer.height));
-    let (pass, direct) = (PASS_COST * widths as f64, BOX_COST * boxes);
-    (PROGRESSION_COST * progressions + pass.min(direct), pass < direct)
 }
 
 impl GridRow {
@@ -61,97 +45,97 @@ impl GridRow {
     pub fn needs(&self, job: &Job) -> GridNeeds {
         let (least_bytes, more) =
             (self.bytes(job), (self.workers(job) - 1) * self.worker_bytes(job));
-        GridNeeds { cost: self.cost(), least_bytes, peak_bytes: least_bytes + more }
+        GridNeeds { cost: self.cost(job), least_bytes, peak_bytes: least_bytes + more }
     }
 
-    /// How many threads divide the strides among them: as many as fit the memory.
+    /// How many threads divide the layers among them: as many as fit the memory.
     fn workers(&self, job: &Job) -> u64 {
         let more = job.spare_bytes().saturating_sub(self.bytes(job)) / self.worker_bytes(job);
         (1 + more).min(job.threads as u64)
     }
 
     /// The row's nanoseconds on one core, including its self-check.
-    fn cost(&self) -> f64 {
-        let of_layer = |d: u64| {
-            let layer = BoxLayer::new(self.last(), d);
-            layer.strides().map(|stride| stride_cost(layer, stride).0).sum::<f64>()
-        };
-        // Costs fall about as d^-1.5, so the later layers add up to some 14 times the next.
-        let layers =
-            [1, 2, 3, 5, 6, 7, 10, 11].map(of_layer).iter().sum::<f64>() + 14.0 * of_layer(13);
+    fn cost(&self, job: &Job) -> f64 {
+        let layer_cost = |d| RowLayer::new(self.last(), d).cost();
+        let layers = self.last().over_divisors(layer_cost) * self.word_cost(job);
         layers + TERM_COST * (self.ns.end - self.ns.start) as f64 + value::cost(self.last())
+    }
+
+    fn word_cost(&self, job: &Job) -> f64 {
+        if self.is_narrow(job) { 1.0 } else { WIDE_COST }
     }
 
     /// The least memory, with which one thread works.
     fn bytes(&self, job: &Job) -> u64 {
-        let terms = size_of::<U256>() as u64 * HANDED_LEN;
+        let terms = 2 * size_of::<U256>() as u64 * HANDED_LEN;
         self.worker_bytes(job) + self.last().last_divisor() + terms + value::bytes(job, self.last())
     }
 
-    fn widths(&self) -> u64 {
-        self.last().layer(1)[0] + 1
-    }
-
-    /// Whether 64 bits hold every weight. The quadruples of a width `w` number at most
-    /// `Σ τ² ≤ w·(1 + ln w)³`, so within the limits a weight is below `2^97`.
+    /// Whether 64 bits hold every weight, and 32 each half of a mark. The quadruples of a width
+    /// `w` number at most `Σ τ² ≤ w·(1 + ln w)³`, so within the limits a weight is below `2^97`.
     pub(super) fn is_narrow(&self, job: &Job) -> bool {
-        let width = self.widths() as f64;
-        let largest = self.height as f64 * width * (1.0 + width.ln()).powi(3);
-        largest < (u64::MAX >> job.tuning.lost_bits) as f64
+        let (width, height) = (self.last().layer(1)[0] as f64 + 1.0, self.height as f64);
+        let (log, largest) = (1.0 + width.ln(), (u64::MAX >> job.tuning.lost_bits) as f64);
+        height * width * log.powi(3) < largest && width * log + height < largest.sqrt()
     }
 
     fn worker_bytes(&self, job: &Job) -> u64 {
-        3 * self.widths() * if self.is_narrow(job) { 8 } else { 16 }
+        match self.is_narrow(job) {
+            true => WidthSums::<Wrapping<u64>>::bytes(self.last()),
+            false => WidthSums::<Wrapping<u128>>::bytes(self.last()),
+        }
     }
 
     /// Hands on the tilted counts, once the last of them has passed its check.
     pub fn run(&self, job: &Job, sink: &mut TermSink) -> Result<()> {
-        match self.is_narrow(job) {
-            true => self.run_in::<Wrapping<u64>>(job, sink),
-            false => self.run_in::<Wrapping<u128>>(job, sink),
-        }
+        let (mut counts, mut terms) = (self.counts(job)?, Vec::new());
+        chunks(self.ns.clone(), HANDED_LEN).try_for_each(|ns| {
+            terms.clear();
+            terms.extend(ns.clone().map(|n| counts.at(n)));
+            job.meter.advance(TERM_COST * terms.len() as f64)?;
+            sink(ns.start, &terms)
+        })
     }
 
-    fn run_in<W: Scalar + Send + Sync>(&self, job: &Job, sink: &mut TermSink) -> Result<()> {
-        let weights = job.with_second_try(|| {
-            let weights = self.weights::<W>(job)?;
+    /// The tilted counts up to the last grid, which has passed its check.
+    pub(super) fn counts(&self, job: &Job) -> Result<RowCounts> {
+        job.with_second_try(|| {
+            let weights = match self.is_narrow(job) {
+                true => Weights::Narrow(self.weights(job)?),
+                false => Weights::Wide(self.weights(job)?),
+            };
             // Every weight counts in the last grid.
-            let [_, last] = sums_below(&weights, self.ns.end - 1);
-            value::confirm(job, self.last(), last, Route::First).map(|()| weights)
-        })?;
-        let ([mut slope, mut count], mut terms) = (sums_below(&weights, self.ns.start), Vec::new());
-        for first in self.ns.clone().step_by(HANDED_LEN as usize) {
-            terms.clear();
-            for n in first..self.ns.end.min(first + HANDED_LEN) {
-                terms.push(count);
-                if n < weights.len() as u64 {
-                    slope += weights[n as usize].widened();
-                }
-                count += slope;
-            }
-            job.meter.advance(TERM_COST * terms.len() as f64)?;
-            sink(first, &terms)?;
-        }
-        Ok(())
+            let mut counts = RowCounts::new(weights);
+            value::confirm(job, self.last(), counts.at(self.ns.end - 1), Route::First)?;
+            Ok(RowCounts::new(counts.weights))
+        })
     }
 
     /// The weight of each width.
-    fn weights<W: Scalar + Send + Sync>(&self, job: &Job) -> Result<Vec<W>> {
+    fn weights<W: RowWord>(&self, job: &Job) -> Result<Buffer<W>> {
         let (workers, mu) = (self.workers(job), mobius(self.last().last_divisor()));
-        let work = |worker: u64| {
-            let mut sums = WidthSums::<W>::new(self.widths() as usize, self.height);
-            for (d, &mu) in (0..).zip(&mu).filter(|&(_, &mu)| mu != 0) {
-                let layer = BoxLayer::new(self.last(), d);
-                let own = layer.strides().skip(((worker + d) % workers) as usize);
-                for stride in own.step_by(workers as usize) {
-                    sums.add_stride(job, layer, (d, mu), stride)?;
+        let (taken, word_cost) = (AtomicU64::new(0), self.word_cost(job));
+        let work = |_| {
+            let mut sums = WidthSums::<W>::new(job, self.last(), word_cost);
+            // The first layers are divided. Each worker goes through all parts, and takes the next
+            // that no other has.
+            let layers = (0..).zip(&mu).filter(|&(_, &mu)| mu != 0);
+            let parts = layers.flat_map(|(d, &mu)| {
+                let parts = workers.div_ceil(d);
+                (0..parts).map(move |part| (d, mu, part, parts))
+            });
+            let mut own = taken.fetch_add(1, Relaxed);
+            for (number, (d, mu, part, parts)) in (0..).zip(parts) {
+                if number == own {
+                    sums.add_layer(RowLayer::new(self.last(), d), mu, part, parts)?;
+                    own = taken.fetch_add(1, Relaxed);
                 }
             }
-            Ok(sums.weights)
+            sums.into_weights()
         };
-        let shares: Vec<Vec<W>> = (0..workers).into_par_iter().map(work).collect::<Result<_>>()?;
-        let add = |mut sums: Vec<W>, share: Vec<W>| {
-            sums.iter_mut().zip(share).for_each(|(sum, weight)| *sum = *sum + weight);
+        let shares: Vec<_> = (0..workers).into_par_iter().map(work).collect::<Result<_>>()?;
+        let add = |mut sums: Buffer<W>, share: Buffer<W>| {
+            sums.iter_mut().zip(&*share).for_each(|(sum, &weight)| *sum = *sum + weight);
             sums
         };
         let mut weights = shares.into_iter().reduce(add).unwrap_or_default();
@@ -164,70 +148,40 @@ impl GridRow {
     }
 }
 
-/// `Σ weight` and `Σ (n − w)·weight` over the widths `w < n`.
-fn sums_below<W: Scalar>(weights: &[W], n: u64) -> [U256; 2] {
-    let (len, mut slope, mut count) = (n.min(weights.len() as u64), U256::ZERO, U256::ZERO);
-    for weight in &weights[..len as usize] {
-        slope += weight.widened();
-        count += slope;
-    }
-    [slope, count + slope * U256::from(n - len)]
+enum Weights {
+    Narrow(Buffer<Wrapping<u64>>),
+    Wide(Buffer<Wrapping<u128>>),
 }
 
-/// One thread's partial sums of the weights, modulo the word size.
-struct WidthSums<W> {
-    height: u64,
-    weights: Vec<W>,
-    /// For each width of the layer, the change there in the summand and in its step, from the
-    /// progressions that start or end. All are zero again when a stride is finished.
-    marks: Vec<[W; 2]>,
+/// Two prefix sums of a row's weights.
+pub(super) struct RowCounts {
+    weights: Weights,
+    n: u64,
+    /// `Σ weight` and `Σ (n − w)·weight` over the widths `w < n`.
+    slope: U256,
+    count: U256,
 }
 
-impl<W: Scalar> WidthSums<W> {
-    fn new(len: usize, height: u64) -> Self {
-        Self { height, weights: vec![W::new(0); len], marks: vec![[W::new(0); 2]; len] }
+impl RowCounts {
+    fn new(weights: Weights) -> Self {
+        Self { weights, n: 0, slope: U256::ZERO, count: U256::ZERO }
     }
 
-    fn add_stride(
-        &mut self,
-        job: &Job,
-        layer: BoxLayer,
-        (d, mu): (u64, i8),
-        stride: u64,
-    ) -> Result<()> {
-        let ((cost, by_pass), word) =
-            (stride_cost(layer, stride), |value: i64| W::new(value as u128));
-        let (weights, marks) = (&mut self.weights[..], &mut self.marks[..=layer.width as usize]);
-        let (k, step, scale, mut reach) = (self.height, stride as usize, d as usize, 0);
-        for partner in layer.partners(stride) {
-            layer.visit(stride, partner, |BoxProgression { width, height, len, copies }| {
-                let (copies, first) = (copies * i64::from(mu), width as usize);
-                let (mut summand, fall) =
-                    (copies * (k - d * height) as i64, copies * (d * partner) as i64);
-                let end = first + len as usize * step;
-                if by_pass {
-                    marks[first] = [marks[first][0] + word(summand), marks[first][1] + word(fall)];
-                    if let Some(mark) = marks.get_mut(end) {
-                        *mark = [mark[0] - word(summand - len as i64 * fall), mark[1] - word(fall)];
-                    }
-                    reach = reach.max(end);
-                } else {
-                    for at in (first..end).step_by(step) {
-                        weights[scale * at] = weights[scale * at] + word(summand);
-                        summand -= fall;
-                    }
-                }
-            });
-            job.meter.check()?;
+    /// The tilted count of the width `n`, which is no less than the one before.
+    #[inline]
+    pub fn at(&mut self, n: u64) -> U256 {
+        while self.n < n {
+            let at = usize::try_from(self.n).unwrap_or(usize::MAX);
+            let weight = match &self.weights {
+                Weights::Narrow(weights) => weights.get(at).map(|weight| weight.0.into()),
+                Weights::Wide(weights) => weights.get(at).map(|weight| weight.0),
+            };
+            let Some(weight) = weight else {
+                return self.count + self.slope * U256::from(n - self.n);
+            };
+            self.slope += U256::from(weight);
+            (self.n, self.count) = (self.n + 1, self.count + self.slope);
         }
-        // Invariant: a mark behind `at` holds the sums over the progressions that pass through it.
-        let end = marks.len().min(reach + 1);
-        for at in step..end {
-            let [summand, fall] = std::mem::replace(&mut marks[at - step], [word(0); 2]);
-            marks[at] = [marks[at][0] + summand - fall, marks[at][1] + fall];
-            weights[scale * at] = weights[scale * at] + marks[at][0];
-        }
-        marks[end.saturating_sub(step)..end].fill([word(0); 2]);
-        job.meter.advance(cost)
+        self.count
     }
 }

@@ -11,7 +11,7 @@ use rayon::prelude::*;
 
 use super::needs::GridNeeds;
 use super::progressions::{BoxLayer, BoxProgression};
-use super::row::{BOX_COST, GridRow, PROGRESSION_COST, TERM_COST};
+use super::row::{GridRow, TERM_COST};
 use super::sides::GridSides;
 use super::value;
 use crate::base::error::Result;
@@ -22,13 +22,16 @@ use crate::math::arith::mobius;
 
 /// A thread's range of widths should have this many entries, so that the check is cheap beside it.
 const RANGE_ENTRIES: u64 = 1 << 18;
+/// Three corners fix a rectangle, so a count is below `(n·k)³`. Callers keep `n·k` below this.
+pub(super) const MAX_ENTRIES: u64 = 1 << 42;
+/// Nanoseconds for a progression and for a box.
+const PROGRESSION_COST: f64 = 8.0;
+const BOX_COST: f64 = 2.0;
 
 /// Takes `n` and its *line*: the tilted counts of `n×k` for each `k` from 0 to the height.
 pub type SheetSink<'a> = dyn FnMut(u64, &[u128]) -> Result<()> + Send + 'a;
 
 /// The grids `n×k` for each `n` in `ns`, which is not empty, and each `k ≤ height`.
-///
-/// Three corners fix a rectangle, so a count is below `(n·k)³`. Callers keep `n·k` below `2^42`.
 #[derive(Clone)]
 pub struct GridSheet {
     pub ns: Range<u64>,
@@ -101,7 +104,7 @@ impl GridSheet {
     /// Hands on each line, once the last grid of its batch of widths has passed the check by floor
     /// sums.
     pub fn run(&self, job: &Job, sink: &mut SheetSink) -> Result<()> {
-        debug_assert!(self.ns.end * self.height < 1 << 42);
+        debug_assert!(self.ns.end * self.height < MAX_ENTRIES);
         let line_len = self.line_len() as usize;
         // Invariant: `counts` is the line of n, and `slopes` is that less the line of n − 1.
         let (mut slopes, mut counts) = (vec![0_u128; line_len], vec![0_u128; line_len]);

@@ -149,12 +149,44 @@ fn values_rows_and_sheets_agree() {
     }
 }
 
+/// Long enough for many tiles, for vectors in the pass, and for ends that cancel.
+#[test]
+fn long_rows_match_floor_sums_on_every_back_end() {
+    let mut random = Rng::with_seed(3);
+    for isa in Isa::available() {
+        for sides in [[6000, 6000], [50_000, 900], [4000, 400_000]] {
+            let [n, k] = sides.map(|most| random.u64(most / 2..most));
+            let (mut request, earlier) = (random_request(&mut random), random.u64(n / 2..n));
+            request.tuning.isa = Some(isa);
+            with_request(request, |job| {
+                let found = row(job, earlier..n + 1, k).unwrap()[0];
+                assert_eq!(found, tilted(job, earlier, k), "{n} {k} {:?}", job.tuning);
+            });
+        }
+    }
+}
+
+/// The bound by which a mark's halves fit, for the stride 1, which has the most lines.
+#[test]
+fn the_falls_of_the_lines_that_end_at_one_width_keep_their_bound() {
+    for (width, height) in [(5040_u64, 5040_u64), (20_000, 700), (3000, 100_000)] {
+        let mut falls = vec![0; width as usize + 1];
+        for (p, v) in (2..width).flat_map(|p| (2..=width / p).map(move |v| (p, v))) {
+            let end = (p + v <= height).then(|| (height - v) / p + 1 + p * v);
+            end.and_then(|end| falls.get_mut(end as usize)).into_iter().for_each(|fall| *fall += p);
+        }
+        let largest = falls.into_iter().max().unwrap() as f64;
+        let bound = width as f64 * (1.0 + (width as f64).ln()) + height as f64;
+        assert!(0.0 < largest && largest < bound, "{width} {height}: {largest}");
+    }
+}
+
 #[test]
 fn rows_are_exact_on_both_sides_of_the_narrow_words_limit() {
     on_one_job(|job| {
-        let heights = (40..=48).map(|bits| 1_u64 << bits);
+        let heights = (28..=48).map(|bits| 15_u64 << (bits - 4));
         let is_narrow = |&height: &u64| GridRow { ns: 0..3000, height }.is_narrow(job);
-        let highest_narrow = heights.clone().rfind(is_narrow).unwrap_or(1 << 39);
+        let highest_narrow = heights.clone().rfind(is_narrow).unwrap();
         for height in [highest_narrow, 2 * highest_narrow, 1 << 48] {
             assert_eq!(row(job, 0..3000, height).unwrap()[2500], tilted(job, 2500, height));
         }
