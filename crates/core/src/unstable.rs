@@ -20,7 +20,8 @@ pub use crate::engines::emitter::{BlockVisitor, Emitter};
 pub use crate::engines::euclid::Route;
 #[cfg(feature = "testing")]
 pub use crate::engines::fault::{Fault, STRUCK};
-pub use crate::engines::grid::series::{GridSeries, GridValues};
+pub use crate::engines::grid::list::GridValues;
+pub use crate::engines::grid::series::GridSeries;
 pub use crate::engines::grid::sides::GridSides;
 pub use crate::engines::grid::triangle::grid_at;
 pub use crate::engines::job::{Job, Request};

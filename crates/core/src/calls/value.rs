@@ -8,7 +8,7 @@ use crate::base::error::{Error, Result};
 use crate::base::needs::Needs;
 use crate::base::notice::NoticeKind;
 use crate::base::number::U256;
-use crate::engines::grid::series::GridValues;
+use crate::engines::grid::list::GridValues;
 use crate::engines::grid::sides::GridSides;
 use crate::engines::job::Job;
 use crate::engines::single::{SquareValues, require_agreement, require_within_limit};

@@ -12,6 +12,7 @@
 mod ends;
 mod lanes;
 mod lines;
+pub(crate) mod list;
 pub(crate) mod needs;
 mod pairs;
 mod pass;

@@ -14,11 +14,9 @@ use crate::base::limits::MAX_TABLE_N;
 use crate::base::needs::Needs;
 use crate::base::number::U256;
 use crate::base::ranges::chunks;
-use crate::base::sequence::Quantity;
 use crate::engines::emitter::TermSink;
 use crate::engines::euclid::Route;
 use crate::engines::job::Job;
-use crate::engines::single::SquareValues;
 
 /// Which grid each index stands for.
 #[derive(Clone, Copy)]
@@ -96,7 +94,10 @@ impl SeriesPlan {
         match self.series {
             series if !self.is_together => {
                 chunks(indices, job.threads as u64).try_for_each(|next| {
-                    let count = |index| count_by(job, series.grid_at(index), &[Route::First]);
+                    let count = |index| {
+                        let sides = series.grid_at(index);
+                        Ok(value::tilted(job, sides, Route::First)? + sides.aligned())
+                    };
                     sink(next.start, &next.into_par_iter().map(count).collect::<Result<Vec<_>>>()?)
                 })
             }
@@ -110,48 +111,4 @@ impl SeriesPlan {
             GridSeries::Triangle => triangle::run(job, indices, sink),
         }
     }
-}
-
-/// The work for several single grids, which is known to fit the memory. Square grids go to the
-/// engine for `F(n)`.
-pub struct GridValues {
-    grids: Vec<GridSides>,
-    routes: &'static [Route],
-    squares: SquareValues,
-    /// The needs of the grids that are not square.
-    other_needs: Needs,
-}
-
-impl GridValues {
-    /// Plans the counts of `grids`. With `check`, two routes must agree.
-    pub fn new(job: &Job, grids: &[GridSides], check: bool) -> Result<Self> {
-        let (routes, others) = (Route::all(check), grids.iter().filter(|sides| !sides.is_square()));
-        let needs = others.map(|&sides| value::needs(job, sides, routes));
-        let other_needs = needs.fold(GridNeeds::default(), GridNeeds::then).fit(job)?;
-        let ns = grids.iter().filter(|sides| sides.is_square()).map(|sides| sides.n).collect();
-        let squares = SquareValues::new(job, Quantity::Rectangles, ns, Vec::new(), check)?;
-        Ok(Self { grids: grids.to_vec(), routes, squares, other_needs })
-    }
-
-    pub(crate) fn needs(&self) -> Needs {
-        self.other_needs.then(self.squares.needs())
-    }
-
-    /// The rectangles of each grid.
-    pub fn run(self, job: &Job) -> Result<Vec<U256>> {
-        job.meter.expect(self.other_needs.cost);
-        let mut squares = self.squares.run(job)?.into_iter();
-        let others = self.grids.par_iter().filter(|sides| !sides.is_square());
-        let others = others.map(|&sides| count_by(job, sides, self.routes));
-        let mut others = others.collect::<Result<Vec<_>>>()?.into_iter();
-        let next =
-            |sides: &GridSides| if sides.is_square() { squares.next() } else { others.next() };
-        Ok(self.grids.iter().filter_map(next).collect())
-    }
-}
-
-fn count_by(job: &Job, sides: GridSides, routes: &[Route]) -> Result<U256> {
-    let tilted = value::tilted(job, sides, routes[0])?;
-    routes[1..].iter().try_for_each(|&route| value::confirm(job, sides, tilted, route))?;
-    Ok(tilted + sides.aligned())
 }

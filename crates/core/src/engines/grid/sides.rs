@@ -24,6 +24,10 @@ impl GridSides {
         self.n == self.k
     }
 
+    pub(super) fn turned(self) -> Self {
+        Self::new(self.k, self.n)
+    }
+
     /// The same grid, turned so that `n ≥ k`.
     pub fn lying(self) -> Self {
         Self::new(self.n.max(self.k), self.n.min(self.k))

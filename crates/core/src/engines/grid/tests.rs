@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use fastrand::Rng;
 
+use super::list::GridValues;
 use super::row::GridRow;
 use super::sheet::GridSheet;
 use super::sides::GridSides;
@@ -178,6 +179,34 @@ fn the_falls_of_the_lines_that_end_at_one_width_keep_their_bound() {
         let largest = falls.into_iter().max().unwrap() as f64;
         let bound = width as f64 * (1.0 + (width as f64).ln()) + height as f64;
         assert!(0.0 < largest && largest < bound, "{width} {height}: {largest}");
+    }
+}
+
+#[test]
+fn lists_are_counted_together_where_that_is_cheaper() {
+    let mut random = Rng::with_seed(5);
+    let close = (2000..5000).map(triangle::grid_at).collect();
+    let of_one_height = (0..400).map(|_| GridSides::new(random.u64(..3000), 150)).collect();
+    let far = (0..400).map(|_| GridSides::new(60, random.u64(..1 << 48))).collect();
+    let lists: [Vec<GridSides>; 3] = [close, of_one_height, far];
+    on_one_job(|job| {
+        for grids in &lists {
+            let apart: f64 = grids.iter().map(|&sides| value::cost(sides)).sum();
+            assert!(GridValues::new(job, grids, false).unwrap().needs().cost < apart / 5.0);
+        }
+    });
+    let mut grids: Vec<_> = lists.iter().flat_map(|grids| &grids[..400]).copied().collect();
+    grids.extend(
+        [[0, 5], [5, 0], [9, 9], [1 << 40, 150], [70_001, 3000]].map(|[n, k]| GridSides::new(n, k)),
+    );
+    grids.extend_from_within(..20);
+    random.shuffle(&mut grids);
+    for check in [false, true] {
+        with_request(random_request(&mut random), |job| {
+            let apart = grids.iter().map(|sides| tilted(job, sides.n, sides.k) + sides.aligned());
+            let found = GridValues::new(job, &grids, check).unwrap().run(job).unwrap();
+            assert!(apart.eq(found));
+        });
     }
 }
 
