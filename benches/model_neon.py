@@ -139,19 +139,13 @@ def steps(assembly: str, back_end: str) -> Iterator[tuple[str, list[Loop], float
     # loops take two mirror images with each division.
     single = list(filter(divisions, loops_of(assembly, "single", "lanes", "triangles", back_end)))
     column = narrow = wide = single[0]
-    # A grid cuts its trapezoids in one loop, and sums them in another, which does not divide.
-    grid = loops_of(assembly, "grid", "lanes", "triangles", back_end)
-    cut = min(filter(divisions, grid), key=divisions)
-    sums = [loop for loop in grid if not divisions(loop)]
     # The portable back end has only wide steps. On NEON, those alone multiply integers.
     if back_end == "neon":
         columns = loops_of(assembly, "columns", "mirrored", back_end)
         column = min(filter(divisions, columns), key=divisions)
         narrow = next(loop for loop in single if not count("uml", loop))
-        sums = [loop for loop in sums if not count("uml", loop)]
     for name, loop in (("column", column), ("narrow", narrow), ("wide", wide)):
         yield f"a value's {name} step", [loop], 2 * divisions(loop)
-    yield "a grid's narrow step", [cut, sums[0]], divisions(cut)
 
 
 def cycles(mca: str, processor: str, loop: Loop) -> float:

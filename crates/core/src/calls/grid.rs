@@ -213,7 +213,7 @@ impl GridTermsPlan {
 }
 
 fn check_needs(job: &Job, sides: GridSides, options: &Options) -> Needs {
-    let cost = if options.check { value::needs(job, sides, &[Route::Second]).cost } else { 0.0 };
+    let cost = if options.check { value::needs(job, sides, &[Route::Second], 1).cost } else { 0.0 };
     Needs::in_memory(cost, 0)
 }
 

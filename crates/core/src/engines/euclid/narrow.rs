@@ -1,6 +1,5 @@
 //! The sums over small trapezoids, in doubles alone. They spare the products of 64-bit words, which
-//! only some processors have at full speed. A single value knows which are small from its bounds, and a
-//! grid asks [`is_exact`].
+//! only some processors have at full speed. A single value knows from its bounds which are small.
 //!
 //! With `h = E/2`, `s = S/2`, `z = Z/2` and `y = Y/2`, the formulas of [`Trapezoids`] regroup as
 //!
@@ -61,15 +60,12 @@ impl<S: Simd> Factors<S> {
 #[derive(Clone, Copy)]
 pub struct NarrowStep<S: Simd> {
     products: [[S::Floats; 2]; 3],
-    /// The sum of the squares of all numbers that could have been rounded. The outer products are
-    /// scaled by `2^−35` in it, so that one comparison also keeps them below `2^87`.
-    pub squares: S::Floats,
 }
 
 impl<S: Simd> NarrowStep<S> {
-    /// With `IS_PROVED`, a debug build holds each number to its bound.
+    /// A debug build holds each number to its bound.
     #[inline(always)]
-    pub fn new<const IS_PROVED: bool>(simd: S, factors: Factors<S>) -> Self {
+    pub fn new(simd: S, factors: Factors<S>) -> Self {
         let Factors { m, h, s, z, k, y, big_p, g, vq } = factors;
         let e = h + h;
         let (w, six_s) = (simd.float(-1.0).plus_product(m, m), s * simd.float(6.0));
@@ -78,39 +74,21 @@ impl<S: Simd> NarrowStep<S> {
         let (es, zs, zp, me, mwk) = (e * six_s, z * six_s, z * big_p, m * e, m * wk);
         let (slack, tilted) = (es.plus_product(wk, big_p), zs.minus_product(w, y));
         let (by_height, by_slope) = (tilted.minus_product(vq, spread), zp.minus_product(s, g));
-        let outer = [me * by_height, mwk * by_slope];
-        debug_assert!(
-            !IS_PROVED || {
-                // The terms in size, in the lanes that are not done.
-                let sizes = es.abs() + (wk * big_p).abs();
-                let sizes = sizes.max(zs.abs() + (w * y).abs() + (vq * spread).abs());
-                let sizes = sizes.max(zp.abs() + (s * g).abs());
-                let is_below = |size: S::Floats, bits: i32| {
-                    (m.where_nonzero(size) - simd.float(2_f64.powi(bits))).all_negative()
-                };
-                is_below(sizes, 52)
-                    && is_below(mwk.abs(), 53)
-                    && is_below(outer[0].abs() + outer[1].abs(), 88)
-            }
-        );
 
-        let factors = (w * w).plus_product(spread, spread).plus_product(mwk, mwk);
-        let starts = factors.plus_product(es, es).plus_product(zs, zs).plus_product(zp, zp);
-        let ends = (slack * slack).plus_product(tilted, tilted).plus_product(by_slope, by_slope);
-        let outer = (outer[0] * outer[0]).plus_product(outer[1], outer[1]);
-        let squares = (starts + ends.plus_product(by_height, by_height))
-            .plus_product(outer, simd.float(1.0 / (1_u128 << 70) as f64));
-        Self { products: [[m, slack], [me, by_height], [mwk, by_slope]], squares }
+        debug_assert!({
+            // The terms in size, in the lanes that are not done.
+            let sizes = es.abs() + (wk * big_p).abs();
+            let sizes = sizes.max(zs.abs() + (w * y).abs() + (vq * spread).abs());
+            let sizes = sizes.max(zp.abs() + (s * g).abs());
+            let is_below = |size: S::Floats, bits: i32| {
+                (m.where_nonzero(size) - simd.float(2_f64.powi(bits))).all_negative()
+            };
+            is_below(sizes, 52)
+                && is_below(mwk.abs(), 53)
+                && is_below((me * by_height).abs() + (mwk * by_slope).abs(), 88)
+        });
+        Self { products: [[m, slack], [me, by_height], [mwk, by_slope]] }
     }
-}
-
-/// Whether steps whose [`NarrowStep::squares`] are at most these have rounded no number, given that
-/// `6s`, `z`, `y`, `P`, `G` and `along_v·q` are exact. Each other one comes from exact ones by one
-/// fused operation, and is a multiple of ½. So it is exact if it came out below `2^52`. `M·E` needs no
-/// test, since `W = M² − 1` and `E·h = E²/2` bound it.
-#[inline(always)]
-pub fn is_exact<S: Simd>(simd: S, squares: S::Floats) -> bool {
-    S::IS_FUSED && (squares - simd.float((1_u128 << 104) as f64)).all_negative()
 }
 
 /// `24·Σ r` and `48·Σ a·r` over at most [`MAX_TERMS`] vectors of trapezoids.
@@ -124,19 +102,10 @@ impl<S: Simd> NarrowSums<S> {
     }
 
     #[inline(always)]
-    pub fn add(
-        &mut self,
-        NarrowStep { products: [slack, by_height, by_slope], .. }: NarrowStep<S>,
-    ) {
+    pub fn add(&mut self, NarrowStep { products: [slack, by_height, by_slope] }: NarrowStep<S>) {
         self.0[0].add_product(slack);
         self.0[1].add_product(by_height);
         self.0[1].add_product(by_slope);
-    }
-
-    /// `24·Σ r` and `96·Σ a·r`, rounded once.
-    #[inline(always)]
-    pub fn rounded(self, simd: S) -> [S::Floats; 2] {
-        [self.0[0].rounded(simd), self.0[1].rounded(simd) * simd.float(2.0)]
     }
 
     /// `24·Σ r` and `96·Σ a·r`, modulo `2^64`.

@@ -3,6 +3,9 @@
 //! The ends are marked one *tile* of widths at a time, so that the marks stay in a near cache. For
 //! that the lines form *tracks*, along which the ends move to ever greater widths. A track has one
 //! `p ≤ R` and a range of `v`, or one `v` and a range of `p > R`, where `R ≥ √K`.
+//!
+//! So a width `w` has at most one end for each `p ≤ √K`, and one for each `v`, with `p ≤ w/v`. Their
+//! `p` add up to less than `K + w·ln w`, which bounds both halves of a mark.
 
 use std::num::Wrapping;
 use std::ops::RangeInclusive;

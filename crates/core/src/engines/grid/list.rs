@@ -82,7 +82,10 @@ impl Groups {
                 groups.apart.extend(alike[taken..].iter().map(turned));
             }
         }
-        let apart = groups.apart.iter().map(|grid| value::needs(job, grid.sides, &[Route::First]));
+        let apart = groups
+            .apart
+            .iter()
+            .map(|grid| value::needs(job, grid.sides, &[Route::First], groups.apart.len()));
         Self { needs: apart.fold(groups.needs, GridNeeds::then), ..groups }
     }
 
@@ -147,7 +150,8 @@ impl GridValues {
     pub fn new(job: &Job, grids: &[GridSides], check: bool) -> Result<Self> {
         let others = || grids.iter().enumerate().filter(|(_, sides)| !sides.is_square());
         let checks = others().filter(|_| check);
-        let checks = checks.map(|(_, &sides)| value::needs(job, sides, &[Route::Second]));
+        let checks =
+            checks.map(|(_, &sides)| value::needs(job, sides, &[Route::Second], grids.len()));
         let others =
             Groups::new(job, others().map(|(place, &sides)| Wanted { sides, place }).collect());
         let other_needs = checks.fold(others.needs, GridNeeds::then).fit(job)?;

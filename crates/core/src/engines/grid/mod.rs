@@ -11,6 +11,7 @@
 
 mod ends;
 mod lanes;
+mod layer;
 mod lines;
 pub(crate) mod list;
 pub(crate) mod needs;
@@ -18,11 +19,12 @@ mod pairs;
 mod pass;
 mod polygon;
 mod progressions;
-mod queue;
 pub(crate) mod row;
 pub(crate) mod series;
 pub(crate) mod sheet;
 pub(crate) mod sides;
+mod sums;
+mod tail;
 #[cfg(test)]
 mod tests;
 pub(crate) mod triangle;

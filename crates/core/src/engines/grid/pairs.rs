@@ -1,208 +1,291 @@
-//! The polygons of many pairs at once, cut in vector lanes. `PolygonSums::add_pair` is the plain
+//! The polygons of many pairs at once, cut in vector lanes. [`polygon`](super::polygon) is the plain
 //! reference, and has the same steps.
 
-use super::lanes::{QUEUE_LEN, TriangleColumns, to_word};
-use crate::math::simd::{Floats, LANE_NUMBERS, MAX_LANES, ROUNDER, Simd, Words, dispatch};
+use super::lanes::{Block, TriangleVector, sum_block};
+use super::polygon::{GridLayer, Square};
+use super::sums::{Polynomials, WideSums};
+use crate::base::number::U256;
+use crate::engines::euclid::Route;
+use crate::engines::euclid::lanes::LaneTriangles;
+use crate::engines::euclid::pending::BLOCK_VECTORS;
+use crate::engines::euclid::plain::Arithmetic;
+use crate::engines::euclid::split::SplitSum;
+use crate::engines::job::Job;
+use crate::math::simd::{Floats, LANE_NUMBERS, MAX_LANES, ROUNDER, Simd, dispatch};
 
-/// Lanes take a pair only if `a` times the layer's height is at most this. Then every positive
-/// dividend is exact, and every quotient is rounded down rightly.
-pub(super) const MAX_DIVIDEND: u64 = 1 << 48;
+/// So many vectors of pairs are cut at once.
+const RUN_VECTORS: usize = BLOCK_VECTORS / 4;
 
-/// How the square of side `a` lies in a pair's polygon. Along a row of pairs these come in turn.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Square {
-    /// `a·(a + b) ≤ K`.
-    Inside,
-    /// The height's line crosses its top: `a² + b ≤ K`.
-    Crossed,
-    /// Its top is above the polygon.
-    Taller,
-}
-
-/// The grid's sides, `d`, and the layer's greatest width and height.
-#[derive(Clone, Copy)]
-pub(super) struct LaneLayer {
-    pub n: f64,
-    pub k: f64,
-    pub d: f64,
-    pub width: f64,
-    pub height: f64,
-}
-
-/// Pairs `a > b` whose squares lie alike.
+/// Pairs `a ≥ b` whose squares lie alike, within [`GridLayer::least_in_lanes`].
 pub(super) struct PairBatch {
-    pub a: [f64; QUEUE_LEN],
-    pub b: [f64; QUEUE_LEN],
-    pub len: usize,
+    pub square: Square,
+    pub a: Vec<f64>,
+    pub b: Vec<f64>,
 }
 
 impl PairBatch {
-    /// The places past `len` hold earlier pairs, or this harmless one.
-    pub const EMPTY: Self = Self { a: [2.0; QUEUE_LEN], b: [1.0; QUEUE_LEN], len: 0 };
+    /// The sum of [`GridLayer::polygon`] over the pairs, unless it is too large for the lanes or
+    /// they show a fault.
+    pub fn sum(&mut self, job: &Job, layer: GridLayer, route: Route) -> Option<U256> {
+        let (len, scale) = (self.a.len(), 1.0 / (1_u64 << job.tuning.lost_bits) as f64);
+        self.a.resize(len.next_multiple_of(MAX_LANES), 2.0);
+        self.b.resize(len.next_multiple_of(MAX_LANES), 1.0);
+        let sum = polygons(job.isa, layer, route, self, len, scale);
+        self.a.truncate(len);
+        self.b.truncate(len);
+        sum
+    }
 }
 
-/// The triangles of a batch, in the places of their pairs. A pair that lacks one has an empty one.
-pub(super) struct BatchTriangles {
-    /// Under the height's line: above the square, and beside it.
-    pub upper: [TriangleColumns; 2],
-    /// Under the width's line.
-    pub right: TriangleColumns,
-}
+/// Twelve times the placements of a box, as in `GridLayer::box_sum`.
+struct BoxSum;
 
-impl BatchTriangles {
-    pub const EMPTY: Self =
-        Self { upper: [[[0.0; QUEUE_LEN]; 4]; 2], right: [[0.0; QUEUE_LEN]; 4] };
-}
-
-/// Twelve times the placements of some boxes: modulo `2^64`, and within a part in `2^45`, since no
-/// term is negative or is rounded more than 255 times.
-#[derive(Clone, Copy)]
-pub(super) struct BoxSum {
-    pub low: u64,
-    pub rounded: f64,
+impl Polynomials<8, 1> for BoxSum {
+    #[inline(always)]
+    fn at<R: Arithmetic>([columns, rows, across, up, p, q, two, copies]: [R; 8]) -> [R; 1] {
+        [(across * up + p * q * (columns * columns + rows * rows - two)) * columns * rows * copies]
+    }
 }
 
 /// One vector of pairs.
 #[derive(Clone, Copy)]
 struct LanePairs<S: Simd> {
     simd: S,
-    layer: LaneLayer,
+    route: Route,
+    n: S::Floats,
+    k: S::Floats,
+    d: S::Floats,
     a: S::Floats,
     b: S::Floats,
     /// One in the lanes that hold a pair, and zero in the others.
     live: S::Floats,
-    /// Whether `6nN/a < 2^50` in every lane. No side of a box passes `N/a`, so its sum is then two
-    /// products of exact doubles.
-    has_short_factors: bool,
 }
 
 impl<S: Simd> LanePairs<S> {
+    /// The vector that starts `at` a place of the `len` pairs.
+    #[inline(always)]
+    fn load(self, pairs: &PairBatch, at: usize, len: usize) -> Self {
+        let simd = self.simd;
+        let left = simd.float(f64::from((len - at) as i32)) - simd.floats(&LANE_NUMBERS);
+        let live = left.max(simd.float(0.0)).where_nonzero(simd.float(1.0));
+        Self { a: simd.floats(&pairs.a[at..]), b: simd.floats(&pairs.b[at..]), live, ..self }
+    }
+
     /// `⌊x/y⌋` for integers, from `1/y`. `(x + ½)/y` is at least `1/(2y)` from any integer, and four
-    /// roundings move it by less than that while `|x| ≤ 2^48`.
+    /// roundings move it by less than that while `|x| ≤ 2^49`.
     #[inline(always)]
     fn floor(self, x: S::Floats, over_y: S::Floats) -> S::Floats {
         let (half, rounder) = (self.simd.float(0.5), self.simd.float(ROUNDER));
-        (x + half) * over_y - half + rounder - rounder
+        self.simd.float(-0.5).plus_product(x + half, over_y) + rounder - rounder
     }
 
-    /// Stores the triangle from `(u, v)` on under the line of `side`, where `wanted` is not zero.
+    /// `GridLayer::crossing`. Unless `a·K` is short enough for [`Self::floor`], it is taken as half of
+    /// `(N + K)/(a + b) − (N − K)/(a − b)`, which needs no product above `a²`.
     #[inline(always)]
-    fn triangle(
+    fn crossing(self, width: S::Floats, height: S::Floats, is_short: bool) -> S::Floats {
+        let Self { simd, a, b, .. } = self;
+        let (zero, one) = (simd.float(0.0), simd.float(1.0));
+        let (sum, gap) = (a + b, (a - b).max(one));
+        let over_both = one / (sum * gap);
+        if is_short {
+            return self.floor((a * height).minus_product(b, width).max(zero), over_both);
+        }
+        let (longer, shorter) = (width + height, width - height);
+        let (sums, gaps) =
+            (self.floor(longer, over_both * gap), self.floor(shorter, over_both * sum));
+        let lag = (shorter.minus_product(gaps, gap) * sum)
+            .minus_product(longer.minus_product(sums, sum), gap);
+        let twice = sums - gaps - lag.max(zero).where_nonzero(one);
+        (a - b).where_nonzero(self.floor(twice.max(zero), simd.float(0.5)))
+    }
+
+    /// The triangles from `(u, v)` on under the line of `side`, where `wanted` is not zero.
+    #[inline(always)]
+    fn triangles(
         self,
-        [side, last]: [f64; 2],
+        [side, last]: [S::Floats; 2],
         [u, v]: [S::Floats; 2],
         wanted: S::Floats,
-        (to, at): (&mut TriangleColumns, usize),
-    ) {
-        let Self { simd, a, b, .. } = self;
-        let (d, reach) = (simd.float(self.layer.d), (a * u).plus_product(b, v));
-        let exists = (simd.float(last + 1.0) - reach).max(simd.float(0.0)) * wanted;
-        // With this slack the triangle's line passes through the corner of its axes.
-        let empty = (a + b) * d * simd.float(-0.5);
-        let slack = empty + exists.where_nonzero(simd.float(side).minus_product(d, reach) - empty);
-        a.store(&mut to[0][at..]);
-        b.store(&mut to[1][at..]);
-        slack.store(&mut to[2][at..]);
-        exists.where_nonzero((b * u).plus_product(a, v)).store(&mut to[3][at..]);
+    ) -> LaneTriangles<S> {
+        let Self { simd, d, a, b, .. } = self;
+        let reach = (a * u).plus_product(b, v);
+        let exists = (last + simd.float(1.0) - reach).max(simd.float(0.0)) * wanted;
+        // The axes lie half a step before the first point.
+        let half_step = (a + b) * simd.float(0.5);
+        let room = exists.where_nonzero(side.minus_product(d, reach - half_step));
+        let corner = exists.where_nonzero((b * u).plus_product(a, v) - half_step);
+        let (a, b) = if self.route == Route::First { (a, b) } else { (b, a) };
+        LaneTriangles::new(simd, [room, a * d, b * d], [corner + corner, b, a])
     }
 
-    /// Adds the box of the points `x₀ < x ≤ x₁`, `y₀ < y ≤ y₁`, as `PolygonSums::box_sum` gives it.
+    /// Adds `copies` of the box of the points `x₀ < x ≤ x₁`, `y₀ < y ≤ y₁`.
     #[inline(always)]
     fn add_box(
         self,
         [x0, x1]: [S::Floats; 2],
         [y0, y1]: [S::Floats; 2],
-        (low, rounded): &mut (S::Words, S::Floats),
+        copies: f64,
+        narrow: &mut SplitSum<S>,
+        sums: &mut WideSums<S, 1>,
     ) {
-        let Self { simd, layer: LaneLayer { n, k, d, .. }, a, b, live, has_short_factors } = self;
-        let (p, q, one) = (a * simd.float(d), b * simd.float(d), simd.float(1.0));
+        let Self { simd, n, k, d, a, b, live, .. } = self;
+        let (p, q, one) = (a * d, b * d, simd.float(1.0));
         let (columns, rows) = (x1 - x0, y1 - y0);
         let count = columns * rows * live;
         if count.all_zero() {
             return;
         }
-        // The factors of an empty box may be out of range, and count for nothing.
-        let (columns, rows) = (count.where_nonzero(columns), count.where_nonzero(rows));
         let (twice_x, twice_y) = (x0 + x1 + one, y0 + y1 + one);
-        let across = simd.float(2.0 * n).minus_product(p, twice_x).minus_product(q, twice_y);
-        let up = simd.float(2.0 * k).minus_product(q, twice_x).minus_product(p, twice_y);
+        let across = (n + n).minus_product(p, twice_x).minus_product(q, twice_y) * simd.float(3.0);
+        let up = (k + k).minus_product(q, twice_x).minus_product(p, twice_y);
         let spread = simd.float(-2.0).plus_product(columns, columns).plus_product(rows, rows);
-        let across = across * simd.float(3.0);
-        if has_short_factors {
-            let factors = [across * columns, up * rows, p * count, q * spread];
-            *rounded = *rounded + (factors[0] * factors[1]).plus_product(factors[2], factors[3]);
-            let mean = to_word(simd, factors[0]) * to_word(simd, factors[1]);
-            *low = *low + mean + to_word(simd, factors[2]) * to_word(simd, factors[3]);
-            return;
+        let share = live * simd.float(copies / 2.0);
+        let (mean, covariance) =
+            ([across * columns * share, up * rows], [p * count, q * spread * share]);
+        let size = mean[0].abs() + mean[1].abs() + (covariance[0].abs() + covariance[1].abs());
+        if sums.is_narrow(size) {
+            narrow.add_product(mean);
+            return narrow.add_product(covariance);
         }
+        std::hint::cold_path();
+        // The factors of an empty box may be out of range.
+        let (columns, rows) = (count.where_nonzero(columns), count.where_nonzero(rows));
         let (across, up) = (count.where_nonzero(across), count.where_nonzero(up));
-        *rounded = rounded.plus_product((across * up).plus_product(p * q, spread), count);
-        let (columns, rows) = (to_word(simd, columns), to_word(simd, rows));
-        let spread = columns * columns + rows * rows - simd.word(2);
-        let covariance = to_word(simd, p) * to_word(simd, q) * spread;
-        *low = *low + (to_word(simd, across) * to_word(simd, up) + covariance) * (columns * rows);
+        sums.add::<8, BoxSum>([columns, rows, across, up, p, q, one + one, simd.float(copies)]);
     }
 }
 
-dispatch!(
-    /// Writes the triangles of the first `len` places, which are whole vectors. Returns the boxes at
-    /// the square, which count once and are negative if it is inside, and those that count twice.
-    pub(super) fn cut_polygons = cut_in_lanes(layer: LaneLayer, square: Square, pairs: &PairBatch, len: usize, triangles: &mut BatchTriangles) -> [BoxSum; 2]
-);
+dispatch!(fn polygons = in_lanes(layer: GridLayer, route: Route, pairs: &PairBatch, len: usize, scale: f64) -> Option<U256>);
 
 #[inline(always)]
-fn cut_in_lanes<S: Simd>(
+fn in_lanes<S: Simd>(
     simd: S,
-    layer: LaneLayer,
-    square: Square,
+    layer: GridLayer,
+    route: Route,
     pairs: &PairBatch,
     len: usize,
-    BatchTriangles { upper: [above, beside], right }: &mut BatchTriangles,
-) -> [BoxSum; 2] {
-    let (zero, one) = (simd.float(0.0), simd.float(1.0));
-    let (width, height) = (simd.float(layer.width), simd.float(layer.height));
-    let (width_line, height_line) = ([layer.n, layer.width], [layer.k, layer.height]);
-    let least_short = simd.float(6.0 * layer.n * layer.width / (1_u64 << 50) as f64);
-    let [mut once, mut twice] = [(simd.word(0), zero); 2];
-    for at in (0..len).step_by(S::LANES) {
-        let (a, b) = (simd.floats(&pairs.a[at..]), simd.floats(&pairs.b[at..]));
-        let left = simd.float(pairs.len as f64 - at as f64) - simd.floats(&LANE_NUMBERS);
-        let live = left.max(zero).where_nonzero(one);
-        let has_short_factors = (least_short - a).all_negative();
-        let (lanes, over_a) = (LanePairs { simd, layer, a, b, live, has_short_factors }, one / a);
-        // 1. The square, or what lies above it and on its edges.
-        let skipped = if square == Square::Inside {
-            lanes.add_box([zero, a], [zero, a], &mut once);
-            lanes.add_box([zero, a - one], [zero, a - one], &mut once);
-            zero
-        } else {
-            let over_b = one / b;
+    scale: f64,
+) -> Option<U256> {
+    let (zero, one, square) = (simd.float(0.0), simd.float(1.0), pairs.square);
+    let (n, k) = (simd.float(layer.n as f64), simd.float(layer.k as f64));
+    let (width, height) = (simd.float(layer.width as f64), simd.float(layer.height as f64));
+    // The triangles under the height's line come first, and those under the width's second.
+    let (mut triangles, mut boxes) = ([WideSums::new(simd, scale); 2], WideSums::new(simd, scale));
+    // These are on the heap, since a tiny call runs on its caller's stack.
+    let (mut alone, mut both) = (Box::new(Block::new()), Box::new(Block::new()));
+    let (d, mut corners) = (simd.float(layer.d as f64), [[zero; 2]; RUN_VECTORS]);
+    let is_short = layer.last_a() as f64 * (layer.height as f64) < (1_u64 << 49) as f64 * scale;
+    let empty = LanePairs { simd, route, n, k, d, a: zero, b: zero, live: zero };
+    for first in (0..len).step_by(RUN_VECTORS * S::LANES) {
+        let corners = &mut corners[..(len - first).div_ceil(S::LANES).min(RUN_VECTORS)];
+        // 1. The corners. Their divisions take long, and overlap only in a loop of their own.
+        for (number, corner) in corners.iter_mut().enumerate() {
+            let lanes = empty.load(pairs, first + number * S::LANES, len);
+            let rows = lanes.crossing(width, height, is_short);
+            *corner = [lanes.floor(width.minus_product(lanes.b, rows), one / lanes.a), rows];
+        }
+        let mut narrow = SplitSum::new(simd);
+        for (number, &[columns, rows]) in corners.iter().enumerate() {
+            let lanes @ LanePairs { a, live, .. } =
+                empty.load(pairs, first + number * S::LANES, len);
+            // 2. The polygon from the column `skipped + 1` on.
+            let skipped = if square == Square::Inside { zero } else { a };
+            let columns = columns.max(skipped);
+            let mut upper = lanes.triangles([k, height], [rows + one, skipped + one], live);
+            let right = lanes.triangles([n, width], [columns + one, one], rows * live);
             if square == Square::Crossed {
-                lanes.triangle(height_line, [a + one, one], live, (above, at));
-                let columns = lanes.floor(height.minus_product(a, a), over_b);
-                lanes.add_box([zero, columns], [a - one, a], &mut once);
+                if !upper.room.all_zero() {
+                    alone.push(TriangleVector::new(upper, upper));
+                }
+                upper = lanes.triangles([k, height], [a + one, one], live);
             }
-            let by_height = lanes.floor(height, over_a) - b;
+            let block = if right.room.all_zero() { &mut alone } else { &mut both };
+            block.push(TriangleVector::new(upper, right));
+            lanes.add_box([skipped, columns], [zero, rows], 2.0, &mut narrow, &mut boxes);
+        }
+        // 3. The square's far edges.
+        for number in 0..if square == Square::Inside { 0 } else { corners.len() } {
+            let lanes @ LanePairs { a, b, .. } = empty.load(pairs, first + number * S::LANES, len);
+            let (over_b, by_height) = (one / b, lanes.floor(height, one / a) - b);
             let by_width = lanes.floor(width.minus_product(a, a), over_b);
             let rows = by_height - (by_height - by_width).max(zero);
-            lanes.add_box([a - one, a], [zero, rows], &mut once);
-            a
-        };
-        // 2. The polygon from the column `skipped + 1` on.
-        let lead = (a * height).minus_product(b, width).max(zero);
-        let rows = lanes.floor(lead, one / ((a - b) * (a + b)));
-        lanes.triangle(height_line, [rows + one, skipped + one], live, (beside, at));
-        let columns = lanes.floor(width.minus_product(b, rows), over_a).max(skipped);
-        lanes.triangle(width_line, [columns + one, one], rows * live, (right, at));
-        lanes.add_box([skipped, columns], [zero, rows], &mut twice);
+            lanes.add_box([a - one, a], [zero, rows], 1.0, &mut narrow, &mut boxes);
+            if square == Square::Crossed {
+                let columns = lanes.floor(height.minus_product(a, a), over_b);
+                lanes.add_box([zero, columns], [a - one, a], 1.0, &mut narrow, &mut boxes);
+            }
+        }
+        boxes.add_twice([narrow]);
+        let is_last = first + RUN_VECTORS * S::LANES >= len;
+        if is_last || alone.len() + 2 * RUN_VECTORS > BLOCK_VECTORS {
+            sum_block::<S, 1>(simd, &mut alone, &mut triangles);
+        }
+        if is_last || both.len() + RUN_VECTORS > BLOCK_VECTORS {
+            sum_block::<S, 2>(simd, &mut both, &mut triangles);
+        }
     }
-    [total::<S>(once), total::<S>(twice)]
+    let mut sum = U256::ZERO;
+    for (sums, side) in [(&triangles[0], layer.n), (&triangles[1], layer.k)] {
+        sum += U256::from(side) * sums.exact(0, 48)? - U256::from(layer.d) * sums.exact(1, 96)?;
+    }
+    Some(sum + sum + boxes.exact(0, 12)?)
 }
 
-#[inline(always)]
-fn total<S: Simd>((low, rounded): (S::Words, S::Floats)) -> BoxSum {
-    let (mut words, mut floats) = ([0; MAX_LANES], [0.0; MAX_LANES]);
-    low.store(&mut words);
-    rounded.store(&mut floats);
-    BoxSum { low: words.into_iter().fold(0, u64::wrapping_add), rounded: floats.iter().sum() }
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::engines::grid::lanes::MAX_EXTENT;
+    use crate::engines::grid::sides::GridSides;
+    use crate::engines::job::Request;
+    use crate::math::simd::Isa;
+
+    /// Runs of pairs in layers far too large to sum whole.
+    #[test]
+    fn lanes_match_the_widest_walk_up_to_their_limits() {
+        let mut random = fastrand::Rng::with_seed(4);
+        let mut up_to = |last: u64| (last >> random.u32(..=last.ilog2()) >> random.u32(..2)).max(1);
+        let mut cases = Vec::new();
+        while cases.len() < 1500 {
+            let k = up_to(MAX_EXTENT - 777).max(up_to(MAX_EXTENT));
+            let n = [MAX_EXTENT, 1 << 48, up_to((1 << 48) - 12_345), k + up_to(k)][cases.len() % 4];
+            let layer = GridLayer::new(GridSides::new(n, k), up_to(999_983).min(up_to(999_983)));
+            let last_a = layer.last_a().clamp(1, (MAX_EXTENT / layer.d).isqrt());
+            let a = last_a + 1 - up_to(last_a).max(up_to(last_a));
+            let a = if cases.len() % 3 == 0 { up_to(a) } else { a };
+            let b = up_to(a * 618 / 1000 + 1).max(up_to(a)).min(a);
+            let len = if cases.len() % 50 < 4 { 1024 } else { up_to(12) };
+            for (square, bs) in layer.row(a) {
+                let bs =
+                    bs.start.max(b).max(layer.least_in_lanes(a, MAX_EXTENT))..bs.end.min(b + len);
+                if !bs.is_empty() {
+                    let expected: U256 = bs.clone().map(|b| layer.polygon(a, b, 63)).sum();
+                    assert_eq!(bs.clone().map(|b| layer.polygon(a, b, 0)).sum::<U256>(), expected);
+                    cases.push((layer, square, a, bs, expected));
+                }
+            }
+        }
+        for (isa, &route) in Isa::available()
+            .into_iter()
+            .flat_map(|isa| Route::all(true).iter().map(move |route| (isa, route)))
+        {
+            let mut request = Request { threads: Some(1), ..Request::default() };
+            request.tuning.isa = Some(isa);
+            let test = |job: &Job| {
+                for &(layer, square, a, ref bs, expected) in &cases {
+                    let b: Vec<f64> = bs.clone().map(|b| b as f64).collect();
+                    let found =
+                        PairBatch { square, a: vec![a as f64; b.len()], b }.sum(job, layer, route);
+                    // The lanes may give up only on sums that come near the limit of the prime.
+                    let is_right =
+                        found.map_or(expected.bit_len() > 135, |found| found == expected);
+                    assert!(
+                        is_right,
+                        "{isa:?} {route:?} {layer:?} {a} {bs:?} {found:?} {expected}"
+                    );
+                }
+                Ok(())
+            };
+            Job::run(request, test).unwrap();
+        }
+    }
 }

@@ -1,4 +1,4 @@
-//! One layer by floor sums. A pair `a ≥ b` leaves a polygon of points `(x, y)` under two lines.
+//! A pair `a ≥ b` of a layer leaves a polygon of points `(x, y)` under two lines.
 //!
 //! ```text
 //!   y
@@ -11,321 +11,175 @@
 //!       a         X  right
 //! ```
 
+use std::num::Wrapping;
 use std::ops::Range;
 
-use rayon::prelude::*;
-
-use super::lanes::{GROUP_LEN, MAX_EXTENT, QUEUE_LEN};
-use super::pairs::{self, BatchTriangles, BoxSum, LaneLayer, MAX_DIVIDEND, PairBatch, Square};
-use super::queue::{GridTriangle, TriangleQueue, widened};
 use super::sides::GridSides;
-use crate::base::error::Result;
 use crate::base::number::U256;
-use crate::engines::euclid::Route;
-use crate::engines::job::Job;
+use crate::engines::euclid::plain::{self, Scalar};
 use crate::math::arith::third;
 
-/// Nanoseconds for a pair, for a row of them, and for a thread's chunk of rows.
-const PAIR_COST: f64 = 20.0;
-const ROW_COST: f64 = 250.0;
-const CHUNK_COST: f64 = 2e6;
-/// How many pairs pass between two reports of progress.
-const REPORTED_PAIRS: u64 = 1 << 15;
-
-/// Below this, the doubles of a batch's boxes are within `2^62` of their sum.
-const MAX_BOXES: f64 = (1_u128 << 107) as f64;
-const SQUARES: [Square; 3] = [Square::Inside, Square::Crossed, Square::Taller];
-
-/// What one pair costs in a layer of this height. The highest layers mostly take the plain walk.
-fn pair_cost(height: u64) -> f64 {
-    if height < 1 << 31 { PAIR_COST } else { 10.0 * PAIR_COST }
+/// How the square of side `a` lies in a pair's polygon.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Square {
+    /// `a·(a + b) ≤ K`.
+    Inside,
+    /// The height's line crosses its top: `a² + b ≤ K`.
+    Crossed,
+    /// Its top is above the polygon.
+    Taller,
 }
 
-pub(super) fn layer_cost(sides: GridSides, d: u64) -> f64 {
-    let [width, height] = sides.lying().layer(d).map(|side| side.max(1) as f64);
-    // No `a` passes the height, so a width above its square adds no pair.
-    let pairs = height / 2.0 * (1.0 + (width / height).min(height).ln());
-    pairs * pair_cost(height as u64) + height.sqrt() * ROW_COST
-}
-
-/// `Σ [n − d·width]·[k − d·height]` over all quadruples, on all threads.
-pub(super) fn layer(job: &Job, sides: GridSides, d: u64, route: Route) -> Result<U256> {
-    let sides = sides.lying();
-    let last_b = (4 * sides.layer(d)[1] + 1).isqrt().saturating_sub(1) / 2;
-    let chunks = ((layer_cost(sides, d) / CHUNK_COST) as u64).clamp(1, last_b.max(1));
-    let chunk = |first: u64| {
-        PolygonSums::new(job, sides, d, route).rows(job, (first..=last_b).step_by(chunks as usize))
-    };
-    (1..=chunks).into_par_iter().map(chunk).try_reduce(U256::default, |a, b| Ok(a + b))
-}
-
-/// The placements so far in one layer of a grid with `n ≥ k`.
-struct PolygonSums<'a> {
-    job: &'a Job,
-    sides: GridSides,
-    d: u64,
+/// The layer of `d` in a grid with `n ≥ k`.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct GridLayer {
+    pub n: u64,
+    pub k: u64,
+    pub d: u64,
     /// `N` and `K`, the layer's greatest width and height.
-    width: u64,
-    height: u64,
-    /// The triangles under the height's line, and under the width's. Each counts twice.
-    upper: TriangleQueue<'a>,
-    right: TriangleQueue<'a>,
-    /// Twelve times the placements of the boxes, each as often as it counts.
-    boxes: U256,
-    /// The pairs that wait for the lanes, by how their squares lie. These arrays are on the heap,
-    /// since a tiny call runs on its caller's stack.
-    batches: Box<[PairBatch; 3]>,
-    triangles: Box<BatchTriangles>,
+    pub width: u64,
+    pub height: u64,
 }
 
-impl<'a> PolygonSums<'a> {
-    fn new(job: &'a Job, sides: GridSides, d: u64, route: Route) -> Self {
-        let [width, height] = sides.layer(d);
-        let queue = |side| TriangleQueue::new(job, route, d, side);
-        let (upper, right) = (queue(sides.n), queue(sides.k));
-        let (batches, triangles) =
-            (Box::new([PairBatch::EMPTY; 3]), Box::new(BatchTriangles::EMPTY));
-        Self { job, sides, d, width, height, upper, right, boxes: U256::ZERO, batches, triangles }
+impl GridLayer {
+    pub fn new(sides: GridSides, d: u64) -> Self {
+        let (GridSides { n, k }, [width, height]) = (sides.lying(), sides.lying().layer(d));
+        Self { n, k, d, width, height }
     }
 
-    /// The sum over the pairs with these `b`, and their mirror images `(b, a)`.
-    fn rows(&mut self, job: &Job, bs: impl Iterator<Item = u64> + Clone) -> Result<U256> {
-        let Self { width, height, d, .. } = *self;
-        let extent = MAX_EXTENT >> job.tuning.lost_bits;
-        let last_in_lanes = if self.sides.k > extent { 0 } else { (extent / d).isqrt() };
-        let (last_cut_in_lanes, mut unreported) = (MAX_DIVIDEND / height.max(1), 0.0);
-        for b in bs.clone() {
-            // A weight is at most the layer's width, and at most a/b times its height.
-            let by_weight =
-                if width <= extent { u64::MAX } else { (extent / height).saturating_mul(b) };
-            let last = (width - b).isqrt().min(height / (b + 1));
-            for first in (b + 1..=last).step_by(REPORTED_PAIRS as usize) {
-                let end = (first + REPORTED_PAIRS).min(last + 1);
-                let last_in_lanes = last_in_lanes.min(by_weight);
-                let cut = (last_in_lanes.min(last_cut_in_lanes) + 1).clamp(first, end);
-                self.queue_pairs(first..cut, b);
-                (cut..end).for_each(|a| self.add_pair(a, b, a <= last_in_lanes));
-                unreported += (end - first) as f64 * pair_cost(height);
-                if unreported > CHUNK_COST {
-                    job.meter.advance(std::mem::take(&mut unreported))?;
-                }
-            }
-            unreported += ROW_COST;
-        }
-        let mirrored = self.take_placements();
-        bs.for_each(|b| self.add_pair(b, b, b <= last_in_lanes));
-        job.meter.advance(unreported)?;
-        Ok(mirrored + mirrored + self.take_placements())
+    pub fn last_a(self) -> u64 {
+        self.width.saturating_sub(1).isqrt().min(self.height / 2)
     }
 
-    /// Adds the pairs `(a, b)`, which are within the limits of the lanes, to their batches.
-    fn queue_pairs(&mut self, mut a: Range<u64>, b: u64) {
-        // The last `a` with `a·(a + b) ≤ K`, and the last with `a² + b ≤ K`.
-        let ends = [((b * b + 4 * self.height).isqrt() - b) / 2, (self.height - b).isqrt(), a.end];
-        for (square, last) in SQUARES.into_iter().zip(ends) {
-            let end = a.end.min(last + 1);
-            while a.start < end {
-                let batch = &mut self.batches[square as usize];
-                let places = batch.len..QUEUE_LEN.min(batch.len + (end - a.start) as usize);
-                batch.b[places.clone()].fill(b as f64);
-                (a.start as i32..)
-                    .zip(&mut batch.a[places.clone()])
-                    .for_each(|(a, to)| *to = a.into());
-                (batch.len, a.start) = (places.end, a.start + places.len() as u64);
-                if batch.len == QUEUE_LEN {
-                    self.add_batch(square);
-                }
-            }
+    /// The `b ≤ a` whose point `(a, 1)` is within the layer, by how their squares lie.
+    #[inline]
+    pub fn row(self, a: u64) -> [(Square, Range<u64>); 3] {
+        let most = self.height / a;
+        let end = 1 + a.min(most.saturating_sub(1)).min(self.width.saturating_sub(a * a));
+        let [inside, crossed] =
+            [most.saturating_sub(a), self.height.saturating_sub(a * a)].map(|b| end.min(b + 1));
+        [
+            (Square::Inside, 1..inside),
+            (Square::Crossed, inside..crossed),
+            (Square::Taller, crossed..end),
+        ]
+    }
+
+    /// The least `b` from which a pair's slacks, weights and `d·a²` are within `extent`. A weight is
+    /// at most the layer's width, and at most `a/b` times its height.
+    #[inline]
+    pub fn least_in_lanes(self, a: u64, extent: u64) -> u64 {
+        match (self.k.max(self.d * a * a) <= extent, self.width <= extent) {
+            (false, _) => u64::MAX,
+            (true, true) => 1,
+            (true, false) => a.div_ceil(extent / self.height.max(1)),
         }
     }
 
-    /// Adds the pairs of a batch, and empties it.
-    fn add_batch(&mut self, square: Square) {
-        let Self { job, sides: GridSides { n, k }, d, width, height, .. } = *self;
-        let [n, k, d, width, height] = [n, k, d, width, height].map(|number| number as f64);
-        let (layer, batch) = (LaneLayer { n, k, d, width, height }, &self.batches[square as usize]);
-        let places = 0..batch.len.next_multiple_of(GROUP_LEN);
-        let boxes =
-            pairs::cut_polygons(job.isa, layer, square, batch, places.end, &mut self.triangles);
-        let limit = MAX_BOXES / (1_u128 << (2 * job.tuning.lost_bits)) as f64;
-        let len = std::mem::take(&mut self.batches[square as usize].len);
-        if boxes.iter().any(|sum| sum.rounded >= limit) {
-            for at in 0..len {
-                let PairBatch { a, b, .. } = &self.batches[square as usize];
-                self.add_pair(a[at] as u64, b[at] as u64, true);
-            }
-            return;
-        }
-        let exact = |sum: BoxSum| widened(sum.low, sum.rounded, sum.rounded / (1_u64 << 45) as f64);
-        let [once, twice] = boxes.map(exact).map(U256::from);
-        self.boxes +=
-            if square == Square::Inside { twice + twice - once } else { twice + twice + once };
-        if square == Square::Crossed {
-            self.upper.add(&self.triangles.upper[0], places.clone());
-        }
-        self.upper.add(&self.triangles.upper[1], places.clone());
-        self.right.add(&self.triangles.right, places);
-    }
-
-    fn take_placements(&mut self) -> U256 {
-        for square in SQUARES {
-            if self.batches[square as usize].len > 0 {
-                self.add_batch(square);
-            }
-        }
-        let triangles = self.upper.take_placements() + self.right.take_placements();
-        third((triangles * U256::from(24) + std::mem::take(&mut self.boxes)) >> 2)
-    }
-
-    /// Adds a pair whose point `(a, 1)` is within the layer.
-    #[inline(always)]
-    fn add_pair(&mut self, a: u64, b: u64, in_lanes: bool) {
-        let Self { sides: GridSides { n, k }, d, width, height, .. } = *self;
-        // Queues the triangle of the points from (u, v) on with a·u + b·v ≤ last, unless it is
-        // empty. `side` is the side of the grid that this line stands for.
-        let triangle = |queue: &mut TriangleQueue, side: u64, last: u64, u: u64, v: u64| {
-            if a * u + b * v <= last {
-                let triangle =
-                    GridTriangle { a, b, slack: side - d * (a * u + b * v), weight: b * u + a * v };
-                if in_lanes { queue.push(triangle) } else { queue.push_plain(triangle) }
-            }
+    /// The placements of a pair of a [row](Self::row), by the plain walk. A square that is inside
+    /// counts like the points around it, and [`Self::squares`] takes it off.
+    pub fn polygon(self, a: u64, b: u64, lost_bits: u32) -> U256 {
+        let Self { n, k, d, width, height } = self;
+        let triangle = |[side, last, other]: [u64; 3], u: u64, v: u64| {
+            let slack = (a * u + b * v <= last).then(|| side - d * (a * u + b * v));
+            slack.map_or(U256::ZERO, |slack| {
+                self.triangle([a, b], slack, b * u + a * v, other, lost_bits)
+            })
         };
-        // 1. The square, or what lies above it and on its edges. Up there the width is the shorter.
-        let skipped = if a * (a + b) <= height {
-            self.boxes -=
-                self.box_sum(a, b, [0, a], [0, a]) + self.box_sum(a, b, [0, a - 1], [0, a - 1]);
-            0
-        } else {
-            if a * a + b <= height {
-                triangle(&mut self.upper, k, height, a + 1, 1);
-                self.boxes += self.box_sum(a, b, [0, (height - a * a) / b], [a - 1, a]);
-            }
-            let (by_height, spare) = (height / a - b, width - a * a);
-            let rows = if b * by_height <= spare { by_height } else { spare / b };
-            self.boxes += self.box_sum(a, b, [a - 1, a], [0, rows]);
-            a
-        };
-        // 2. The polygon from the column `skipped + 1` on.
-        let rows = crossing(a, b, width, height);
-        triangle(&mut self.upper, k, height, rows + 1, skipped + 1);
+        // 1. The polygon from the column `skipped + 1` on.
+        let (skipped, rows) = (if a * (a + b) <= height { 0 } else { a }, self.crossing(a, b));
+        let mut twice = triangle([k, height, n], rows + 1, skipped + 1);
         if rows > 0 {
             let columns = ((width - b * rows) / a).max(skipped);
-            triangle(&mut self.right, n, width, columns + 1, 1);
-            let sum = self.box_sum(a, b, [skipped, columns], [0, rows]);
-            self.boxes += sum + sum;
+            twice += triangle([n, width, k], columns + 1, 1);
+            twice += self.box_sum(a, b, [skipped, columns], [0, rows]);
         }
+        // 2. What lies on the square's edges and above it. Up there the width is the shorter.
+        let mut once = U256::ZERO;
+        if skipped > 0 {
+            once = self.box_sum(a, b, [a - 1, a], [0, (height / a - b).min((width - a * a) / b)]);
+            if a * a + b <= height {
+                once += self.box_sum(a, b, [0, (height - a * a) / b], [a - 1, a]);
+                twice += triangle([k, height, n], a + 1, 1);
+            }
+        }
+        twice + twice + once
     }
 
-    /// Twelve times the placements of the points `x₀ < x ≤ x₁`, `y₀ < y ≤ y₁`, which are within the
-    /// layer. Their mean is the product at the centre plus the two factors' covariance.
-    #[inline(always)]
-    fn box_sum(&self, a: u64, b: u64, [x0, x1]: [u64; 2], [y0, y1]: [u64; 2]) -> U256 {
+    /// `Y`: the last row that ends at the width's line, or zero.
+    fn crossing(self, a: u64, b: u64) -> u64 {
+        let lead = times(a, self.height).saturating_sub(times(b, self.width));
+        (lead / u128::from(a * a - b * b).max(1)) as u64
+    }
+
+    /// `Σ r·(side − d·w)` over the points `u, v ≥ 0` at which `r = slack − d·(a·u + b·v)` is positive,
+    /// where `w = weight + b·u + a·v`. It takes the narrowest words that are proved enough.
+    fn triangle(
+        self,
+        [a, b]: [u64; 2],
+        slack: u64,
+        weight: u64,
+        side: u64,
+        lost_bits: u32,
+    ) -> U256 {
+        let (p, q) = (self.d * a, self.d * b);
+        // The walk holds 18·Σ w·r, and the points lie within these many columns and rows.
+        let (columns, rows) = ((slack / p + 1) as f64, (slack / q + 1) as f64);
+        let largest =
+            18.0 * columns * rows * slack as f64 * (weight as f64 + 2.0 * a as f64 * rows);
+        let [_, r, _, wr] = if largest < (1_u128 << 127 >> (2 * lost_bits)) as f64 {
+            plain::weighted_triangle::<Wrapping<u128>>([p, q], Some(slack), [weight, b, a])
+        } else {
+            plain::weighted_triangle::<U256>([p, q], Some(slack), [weight, b, a])
+        };
+        U256::from(side) * third(r >> 1) - U256::from(self.d) * third(third(wr >> 1))
+    }
+
+    /// The placements of the points `x₀ < x ≤ x₁`, `y₀ < y ≤ y₁`, which are within the layer. Their
+    /// mean is the product at the centre plus the two factors' covariance.
+    fn box_sum(self, a: u64, b: u64, [x0, x1]: [u64; 2], [y0, y1]: [u64; 2]) -> U256 {
         let (columns, rows) = (x1 - x0, y1 - y0);
         if columns == 0 || rows == 0 {
             return U256::ZERO;
         }
-        let times = |a: u64, b: u64| u128::from(a) * u128::from(b);
         let (p, q, twice_x, twice_y) = (self.d * a, self.d * b, x0 + x1 + 1, y0 + y1 + 1);
-        let across = 2 * self.sides.n - p * twice_x - q * twice_y;
-        let up = 2 * self.sides.k - q * twice_x - p * twice_y;
-        // Every factor is at most six times a side, so this is below 2^101.
+        let across = 2 * self.n - p * twice_x - q * twice_y;
+        let up = 2 * self.k - q * twice_x - p * twice_y;
+        // Twelve times the mean. Every factor is at most six times a side, so this is below 2^101.
         let mean =
             times(3 * across, up) + times(p * columns, q * columns) + times(p * rows, q * rows)
                 - times(2 * p, q);
-        U256::from(mean) * U256::from(times(columns, rows))
+        third((U256::from(mean) * U256::from(times(columns, rows))) >> 2)
+    }
+
+    /// The placements of the squares of the sides `a` and `a − 1`, over the pairs in these `rows`
+    /// whose squares are inside, and over their mirror images. `W` must hold `8K⁴`.
+    pub fn squares<W: Scalar>(self, rows: impl Iterator<Item = u64>) -> U256 {
+        let word = |value: u64| W::new(value.into());
+        // The points, the sum of their widths, which is that of their heights, and thrice the sum of
+        // the two's product.
+        let mut sums = [word(0); 3];
+        for a in rows.take_while(|a| a * (a + 1) <= self.height) {
+            // The sums of 1, b and 3b² over the row, in which all but b = a count twice.
+            let last = a.min(self.height / a - a);
+            let (own, ramp) = (u64::from(last == a), last * (last + 1));
+            let (b0, b1) = (word(2 * last - own), word(ramp - own * a));
+            let b2 = word(ramp) * word(2 * last + 1) - word(3 * own * a * a);
+            // The sums of 1, x, 3·(x² + y²) and x·y over the two squares.
+            let (outer, inner) = (word(a * (a + 1) / 2), word(a * (a - 1) / 2));
+            let (x0, x1) = (word(2 * a * (a - 1) + 1), outer * word(a) + inner * word(a - 1));
+            let x2 = outer * word(2 * a * (2 * a + 1)) + inner * word(2 * (a - 1) * (2 * a - 1));
+            let xy = outer * outer + inner * inner;
+            sums[0] = sums[0] + x0 * b0;
+            sums[1] = sums[1] + x1 * (word(a) * b0 + b1);
+            sums[2] = sums[2] + x2 * word(a) * b1 + xy * (word(3 * a * a) * b0 + b2);
+        }
+        let ([points, widths, products], [n, k, d]) =
+            (sums.map(W::widened), [self.n, self.k, self.d].map(U256::from));
+        n * k * points - d * (n + k) * widths + d * d * third(products)
     }
 }
 
-/// `Y`: the last row that ends at the width's line, or zero.
-#[inline(always)]
-fn crossing(a: u64, b: u64, width: u64, height: u64) -> u64 {
-    let lead =
-        (u128::from(a) * u128::from(height)).saturating_sub(u128::from(b) * u128::from(width));
-    match u64::try_from(lead) {
-        Ok(0) => 0,
-        Ok(lead) => lead / (a * a - b * b),
-        Err(_) => (lead / u128::from(a * a - b * b)) as u64,
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::engines::job::Request;
-    use crate::math::simd::Isa;
-
-    /// Single pairs of layers far too large to sum whole, by the lanes and by 256-bit words.
-    #[test]
-    fn lanes_match_the_widest_walk_up_to_their_limits() {
-        let mut random = fastrand::Rng::with_seed(4);
-        let mut up_to = |last: u64| (last >> random.u32(..=last.ilog2()) >> random.u32(..2)).max(1);
-        let mut cases = Vec::new();
-        while cases.len() < 3000 {
-            let n = [MAX_EXTENT, 1 << 48, up_to((1 << 48) - 12_345)][cases.len() % 3];
-            let sides = GridSides::new(n, up_to(MAX_EXTENT - 777).max(up_to(MAX_EXTENT))).lying();
-            let d = up_to(999_983).min(up_to(999_983));
-            let [width, height] = sides.layer(d);
-            let a = up_to((MAX_EXTENT / d).isqrt()).max(up_to((MAX_EXTENT / d).isqrt()));
-            let b = up_to(a * 618 / 1000 + 1).max(up_to(a));
-            let has_points = a * a + b <= width && a * (b + 1) <= height;
-            if has_points && (width <= MAX_EXTENT || a <= MAX_EXTENT / height * b) {
-                cases.push((sides, d, a, b));
-            }
-        }
-        let sums = |isa, lost_bits, route, in_lanes, is_batched| {
-            let mut request = Request { threads: Some(1), ..Request::default() };
-            (request.tuning.isa, request.tuning.lost_bits) = (isa, lost_bits);
-            let all = |job: &Job| {
-                let one = |&(sides, d, a, b): &(GridSides, u64, u64, u64)| {
-                    let mut sums = PolygonSums::new(job, sides, d, route);
-                    if is_batched && a > b && a <= MAX_DIVIDEND / sums.height {
-                        sums.queue_pairs(a..a + 1, b);
-                    } else {
-                        sums.add_pair(a, b, in_lanes);
-                    }
-                    sums.take_placements()
-                };
-                Ok(cases.iter().map(one).collect::<Vec<_>>())
-            };
-            Job::run(request, all).unwrap()
-        };
-        let expected = sums(None, 63, Route::First, false, false);
-        assert!(sums(None, 0, Route::First, false, false) == expected);
-        for isa in Isa::available() {
-            for &route in Route::all(true) {
-                for is_batched in [false, true] {
-                    assert!(
-                        sums(Some(isa), 0, route, true, is_batched) == expected,
-                        "{isa:?} {route:?}"
-                    );
-                }
-            }
-        }
-    }
-
-    #[test]
-    fn the_cost_of_a_layer_follows_its_pairs() {
-        for (n, k) in [(1_u64 << 21, 1_u64 << 21), (1 << 30, 1 << 21), (1 << 48, 1 << 17)] {
-            let row = |b: u64| n.isqrt().min(k / (b + 1)).saturating_sub(b);
-            let pairs: u64 = (1..k.isqrt()).map(row).sum();
-            let ratio = layer_cost(GridSides::new(n, k), 1) / (PAIR_COST * pairs as f64);
-            assert!((0.8..1.6).contains(&ratio), "{n}x{k}: {ratio}");
-        }
-    }
-
-    /// The last layers of the largest grids are small enough for the sum itself.
-    #[test]
-    fn layers_of_the_largest_grids_match_their_quadruples() {
-        for (n, k, d) in [(1 << 48, (1 << 48) - 1, 1 << 43), (1 << 48, 1 << 44, (1 << 39) - 1)] {
-            let (sides, mut expected) = (GridSides::new(n, k), U256::ZERO);
-            for [a, b, x, y] in
-                (0..1 << 20).map(|bits| [0, 5, 10, 15].map(|at| 1 + (bits >> at) % 32))
-            {
-                let across = n.saturating_sub(d * (a * x + b * y));
-                expected += U256::from(across) * U256::from(k.saturating_sub(d * (b * x + a * y)));
-            }
-            let found = Job::run(Request::default(), |job| layer(job, sides, d, Route::First));
-            assert_eq!(found.unwrap(), expected);
-        }
-    }
+fn times(a: u64, b: u64) -> u128 {
+    u128::from(a) * u128::from(b)
 }

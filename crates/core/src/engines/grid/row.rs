@@ -12,7 +12,7 @@ use rayon::prelude::*;
 use super::ends::RowWord;
 use super::lines::{RowLayer, WidthSums};
 use super::needs::GridNeeds;
-use super::sides::GridSides;
+use super::sides::{GridSides, over_divisors};
 use super::value;
 use crate::base::error::Result;
 use crate::base::number::U256;
@@ -57,7 +57,7 @@ impl GridRow {
     /// The row's nanoseconds on one core, including its self-check.
     fn cost(&self, job: &Job) -> f64 {
         let layer_cost = |d| RowLayer::new(self.last(), d).cost();
-        let layers = self.last().over_divisors(layer_cost) * self.word_cost(job);
+        let layers = over_divisors(self.last().last_divisor(), layer_cost) * self.word_cost(job);
         layers + TERM_COST * (self.ns.end - self.ns.start) as f64 + value::cost(self.last())
     }
 

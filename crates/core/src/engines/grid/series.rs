@@ -40,7 +40,7 @@ impl GridSeries {
         if self.is_better_together(job, &indices, count) {
             return self.together(job, indices);
         }
-        let needs = value::needs(job, self.grid_at(indices.end - 1), &[]);
+        let needs = value::needs(job, self.grid_at(indices.end - 1), &[], job.threads);
         let needs = GridNeeds { cost: self.cost_apart(&indices, count), ..needs }.fit(job)?;
         Ok(SeriesPlan { series: self, indices, is_together: false, needs })
     }

@@ -6,7 +6,7 @@ use crate::base::number::U256;
 use crate::base::sequence::aligned;
 
 /// The fraction of numbers that are squarefree, `6/π²`.
-const SQUAREFREE_SHARE: f64 = 0.608;
+pub(super) const SQUAREFREE_SHARE: f64 = 0.608;
 
 /// An `n×k` grid of points.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -50,22 +50,22 @@ impl GridSides {
     pub(super) fn last_divisor(self) -> u64 {
         self.n.min(self.k).saturating_sub(1) / 2
     }
-
-    /// About the sum of a smooth `cost` over the squarefree `d` up to the last divisor.
-    pub(super) fn over_divisors(self, cost: impl Fn(u64) -> f64) -> f64 {
-        let (mut first, mut sum) = (1, 0.0);
-        while first <= self.last_divisor() {
-            let end = (first + first.div_ceil(3)).min(self.last_divisor() + 1);
-            let share = if first < 4 { 1.0 } else { SQUAREFREE_SHARE };
-            sum += share * (end - first) as f64 * cost(first.midpoint(end - 1));
-            first = end;
-        }
-        sum
-    }
 }
 
 impl fmt::Display for GridSides {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
         write!(formatter, "R({}, {})", self.n, self.k)
     }
+}
+
+/// About the sum of a smooth `cost` over the squarefree `d ≤ last`.
+pub(super) fn over_divisors(last: u64, cost: impl Fn(u64) -> f64) -> f64 {
+    let (mut first, mut sum) = (1, 0.0);
+    while first <= last {
+        let end = (first + first.div_ceil(3)).min(last + 1);
+        let share = if first < 4 { 1.0 } else { SQUAREFREE_SHARE };
+        sum += share * (end - first) as f64 * cost(first.midpoint(end - 1));
+        first = end;
+    }
+    sum
 }

@@ -123,6 +123,22 @@ fn random_grids_match_the_plain_sum_either_way_up() {
     }
 }
 
+/// Large enough for families of layers, for full batches and for a table with many strides.
+#[test]
+fn large_grids_are_the_same_by_both_routes_and_with_any_cut() {
+    let mut random = Rng::with_seed(7);
+    for round in 0..12 {
+        let k = random.u64(3000..20_000);
+        let n = k + random.u64(..=[3, 3 * k, k * k / 3, (1 << 48) - k][round % 4]);
+        let (sides, mut request) = (GridSides::new(n, k), random_request(&mut random));
+        let expected = Job::run(Request::default(), |job| value::tilted(job, sides, Route::Second));
+        request.tuning.window = (round % 3 > 0).then(|| random.u64(1..k));
+        with_request(request, |job| {
+            assert_eq!(tilted(job, n, k), expected.unwrap(), "{sides} {:?}", job.tuning);
+        });
+    }
+}
+
 #[test]
 fn the_general_path_gives_the_published_squares() {
     on_one_job(|job| {
@@ -260,7 +276,7 @@ fn a_passing_fault_is_mended_and_a_lasting_one_refused() {
         Job::run(request, |job| Ok((row(job, 0..90, 40)?, sheet(job, 0..50, 40)?)))
     };
     let expected = results(None).unwrap();
-    for site in ["weights", "boxes"] {
+    for site in ["weights", "boxes", "small layers"] {
         let fault = |persists| Some(Fault { site, spared_visits: 0, persists, seed: 5 });
         assert!(results(fault(false)).unwrap() == expected);
         assert!(matches!(results(fault(true)), Err(Error::Inconsistent(_))), "{site}");

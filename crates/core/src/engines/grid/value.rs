@@ -1,84 +1,94 @@
-//! One grid by floor sums, in time nearly linear in its shorter side.
+//! One grid, in time nearly linear in its shorter side: the large layers by floor sums, and the
+//! others from a table.
+
+use std::ops::Range;
 
 use rayon::prelude::*;
 
+use super::layer::{self, layer};
 use super::needs::GridNeeds;
-use super::polygon::{layer, layer_cost};
-use super::sides::GridSides;
+use super::polygon::GridLayer;
+use super::sides::{GridSides, SQUAREFREE_SHARE, over_divisors};
+use super::tail::{BoxTable, MAX_WIDTH};
 use crate::base::error::{Error, Result};
 use crate::base::number::U256;
 use crate::engines::euclid::Route;
 use crate::engines::job::Job;
-use crate::math::arith::{primes, signed, squarefree};
+use crate::math::arith::{Triple, mobius_on, primes, signed};
 
 /// How many `d` are sieved at once.
 const CHUNK_LEN: u64 = 1 << 14;
 /// Nanoseconds for one `μ(d)`.
-const SIEVE_COST: f64 = 10.0;
-/// The fraction of numbers that are squarefree, `6/π²`.
-const SQUAREFREE_SHARE: f64 = 0.608;
+const SIEVE_COST: f64 = 5.0;
 
-/// The most squarefree `d` with the same layer that are still summed one by one. Summing them
-/// together takes four sums, however many they are. The second route has a higher limit, so that
-/// the layers between the two limits are summed both ways.
-fn most_apart(route: Route) -> usize {
-    if route == Route::First { 4 } else { 16 }
+/// The *cut*: the first `d` that comes from the table. From there on, floor sums would cost more than
+/// the table's growth. The second route cuts later, so that the layers between are summed both ways.
+fn cut(sides: GridSides, route: Route) -> u64 {
+    let pays = |d: u64| {
+        let layers = SQUAREFREE_SHARE * d as f64 * layer::cost(GridLayer::new(sides, d), 1);
+        sides.layer(d)[0] <= MAX_WIDTH && 1.5 * BoxTable::cost(sides, d) < layers
+    };
+    let mut d = 1;
+    while !pays(d) {
+        d += d.div_ceil(3);
+    }
+    (if route == Route::First { d } else { 4 * d }).min(sides.last_divisor() + 1)
 }
 
-/// The time and memory that [`tilted`] needs, to run once on each of `routes`.
-pub fn needs(job: &Job, sides: GridSides, routes: &[Route]) -> GridNeeds {
-    let times: f64 =
-        routes.iter().map(|&route| if route == Route::First { 1.0 } else { 1.25 }).sum();
-    let bytes = bytes(job, sides);
-    GridNeeds { cost: times * cost(sides), least_bytes: bytes, peak_bytes: bytes }
+/// The largest family that has the layer of the squarefree `d` and lies before the `cut`.
+fn family(d: u64, cut: u64, route: Route) -> u64 {
+    let last = |family: u64| (1..family).map(|t| t * d).find(|last| last % family == 0);
+    let fits = |&family: &u64| route == Route::First && last(family).unwrap_or(family * d) < cut;
+    [6, 2].into_iter().find(fits).unwrap_or(1)
+}
+
+/// The time and memory that [`tilted`] needs on each of `routes`, while so many `grids` run at once.
+pub fn needs(job: &Job, sides: GridSides, routes: &[Route], grids: usize) -> GridNeeds {
+    let (sides, last) = (sides.lying(), sides.last_divisor());
+    let own = 3 * last.isqrt() + BoxTable::bytes(sides, cut(sides, Route::First));
+    let bytes = own * grids.min(job.threads) as u64 + 32 * last.min(CHUNK_LEN) * job.threads as u64;
+    let cost = routes.iter().map(|&route| route_cost(sides, route)).sum();
+    GridNeeds { cost, least_bytes: bytes, peak_bytes: bytes }
+}
+
+/// The memory of [`tilted`].
+pub(super) fn bytes(job: &Job, sides: GridSides) -> u64 {
+    needs(job, sides, &[], 1).least_bytes
 }
 
 /// The first route's nanoseconds on one core.
 pub(super) fn cost(sides: GridSides) -> f64 {
-    let (sides, mut first) = (sides.lying(), 1);
-    let mut cost = 5000.0 + SIEVE_COST * sides.last_divisor() as f64;
-    while first <= sides.last_divisor() {
-        let end = first + first.div_ceil(4);
-        let ([width, height], [next_width, next_height]) = (sides.layer(first), sides.layer(end));
-        // While the width is all that the height allows, the two change together.
-        let is_free = width == (sides.n - 1) / first;
-        let layers = 1 + height - next_height + if is_free { width - next_width } else { 0 };
-        let divisors = if first < 4 { 1.0 } else { SQUAREFREE_SHARE * (end - first) as f64 };
-        cost += divisors.min(4.0 * layers as f64) * layer_cost(sides, first.midpoint(end - 1));
-        first = end;
-    }
-    cost
+    route_cost(sides.lying(), Route::First)
 }
 
-/// The memory for the sieve of the primes, and for each thread's chunks of `μ`.
-pub(super) fn bytes(job: &Job, sides: GridSides) -> u64 {
-    let last = sides.last_divisor();
-    3 * last.isqrt() + 48 * last.min(CHUNK_LEN) * job.threads as u64
+fn route_cost(sides: GridSides, route: Route) -> f64 {
+    let cut = cut(sides, route);
+    let of_layer = |d| layer::cost(GridLayer::new(sides, d), family(d, cut, route));
+    let tail = BoxTable::cost(sides, cut) + SIEVE_COST * sides.last_divisor() as f64;
+    over_divisors(cut - 1, of_layer) + of_layer(cut) + tail
 }
 
 /// The rectangles that are not parallel to the axes.
 pub fn tilted(job: &Job, sides: GridSides, route: Route) -> Result<U256> {
     let (sides, last) = (sides.lying(), sides.last_divisor());
-    let primes = primes(last.isqrt());
-    let chunk = |index: u64| {
-        let divisors = 1 + index * CHUNK_LEN..1 + last.min((index + 1) * CHUNK_LEN);
-        job.meter.advance(SIEVE_COST * (divisors.end - divisors.start) as f64)?;
-        let signs = squarefree(divisors, &primes);
-        let (mut rest, mut groups) = (&signs[..], Vec::new());
-        while let Some(&(d, _)) = rest.first() {
-            let [width, height] = sides.layer(d);
-            let last_alike = ((sides.n - 1) / width).min((sides.k - 1) / height);
-            let alike = rest.partition_point(|&(d, _)| d <= last_alike);
-            let (group, later) = rest.split_at(if alike > most_apart(route) { alike } else { 1 });
-            groups.push(group);
-            rest = later;
-        }
-        let sums =
-            groups.into_par_iter().with_max_len(4).map(|group| layers(job, sides, group, route));
+    let least_cut = job.tuning.window.unwrap_or(0).min(last + 1);
+    let (primes, cut) = (primes(last.isqrt()), cut(sides, route).max(least_cut));
+    let by_floor_sums = |first: u64, mu: Vec<i8>| {
+        let layers = mu.into_par_iter().with_max_len(4).enumerate().filter(|&(_, mu)| mu != 0);
+        let sums = layers.map(|(at, mu)| {
+            let d = first + at as u64;
+            let sum = layer(job, GridLayer::new(sides, d), family(d, cut, route), route)?;
+            Ok(signed(mu.into()) * sum)
+        });
         sums.try_reduce(U256::default, |a, b| Ok(a + b))
     };
-    let chunks = (0..last.div_ceil(CHUNK_LEN)).into_par_iter().map(chunk);
-    chunks.try_reduce(U256::default, |a, b| Ok(a + b))
+    let from_table = || {
+        let table = job.with_second_try(|| checked_table(job, sides, cut, route))?;
+        over_chunks(job, cut..last + 1, &primes, |first, mu| Ok(small_layers(&table, first, &mu)))
+    };
+    let (small, large) =
+        rayon::join(from_table, || over_chunks(job, 1..cut, &primes, by_floor_sums));
+    Ok(small? + large?)
 }
 
 /// Fails unless floor sums give `claimed` tilted rectangles.
@@ -93,24 +103,47 @@ pub fn confirm(job: &Job, sides: GridSides, claimed: U256, route: Route) -> Resu
     Ok(())
 }
 
-/// What the `d` of `group`, which have the same quadruples, add with their signs.
-fn layers(job: &Job, sides: GridSides, group: &[(u64, i8)], route: Route) -> Result<U256> {
-    if let [(d, mu)] = *group {
-        return Ok(signed(mu.into()) * layer(job, sides, d, route)?);
+/// The sum of `of(first, μ)` over the chunks of `divisors`.
+fn over_chunks(
+    job: &Job,
+    divisors: Range<u64>,
+    primes: &[u32],
+    of: impl Fn(u64, Vec<i8>) -> Result<U256> + Sync,
+) -> Result<U256> {
+    let chunk = |index: u64| {
+        let first = divisors.start + index * CHUNK_LEN;
+        let mu = mobius_on(first..divisors.end.min(first + CHUNK_LEN), primes);
+        job.meter.advance(SIEVE_COST * mu.len() as f64)?;
+        of(first, mu)
+    };
+    let chunks = (0..(divisors.end - divisors.start).div_ceil(CHUNK_LEN)).into_par_iter();
+    chunks.map(chunk).try_reduce(U256::default, |a, b| Ok(a + b))
+}
+
+/// The table from the layer of `d` on. Every entry counts in that layer, which floor sums confirm.
+fn checked_table(job: &Job, sides: GridSides, d: u64, route: Route) -> Result<BoxTable> {
+    let table = BoxTable::new(job, sides, d)?;
+    let found = table.placements(d, |_| Triple::powers(1, d));
+    match found == layer(job, GridLayer::new(sides, d), 1, route)? {
+        true => Ok(table),
+        false => Err(Error::Inconsistent(format!("the table for {sides} differs from floor sums"))),
     }
-    // On the grids from N×K to (N + 1)×(K + 1), the sum over these quadruples is bilinear in the
-    // sides. A box that is scaled by d fits n×k as the box itself would fit n/d × k/d.
-    let [width, height] = sides.layer(group[0].0);
-    let at = |i, j| layer(job, GridSides::new(width + i, height + j), 1, route);
-    let (corner, wider, higher, both) = (at(0, 0)?, at(1, 0)?, at(0, 1)?, at(1, 1)?);
-    let mut weights = [0_i128; 4];
-    for &(d, mu) in group {
-        // The two remainders are at most 2^48, and a chunk's sums of their products below 2^110.
-        let [d, across, up] = [d, sides.n - d * width, sides.k - d * height].map(i128::from);
-        for (weight, term) in weights.iter_mut().zip([d * d, d * across, d * up, across * up]) {
-            *weight += if mu < 0 { -term } else { term };
-        }
-    }
-    let differences = [corner, wider - corner, higher - corner, both + corner - wider - higher];
-    Ok(weights.into_iter().zip(differences).map(|(weight, sum)| signed(weight) * sum).sum())
+}
+
+/// What the layers from `first` on add, whose signs are `mu`.
+fn small_layers(table: &BoxTable, first: u64, mu: &[i8]) -> U256 {
+    // The running sums of μ·[1, j, j²], where d = first + j.
+    let mut sums = (0, 0, 0);
+    let accumulate = |(j, &mu): (usize, &i8)| {
+        let term = i32::from(mu) * j as i32;
+        sums = (sums.0 + i32::from(mu), sums.1 + term, sums.2 + i64::from(term * j as i32));
+        sums
+    };
+    let sums: Vec<_> = mu.iter().enumerate().map(accumulate).collect();
+    table.placements(first, |last| {
+        let (ones, js, squares) = sums[(last - first).min(sums.len() as u64 - 1) as usize];
+        let ([ones, js], first) = ([ones, js].map(i128::from), i128::from(first));
+        let squares = first * (first * ones + 2 * js) + i128::from(squares);
+        Triple([ones, first * ones + js, squares].map(signed))
+    })
 }

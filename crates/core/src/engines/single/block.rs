@@ -119,10 +119,10 @@ pub(super) fn first_steps<S: Simd>(
         let (mut sums, mut held) = (NarrowSums::new(simd), Factors::empty(simd));
         for (number, vector) in vectors.iter_mut().enumerate() {
             let trapezoids = vector.begin(simd, start(number), totals);
-            sums.add(NarrowStep::new::<true>(simd, held));
+            sums.add(NarrowStep::new(simd, held));
             held = Factors::of(trapezoids);
         }
-        sums.add(NarrowStep::new::<true>(simd, held));
+        sums.add(NarrowStep::new(simd, held));
         totals.add(sums.wrapped(simd));
     } else {
         for (number, vector) in vectors.iter_mut().enumerate() {
@@ -194,8 +194,8 @@ fn add_narrow<S: Simd, const MIRRORED: bool>(
     sums: &mut NarrowSums<S>,
     [own, Factors { m, h, s, z, .. }]: [Factors<S>; 2],
 ) {
-    sums.add(NarrowStep::new::<true>(simd, own));
+    sums.add(NarrowStep::new(simd, own));
     if MIRRORED {
-        sums.add(NarrowStep::new::<true>(simd, Factors { m, h, s, z, ..own }));
+        sums.add(NarrowStep::new(simd, Factors { m, h, s, z, ..own }));
     }
 }

@@ -27,8 +27,8 @@ pub fn mobius_at(d: u64) -> i8 {
     factors(d).try_fold(1, |mu, (_, exponent)| (exponent == 1).then_some(-mu)).unwrap_or(0)
 }
 
-/// Each squarefree `d` in `range` with `μ(d)`, given the primes up to the root.
-pub fn squarefree(range: Range<u64>, primes: &[u32]) -> Vec<(u64, i8)> {
+/// `μ(d)` for each `d` in `range`, given the primes up to the root.
+pub fn mobius_on(range: Range<u64>, primes: &[u32]) -> Vec<i8> {
     // The product of −p over the given primes that divide d, or zero if a square does.
     let mut products = vec![1_i64; (range.end - range.start) as usize];
     for p in primes.iter().map(|&p| u64::from(p)).take_while(|p| p * p < range.end) {
@@ -42,7 +42,7 @@ pub fn squarefree(range: Range<u64>, primes: &[u32]) -> Vec<(u64, i8)> {
     }
     let sign = |(d, product): (u64, i64)| {
         let has_large_prime = product.unsigned_abs() < d;
-        (d, if (product < 0) == has_large_prime { 1 } else { -1 })
+        product.signum() as i8 * (1 - 2 * i8::from(has_large_prime))
     };
-    range.zip(products).filter(|&(_, product)| product != 0).map(sign).collect()
+    range.zip(products).map(sign).collect()
 }
