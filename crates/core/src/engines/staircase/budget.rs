@@ -46,8 +46,8 @@ pub fn require(job: &Job, end: u64) -> Result<u64> {
     job.require(bytes(job, end)).map(|()| bytes(job, end))
 }
 
-/// The longest side of a leaf in one sum. It is short, since a caller's leaves may have to go comb by
-/// comb.
+/// The longest side of a leaf in one sum. It is half the schedule's, since a caller's leaves may have to
+/// go comb by comb.
 pub(super) fn operator_leaf_len(k: usize) -> usize {
     (k / 4).clamp(1, 64)
 }

@@ -52,8 +52,7 @@ pub fn run(job: &Job, end: u64, sink: &mut dyn FnMut(Kernels) -> Result<()>) -> 
 /// Adds primes until the certificate holds, and counts them in `passes`.
 fn exact_kernels(job: &Job, end: u64, expected: [u128; 2], passes: &mut usize) -> Result<Kernels> {
     let (mut counts, mut gaps) = (Crt::new(), Crt::new());
-    let k = schedule::cover(end as usize - 1, job.threads);
-    let leaf_len = schedule::leaf_len(k, job.threads);
+    let k = schedule::cover(end as usize - 1);
     for &prime in job.tuning.primes.unwrap_or(&PRIMES) {
         *passes += 1;
         if *passes > expected_passes(end) {
@@ -61,7 +60,7 @@ fn exact_kernels(job: &Job, end: u64, expected: [u128; 2], passes: &mut usize) -
         }
         let field = Field::new(prime);
         let algebra = Algebra::new(job.isa, field, end as usize);
-        let residues = schedule::kernels(job, &algebra, k, leaf_len, pass_cost(end))?;
+        let residues = schedule::kernels(job, &algebra, k, schedule::leaf_len(k), pass_cost(end))?;
         drop(algebra);
         for ((crt, mut residues), expected) in
             [&mut counts, &mut gaps].into_iter().zip(residues).zip(expected)

@@ -77,11 +77,10 @@ fn the_optimized_schedule_equals_the_fixed_expansion() {
     let mut compare = |job: &Job, isa| {
         for precision in [1, 2, 5, 10, 101, random.usize(200..500), random.usize(1000..1500)] {
             let algebra = Algebra::new(isa, Field::new(PRIMES[random.usize(..3)]), precision);
-            let (expected, usual) = (kernels(&algebra), schedule::cover(precision - 1, 1));
+            let (expected, usual) = (kernels(&algebra), schedule::cover(precision - 1));
             let other = (precision - 1).isqrt().max(1) + random.usize(..9);
             let odd_leaf = random.usize(1..=other);
-            for (k, leaf_len) in
-                [(usual, schedule::leaf_len(usual, 1)), (other, 1), (other, odd_leaf)]
+            for (k, leaf_len) in [(usual, schedule::leaf_len(usual)), (other, 1), (other, odd_leaf)]
             {
                 let found = schedule::kernels(job, &algebra, k, leaf_len, 0.0).unwrap();
                 assert!(found == expected, "{precision} {k} {leaf_len}");

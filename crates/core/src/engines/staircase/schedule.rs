@@ -29,17 +29,16 @@ const ROOT_SHARE: f64 = 1.0 - WEDGE_SHARE - TRIANGLE_SHARE;
 /// recursion is cheaper.
 const LONGEST_LEAF: usize = 128;
 
-/// The longest side of a leaf, for indices up to `k`. A leaf's series is one thread's work, so many
-/// threads get shorter ones.
-pub(super) fn leaf_len(k: usize, threads: usize) -> usize {
-    (k / 4).clamp(1, if threads < 16 { LONGEST_LEAF } else { LONGEST_LEAF / 2 })
+/// The longest side of a leaf, for indices up to `k`.
+pub(super) fn leaf_len(k: usize) -> usize {
+    (k / 4).clamp(1, LONGEST_LEAF)
 }
 
 /// The paper's `K`. Any `K ≥ ⌊√N⌋` gives a cover, and this one halves exactly down to the leaves,
 /// so that the line `j = 2i` meets the corners of the rectangles and cuts no slivers off them.
-pub(super) fn cover(last: usize, threads: usize) -> usize {
+pub(super) fn cover(last: usize) -> usize {
     let least = last.isqrt().max(1);
-    least.next_multiple_of(least.div_ceil(leaf_len(least, threads)).next_power_of_two())
+    least.next_multiple_of(least.div_ceil(leaf_len(least)).next_power_of_two())
 }
 
 /// The residues of `h` and `c` below the precision, for any `k` that gives a cover.
