@@ -51,7 +51,7 @@ impl Slabs {
     fn grow(&mut self, bytes: usize) -> BytesMut {
         let held: usize = self.addresses.iter().map(Range::len).sum();
         self.shrink();
-        let len = bytes.max(held / 8 / CACHE_LINE * CACHE_LINE);
+        let len = bytes.max(held / 4 / CACHE_LINE * CACHE_LINE);
         let mut slab = BytesMut::zeroed(len + CACHE_LINE);
         advise_pages(slab.as_ptr(), slab.len());
         slab.advance(slab.as_ptr().addr().wrapping_neg() % CACHE_LINE);
@@ -104,6 +104,11 @@ impl Pool {
             chunk[values.len()..].fill(0.0);
         });
         elements
+    }
+
+    /// How many arrays of `len` elements the idle memory would hold.
+    pub fn idle_room(&self, len: usize) -> usize {
+        self.slabs().idle.iter().map(|piece| piece.len() / (len * size_of::<f64>())).sum()
     }
 
     /// Gives the system what it can of the idle memory.

@@ -219,9 +219,13 @@ impl Algebra {
         };
 
         // 3. Each pass ends with a wait for its last thread, so pairs go side by side as far as there
-        //    is memory to spare.
+        //    is memory to spare. They take only half of what is idle, so they seldom raise the peak.
         let (pairs, words) = (longest.div_ceil(2 * len), 2 * len * operands.len());
-        let more = |spare: usize| (spare / words).min(pairs - 1);
+        let idle = self
+            .pool
+            .idle_room(2 * len + PADDING)
+            .saturating_sub(operands.len() + pairs * batches.len());
+        let more = |spare: usize| (spare / words).min(idle / 2 / operands.len()).min(pairs - 1);
         let more =
             more(self.spare_words.update(Relaxed, Relaxed, |spare| spare - more(spare) * words));
         let (mut residues, rounds) = (Vec::new(), pairs.div_ceil(1 + more));

@@ -39,6 +39,7 @@ fn sums_of_products_match_the_schoolbook() {
             // From one pair of blocks at a time to all at once.
             let spare_words = random.usize(..30_000);
             algebra.spare_words = spare_words.into();
+            drop(algebra.pool.take(1 << 17));
             let [a, b, c, d] = [(); 4].map(|()| {
                 let (shift, longest) =
                     (random.usize(..1500) * random.usize(..2), 1 << random.u32(1..13));
