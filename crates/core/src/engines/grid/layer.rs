@@ -18,8 +18,8 @@ use crate::engines::job::Job;
 
 /// Nanoseconds for a pair and each bit of its layer's height, for a row, for a layer, and for a
 /// thread's chunk of rows.
-const PAIR_COST: f64 = 1.25;
-const ROW_COST: f64 = 60.0;
+const PAIR_COST: f64 = 1.9;
+const ROW_COST: f64 = 20.0;
 const LAYER_COST: f64 = 2000.0;
 const CHUNK_COST: f64 = 2e6;
 /// What each bit of a height above `2^26` adds to the cost, through wide steps.

@@ -16,9 +16,9 @@ use crate::engines::job::Job;
 use crate::math::buffer::Buffer;
 
 /// Nanoseconds for a line's end, for one width of a pass, for a start or a tie, and for a layer.
-const END_COST: f64 = 0.6;
-const PASS_COST: f64 = 0.4;
-const START_COST: f64 = 4.0;
+const END_COST: f64 = 1.1;
+const PASS_COST: f64 = 1.0;
+const START_COST: f64 = 5.0;
 const LAYER_COST: f64 = 100.0;
 /// Nanoseconds between two reports of progress.
 const REPORTED_COST: f64 = 1e6;

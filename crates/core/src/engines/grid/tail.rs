@@ -13,7 +13,7 @@ use crate::math::arith::{Triple, signed, third};
 /// A table has at most so many widths. Then its sums are below `2^50`.
 pub(super) const MAX_WIDTH: u64 = 1 << 18;
 /// Nanoseconds for a line and its share of the passes, and for a width.
-const LINE_COST: f64 = 2.8;
+const LINE_COST: f64 = 4.3;
 const WIDTH_COST: f64 = 150.0;
 
 /// The boxes of one layer, and so of all later ones, in a grid with `n ≥ k`.
