@@ -1,7 +1,7 @@
 #!/usr/bin/env python3
 """Measures or predicts how jobs scale to many cores, and prints a Markdown table.
 
-    benches/scaling.py [--latrect PATH] [--threads 2 8 64] [--predict] ["JOB"...]
+    benches/scaling.py ["JOB"...] [--latrect PATH] [--threads 2 8 64] [--predict]
 
 *Work* is the processor time of a plain run. Its speed-up is measured if each thread has a core.
 
