@@ -70,7 +70,7 @@ fn lines_of_another_n_do_not_count() {
 fn a_failed_check_keeps_only_what_both_routes_agree_on() {
     let (folder, n) = (tempfile::tempdir().unwrap(), 300_000);
     let expected = value(n, &Options::new()).unwrap();
-    for (site, spared_visits) in [("triangle", 100), ("mertens", 0), ("mertens", 1)] {
+    for (site, spared_visits) in [("edges", 0), ("mertens", 0), ("mertens", 1)] {
         let path = folder.path().join(format!("{site}{spared_visits}"));
         let options = Options::new().threads(1).checkpoint(&path);
         let mut faulty = options.clone().check(true);

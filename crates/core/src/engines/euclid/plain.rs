@@ -103,11 +103,6 @@ impl Scalar for U256 {
     }
 }
 
-/// The sums of one pair in the layer `size`. They must fit `W`.
-pub fn triangle<W: Scalar>(size: u64, y: u64, x: u64) -> Scaled<U256> {
-    weighted_triangle::<W>([x, y], size.checked_sub((y + 1) * x + y), [y + 1, 1, 0])
-}
-
 /// The sums over `p·u + q·v ≤ left`, where `a` is `weight·[1, u, v]`. They must fit `W`.
 pub fn weighted_triangle<W: Scalar>(
     [mut p, mut q]: [u64; 2],

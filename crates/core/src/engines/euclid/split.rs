@@ -1,7 +1,7 @@
 //! Exact sums of products that are wider than a double. A fused multiply-add splits each product into a
 //! multiple of `2^44` and an exact rest.
 
-use crate::math::simd::{Floats, MAX_LANES, ROUNDER, Simd};
+use crate::math::simd::{Floats, ROUNDER, Simd};
 
 /// The last place of the high part is `2^44`.
 pub const SPLIT_BITS: u32 = 44;
@@ -41,19 +41,4 @@ impl<S: Simd> SplitSum<S> {
     pub fn rounded(self, simd: S) -> S::Floats {
         self.high - simd.float(HIGH_ROUNDER) + self.low
     }
-
-    /// The total of all lanes, for products of integers.
-    #[inline(always)]
-    pub fn total(self, simd: S) -> i128 {
-        let high = (self.high - simd.float(HIGH_ROUNDER)) * simd.float(ROUNDER / HIGH_ROUNDER);
-        (integer_total(high) << SPLIT_BITS) + integer_total(self.low)
-    }
-}
-
-/// The total of lanes that hold integers below `2^60`.
-#[inline(always)]
-pub fn integer_total(vector: impl Floats) -> i128 {
-    let mut lanes = [0.0; MAX_LANES];
-    vector.store(&mut lanes);
-    lanes.into_iter().map(|lane| lane as i64).sum::<i64>().into()
 }

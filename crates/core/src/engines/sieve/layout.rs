@@ -13,7 +13,7 @@ use crate::engines::job::Job;
 const STEP_COST: f64 = 0.095;
 const ENTRY_COST: f64 = 85.0;
 /// The part of that which the count kernel alone takes.
-pub(super) const COUNT_COST: f64 = 35.0;
+pub const COUNT_COST: f64 = 35.0;
 /// The part that follows the strides and the squaring: the edges, the Möbius transforms and the terms.
 pub(super) const FINISHING_COST: f64 = 50.0;
 

@@ -1,10 +1,15 @@
 //! Takes a [block](crate::engines::euclid::pending) of vectors of pairs through Euclid's algorithm.
 
+use super::injection::disturb_lanes;
 use super::wide::wrapped_sums;
 use crate::engines::euclid::lanes::{LaneTriangles, Trapezoids};
 use crate::engines::euclid::narrow::{Factors, NarrowStep, NarrowSums};
 use crate::engines::euclid::pending::{BLOCK_VECTORS, Pending};
+use crate::engines::job::Job;
 use crate::math::simd::{Floats, Simd};
+
+/// A vector takes at most 26 steps, wide or narrow. Only a fault needs more rounds.
+const MAX_ROUNDS: u32 = 2 * 26;
 
 /// A vector of triangles, and perhaps their *mirror images*.
 ///
@@ -22,6 +27,16 @@ impl<S: Simd> PairVector<S> {
     #[inline(always)]
     pub fn new(own: LaneTriangles<S>) -> Self {
         Self { own, mirror: [own.room; 3] }
+    }
+
+    /// Its integers, for a test to spoil.
+    fn numbers(&mut self) -> Vec<&mut S::Floats> {
+        let LaneTriangles { room, p, q, twice_corner, along_u, along_v, columns, slope, .. } =
+            &mut self.own;
+        [room, p, q, twice_corner, along_u, along_v, columns, slope]
+            .into_iter()
+            .chain(&mut self.mirror)
+            .collect()
     }
 
     /// Becomes what one cut leaves of `triangles`.
@@ -137,6 +152,7 @@ pub(super) fn first_steps<S: Simd>(
 #[inline(always)]
 pub(super) fn walk<S: Simd, const MIRRORED: bool>(
     simd: S,
+    job: &Job,
     block: &mut [PairVector<S>; BLOCK_VECTORS],
     count: usize,
     narrow_limits: Option<[f64; 2]>,
@@ -152,12 +168,15 @@ pub(super) fn walk<S: Simd, const MIRRORED: bool>(
         wide.add_if(goes_on & !is_narrow, number);
         narrow.add_if(goes_on & is_narrow, number);
     }
+    let mut rounds = 0..MAX_ROUNDS;
     while let Some(limits) = narrow_limits
         && !wide.is_empty()
+        && rounds.next().is_some()
     {
         let mut round = wide.take();
         while let Some(number) = round.pop() {
             let vector = &mut block[number];
+            disturb_lanes(job, simd, "trapezoid steps", || (vector.numbers(), Vec::new()));
             totals.measure(vector.own);
             let [own, mirrored] = vector.cut::<MIRRORED>(simd);
             totals.add(wrapped_sums(simd, own));
@@ -170,12 +189,13 @@ pub(super) fn walk<S: Simd, const MIRRORED: bool>(
             narrow.add_if(goes_on & is_narrow, number);
         }
     }
-    while S::IS_FUSED && !narrow.is_empty() {
+    while S::IS_FUSED && !narrow.is_empty() && rounds.next().is_some() {
         let (mut round, mut sums) = (narrow.take(), NarrowSums::new(simd));
         // Each cut is summed during the next, so that the processor has two chains to overlap.
         let mut held = [Factors::empty(simd); 2];
         while let Some(number) = round.pop() {
             let vector = &mut block[number];
+            disturb_lanes(job, simd, "trapezoid steps", || (vector.numbers(), Vec::new()));
             totals.measure(vector.own);
             let [own, mirrored] = vector.cut::<MIRRORED>(simd);
             add_narrow::<S, MIRRORED>(simd, &mut sums, held);

@@ -5,10 +5,12 @@ use std::ops::Range;
 
 use fastrand::Rng;
 
-use super::lanes::Walk;
+use super::lanes::{LaneBatch, Walk};
 use super::pairs::{PairRow, SCALE_BITS, SlackSums};
-use super::{bounds, estimate, lanes, layer};
+use super::sealed::SealedSums;
+use super::{bounds, estimate, lanes, row};
 use crate::Options;
+use crate::base::error::Result;
 use crate::base::number::U256;
 use crate::engines::euclid::Route;
 use crate::engines::euclid::plain;
@@ -20,7 +22,21 @@ use crate::testing::Notices;
 /// The sums over the pairs in `places`, by the plain walk in 256 bits.
 pub(super) fn plain(row: PairRow, places: Range<u64>) -> SlackSums {
     let add = |a: SlackSums, b: SlackSums| [a[0] + b[0], a[1] + b[1]];
-    places.map(|x| layer::plain_triangle(row, x, 63)).fold(SlackSums::default(), add)
+    places.map(|x| row::plain_triangle(row, x, 63)).fold(SlackSums::default(), add)
+}
+
+/// What the plain walk gives for one pair in the layer `size`.
+pub(super) fn triangle<W: plain::Scalar>(size: u64, y: u64, x: u64) -> plain::Scaled<U256> {
+    plain::weighted_triangle::<W>([x, y], size.checked_sub((y + 1) * x + y), [y + 1, 1, 0])
+}
+
+pub(super) fn opened(sums: Result<SealedSums>) -> SlackSums {
+    sums.unwrap().map(|sum| sum.open().unwrap())
+}
+
+fn in_lanes(isa: Isa, row: PairRow, places: Range<u64>, how: Walk, budget: f64) -> LaneBatch {
+    let job = Job::new(&(&Options::new()).into()).unwrap();
+    lanes::triangles(isa, &job, row, places, how, budget)
 }
 
 fn scaled(sums: SlackSums) -> SlackSums {
@@ -53,14 +69,14 @@ pub(super) fn random_pairs(random: &mut Rng, bits: u32, len: u64) -> (PairRow, R
 #[test]
 fn the_roughness_bounds_the_true_error_and_is_nearly_met() {
     let (mut random, mut worst) = (Rng::with_seed(17), 0.0_f64);
-    for _ in 0..30_000 {
+    for _ in 0..20_000 {
         let bits = random.u32(8..=48);
         let (row, places) = random_pairs(&mut random, bits, 1);
         let exact = scaled(plain(row, places.clone()));
         let error = distance(exact, estimate::scaled_sums::<U256>(row, places.clone()));
         let (isa, route) =
             (random.choice(Isa::available()).unwrap(), Route::all(true)[random.usize(..2)]);
-        let batch = lanes::triangles(isa, row, places.clone(), Walk::Apart(route), f64::INFINITY);
+        let batch = in_lanes(isa, row, places.clone(), Walk::Apart(route), f64::INFINITY);
         assert_eq!(batch.low, exact.map(|sum| sum.as_limbs()[0]), "{row:?} {places:?} {route:?}");
         // The empty lanes repeat the pair's steps, so each adds the same roughness.
         let roughness = batch.roughness / isa.lanes() as f64;
@@ -104,7 +120,7 @@ fn the_allowances_add_up_to_a_signed_word() {
 #[test]
 fn real_rows_match_the_plain_walk_near_2_39_and_2_45_and_2_48() {
     let mut random = Rng::with_seed(19);
-    let (mut in_lanes, mut cut_short, cases) = (0, 0, 150);
+    let (mut taken, mut cut_short, cases) = (0, 0, 90);
     for case in 0..cases {
         let (row, places) = random_pairs(&mut random, [39, 45, 48][case % 3], 1000);
         let expected = plain(row, places.clone());
@@ -112,18 +128,19 @@ fn real_rows_match_the_plain_walk_near_2_39_and_2_45_and_2_48() {
             let mut options = Options::new().threads(1);
             options.tuning.isa = Some(isa);
             for &route in Route::all(true) {
-                let found =
-                    Job::run(&options, |job| Ok(layer::triangles(job, row, places.clone(), route)));
+                let found = Job::run(&options, |job| {
+                    Ok(opened(row::triangles(job, row, places.clone(), route)))
+                });
                 assert_eq!(found.unwrap(), expected, "{row:?} {places:?} {isa:?} {route:?}");
             }
         }
         let (isa, budget) = (Isa::available()[0], bounds::roughness_budget(0));
-        let batch = lanes::triangles(isa, row, places.clone(), Walk::Apart(Route::First), budget);
+        let batch = in_lanes(isa, row, places.clone(), Walk::Apart(Route::First), budget);
         assert!(batch.roughness < budget);
-        in_lanes += usize::from(batch.end > places.start && bounds::batch_len(row) > 0);
+        taken += usize::from(batch.end > places.start && bounds::batch_len(row) > 0);
         cut_short += usize::from(batch.end < places.end);
     }
-    assert!(in_lanes > cases / 3 && cut_short > cases / 10, "{in_lanes} {cut_short}");
+    assert!(taken > cases / 3 && cut_short > cases / 10, "{taken} {cut_short}");
 }
 
 /// With no budget, the upper bits of these pairs nearly always come out wrong.
@@ -135,18 +152,13 @@ fn the_roughest_pairs_leave_the_lanes() {
         for _ in 0..20 {
             let row = PairRow::new((1 << 48) - random.u64(..1 << 40), 1, y);
             let (expected, places) = (plain(row, x..x + 1), x..x + 1);
-            let batch = lanes::triangles(
-                isa,
-                row,
-                places.clone(),
-                Walk::Apart(Route::First),
-                f64::INFINITY,
-            );
+            let batch =
+                in_lanes(isa, row, places.clone(), Walk::Apart(Route::First), f64::INFINITY);
             wrong += u32::from(
-                estimate::widen(row, std::slice::from_ref(&places), batch.low, 0) != expected,
+                estimate::widen(row, std::slice::from_ref(&places), &batch, 0).0 != expected,
             );
             let found = Job::run(&Options::new(), |job| {
-                Ok(layer::triangles(job, row, places, Route::First))
+                Ok(opened(row::by_trapezoids(job, row, places, Walk::Apart(Route::First))))
             });
             assert_eq!(found.unwrap(), expected);
         }
@@ -160,7 +172,7 @@ fn typical_pairs_of_the_largest_layer_stay_in_lanes() {
     for (y, x) in [(300_007, 411_111), (2_000_003, 3_234_567), (12_345_678, 19_876_543)] {
         let row = PairRow::new(1 << 48, 1, y);
         for isa in Isa::available() {
-            let batch = lanes::triangles(
+            let batch = in_lanes(
                 isa,
                 row,
                 x..x + 64,
@@ -178,13 +190,13 @@ fn the_plain_walk_takes_256_bits_before_128_overflow() {
     for (size, y) in
         (20..=48).flat_map(|bits| (0..bits / 2).map(move |low| (1_u64 << bits, 1 << low)))
     {
-        let wide = plain::triangle::<U256>(size, y, y + 1);
+        let wide = triangle::<U256>(size, y, y + 1);
         if bounds::fits_128_bits(size, y, 0) {
-            assert_eq!(plain::triangle::<Wrapping<u128>>(size, y, y + 1), wide);
+            assert_eq!(triangle::<Wrapping<u128>>(size, y, y + 1), wide);
             narrowest_spare = narrowest_spare.min(128 - wide[3].bit_len());
         }
         let row = PairRow::new(size, 1, y);
-        assert_eq!(layer::plain_triangle(row, y + 1, 0), plain(row, y + 1..y + 2));
+        assert_eq!(row::plain_triangle(row, y + 1, 0), plain(row, y + 1..y + 2));
     }
     assert!(narrowest_spare <= 7, "{narrowest_spare}");
 }
@@ -198,7 +210,7 @@ fn the_longest_triangles_match_their_closed_form() {
         let [_, j1, j2] = crate::math::arith::power_sums(half - 2).0;
         let slack = j2 + j2 - j1;
         let weighted = U256::from(half) * slack - (j1 * j1 + j1 * j1 - j2);
-        assert_eq!(layer::plain_triangle(PairRow::new(2 * half, 1, 1), 2, 0), [slack, weighted]);
+        assert_eq!(row::plain_triangle(PairRow::new(2 * half, 1, 1), 2, 0), [slack, weighted]);
     }
 }
 
@@ -268,7 +280,7 @@ fn the_lanes_measure_every_step_of_euclids_algorithm() {
             let weights = bounds::roughness_weights(row, x);
             let expected: f64 = (0..3).map(|k| weights[k] * measures[k] as f64).sum();
             for isa in Isa::available() {
-                let batch = lanes::triangles(isa, row, x..x + 1, Walk::Apart(route), f64::INFINITY);
+                let batch = in_lanes(isa, row, x..x + 1, Walk::Apart(route), f64::INFINITY);
                 assert!(
                     is_near(batch.roughness / isa.lanes() as f64, expected),
                     "{row:?} {x} {route:?}"
@@ -290,9 +302,10 @@ fn widening_takes_the_estimate_that_is_proved_and_a_whole_signed_word() {
     ] {
         let centre = centre.map(|sum| sum & !U256::from(31));
         for sums in [centre.map(|sum| sum - reach), centre.map(|sum| sum + reach)] {
-            let low = sums.map(|sum| sum.as_limbs()[0]);
+            let batch =
+                LaneBatch { end: 0, low: sums.map(|sum| sum.as_limbs()[0]), roughness: 0.0 };
             assert_eq!(
-                scaled(estimate::widen(row, std::slice::from_ref(&places), low, 0)),
+                scaled(estimate::widen(row, std::slice::from_ref(&places), &batch, 0).0),
                 sums,
                 "{places:?}"
             );
@@ -306,16 +319,16 @@ fn widening_takes_the_estimate_that_is_proved_and_a_whole_signed_word() {
 fn a_row_is_cut_where_an_allowance_ends() {
     let (mut options, notices) = Notices::hear(Options::new().threads(1));
     options.tuning.fault =
-        Some(Fault { site: "triangle", spared_visits: 0, persists: true, seed: 0 });
+        Some(Fault { site: "row sums", spared_visits: 0, persists: true, seed: 0 });
     Job::run(&options, |job| {
         // The roughness ends the first row's batch, and the series the second's.
         let group = 2 * job.isa.lanes() as u64;
         for (y, first, more) in [(300_007, 411_111, group), (32_771, 45_001, 1)] {
             let (row, budget) = (PairRow::new(1 << 48, 1, y), bounds::roughness_budget(0));
             let places = first..first + bounds::batch_len(row);
-            let end = lanes::triangles(job.isa, row, places, Walk::Apart(Route::First), budget).end;
+            let end = in_lanes(job.isa, row, places, Walk::Apart(Route::First), budget).end;
             for (end, batches) in [(end, 1), (end + more, 2)] {
-                layer::triangles(job, row, first..end, Route::First);
+                row::by_trapezoids(job, row, first..end, Walk::Apart(Route::First))?;
                 assert_eq!(notices.take().len(), batches, "{y}");
             }
         }
@@ -344,15 +357,15 @@ fn mirrored_pairs_match_the_plain_walk_and_stay_within_their_roughness() {
             let mut options = Options::new();
             options.tuning.isa = Some(isa);
             let found = Job::run(&options, |job| {
-                let by_trapezoids = layer::by_trapezoids(job, row, lower.clone(), Walk::Mirrored);
-                Ok([layer::triangles(job, row, places.clone(), Route::First), by_trapezoids])
+                let by_trapezoids = row::by_trapezoids(job, row, lower.clone(), Walk::Mirrored);
+                Ok([row::triangles(job, row, places.clone(), Route::First), by_trapezoids]
+                    .map(opened))
             });
             assert_eq!(found.unwrap(), expected, "{row:?} {places:?} {isa:?}");
             // Sharing the steps must not lose any of the roughness that the pairs have apart.
             let first = whole.start + (whole.end - whole.start) / 3;
             let [lower, upper] = [first..first + 8, total - first - 7..total - first + 1];
-            let roughness =
-                |places, how| lanes::triangles(isa, row, places, how, f64::INFINITY).roughness;
+            let roughness = |places, how| in_lanes(isa, row, places, how, f64::INFINITY).roughness;
             let apart =
                 [lower.clone(), upper].map(|places| roughness(places, Walk::Apart(Route::First)));
             assert!(

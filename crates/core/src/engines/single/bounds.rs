@@ -47,6 +47,18 @@ pub(super) fn doubles_suffice(PairRow { n, d, y, .. }: PairRow, len: u64, lost_b
     len as f64 * last_a * last_a * last_a * n as f64 <= two_to(101) / two_to(lost_bits)
 }
 
+/// A batch of `len` pairs is in doubt if its sums are further than these from their estimates. No
+/// result depends on them. The lanes hold three times the sums, so a bit that flips there moves a
+/// sum by `2^64/3`.
+pub(super) fn tolerances(row: PairRow, len: u64, roughness: f64, in_doubles: bool) -> [u64; 2] {
+    let (last_a, len) = (row.n as f64 / (row.d * row.y) as f64, len as f64);
+    let rounding =
+        if in_doubles { len * last_a.powi(3) * row.n as f64 / two_to(43) } else { two_to(30) };
+    let weighted = roughness + len * series_error(row) + rounding + 4.0;
+    // In doubles, the series for Σ 1/x ends early.
+    [weighted + two_to(56), weighted].map(|tolerance| tolerance.min(two_to(62)) as u64)
+}
+
 /// How many vectors to walk before the roughness is looked at. A pair adds some tens of `n`, and
 /// the vectors that pass the budget are walked in vain.
 pub(super) fn vectors_at_risk(PairRow { n, .. }: PairRow) -> usize {

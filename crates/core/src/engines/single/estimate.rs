@@ -12,6 +12,7 @@
 use std::ops::{Div, Range};
 
 use super::bounds;
+use super::lanes::LaneBatch;
 use super::pairs::{PairRow, SCALE_BITS, SlackSums};
 use crate::base::number::U256;
 use crate::engines::euclid::plain::Arithmetic;
@@ -86,22 +87,25 @@ pub(super) fn scaled_sums<W: Magnitude>(row: PairRow, places: Range<u64>) -> Sla
     [slack, weighted].map(|[added, taken]| (added / of(3 * q) - taken / of(3 * q)).wrapped())
 }
 
-/// The sums over the pairs of a batch, from their scaled values modulo `2^64`. The batch is one
-/// range of places, or two with its mirror image.
+/// The sums over the pairs of a batch, from what the `lanes` give, and whether those are as near to
+/// the estimate as they should be. The batch is one range of places, or two with its mirror image.
 pub(super) fn widen(
     row: PairRow,
     batch: &[Range<u64>],
-    low: [u64; 2],
+    &LaneBatch { low, roughness, .. }: &LaneBatch,
     lost_bits: u32,
-) -> SlackSums {
+) -> (SlackSums, bool) {
     let len = batch.iter().map(|places| places.end - places.start).sum();
     let in_doubles = bounds::doubles_suffice(row, len, lost_bits);
     let of = if in_doubles { scaled_sums::<f64> } else { scaled_sums::<U256> };
     let estimates = batch.iter().map(|places| of(row, places.clone()));
     let estimates = estimates.fold(SlackSums::default(), |a, b| [a[0] + b[0], a[1] + b[1]]);
-    std::array::from_fn(|k| {
-        let error = low[k].wrapping_sub(estimates[k].as_limbs()[0]) as i64;
-        debug_assert!(low[k].trailing_zeros() as usize >= SCALE_BITS[k]);
-        (estimates[k] + signed(error.into())) >> SCALE_BITS[k]
-    })
+    let errors = [0, 1].map(|k| low[k].wrapping_sub(estimates[k].as_limbs()[0]) as i64);
+    let tolerances = bounds::tolerances(row, len, roughness, in_doubles);
+    let is_near = |k: usize| {
+        errors[k].unsigned_abs() <= tolerances[k]
+            && low[k].trailing_zeros() as usize >= SCALE_BITS[k]
+    };
+    let sums = [0, 1].map(|k| (estimates[k] + signed(errors[k].into())) >> SCALE_BITS[k]);
+    (sums, is_near(0) && is_near(1))
 }

@@ -13,7 +13,7 @@ use crate::base::number::U256;
 use crate::base::sequence::Quantity;
 use crate::engines::euclid::Route;
 use crate::engines::job::Job;
-use crate::math::arith::{mobius, signed};
+use crate::math::arith::mobius;
 
 pub fn require_within_limit(n: u64) -> Result<()> {
     if n > MAX_VALUE_N {
@@ -81,7 +81,8 @@ impl SquareValues {
             // The engines set nothing aside for these, but the job itself must fit.
             job.require(1)?;
         }
-        let first = has_large.then(|| Cut::cheapest(job, &sorted, repeats)).transpose()?;
+        let first =
+            has_large.then(|| Cut::cheapest(job, quantity, &sorted, repeats)).transpose()?;
         let first = first.map(|cut| Evaluation::new(quantity, cut, &sorted, Route::First));
         let all = distinct(ns.iter().copied().chain(known.iter().map(|&(n, _)| n)).collect());
         let seconds = if check {
@@ -168,12 +169,12 @@ impl Evaluation {
     ) -> Result<Vec<Self>> {
         let mut groups = Vec::new();
         while let Some(&largest) = ns.last() {
-            let size =
-                (Cut::cheapest(job, &[largest], 1)?.size >> SECOND_CUT_BITS).max(largest.isqrt());
+            let size = (Cut::cheapest(job, quantity, &[largest], 1)?.size >> SECOND_CUT_BITS)
+                .max(largest.isqrt());
             let (rest, group) = ns.split_at(ns.partition_point(|&n| n <= size).min(ns.len() - 1));
             groups.push(Self::new(
                 quantity,
-                Cut::repeated(job, group, size, repeats)?,
+                Cut::repeated(job, quantity, group, size, repeats)?,
                 group,
                 Route::Second,
             ));
@@ -205,14 +206,15 @@ impl Evaluation {
     }
 
     fn upper_cost(&self, n: u64) -> f64 {
+        let by_columns = self.route == Route::First && self.cut.has_columns;
         match self.quantity {
             _ if n <= self.cut.size => 0.0,
             Quantity::Rectangles => {
                 let divisors = self.cut.divisors(n, &self.mu);
                 divisors.map(|(d, _)| layer_and_double_cost(n / d, self.route)).sum()
             }
-            Quantity::Remainders => counts::remainders_cost(n),
-            Quantity::TotalRemainders => counts::total_cost(&self.upper_layers(n)),
+            Quantity::Remainders => counts::remainders_cost(n, by_columns),
+            Quantity::TotalRemainders => counts::total_cost(&self.upper_layers(n), by_columns),
         }
     }
 
@@ -222,14 +224,10 @@ impl Evaluation {
             _ if n <= self.cut.size => Ok(U256::ZERO),
             Quantity::Rectangles => {
                 let divisors: Vec<(u64, i8)> = self.cut.divisors(n, &self.mu).collect();
-                let weighted = |(d, mu): (u64, i8)| {
-                    layer::with_double(job, n, d, self.route).map(|sum| signed(mu.into()) * sum)
-                };
-                let layers = divisors.into_par_iter().with_max_len(4).map(weighted);
-                layers.try_reduce(U256::default, |a, b| Ok(a + b))
+                layer::signed_sum(job, &divisors, |d| layer::with_double(job, n, d, self.route))
             }
             Quantity::Remainders => counts::remainders(job, n, self.route),
-            Quantity::TotalRemainders => counts::total_of(job, self.upper_layers(n), self.route),
+            Quantity::TotalRemainders => counts::total_of(job, &self.upper_layers(n), self.route),
         }
     }
 }

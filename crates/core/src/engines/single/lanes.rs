@@ -8,10 +8,12 @@ use std::ops::Range;
 
 use super::block::{PairVector, StepTotals, first_steps, walk};
 use super::bounds;
+use super::injection::disturb_lanes;
 use super::pairs::PairRow;
 use crate::engines::euclid::Route;
 use crate::engines::euclid::lanes::LaneTriangles;
 use crate::engines::euclid::pending::BLOCK_VECTORS;
+use crate::engines::job::Job;
 use crate::math::simd::{Floats, LANE_NUMBERS, MAX_LANES, Simd, Words, dispatch};
 
 const INVERSE_OF_THREE: u64 = 0xaaaa_aaaa_aaaa_aaab;
@@ -83,19 +85,19 @@ fn squared_gcd<S: Simd>(LaneTriangles { p, q, .. }: LaneTriangles<S>) -> S::Floa
 pub(super) struct LaneBatch {
     pub end: u64,
     pub low: [u64; 2],
-    #[cfg(test)]
     pub roughness: f64,
 }
 
 dispatch!(
     /// Sums the pairs from the start of `places`, as many as keep the roughness below `budget`. That
     /// may be none.
-    pub(super) fn triangles = triangles_lanes(row: PairRow, places: Range<u64>, how: Walk, budget: f64) -> LaneBatch
+    pub(super) fn triangles = triangles_lanes(job: &Job, row: PairRow, places: Range<u64>, how: Walk, budget: f64) -> LaneBatch
 );
 
 #[inline(always)]
 fn triangles_lanes<S: Simd>(
     simd: S,
+    job: &Job,
     row: PairRow,
     places: Range<u64>,
     how: Walk,
@@ -136,9 +138,9 @@ fn triangles_lanes<S: Simd>(
                 let images = block[count + number].own;
                 block[number].join(simd, images);
             }
-            walk::<S, true>(simd, &mut block, count, limits)
+            walk::<S, true>(simd, job, &mut block, count, limits)
         } else {
-            walk::<S, false>(simd, &mut block, count, limits)
+            walk::<S, false>(simd, job, &mut block, count, limits)
         };
         // 2. The roughness. The empty triangle that is left has a polynomial too.
         for vector in &block[..count] {
@@ -159,6 +161,9 @@ fn triangles_lanes<S: Simd>(
             sums =
                 [sums[0] + apart.sums[0] + later.sums[0], sums[1] + apart.sums[1] + later.sums[1]];
             (end, roughness) = (places.end.min(end + (count * S::LANES) as u64), new_roughness);
+            disturb_lanes(job, simd, "trapezoid totals", || {
+                (Vec::new(), sums.iter_mut().collect())
+            });
         } else if end == places.start && count > 1 {
             most_vectors = count / 2;
         } else {
@@ -173,11 +178,6 @@ fn triangles_lanes<S: Simd>(
         end,
         low: lanes
             .map(|sum| sum.into_iter().fold(0, u64::wrapping_add).wrapping_mul(INVERSE_OF_THREE)),
-        #[cfg(test)]
-        roughness: {
-            let mut lanes = [0.0; MAX_LANES];
-            roughness.store(&mut lanes);
-            lanes.iter().sum()
-        },
+        roughness: roughness.total(),
     }
 }

@@ -5,16 +5,19 @@
 //! `y < a ≤ 2y`. Over a whole row, `a` and `x` both run through every residue modulo `y`, so those
 //! columns have a closed sum.
 
+use super::injection::disturb;
 use super::pairs::{PairRow, SlackSums};
+use crate::base::error::{Error, Result};
 use crate::base::number::U256;
+use crate::engines::job::Job;
 use crate::math::arith::divisors_with_totients;
 
 /// The sums over the columns `y < a ≤ 2y` of all a row's triangles. Every such column must be
 /// within the layer: `4d·y² ≤ n`.
 ///
 /// With `q = dy`, `D = n − d·x·a` and `ρ = D mod q`, a column's slacks sum to
-/// `(D·(D − q) + ρ·(q − ρ))/(2q)`.
-pub(super) fn sums(PairRow { n, d, y, .. }: PairRow) -> SlackSums {
+/// `(D·(D − q) + ρ·(q − ρ))/(2q)`. A fault shows as a remainder in that division.
+pub(super) fn sums(job: &Job, row @ PairRow { n, d, y, .. }: PairRow) -> Result<SlackSums> {
     debug_assert!(4 * d * y * y <= n);
     let (q, wide) = (u128::from(d * y), u128::from(y));
     // Six times Σ ρ·(q − ρ), and the same weighted by 2a. Both are below 2^121.
@@ -32,21 +35,27 @@ pub(super) fn sums(PairRow { n, d, y, .. }: PairRow) -> SlackSums {
         (wide * (2 * wide + 1) * (7 * wide + 1) / 6, first * wide * (5 * wide + 3) / 2);
     let (powers, n, d) =
         ([wide, first, second, third].map(U256::from), u128::from(n), U256::from(d));
-    [0, 1].map(|k| {
+    let mut scaled = [0, 1].map(|k| {
         let smooth = U256::from(n * (n - q)) * powers[k] * powers[0]
             + d * d * powers[k + 2] * powers[2]
             - U256::from(2 * n - q) * d * powers[k + 1] * powers[1];
-        (smooth + U256::from(periodic[k] / (6 << k))) / U256::from(2 * q)
-    })
+        smooth * U256::from(6 << k) + U256::from(periodic[k])
+    });
+    disturb(job, "leftover columns", scaled.each_mut());
+    let [slack, weighted] = [0, 1].map(|k| scaled[k].div_rem(U256::from((12 << k) * q)));
+    if !(slack.1 | weighted.1).is_zero() {
+        return Err(Error::Inconsistent(format!("a sum of slacks in {row} is no integer")));
+    }
+    Ok([slack.0, weighted.0])
 }
 
 #[cfg(test)]
 mod tests {
-    use super::super::layer::triangles;
+    use super::super::bound_tests::opened;
+    use super::super::row::triangles;
     use super::*;
     use crate::Options;
     use crate::engines::euclid::Route;
-    use crate::engines::job::Job;
 
     #[test]
     fn leftover_columns_are_the_difference_of_two_rows_up_to_the_limit() {
@@ -56,11 +65,11 @@ mod tests {
         for (n, d, y) in small.chain(large) {
             let (double, own) = (PairRow::new(n, 2 * d, y), PairRow::new(n, d, 2 * y));
             let rows = Job::run(&Options::new().threads(1), |job| {
-                let all = |row: PairRow| triangles(job, row, row.places(), Route::First);
-                Ok([double, own, PairRow { step: 2, ..own }].map(all))
+                let all = |row: PairRow| opened(triangles(job, row, row.places(), Route::First));
+                Ok((sums(job, double)?, [double, own, PairRow { step: 2, ..own }].map(all)))
             });
-            let [longer, all, odd] = rows.unwrap();
-            assert_eq!(sums(double), [0, 1].map(|k| longer[k] - (all[k] - odd[k])), "{double:?}");
+            let (leftover, [longer, all, odd]) = rows.unwrap();
+            assert_eq!(leftover, [0, 1].map(|k| longer[k] - (all[k] - odd[k])), "{double:?}");
         }
     }
 }

@@ -34,3 +34,11 @@ pub(super) fn moments(size: u64) -> Triple {
     };
     (1..=root).map(both_sides).sum::<Triple>() - power_sums(root) * primitive_moments(root)
 }
+
+/// The zeroth of the [`moments`].
+pub(super) fn count(size: u64) -> u128 {
+    let up_to = |last: u64| u128::from(last.saturating_sub(1)).pow(2) / 4;
+    let root = size.isqrt();
+    let both_sides = |t: u64| up_to(size / t) + u128::from((t - 1) / 2 * (size / t));
+    (1..=root).map(both_sides).sum::<u128>() - u128::from(root) * up_to(root)
+}

@@ -19,7 +19,10 @@ pub(crate) mod costs;
 mod counts;
 mod estimate;
 mod evaluation;
+#[cfg(test)]
+mod fault_tests;
 mod formula;
+mod injection;
 mod lanes;
 pub(crate) mod layer;
 pub(crate) mod ledger;
@@ -28,6 +31,8 @@ mod line;
 pub(crate) mod pairs;
 pub(crate) mod parts;
 mod plan;
+mod row;
+mod sealed;
 mod small;
 mod tail;
 #[cfg(test)]

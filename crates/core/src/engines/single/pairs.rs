@@ -4,6 +4,7 @@
 //! whose *slack* `r = n − d·x·a − d·y·s` is positive. A point has `r·(n − 2d·ay)` placements, so
 //! `Σ r` and `Σ a·r` are all that one `n` needs.
 
+use std::fmt;
 use std::ops::Range;
 
 use crate::base::number::U256;
@@ -51,6 +52,18 @@ impl PairRow {
     pub fn places(self) -> Range<u64> {
         let Self { n, d, y, step } = self;
         (y + 1) / step..((2 * y).min((n / d - y) / (y + 1)) + 1) / step
+    }
+
+    /// If the row is symmetric in `x` and `a`, the places whose triangle has the column `a = x`.
+    pub fn folded_places(self) -> Option<Range<u64>> {
+        let Self { n, d, y, step } = self;
+        (step == 1 && 2 * y * y > n / d).then(|| y + 1..(n / d - y).isqrt() + 1)
+    }
+}
+
+impl fmt::Display for PairRow {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        write!(formatter, "the row {} of the layer {}", self.y, self.n / self.d)
     }
 }
 

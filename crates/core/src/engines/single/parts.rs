@@ -10,6 +10,7 @@ use std::ops::Range;
 use super::costs::{SQUAREFREE_DENSITY, layer_and_double_cost};
 use super::layer::{self, RowClass};
 use super::plan::Cut;
+use super::sealed::Sealed;
 use super::tail;
 use crate::base::error::{Error, Result};
 use crate::base::limits::{MAX_TABLE_N, MAX_VALUE_N};
@@ -86,15 +87,17 @@ impl Part {
                 &[n],
             )?[0]);
         }
-        let mut sum = U256::ZERO;
-        for share in self.shares.clone() {
-            let (divisors, class) = contents(n, self.band, share);
-            for (d, mu) in divisors.step_by(2).map(|d| (d, mobius_at(d))).filter(|&(_, mu)| mu != 0)
-            {
-                sum += signed(mu.into()) * layer::share(job, n, d, class, self.route)?;
+        job.with_second_try(|| {
+            let mut sum = Sealed::default();
+            for share in self.shares.clone() {
+                let (divisors, class) = contents(n, self.band, share);
+                for (d, mu) in divisors.step_by(2).map(|d| (d, mobius_at(d))).filter(|it| it.1 != 0)
+                {
+                    sum = sum + layer::share(job, n, d, class, self.route)? * signed(mu.into());
+                }
             }
-        }
-        Ok(sum)
+            sum.open()
+        })
     }
 }
 
@@ -122,7 +125,7 @@ pub(super) fn tail_cut(job: &Job, n: u64, band: u32) -> Result<Cut> {
     if n >> band > MAX_TABLE_N {
         return Err(Error::Invalid(format!("no table reaches the tail {band} of F({n})")));
     }
-    let cut = Cut::at(job, &[n], n >> band)?;
+    let cut = Cut::at(job, Quantity::Rectangles, &[n], n >> band)?;
     debug_assert_eq!(cut.last_divisor(n), (1 << band) - 1);
     Ok(cut)
 }

@@ -1,11 +1,12 @@
 //! Where to cut between a table and floor sums.
 
-use super::costs::{layer_cost, upper_cost};
+use super::costs::{layer_cost, slowdown, upper_cost};
 use crate::base::error::Result;
 use crate::base::limits::MAX_TABLE_N;
+use crate::base::sequence::Quantity;
 use crate::engines::job::Job;
 use crate::engines::planner::KernelPlan;
-use crate::engines::sieve::Layout;
+use crate::engines::sieve::{COUNT_COST, Layout};
 use crate::math::arith::{Mertens, SmallMertens};
 
 /// The plan for the layers up to `size`, which is at least the square root of every `n`.
@@ -18,6 +19,8 @@ pub struct Cut {
     pub bytes: u64,
     /// How many indices each planned one stands for. It is 1 in a plan that is run.
     pub repeats: u64,
+    /// Whether the back end can go by columns.
+    pub has_columns: bool,
 }
 
 /// The `ns` that a table to `cut` does not reach.
@@ -38,51 +41,78 @@ impl Cut {
     pub fn without_table(job: &Job, n: u64) -> Result<Cut> {
         let bytes = bytes(&[n], n.isqrt().max(1), 1) + 96 * n.isqrt();
         job.require(bytes)?;
-        Ok(Cut { size: n.isqrt(), table: None, bytes: job.total_bytes(bytes), repeats: 1 })
+        Ok(Cut {
+            size: n.isqrt(),
+            table: None,
+            bytes: job.total_bytes(bytes),
+            repeats: 1,
+            has_columns: job.isa.is_fused(),
+        })
     }
 
     /// The cut at `size` for ascending `ns`.
-    pub fn at(job: &Job, ns: &[u64], size: u64) -> Result<Cut> {
-        Cut::repeated(job, ns, size, 1)
+    pub fn at(job: &Job, quantity: Quantity, ns: &[u64], size: u64) -> Result<Cut> {
+        Cut::repeated(job, quantity, ns, size, 1)
     }
 
-    pub fn repeated(job: &Job, ns: &[u64], size: u64, repeats: u64) -> Result<Cut> {
+    pub fn repeated(
+        job: &Job,
+        quantity: Quantity,
+        ns: &[u64],
+        size: u64,
+        repeats: u64,
+    ) -> Result<Cut> {
         let job = job.reserving(bytes(ns, size.max(1), repeats));
         let reads_terms = beyond(ns, size).len() < ns.len();
-        let plan = if reads_terms {
-            KernelPlan::with_history(&job, size + 1)
+        let plan = if reads_terms || quantity != Quantity::Rectangles {
+            KernelPlan::for_table(&job, quantity, size + 1)
         } else {
             KernelPlan::new(&job, size + 1)
         };
-        plan.map(|plan| Cut { size, table: Some(plan), bytes: plan.needs().memory_bytes, repeats })
+        plan.map(|plan| Cut {
+            size,
+            table: Some(plan),
+            bytes: plan.needs().memory_bytes,
+            repeats,
+            has_columns: job.isa.is_fused(),
+        })
     }
 
     /// The fastest cut for ascending `ns` that fits the memory.
-    pub fn cheapest(job: &Job, ns: &[u64], repeats: u64) -> Result<Cut> {
+    pub fn cheapest(job: &Job, quantity: Quantity, ns: &[u64], repeats: u64) -> Result<Cut> {
         let largest = ns.last().copied().unwrap_or(0);
         let least = largest.isqrt();
         let shrunk = |&size: &u64| (size > least).then(|| (size / 10 * 7).max(least));
         // Floor sums keep many threads busy and a short table does not, so with many threads the
         // table counts for more than its work.
         let table_weight = (1 + job.threads / 16) as f64;
+        let table_weight = table_weight / slowdown(quantity, job.isa.is_fused());
         let cost = |size: u64, table: f64| {
             table_weight * table
                 + repeats as f64
-                    * beyond(ns, size).iter().map(|&n| upper_cost(n, size.max(1))).sum::<f64>()
+                    * beyond(ns, size)
+                        .iter()
+                        .map(|&n| upper_cost(quantity, n, size.max(1)))
+                        .sum::<f64>()
         };
         // Estimating a table's layout is itself work, so a lower bound on the cost ranks the sizes
         // first.
+        let least_cost = |size: u64| match quantity {
+            Quantity::Rectangles => Layout::window_cost(0..size),
+            _ => COUNT_COST * size as f64,
+        };
         let mut sizes: Vec<(f64, u64)> =
             std::iter::successors(Some(largest.min(MAX_TABLE_N)), shrunk)
-                .map(|size| (cost(size, Layout::window_cost(0..size)), size))
+                .map(|size| (cost(size, least_cost(size)), size))
                 .collect();
         sizes.sort_by(|a, b| a.0.total_cmp(&b.0));
-        let (mut best, mut best_cost) = (Cut::repeated(job, ns, least, repeats), f64::INFINITY);
+        let (mut best, mut best_cost) =
+            (Cut::repeated(job, quantity, ns, least, repeats), f64::INFINITY);
         for (at_least, size) in sizes {
             if at_least >= best_cost {
                 break;
             }
-            match Cut::repeated(job, ns, size, repeats) {
+            match Cut::repeated(job, quantity, ns, size, repeats) {
                 Ok(cut) if cost(size, cut.tail_cost(&[])) < best_cost => {
                     (best, best_cost) = (Ok(cut), cost(size, cut.tail_cost(&[])))
                 }

@@ -6,6 +6,7 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 use super::formula::{closed_part, placements};
+use super::injection::disturb_low;
 use super::plan::Cut;
 use super::{counts, layer};
 use crate::base::error::{Error, Result};
@@ -67,7 +68,7 @@ fn attempt(job: &Job, quantity: Quantity, cut: &Cut, ns: &[u64]) -> Result<Vec<U
     };
     let mut tails: Vec<Tail> = beyond.par_iter().map(start).collect::<Result<_>>()?;
     for tail in &mut tails {
-        layer::disturb(job, "mertens", &mut tail.mertens.last_mut().0[0]);
+        disturb_low(job, "mertens", &mut tail.mertens.last_mut().0[0]);
     }
     let of_layers = |n: u64, sum: Triple| match quantity {
         Quantity::Rectangles => closed_part(n) + placements(n, sum),
@@ -79,9 +80,14 @@ fn attempt(job: &Job, quantity: Quantity, cut: &Cut, ns: &[u64]) -> Result<Vec<U
         Some(plan) => {
             let (values, last) = from_table(job, quantity, plan, within, &mut tails)?;
             // Every entry of the table counts in its last layer.
-            if !tails.is_empty()
-                && layer::moments(job, cut.size..cut.size + 1, Route::First)? != [last]
-            {
+            let is_right = match quantity {
+                _ if tails.is_empty() => true,
+                Quantity::Rectangles => {
+                    layer::moments(job, cut.size..cut.size + 1, Route::First)? == [last]
+                }
+                _ => counts::tuples_up_to(job, cut.size)? == last.0[0],
+            };
+            if !is_right {
                 let what = format!("the table to m = {} differs from floor sums", cut.size);
                 return Err(Error::Inconsistent(what));
             }

@@ -3,6 +3,7 @@ use std::num::Wrapping;
 use fastrand::Rng;
 
 use super::Evaluation;
+use super::bound_tests::triangle;
 use super::ledger::Ledger;
 use super::parts::{self, Part};
 use super::plan::Cut;
@@ -10,7 +11,6 @@ use crate::base::error::Error;
 use crate::base::number::U256;
 use crate::base::sequence::Quantity;
 use crate::engines::euclid::Route;
-use crate::engines::euclid::plain;
 use crate::engines::fault::Fault;
 use crate::engines::job::Job;
 use crate::math::simd::Isa;
@@ -46,8 +46,13 @@ fn values_equal_the_table_under_random_cuts_and_settings() {
         ns.sort_unstable();
         let size = 512 + random.u64(..8000);
         let cut_there = Job::run(&options, |job| {
-            Evaluation::new(Quantity::Rectangles, Cut::at(job, &ns, size)?, &ns, Route::Second)
-                .run(job)
+            Evaluation::new(
+                Quantity::Rectangles,
+                Cut::at(job, Quantity::Rectangles, &ns, size)?,
+                &ns,
+                Route::Second,
+            )
+            .run(job)
         });
         assert!(cut_there.unwrap().into_iter().eq(ns.iter().map(|&n| expected[n as usize])));
     }
@@ -88,8 +93,8 @@ fn a_triangle_matches_its_columns_up_to_the_limit() {
                 *sum += U256::from(term);
             }
         }
-        assert_eq!(plain::triangle::<U256>(size, y, x), sums);
-        assert_eq!(plain::triangle::<Wrapping<u128>>(size, y, x), sums);
+        assert_eq!(triangle::<U256>(size, y, x), sums);
+        assert_eq!(triangle::<Wrapping<u128>>(size, y, x), sums);
     }
 }
 
@@ -152,10 +157,10 @@ fn the_second_route_agrees_for_every_small_n() {
 }
 
 #[test]
-fn the_second_route_catches_one_wrong_triangle_or_mertens_sum() {
+fn the_second_route_catches_one_wrong_edge_or_mertens_sum() {
     let (n, plain) = (300_000, Options::new().threads(1));
     let expected = value(n, &plain).unwrap();
-    for (site, spared_visits) in [("triangle", 900), ("triangle", 1200), ("mertens", 0)] {
+    for (site, spared_visits) in [("edges", 0), ("edges", 3), ("mertens", 0)] {
         for seed in 0..4 {
             let mut options = plain.clone();
             options.tuning.fault = Some(Fault { site, spared_visits, persists: false, seed });

@@ -56,6 +56,10 @@ impl Simd for Avx2 {
         U32x8(unsafe { _mm256_set1_epi32(value as i32) })
     }
     #[inline(always)]
+    fn nearest(self, value: F64x4) -> F64x4 {
+        F64x4(unsafe { _mm256_round_pd::<_MM_FROUND_NO_EXC>(value.0) })
+    }
+    #[inline(always)]
     fn floats(self, from: &[f64]) -> F64x4 {
         F64x4(unsafe { _mm256_loadu_pd(from[..4].as_ptr()) })
     }

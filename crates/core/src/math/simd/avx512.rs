@@ -48,6 +48,10 @@ impl Simd for Avx512 {
         U32x16(unsafe { _mm512_set1_epi32(value as i32) })
     }
     #[inline(always)]
+    fn nearest(self, value: F64x8) -> F64x8 {
+        F64x8(unsafe { _mm512_roundscale_pd::<_MM_FROUND_NO_EXC>(value.0) })
+    }
+    #[inline(always)]
     fn floats(self, from: &[f64]) -> F64x8 {
         F64x8(unsafe { _mm512_loadu_pd(from[..8].as_ptr()) })
     }

@@ -54,6 +54,12 @@ pub trait Simd: Copy {
     fn halves_near(self, _near: [Self::Halves; 2], from: &[u32], skipped: usize) -> Self::Halves {
         self.halves(&from[skipped..])
     }
+    /// The nearest integer. A tie goes to the even one. This default holds only below `2^51` in size,
+    /// so a back end with fused products, whose columns pass that, must replace it.
+    #[inline(always)]
+    fn nearest(self, value: Self::Floats) -> Self::Floats {
+        value + self.float(ROUNDER) - self.float(ROUNDER)
+    }
     /// `a·b`, rounded to an integer, if it is below `2^51` in size.
     #[inline(always)]
     fn nearest_product(self, a: Self::Floats, b: Self::Floats) -> Self::Floats {
@@ -120,6 +126,14 @@ pub trait Floats:
     fn plus_product(self, a: Self, b: Self) -> Self;
     /// `self − a·b`, likewise.
     fn minus_product(self, a: Self, b: Self) -> Self;
+    /// The sum of the lanes, in which each is rounded three times at most.
+    #[inline(always)]
+    fn total(self) -> f64 {
+        let mut lanes = [0.0; MAX_LANES];
+        self.store(&mut lanes);
+        let [a, b, c, d, e, f, g, h] = lanes;
+        ((a + e) + (c + g)) + ((b + f) + (d + h))
+    }
     /// Transposes the first `LANES` rows.
     fn transpose(rows: &mut [Self; MAX_LANES]);
 

@@ -87,6 +87,15 @@ impl Isa {
         dispatch!(fn lanes = count() -> usize);
         lanes(self)
     }
+
+    /// [`Simd::IS_FUSED`].
+    pub fn is_fused(self) -> bool {
+        fn ask<S: Simd>(_: S) -> bool {
+            S::IS_FUSED
+        }
+        dispatch!(fn is_fused = ask() -> bool);
+        is_fused(self)
+    }
 }
 
 /// Hints that `values[index]`, which need not exist, is wanted soon.

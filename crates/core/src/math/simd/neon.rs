@@ -83,6 +83,10 @@ impl Simd for Neon {
         both!(U32x8: vdupq_n_u32, (value, value))
     }
     #[inline(always)]
+    fn nearest(self, value: F64x4) -> F64x4 {
+        both!(F64x4: vrndnq_f64, value)
+    }
+    #[inline(always)]
     fn floats(self, from: &[f64]) -> F64x4 {
         load!(F64x4: vld1q_f64, from, 4)
     }

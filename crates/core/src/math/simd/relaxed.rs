@@ -67,6 +67,10 @@ impl Simd for Relaxed {
         Portable.half(value)
     }
     #[inline(always)]
+    fn nearest(self, value: F64x4) -> F64x4 {
+        both!(f64x2_nearest, value)
+    }
+    #[inline(always)]
     fn floats(self, from: &[f64]) -> F64x4 {
         let from = &from[..4];
         F64x4(f64x2(from[0], from[1]), f64x2(from[2], from[3]))

@@ -79,6 +79,7 @@ fn check_floats<S: Simd>(simd: S, random: &mut Rng) {
     let sum = |c: f64, a: f64, b: f64| if S::IS_FUSED { a.mul_add(b, c) } else { c + a * b };
     assert_floats::<S>(z.plus_product(x, y), |lane| sum(c[lane], a[lane], b[lane]));
     assert_floats::<S>(z.minus_product(x, y), |lane| sum(c[lane], -a[lane], b[lane]));
+    assert_floats::<S>(simd.nearest(x / z), |lane| (a[lane] / c[lane]).round_ties_even());
     assert_floats::<S>((x - y) / z, |lane| (a[lane] - b[lane]) / c[lane]);
     assert_floats::<S>(x.max(y).abs(), |lane| a[lane].max(b[lane]).abs());
     assert_floats::<S>(x.max(simd.float(0.0)).where_nonzero(y), |lane| match a[lane] > 0.0 {

@@ -9,77 +9,118 @@
 //! ```
 //!
 //! The lanes sum the coefficients of each power of `N`. The columns `a ≤ y` come off in closed form.
+// The loop goes by index, since iterators are not inlined in every build.
+#![allow(clippy::needless_range_loop)]
 
 use std::ops::Range;
 
-use crate::engines::euclid::split::{SplitSum, integer_total};
+use super::Shape;
+use super::folded::FoldedSums;
+use super::lines::{Pairs, RowLines};
+use super::wide::{IntegerSum, ProductSum};
 use crate::engines::single::pairs::{PairRow, SlackSums};
 use crate::math::arith::signed;
-use crate::math::simd::{Floats, ROUNDER, Simd};
+use crate::math::simd::{Floats, Simd};
 
-/// The most triangles that one lane may take. Each factor below is an integer of at most `6n` in size, so
-/// all sums are exact for `n ≤ 2^40`.
-pub(super) const MAX_TRIANGLES: usize = 1 << 9;
-
+/// Each factor here is an integer of at most `6n` in size, and each product at most `9n²`.
 #[derive(Clone, Copy)]
 pub(super) struct SmoothSums<S: Simd> {
     /// `Σ B` and `Σ BE`.
-    narrow: [S::Floats; 2],
+    narrow: [IntegerSum<S>; 2],
     /// `Σ E·(BE + p)`, and the sums of `B² − 1` times 1, `E` and `E² − p²`.
-    wide: [SplitSum<S>; 4],
+    wide: [ProductSum<S>; 4],
+    folded: FoldedSums<S>,
 }
 
 impl<S: Simd> SmoothSums<S> {
     #[inline(always)]
     pub fn new(simd: S) -> Self {
-        Self { narrow: [simd.float(0.0); 2], wide: [SplitSum::new(simd); 4] }
+        let (narrow, wide) = ([IntegerSum::new(simd); 2], [ProductSum::new(simd); 4]);
+        Self { narrow, wide, folded: FoldedSums::new(simd) }
     }
 
-    /// Adds a vector of triangles, and returns their `B`. A lane with no triangle has `N = p = 0`.
+    /// Adds the triangles of `pairs`, and of their mirror images if the row has them.
     #[inline(always)]
-    pub fn add(&mut self, simd: S, big_n: S::Floats, p: S::Floats) -> S::Floats {
-        let (one, to_even) = (simd.float(1.0), simd.float(2.0 * ROUNDER));
-        // The odd number nearest to N/p. A tie may go either way.
-        let above = p.where_nonzero(big_n / p + one + to_even - to_even);
-        let (b, below) = (p.where_nonzero(above - one), above - simd.float(2.0));
-        let e = big_n.minus_product(p, b);
+    pub fn add(&mut self, row: &RowLines<S>, Pairs { p, ends }: Pairs<S>) {
+        let is_mirrored = row.shape == Shape::Mirrored;
+        let (mut narrow, own) = Self::terms(row, p, ends[0]);
+        let (more, images) = Self::terms(row, p.where_nonzero(row.image(p)), ends[1]);
+        if is_mirrored {
+            narrow = [narrow[0] + more[0], narrow[1] + more[1]];
+        }
+        self.narrow[0].add(row.simd, narrow[0]);
+        self.narrow[1].add(row.simd, narrow[1]);
+        for k in 0..4 {
+            self.wide[k].add(row.simd, own[k], is_mirrored.then_some(images[k]));
+        }
+        if row.shape == Shape::Folded {
+            self.folded.add(row, p, ends[0], own[0]);
+        }
+    }
+
+    #[inline(always)]
+    fn terms(
+        row: &RowLines<S>,
+        p: S::Floats,
+        b: S::Floats,
+    ) -> ([S::Floats; 2], [[S::Floats; 2]; 4]) {
+        let one = row.simd.float(1.0);
+        let (above, below) = (p.where_nonzero(b + one), b - one);
+        let e = p.where_nonzero(row.simd.float(row.big_n).minus_product(p, b));
         let be = b * e;
-        self.narrow = [self.narrow[0] + b, self.narrow[1] + be];
-        self.wide[0].add_product([e, be + p]);
-        self.wide[1].add_product([above, below]);
-        self.wide[2].add_product([above, be - e]);
-        self.wide[3].add_product([above * (e + p), below * (e - p)]);
-        b
+        (
+            [b, be],
+            [[e, be + p], [above, below], [above, be - e], [above * (e + p), below * (e - p)]],
+        )
     }
 
+    /// The totals of all lanes, after `count` additions.
     #[inline(always)]
-    pub fn totals(self, simd: S) -> [i128; 6] {
-        let ([b, be], [slack, by_one, by_e, by_squares]) = (self.narrow, self.wide);
-        [
-            integer_total(b),
-            integer_total(be),
-            slack.total(simd),
-            by_one.total(simd),
-            by_e.total(simd),
-            by_squares.total(simd),
-        ]
+    pub fn totals(self, row: &RowLines<S>, count: u64) -> Totals {
+        let mut totals = Totals::default();
+        for k in 0..2 {
+            totals[k] = self.narrow[k].total(row.simd, count);
+        }
+        for k in 0..4 {
+            totals[2 + k] = self.wide[k].total(row.simd, count);
+        }
+        if row.shape == Shape::Folded {
+            totals[6..].copy_from_slice(&self.folded.totals(row.simd, count));
+        }
+        totals
+    }
+
+    /// Every sum, for a test to spoil.
+    pub fn numbers(&mut self) -> impl Iterator<Item = &mut IntegerSum<S>> {
+        let wide = self.wide.iter_mut().chain(&mut self.folded.wide).flat_map(|sum| &mut sum.0);
+        wide.chain(&mut self.narrow).chain([&mut self.folded.narrow])
     }
 }
 
-/// `384q` times the smooth parts of `Σ r` and `Σ a·r`, from the [`SmoothSums::totals`] of the pairs in
-/// `batch`.
-pub(super) fn scaled_sums(row: PairRow, batch: &[Range<u64>], totals: [i128; 6]) -> SlackSums {
-    let [b, be, slack, by_one, by_e, by_squares] = totals;
-    let [n, d, y, step] = [row.n, row.d, row.y, row.step].map(i128::from);
-    let (q, big_n) = (d * y, 2 * n - d * y);
-    // The number of pairs, 2·Σ p and 12·Σ p².
-    let (mut len, mut ps, mut pps) = (0, 0, 0);
-    for places in batch {
+/// The totals of [`SmoothSums`], and then those of [`FoldedSums`].
+pub(super) type Totals = [i128; 11];
+
+/// The number of pairs in `batch`, `2·Σ p` and `12·Σ p²`.
+pub(super) fn powers_of_p(row: PairRow, batch: impl Iterator<Item = Range<u64>>) -> [i128; 3] {
+    let (d, step) = (i128::from(row.d), i128::from(row.step));
+    batch.fold([0; 3], |[len, ps, pps], places| {
         let count = i128::from(places.end - places.start);
         let ends = d * (2 * i128::from(row.x(places.start)) + step * (count - 1));
-        (len, ps) = (len + count, ps + count * ends);
-        pps += count * (3 * ends * ends + d * d * step * step * (count * count - 1));
-    }
+        let squares = 3 * ends * ends + d * d * step * step * (count * count - 1);
+        [len + count, ps + count * ends, pps + count * squares]
+    })
+}
+
+/// `384q` times the smooth parts of `Σ r` and `Σ a·r` over the columns `a > y`, from the
+/// [`powers_of_p`] and the totals of some pairs.
+pub(super) fn scaled_sums(
+    row: PairRow,
+    y: u64,
+    [len, ps, pps]: [i128; 3],
+    totals: Totals,
+) -> SlackSums {
+    let [b, be, slack, by_one, by_e, by_squares, ..] = totals;
+    let [y, q, big_n] = [y, row.d * row.y, 2 * row.n - row.d * row.y].map(i128::from);
     // The sums of a and a² up to y.
     let s1 = y * (y + 1) / 2;
     let s2 = s1 * (2 * y + 1) / 3;

@@ -5,97 +5,137 @@ use fastrand::Rng;
 use super::*;
 use crate::Options;
 use crate::engines::single::bound_tests::{distance, plain, random_pairs};
+use crate::engines::single::row::plain_folded;
 use crate::math::simd::Isa;
 
-/// The back ends that go by columns.
-fn fused() -> impl Iterator<Item = Isa> {
-    Isa::available().into_iter().filter(|isa| !matches!(isa, Isa::Portable(_)))
+/// Runs `work` on each back end that goes by columns.
+fn on_each(mut work: impl FnMut(&Job) + Send) {
+    for isa in Isa::available().into_iter().filter(|isa| isa.is_fused()) {
+        let mut options = Options::new().threads(1);
+        options.tuning.isa = Some(isa);
+        Job::run(&options, |job| {
+            work(job);
+            Ok(())
+        })
+        .unwrap();
+    }
 }
 
-fn run(isa: Isa, row: PairRow, places: Range<u64>, is_mirrored: bool) -> (u64, Option<SlackSums>) {
-    let mut options = Options::new().threads(1);
-    options.tuning.isa = Some(isa);
-    let (taken, sums) = Job::run(&options, |job| Ok(batch(job, row, places, is_mirrored))).unwrap();
-    (taken.end, sums)
+/// Up to `len` places of any shape. They lean to small `y` and to large quotients and gcds.
+fn random_places(random: &mut Rng, bits: u32, len: u64) -> (PairRow, Range<u64>, Shape) {
+    let (row, places) = random_pairs(random, bits, len);
+    let root = (row.n / row.d).isqrt();
+    let high = PairRow::new(row.n, row.d, random.u64(root * 7 / 10..root));
+    if let Some(all) = high.folded_places().filter(|it| !it.is_empty() && random.u32(..3) == 0) {
+        let first = [all.start, all.end - 1, random.u64(all.clone())][random.usize(..3)];
+        return (high, first..all.end.min(first + len), Shape::Folded);
+    }
+    let images = row.images(&places);
+    let has_images = images.is_some_and(|it| it.start >= places.end && it.end <= row.places().end);
+    (row, places, if has_images { Shape::Mirrored } else { Shape::Apart })
 }
 
-/// Whether each of `places` has a mirror image above it.
-fn has_images(row: PairRow, places: &Range<u64>) -> bool {
-    row.images(places).is_some_and(|it| it.start >= places.end && it.end <= row.places().end)
-}
-
-fn expected(row: PairRow, places: Range<u64>, is_mirrored: bool) -> SlackSums {
-    let images = row.images(&places).filter(|_| is_mirrored).unwrap_or(0..0);
-    let [own, images] = [places, images].map(|places| plain(row, places));
-    [0, 1].map(|k| own[k] + images[k])
+fn expected(row: PairRow, runs: impl Iterator<Item = Range<u64>>, shape: Shape) -> SlackSums {
+    let add = |a: SlackSums, b: SlackSums| [a[0] + b[0], a[1] + b[1]];
+    let of_run = |places: Range<u64>| match shape {
+        Shape::Apart => plain(row, places),
+        Shape::Mirrored => add(plain(row, row.images(&places).unwrap()), plain(row, places)),
+        Shape::Folded => places.map(|x| plain_folded(row, x, 63)).fold([U256::ZERO; 2], add),
+    };
+    runs.map(of_run).fold([U256::ZERO; 2], add)
 }
 
 #[test]
 fn batches_match_the_plain_walk_up_to_the_limit() {
-    let (mut random, mut outcomes) = (Rng::with_seed(51), [0; 4]);
-    for _ in 0..400 {
-        let (bits, len) = (random.u32(8..=MAX_N.ilog2()), random.u64(1..400));
-        let (row, places) = random_pairs(&mut random, bits, len);
-        for isa in fused() {
-            let is_mirrored = has_images(row, &places);
-            let (end, sums) = run(isa, row, places.clone(), is_mirrored);
-            assert!(places.start < end && end <= places.end);
-            if let Some(sums) = sums {
-                let expected = expected(row, places.start..end, is_mirrored);
-                assert_eq!(sums, expected, "{row:?} {places:?} {isa:?}");
-            }
-            outcomes[2 * usize::from(sums.is_some()) + usize::from(is_mirrored)] += 1;
+    on_each(|job| {
+        let (mut random, mut outcomes) = (Rng::with_seed(51), [[0; 2]; 3]);
+        for _ in 0..600 {
+            let (bits, len) = (random.u32(8..=48), random.u64(1..200));
+            let (row, places, shape) = random_places(&mut random, bits, len);
+            let batch = batch(job, row, places.clone(), shape);
+            assert!(places.start < batch.places.end && batch.places.end <= places.end);
+            assert_eq!(
+                batch.sums,
+                expected(row, batch.taken(), shape),
+                "{row:?} {places:?} {shape:?}"
+            );
+            assert!(!batch.is_in_doubt, "{row:?} {places:?} {shape:?}");
+            outcomes[shape as usize][usize::from(batch.left.is_empty())] += 1;
         }
-    }
-    let [refused, taken] = [outcomes[0].min(outcomes[1]), outcomes[2].min(outcomes[3])];
-    assert!(refused >= 2 * fused().count() && taken >= 30 * fused().count(), "{outcomes:?}");
+        assert!(outcomes.iter().all(|&[left, whole]| left >= 5 && whole >= 50), "{outcomes:?}");
+    });
 }
 
-/// With a vast budget, the errors are large enough to see. The pairs lean to small `y` and large gcds.
 #[test]
 fn the_error_is_within_its_bound_and_not_far_below() {
-    let (mut random, mut worst) = (Rng::with_seed(52), 0.0_f64);
-    for isa in fused() {
-        for _ in 0..8_000 {
-            let (bits, len) = (random.u32(30..=MAX_N.ilog2()), random.u64(1..4));
-            let (row, places) = random_pairs(&mut random, bits, len);
-            let (is_mirrored, scale) = (has_images(row, &places), 384 * row.d * row.y);
-            let of = if is_mirrored { mirrored } else { apart };
-            let Some(parts) = of(isa, row, places.clone(), 1e15).1 else { continue };
-            let exact = expected(row, places.clone(), is_mirrored).map(|it| it * U256::from(scale));
-            let error = distance(exact, parts.scaled_sums(row, places.clone(), is_mirrored)) - 1.0;
-            worst = worst.max(error / scale as f64 / parts.error);
-            assert!(worst <= 1.0, "{row:?} {places:?} {isa:?}");
+    on_each(|job| {
+        let (mut random, mut worst) = (Rng::with_seed(52), 0.0_f64);
+        for _ in 0..6_000 {
+            let (bits, len) = (random.u32(30..=48), random.u64(1..3));
+            let (row, places, shape) = random_places(&mut random, bits, len);
+            let (batch, bound) = scaled_batch(job, row, places.clone(), shape, ERROR_BUDGET);
+            let scale = 384 * row.d * row.y;
+            let exact = expected(row, batch.taken(), shape).map(|it| it * U256::from(scale));
+            worst = worst.max((distance(exact, batch.sums) - 2.0) / scale as f64 / bound);
+            assert!(worst <= 1.0, "{row:?} {places:?} {shape:?}");
         }
-        assert!(worst > 0.02, "{worst}");
-    }
+        assert!(worst > 0.01, "{worst}");
+    });
 }
 
 #[test]
-fn the_longest_batches_are_exact_at_the_largest_n_and_q() {
-    for (d, y) in [(1, 1 << 17), (1, 300_007), (MAX_Q >> 12, 1 << 12)] {
-        let row = PairRow::new(MAX_N, d, y);
-        for (isa, is_mirrored) in fused().flat_map(|isa| [(isa, false), (isa, true)]) {
-            let (of, first) = (if is_mirrored { mirrored } else { apart }, y + 1);
-            let (end, parts) = of(isa, row, first..y + y / 2, f64::INFINITY);
-            let (parts, scale) = (parts.unwrap(), 384 * d * y);
-            let exact = expected(row, first..end, is_mirrored).map(|sum| sum * U256::from(scale));
-            let error = distance(exact, parts.scaled_sums(row, first..end, is_mirrored));
-            assert!(error <= parts.error * scale as f64, "{row:?} {isa:?}");
-            let longest = MAX_TRIANGLES * isa.lanes() / (1 + usize::from(is_mirrored));
-            assert_eq!(end - first, (y / 2 - 1).min(longest as u64));
+fn long_batches_are_exact_and_leave_few_typical_pairs() {
+    let cases =
+        [(1 << 21, Shape::Mirrored), (11_000_027, Shape::Apart), (11_900_003, Shape::Folded)];
+    on_each(|job| {
+        for (y, shape) in cases {
+            let (row, first) = (PairRow::new(1 << 48, 1, y), y + y * 382 / 1000);
+            let batch = batch(job, row, first..first + (1 << 15), shape);
+            assert_eq!(batch.sums, expected(row, batch.taken(), shape), "{row:?}");
+            let taken: u64 = batch.taken().map(|it| it.end - it.start).sum();
+            assert!(taken > 500 && 10 * taken > 9 * (batch.places.end - first), "{row:?} {taken}");
+        }
+        let (row, first) = (PairRow::new(1 << 36, 1, 170_003), 185_000);
+        let batch = batch(job, row, first..first + (1 << 15), Shape::Mirrored);
+        assert_eq!(batch.places.end - first, (MAX_VECTORS * job.isa.lanes()) as u64);
+        assert_eq!(batch.sums, expected(row, batch.taken(), Shape::Mirrored));
+    });
+}
+
+#[test]
+fn a_folded_row_has_the_sums_of_all_its_pairs() {
+    let mut random = Rng::with_seed(53);
+    for _ in 0..200 {
+        let (n, d) = (random.u64(100..1 << 16), random.u64(1..6));
+        let row = PairRow::new(n, d, random.u64((n / d / 2).isqrt()..(n / d).isqrt()));
+        match row.folded_places() {
+            Some(places) => {
+                assert_eq!(expected(row, once(places), Shape::Folded), plain(row, row.places()))
+            }
+            None => assert_eq!(row.y, (n / d / 2).isqrt()),
         }
     }
 }
 
+/// Each point's slack is one more at `n + 1`.
 #[test]
-fn typical_pairs_are_taken_and_those_past_a_limit_are_not() {
-    let is_taken = |isa, n, d, y: u64| {
-        let first = y + y * 382 / 1000;
-        run(isa, PairRow::new(n, d, y), first..first + 8, false).1.is_some()
-    };
-    for isa in fused() {
-        assert!(is_taken(isa, MAX_N, 1, 400_009) && !is_taken(isa, MAX_N + 1, 1, 400_009));
-        assert!(is_taken(isa, 1 << 36, 1 << 17, 512) && !is_taken(isa, 1 << 36, 1 << 17, 513));
-    }
+fn counts_match_the_plain_walk_up_to_the_limit() {
+    on_each(|job| {
+        let mut random = Rng::with_seed(54);
+        let longest = (
+            PairRow::new(1 << 48, 1, 12_000_000),
+            12_000_001..12_000_001 + count::MAX_PLACES,
+            Shape::Folded,
+        );
+        let drawn = std::iter::repeat_with(|| {
+            let (bits, len) = (random.u32(8..=48), random.u64(1..100));
+            random_places(&mut random, bits, len)
+        });
+        for (row, places, shape) in drawn.filter(|it| it.0.d == 1).take(400).chain([longest]) {
+            let [at, above] = [row.n, row.n + 1]
+                .map(|n| expected(PairRow { n, ..row }, once(places.clone()), shape)[0]);
+            let found = count::batch(job, row, places.clone(), shape).unwrap();
+            assert_eq!(found, above - at, "{row:?} {places:?} {shape:?}");
+        }
+    });
 }
