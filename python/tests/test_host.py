@@ -143,7 +143,7 @@ print(latrect.table(5, store="s")[-1])
 @pytest.mark.parametrize("warning", [signal.SIGUSR1, signal.SIGALRM] if os.name == "posix" else [])
 def test_the_script_cleans_up_and_ends_by_a_warning(warning):
     with running(["latrect", "table", "2^26", "--from", "2^26", "-o", "b.txt"]) as process:
-        wait_until(lambda: len(os.listdir()) == 1)
+        wait_until(lambda: any(name.endswith(".partial") for name in os.listdir()))
         process.send_signal(warning)
         assert (process.wait(DEADLINE), os.listdir()) == (-warning, [])
 

@@ -1,13 +1,14 @@
 //! Ctrl-C, SIGTERM and SIGHUP, and the signals by which batch systems warn of the end.
 
 use std::ffi::c_int;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
 use std::sync::{Mutex, MutexGuard, Once, OnceLock, PoisonError, mpsc};
 use std::time::{Duration, Instant};
 
 use super::{progress, status, stderr};
 use latrect_core::Error;
+use latrect_store::files::ResultFile;
 
 /// A signal this soon after the first is the same request: `timeout` signals its child and then
 /// its group, and a service manager may add a SIGHUP.
@@ -114,8 +115,10 @@ pub(super) fn wait_for_checkpoint(wait: bool) {
     HAS_WORK_TO_SAVE.store(wait, SeqCst);
 }
 
-pub(super) fn remove_on_interrupt(path: PathBuf) {
-    *partial_file() = Some(path);
+/// Starts a file that a signal deletes. One that comes meanwhile waits until it knows the file.
+pub(super) fn start_result(path: &Path) -> std::io::Result<ResultFile> {
+    let mut partial = partial_file();
+    ResultFile::new(path).inspect(|file| *partial = Some(file.partial_path().to_owned()))
 }
 
 /// The partial file is complete. A signal lets it be put in place, and none deletes it.

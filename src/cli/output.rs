@@ -48,8 +48,7 @@ impl Target {
             Destination::Descriptor(file) => Ok(Self::stream(file)),
             Destination::Stream => File::options().append(true).open(path).map(Self::stream),
             Destination::Regular(path) => {
-                let file = ResultFile::new(&path)?;
-                interrupt::remove_on_interrupt(file.partial_path().to_owned());
+                let file = interrupt::start_result(&path)?;
                 for kept in file.earlier_results() {
                     let (kept, path) = (kept.display(), path.display());
                     terminal::notify(format_args!(
