@@ -5,8 +5,12 @@ use std::ops::RangeInclusive;
 use latrect_core::unstable::{Modulus, number};
 use latrect_core::{MAX_TABLE_N, MAX_VALUE_N, U256};
 
-/// A number up to `limit`, or else `refusal`.
+/// A number up to `limit`, or else `refusal`. Plain digits, of which a list may have a million, skip
+/// the wide arithmetic.
 pub fn bounded(text: &str, limit: u64, refusal: &str) -> Result<u64, String> {
+    if let Some(plain) = text.parse().ok().filter(|&plain| plain <= limit) {
+        return Ok(plain);
+    }
     match number::parse(text) {
         Ok(number) if number <= limit => Ok(number.wrapping_to()),
         Err(cause) if cause != number::TOO_LARGE => Err(cause),
@@ -26,6 +30,9 @@ fn parted_by<'a>(text: &'a str, separators: &[&str]) -> Option<(&'a str, &'a str
 
 /// The ends of a range such as `10..20`, or `None` for what is not meant as a range.
 pub fn range(text: &str, end: Parser) -> Result<Option<RangeInclusive<u64>>, String> {
+    if !text.contains(['.', '-', '–', ':']) {
+        return Ok(None);
+    }
     if number::parse(text).is_err()
         && let Some((first, last)) = parted_by(text, &["...", "..=", "-", "–", ":"])
     {
@@ -72,6 +79,9 @@ pub fn one_or_two_sides(text: &str, side: Parser) -> Result<(u64, Option<u64>), 
 
 /// A number, where a grid might have been meant.
 fn one_side(text: &str, side: Parser) -> Result<u64, String> {
+    if text.bytes().all(|byte| byte.is_ascii_digit()) {
+        return side(text);
+    }
     let with_powers = text.replace("**", "^");
     let grid = parted_by(&with_powers, &["*", "·", "by", ",", " "])
         .filter(|(_, k)| text.matches(',').count() < 2 && (k.len() == 1 || !k.starts_with('0')))
