@@ -6,7 +6,7 @@ use std::time::Instant;
 use latrect_store::StoreFolder;
 
 use crate::options::{Options, on_this_machine};
-use latrect_core::unstable::{Admission, Call, GridSides, Settings, Terms, speed_up};
+use latrect_core::unstable::{Admission, Call, GridSides, SequenceKind, Settings, speed_up};
 use latrect_core::{Engine, Error, Kernel, Result, U256};
 
 /// A sample is lengthened until it takes this long, and a shorter job gets none.
@@ -107,10 +107,10 @@ pub fn plan_call(call: &Call, settings: &Settings, own_cost: f64) -> Result<Plan
 /// The seconds that a unit of cost takes on one core here, from a small job of the call's kind. It
 /// runs on one thread, since it could not keep more of them busy.
 fn seconds_a_cost(call: &Call, asked: &latrect_core::Options) -> Result<f64> {
-    let is_on_squares = match asked.sequence_or_default().terms() {
-        Terms::OnAnyGrid { .. } | Terms::OnSquares(_) => asked.height.is_none(),
-        Terms::OfEuclid(..) => true,
-        Terms::TriangleOfGrids => false,
+    let is_on_squares = match asked.sequence_or_default().kind() {
+        SequenceKind::OnAnyGrid { .. } | SequenceKind::OnSquares(_) => asked.height.is_none(),
+        SequenceKind::OfEuclid(..) => true,
+        SequenceKind::TriangleOfGrids => false,
     };
     let is_table = match call.innermost() {
         Call::Table { .. } => is_on_squares,

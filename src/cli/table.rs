@@ -9,7 +9,7 @@ use super::interrupt;
 use super::output::Output;
 use super::terms::{TermArguments, TermWriter};
 use crate::options::on_this_machine;
-use latrect_core::unstable::{Call, Settings, Sink, Terms, table_into};
+use latrect_core::unstable::{Call, SequenceKind, Settings, Sink, table_into};
 use latrect_core::{Result, Sequence, U256};
 use latrect_formats::Format;
 
@@ -61,10 +61,10 @@ impl TableArguments {
         let call = Call::Table { range: range.clone(), kept_bytes: 0 };
         if self.dry_run {
             // A term is near the square of its grid's points.
-            let (degree, digits) = match (settings.height, sequence.terms()) {
+            let (degree, digits) = match (settings.height, sequence.kind()) {
                 (Some(height), _) => (3.0, 2.0 * (height as f64 + 1.0).log10()),
-                (None, Terms::TriangleOfGrids | Terms::OfEuclid(..)) => (3.0, 0.0),
-                (None, Terms::OnAnyGrid { .. } | Terms::OnSquares(_)) => (5.0, 0.0),
+                (None, SequenceKind::TriangleOfGrids | SequenceKind::OfEuclid(..)) => (3.0, 0.0),
+                (None, SequenceKind::OnAnyGrid { .. } | SequenceKind::OnSquares(_)) => (5.0, 0.0),
             };
             let printed = Printed::rows(path, &range, degree, writer.punctuation_bytes() + digits);
             return dry_run::run(&call, &settings, printed);

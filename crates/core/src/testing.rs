@@ -31,7 +31,7 @@ impl crate::Observer for Notices {
 /// Random threads, back end, sizes and word widths, none of which may change a result.
 pub fn random_options(random: &mut Rng, n: u64) -> Options {
     let mut options = Options::new().threads(random.usize(1..=4));
-    options.tuning.isa = random.choice(Isa::available());
+    options.isa = random.choice(Isa::available());
     options.tuning.window = Some(16 * random.u64(1 + n / 1000..=2 + n / 16));
     options.tuning.transform_len = Some((n >> random.u32(..4)).max(64).next_power_of_two());
     options.tuning.lost_bits = random.u32(..2) * random.u32(..56);

@@ -72,7 +72,7 @@ fn small_primes_are_added_until_the_certificate_holds() {
     for isa in Isa::available() {
         let with = |primes: &'static [u64], n| {
             let mut options = Options::new().engine(Engine::Staircase);
-            (options.tuning.isa, options.tuning.primes) = (Some(isa), Some(primes));
+            (options.isa, options.tuning.primes) = (Some(isa), Some(primes));
             kernels(0..=n, &options).map(|_| computed(n, &options))
         };
         assert!(with(&PRIMES[..1], 300).unwrap() == expected[..=300]);

@@ -11,7 +11,7 @@ use latrect::unstable::{allocator, on_this_machine, shared_limits};
 use latrect_store::cluster::{self, ClientStore, Round, RoundLayout, Writer};
 
 use super::convert::Outcome;
-use super::task::TaskTerms;
+use super::task::TaskSetup;
 use super::watch::{BackgroundCall, Watcher};
 use latrect_core::unstable::{Job, Layout};
 use latrect_core::{Error, Result};
@@ -45,7 +45,7 @@ fn round_task<T: Send + 'static>(
     work: impl FnOnce(&Job) -> Result<T> + Send + 'static,
 ) -> Outcome<T> {
     allocator::reuse_freed_memory();
-    TaskTerms { memory: None, saves }.run_watched(py, watcher, work)
+    TaskSetup { memory: None, saves }.run_watched(py, watcher, work)
 }
 
 /// A store that the client has locked, as its only writer.
@@ -69,7 +69,7 @@ impl StoreWriter {
     #[pyo3(signature = (folder, watcher=None))]
     fn new(py: Python, folder: PathBuf, watcher: Option<Watcher>) -> Outcome<Self> {
         let open = move |job: &Job| ClientStore::open(job, &folder);
-        Ok(Self(Some(Arc::new(Mutex::new(TaskTerms::SAVING.run_watched(py, watcher, open)?)))))
+        Ok(Self(Some(Arc::new(Mutex::new(TaskSetup::SAVING.run_watched(py, watcher, open)?)))))
     }
 
     /// The layout to work in, and the rounds. Each has its range, its cost, and, if it writes
@@ -82,7 +82,7 @@ impl StoreWriter {
         memory: Option<u64>,
     ) -> Outcome<(LayoutFields, Vec<(Ends, f64, Option<(Ends, usize)>)>)> {
         let store = self.store()?;
-        let (fitted, rounds) = TaskTerms::plan(py, memory, |job| held(&store).plan(job, n))?;
+        let (fitted, rounds) = TaskSetup::plan(py, memory, |job| held(&store).plan(job, n))?;
         let planned = |Round { range, span }| {
             (
                 ends(&range),

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use pyo3::prelude::*;
 
 use super::convert::{Int, Outcome};
-use super::task::TaskTerms;
+use super::task::TaskSetup;
 use super::watch::Watcher;
 use latrect_core::Sequence;
 use latrect_core::U256;
@@ -43,7 +43,7 @@ impl ValueTally {
         watcher: Option<Watcher>,
     ) -> Outcome<Self> {
         require_within_limit(n)?;
-        let terms = TaskTerms { memory: None, saves: checkpoint.is_some() };
+        let terms = TaskSetup { memory: None, saves: checkpoint.is_some() };
         let open = move |job: &Job| Tally::open(&job.meter, checkpoint.as_deref(), n, check);
         Ok(Self { n, tally: Some(terms.run_watched(py, watcher, open)?) })
     }
@@ -58,7 +58,7 @@ impl ValueTally {
     ) -> Outcome<Vec<(PartNumbers, bool, f64)>> {
         let tally = self.tally()?;
         let missing = |job: &Job| tally.missing(job, workers.max(1), part_seconds * 1e9);
-        let parts = TaskTerms::plan(py, memory, missing)?;
+        let parts = TaskSetup::plan(py, memory, missing)?;
         Ok(parts.iter().map(|(part, cost)| (part.numbers(), part.is_tail(), cost / 1e9)).collect())
     }
 
@@ -110,5 +110,5 @@ pub(super) fn value_part(
     watcher: Option<Watcher>,
 ) -> Outcome<Int> {
     let part = Part::from_numbers(n, part)?;
-    TaskTerms::within(memory).run_watched(py, watcher, move |job| part.compute(job, n)).map(Int)
+    TaskSetup::within(memory).run_watched(py, watcher, move |job| part.compute(job, n)).map(Int)
 }

@@ -12,12 +12,12 @@ use latrect_core::unstable::{Job, Settings};
 
 /// What a task may use, and whether it must be waited for because it writes files.
 #[derive(Clone, Copy, Default)]
-pub(super) struct TaskTerms {
+pub(super) struct TaskSetup {
     pub memory: Option<u64>,
     pub saves: bool,
 }
 
-impl TaskTerms {
+impl TaskSetup {
     pub const SAVING: Self = Self { memory: None, saves: true };
 
     pub fn within(memory: Option<u64>) -> Self {

@@ -5,7 +5,7 @@ use pyo3::types::{PyByteArray, PyType};
 
 use super::convert::{Int, byte_array};
 use latrect_core::U256;
-use latrect_core::unstable::{Settings, Terms};
+use latrect_core::unstable::{SequenceKind, Settings};
 
 /// Terms in 16 bytes each, or 20 once any passes 128 bits. `F(2^35)` has 143.
 // Pickles refer to the class by its Python name, so that name must not change.
@@ -20,11 +20,11 @@ impl TermArray {
     /// The bytes of each term in a table that ends at `last`. A count on `p` points is below
     /// `16·p²` up to `p = 2^76`, which is as far as the package goes.
     pub fn term_bytes(last: u64, settings: &Settings) -> u64 {
-        let points = match settings.sequence_or_default().terms() {
-            Terms::OnAnyGrid { .. } | Terms::OnSquares(_) => {
+        let points = match settings.sequence_or_default().kind() {
+            SequenceKind::OnAnyGrid { .. } | SequenceKind::OnSquares(_) => {
                 u128::from(last) * u128::from(settings.height.unwrap_or(last))
             }
-            Terms::TriangleOfGrids | Terms::OfEuclid(..) => 4 * u128::from(last),
+            SequenceKind::TriangleOfGrids | SequenceKind::OfEuclid(..) => 4 * u128::from(last),
         };
         if points > 1 << 62 { 20 } else { 16 }
     }

@@ -7,7 +7,7 @@ use serde_json::{Value, json};
 
 use crate::question::{MEMORY_BYTES, Question};
 use crate::refusal::{Answer, Limit, Refusal};
-use latrect_core::unstable::{Job, Ledger, Part, Terms, value_cost, values_on_grids};
+use latrect_core::unstable::{Job, Ledger, Part, SequenceKind, value_cost, values_on_grids};
 use latrect_core::{Error, Options, Result, Sequence, U256};
 use latrect_formats::typed;
 use latrect_pictures::shapes::{self, Gallery, Shape};
@@ -33,8 +33,9 @@ pub fn count(question: &Question) -> Answer {
     command.require(n.max(k), Limit::SIDE)?;
     let explain = |error| command.explain(error);
 
-    let is_on_grid = matches!(sequence.terms(), Terms::OnAnyGrid { .. } | Terms::OnSquares(_));
-    let takes_height = matches!(sequence.terms(), Terms::OnAnyGrid { .. });
+    let is_on_grid =
+        matches!(sequence.kind(), SequenceKind::OnAnyGrid { .. } | SequenceKind::OnSquares(_));
+    let takes_height = matches!(sequence.kind(), SequenceKind::OnAnyGrid { .. });
     let is_square = height.is_none() || takes_height && n == k;
     let value = if let Some(sums) = question.request["sums"].as_array() {
         sequence.term(n, total(question, n, sums).map_err(explain)?)

@@ -54,7 +54,7 @@ fn no_name_can_forge_a_line() {
 mod slow {
     use super::*;
     use latrect::Sequence;
-    use latrect_core::unstable::Terms;
+    use latrect_core::unstable::SequenceKind;
     use latrect_formats::Format;
 
     #[test]
@@ -66,7 +66,7 @@ mod slow {
         {
             let [has_height, has_modulus, has_start] = [1, 2, 4].map(|bit| options & bit != 0);
             let mut settings = format!("--sequence {sequence} --threads 1");
-            if has_height && !matches!(sequence.terms(), Terms::OnAnyGrid { .. }) {
+            if has_height && !matches!(sequence.kind(), SequenceKind::OnAnyGrid { .. }) {
                 continue;
             } else if has_height {
                 settings +=

@@ -68,7 +68,7 @@ impl Quantity {
 
 /// Which grids a sequence counts on, and how a grid's rectangles make a term.
 #[derive(Clone, Copy)]
-pub enum Terms {
+pub enum SequenceKind {
     /// The tilted rectangles, with or without those that are aligned with the axes. Term `n` is
     /// for the `n×n` grid, or for `n×height`.
     OnAnyGrid { with_aligned: bool },
@@ -85,7 +85,7 @@ struct Definition {
     name: &'static str,
     oeis: &'static str,
     first_index: u64,
-    terms: Terms,
+    kind: SequenceKind,
     /// Roughly term `n`, from roughly `F(n)`. `None` if the terms do not follow from that.
     estimate: Option<fn(f64, f64) -> f64>,
 }
@@ -115,7 +115,7 @@ impl Sequence {
             name,
             oeis,
             first_index: 1,
-            terms: Terms::OfEuclid(quantity, term),
+            kind: SequenceKind::OfEuclid(quantity, term),
             estimate: None,
         };
         match self {
@@ -123,28 +123,28 @@ impl Sequence {
                 name: "rectangles",
                 oeis: "A085582",
                 first_index: 1,
-                terms: Terms::OnAnyGrid { with_aligned: true },
+                kind: SequenceKind::OnAnyGrid { with_aligned: true },
                 estimate: Some(|_, rectangles| rectangles),
             },
             Self::Oblique => Definition {
                 name: "oblique",
                 oeis: "A113751",
                 first_index: 1,
-                terms: Terms::OnAnyGrid { with_aligned: false },
+                kind: SequenceKind::OnAnyGrid { with_aligned: false },
                 estimate: Some(|n, rectangles| rectangles - (n * (n - 1.0) / 2.0).powi(2)),
             },
             Self::NonsquareQuarter => Definition {
                 name: "nonsquare-quarter",
                 oeis: "A122225",
                 first_index: 3,
-                terms: Terms::OnSquares(nonsquare_quarter),
+                kind: SequenceKind::OnSquares(nonsquare_quarter),
                 estimate: Some(|n, rectangles| (rectangles - n.powi(4) / 12.0) / 4.0),
             },
             Self::Triangle => Definition {
                 name: "triangle",
                 oeis: "A289832",
                 first_index: 1,
-                terms: Terms::TriangleOfGrids,
+                kind: SequenceKind::TriangleOfGrids,
                 estimate: None,
             },
             Self::EuclidRemainders => {
@@ -214,17 +214,17 @@ impl Sequence {
     }
 
     #[inline]
-    pub fn terms(self) -> Terms {
-        self.definition().terms
+    pub fn kind(self) -> SequenceKind {
+        self.definition().kind
     }
 
     /// What its terms follow from.
     pub fn quantity(self) -> Quantity {
-        match self.terms() {
-            Terms::OnAnyGrid { .. } | Terms::OnSquares(_) | Terms::TriangleOfGrids => {
-                Quantity::Rectangles
-            }
-            Terms::OfEuclid(quantity, _) => quantity,
+        match self.kind() {
+            SequenceKind::OnAnyGrid { .. }
+            | SequenceKind::OnSquares(_)
+            | SequenceKind::TriangleOfGrids => Quantity::Rectangles,
+            SequenceKind::OfEuclid(quantity, _) => quantity,
         }
     }
 
@@ -246,9 +246,11 @@ impl Sequence {
     /// Itself if its terms follow from the kernels, or else the refusal of `user`, which has only
     /// those.
     pub fn on_squares(self, user: &str) -> Result<Self, Error> {
-        match self.terms() {
-            Terms::OnAnyGrid { .. } | Terms::OnSquares(_) | Terms::OfEuclid(..) => Ok(self),
-            Terms::TriangleOfGrids => Err(Error::Invalid(format!(
+        match self.kind() {
+            SequenceKind::OnAnyGrid { .. }
+            | SequenceKind::OnSquares(_)
+            | SequenceKind::OfEuclid(..) => Ok(self),
+            SequenceKind::TriangleOfGrids => Err(Error::Invalid(format!(
                 "{user} is for square grids only, and cannot be used with {}",
                 self.oeis()
             ))),
@@ -257,10 +259,10 @@ impl Sequence {
 
     /// Whether a term is just the number of rectangles on its grid.
     pub fn counts_every_rectangle(self) -> bool {
-        match self.terms() {
-            Terms::OnAnyGrid { with_aligned } => with_aligned,
-            Terms::OnSquares(_) | Terms::OfEuclid(..) => false,
-            Terms::TriangleOfGrids => true,
+        match self.kind() {
+            SequenceKind::OnAnyGrid { with_aligned } => with_aligned,
+            SequenceKind::OnSquares(_) | SequenceKind::OfEuclid(..) => false,
+            SequenceKind::TriangleOfGrids => true,
         }
     }
 
@@ -273,10 +275,12 @@ impl Sequence {
     /// The term for the `n×k` grid, given its rectangles. The sequence must have such a grid.
     #[inline]
     pub fn term_on(self, n: u64, k: u64, rectangles: U256) -> U256 {
-        match self.terms() {
-            Terms::OnAnyGrid { with_aligned: true } | Terms::TriangleOfGrids => rectangles,
-            Terms::OnAnyGrid { with_aligned: false } => rectangles - aligned(n, k),
-            Terms::OnSquares(term) | Terms::OfEuclid(_, term) => term(n, rectangles),
+        match self.kind() {
+            SequenceKind::OnAnyGrid { with_aligned: true } | SequenceKind::TriangleOfGrids => {
+                rectangles
+            }
+            SequenceKind::OnAnyGrid { with_aligned: false } => rectangles - aligned(n, k),
+            SequenceKind::OnSquares(term) | SequenceKind::OfEuclid(_, term) => term(n, rectangles),
         }
     }
 

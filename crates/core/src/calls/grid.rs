@@ -10,7 +10,7 @@ use crate::base::limits::{MAX_TABLE_N, MAX_VALUE_N};
 use crate::base::needs::Needs;
 use crate::base::notice::NoticeKind;
 use crate::base::number::U256;
-use crate::base::sequence::{Sequence, Terms};
+use crate::base::sequence::{Sequence, SequenceKind};
 use crate::engines::emitter::TermSink;
 use crate::engines::euclid::Route;
 use crate::engines::grid::series::{GridSeries, SeriesPlan};
@@ -66,20 +66,20 @@ impl ArrayPlan {
             return Err(Error::Invalid(format!("a grid has at most 2^35 entries, not {n}×{k}")));
         }
         let subject = "an array of grids";
-        let with_aligned = match (options.sequence_or_default().terms(), options.height) {
-            (Terms::OfEuclid(..), _) => {
+        let with_aligned = match (options.sequence_or_default().kind(), options.height) {
+            (SequenceKind::OfEuclid(..), _) => {
                 return Err(options.sequence_or_default().refusal_of_euclid(subject));
             }
-            (_, Some(_)) | (Terms::TriangleOfGrids, _) => {
+            (_, Some(_)) | (SequenceKind::TriangleOfGrids, _) => {
                 return Err(Error::Invalid(
                     "a grid has every height up to k, so neither a height nor A289832 applies to it"
                         .into(),
                 ));
             }
-            (Terms::OnSquares(_), None) => {
+            (SequenceKind::OnSquares(_), None) => {
                 return Err(squares_only(options.sequence_or_default(), subject));
             }
-            (Terms::OnAnyGrid { with_aligned }, None) => with_aligned,
+            (SequenceKind::OnAnyGrid { with_aligned }, None) => with_aligned,
         };
         require_support(options, subject)?;
         let (job, sheet) =
@@ -115,21 +115,25 @@ impl ArrayPlan {
 
 /// Which grid an index stands for, unless that is a square one.
 pub(super) fn series(height: Option<u64>, options: &Options) -> Result<Option<GridSeries>> {
-    match (options.sequence_or_default().terms(), height) {
-        (Terms::OfEuclid(..), Some(_)) => {
+    match (options.sequence_or_default().kind(), height) {
+        (SequenceKind::OfEuclid(..), Some(_)) => {
             Err(options.sequence_or_default().refusal_of_euclid("a height"))
         }
-        (Terms::OfEuclid(..), None) => Ok(None),
-        (Terms::TriangleOfGrids, Some(_)) => Err(Error::Invalid(
+        (SequenceKind::OfEuclid(..), None) => Ok(None),
+        (SequenceKind::TriangleOfGrids, Some(_)) => Err(Error::Invalid(
             "A289832 runs through every height, so it takes an index and no height".into(),
         )),
-        (Terms::TriangleOfGrids, None) => {
+        (SequenceKind::TriangleOfGrids, None) => {
             require_support(options, "A289832").map(|()| Some(GridSeries::Triangle))
         }
-        (Terms::OnAnyGrid { .. } | Terms::OnSquares(_), Some(height)) if height > MAX_VALUE_N => {
+        (SequenceKind::OnAnyGrid { .. } | SequenceKind::OnSquares(_), Some(height))
+            if height > MAX_VALUE_N =>
+        {
             Err(Error::Invalid(format!("a height is at most 2^48, not {height}")))
         }
-        (Terms::OnAnyGrid { .. } | Terms::OnSquares(_), _) => Ok(height.map(GridSeries::OfHeight)),
+        (SequenceKind::OnAnyGrid { .. } | SequenceKind::OnSquares(_), _) => {
+            Ok(height.map(GridSeries::OfHeight))
+        }
     }
 }
 
@@ -151,10 +155,10 @@ pub(super) fn require_support(options: &Options, subject: &str) -> Result<()> {
     if let Some((_, what)) = settings.into_iter().find(|&(is_asked, _)| is_asked) {
         return Err(refusal(what, subject));
     }
-    match options.sequence_or_default().terms() {
-        Terms::OnAnyGrid { .. } | Terms::TriangleOfGrids => Ok(()),
-        Terms::OnSquares(_) => Err(squares_only(options.sequence_or_default(), subject)),
-        Terms::OfEuclid(..) => Err(options.sequence_or_default().refusal_of_euclid(subject)),
+    match options.sequence_or_default().kind() {
+        SequenceKind::OnAnyGrid { .. } | SequenceKind::TriangleOfGrids => Ok(()),
+        SequenceKind::OnSquares(_) => Err(squares_only(options.sequence_or_default(), subject)),
+        SequenceKind::OfEuclid(..) => Err(options.sequence_or_default().refusal_of_euclid(subject)),
     }
 }
 

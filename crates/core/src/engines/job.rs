@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use super::settings::Settings;
 use super::threads;
-pub use super::tuning::Tuning;
+use super::tuning::Tuning;
 use crate::base::dialect::Dialect;
 use crate::base::engine::Engine;
 use crate::base::error::{Error, Result};
@@ -21,8 +21,6 @@ const BASE_BYTES: u64 = 24 << 20;
 const THREAD_BYTES: u64 = 2 << 20;
 /// A job that is left to choose takes at most one thread for this much memory.
 const BYTES_A_CHOSEN_THREAD: u64 = 16 * THREAD_BYTES;
-
-pub type Request = Settings;
 
 #[derive(Clone)]
 pub struct Job {
@@ -53,7 +51,7 @@ impl Job {
             )));
         }
         Ok(Job {
-            isa: settings.tuning.isa.or(settings.isa).unwrap_or_else(Isa::fastest),
+            isa: settings.isa.unwrap_or_else(Isa::fastest),
             threads,
             engine: settings.engine,
             tuning: settings.tuning,

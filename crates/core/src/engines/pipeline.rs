@@ -125,7 +125,8 @@ impl<'a, T: Send> Pipeline<'a, T> {
 mod tests {
     use super::*;
     use crate::base::error::Error;
-    use crate::engines::job::{Job, Request};
+    use crate::engines::job::Job;
+    use crate::engines::settings::Settings;
 
     #[test]
     fn blocks_come_in_order_up_to_the_first_failure() {
@@ -137,7 +138,7 @@ mod tests {
         let expected: Vec<u8> = (0..150).filter(|source| source % 3 > 0).collect();
         for threads in [None, Some(2), Some(7)] {
             let (mut written, mut receipts) = (Vec::new(), Vec::new());
-            let outcome = Job::run(Request { threads, ..Request::default() }, |_| {
+            let outcome = Job::run(Settings { threads, ..Settings::default() }, |_| {
                 let encode = &|_, rows: &[u8], bytes: &mut Vec<u8>| bytes.extend(rows);
                 // A sink that waits on the pool must not stall the pipeline.
                 let write = &mut |bytes: &mut Vec<u8>| {

@@ -1,12 +1,8 @@
 //! Overrides of what a run chooses for itself, by which tests reach every path at small sizes.
 //! Only a build with the feature `testing` can set them.
 
-use crate::math::simd::Isa;
-
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Overrides {
-    /// The vector back end, in place of the fastest.
-    pub isa: Option<Isa>,
     /// The staircase's primes.
     pub primes: Option<&'static [u64]>,
     /// The sieve's window.
@@ -44,7 +40,6 @@ impl std::ops::Deref for Tuning {
     #[inline]
     fn deref(&self) -> &Overrides {
         &Overrides {
-            isa: None,
             primes: None,
             window: None,
             transform_len: None,

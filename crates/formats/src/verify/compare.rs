@@ -13,7 +13,7 @@ use crate::read::{self, ReadOptions};
 use latrect_core::Sequence;
 use latrect_core::U256;
 use latrect_core::unstable::Emitter;
-use latrect_core::unstable::{GridSeries, Quantity, Terms, single};
+use latrect_core::unstable::{GridSeries, Quantity, SequenceKind, single};
 use latrect_core::unstable::{Job, Settings};
 use latrect_core::{Error, Result};
 
@@ -33,14 +33,16 @@ pub struct ReadFile {
 /// Refuses a sequence that has no terms for the grids of a height, or of a file's rows.
 fn require_any_grid(job: &Job, sequence: Sequence, has_own_grids: bool) -> Result<()> {
     let (name, height) = (sequence.oeis(), job.dialect.setting("height"));
-    Err(Error::Invalid(match (sequence.terms(), has_own_grids) {
-        (Terms::OnAnyGrid { .. }, _) => return Ok(()),
-        (Terms::TriangleOfGrids, true) => format!(
+    Err(Error::Invalid(match (sequence.kind(), has_own_grids) {
+        (SequenceKind::OnAnyGrid { .. }, _) => return Ok(()),
+        (SequenceKind::TriangleOfGrids, true) => format!(
             "the rows give grids, but {name} has one index; write the triangle's rows, or for sides \
              that count points give {}",
             job.dialect.sequence(Sequence::Rectangles)
         ),
-        (Terms::OfEuclid(..), true) => format!("{name} counts on no grid, but some rows give one"),
+        (SequenceKind::OfEuclid(..), true) => {
+            format!("{name} counts on no grid, but some rows give one")
+        }
         (_, true) => format!("{name} is for square grids only, and some rows give others"),
         (_, false) => format!("{name} takes no height; leave out {height}"),
     }))
@@ -82,7 +84,7 @@ impl ReadFile {
             let (has_sides, has_indices) = (collector.has_sides, collector.extent()?.has_indices);
             let start = start::settle(job, sequence, settings, collector.extent()?, &mut findings)?;
             let entries = collector.finish(start.n)?;
-            let is_on_squares = matches!(sequence.terms(), Terms::OnSquares(_));
+            let is_on_squares = matches!(sequence.kind(), SequenceKind::OnSquares(_));
             if settings.height.is_some() || !entries.grids.is_empty() || has_sides && !is_on_squares
             {
                 require_any_grid(job, sequence, settings.height.is_none())?;
@@ -146,7 +148,7 @@ pub fn compare(job: &Job, files: &mut [ReadFile]) -> Result<()> {
     let mut on_squares = Vec::new();
     for file in files {
         let ReadFile { entries, report, .. } = file;
-        let is_triangle = matches!(report.sequence.terms(), Terms::TriangleOfGrids);
+        let is_triangle = matches!(report.sequence.kind(), SequenceKind::TriangleOfGrids);
         match report
             .height
             .map(GridSeries::OfHeight)

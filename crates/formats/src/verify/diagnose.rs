@@ -9,7 +9,7 @@ use latrect_core::unstable::Dialect;
 use latrect_core::unstable::GridSides;
 use latrect_core::unstable::GridValues;
 use latrect_core::unstable::Job;
-use latrect_core::unstable::Terms;
+use latrect_core::unstable::SequenceKind;
 use latrect_core::unstable::grid_at;
 use latrect_core::unstable::single;
 
@@ -62,10 +62,12 @@ pub(super) fn diagnosis(
             } else {
                 "start the list at the sequence's first term"
             };
-            let hint = match report.sequence.terms() {
-                Terms::TriangleOfGrids => "the triangle starts at index 1",
-                Terms::OfEuclid(..) => "the sequence starts at n = 1",
-                Terms::OnAnyGrid { .. } | Terms::OnSquares(_) => "n counts points, not cells",
+            let hint = match report.sequence.kind() {
+                SequenceKind::TriangleOfGrids => "the triangle starts at index 1",
+                SequenceKind::OfEuclid(..) => "the sequence starts at n = 1",
+                SequenceKind::OnAnyGrid { .. } | SequenceKind::OnSquares(_) => {
+                    "n counts points, not cells"
+                }
             };
             return Ok(Some(format!(
                 "line {line}: the indices are shifted by one: the value given for n is the term for {term} \
@@ -101,8 +103,8 @@ fn modulus(report: &Report) -> Option<U256> {
 /// The height of the grids on which several wrong values count.
 fn height(job: &Job, report: &Report) -> Result<Option<u64>> {
     let wrong = &report.first_wrong;
-    let is_open =
-        matches!(report.sequence.terms(), Terms::OnAnyGrid { .. }) && report.modulus.is_none();
+    let is_open = matches!(report.sequence.kind(), SequenceKind::OnAnyGrid { .. })
+        && report.modulus.is_none();
     if !is_open || wrong.len() < 3 || wrong.iter().any(|it| it.k.is_some() || it.n > SMALL_N) {
         return Ok(None);
     }
@@ -148,8 +150,9 @@ fn went_through_a_double(&Mismatch { found, expected, .. }: &Mismatch) -> bool {
 /// Whether each listed wrong value is term `n + shift` of `sequence`.
 fn explains(job: &Job, report: &Report, sequence: Sequence, shift: i64) -> Result<bool> {
     let is_plain = report.modulus.is_none() && report.first_wrong.iter().all(|it| it.k.is_none());
-    let follows_f =
-        |it: Sequence| matches!(it.terms(), Terms::OnAnyGrid { .. } | Terms::OnSquares(_));
+    let follows_f = |it: Sequence| {
+        matches!(it.terms(), SequenceKind::OnAnyGrid { .. } | SequenceKind::OnSquares(_))
+    };
     if !(is_plain && follows_f(sequence) && follows_f(report.sequence)) {
         return explains_afresh(job, report, sequence, shift);
     }
@@ -179,10 +182,10 @@ fn explains(job: &Job, report: &Report, sequence: Sequence, shift: i64) -> Resul
 fn explains_afresh(job: &Job, report: &Report, sequence: Sequence, shift: i64) -> Result<bool> {
     for &Mismatch { n, found, k, .. } in &report.first_wrong {
         let Some(n) = n.checked_add_signed(shift) else { return Ok(false) };
-        let sides = match (sequence.terms(), k) {
-            (Terms::TriangleOfGrids, None) => grid_at(n),
+        let sides = match (sequence.kind(), k) {
+            (SequenceKind::TriangleOfGrids, None) => grid_at(n),
             (_, None) => GridSides::new(n, n),
-            (Terms::OnAnyGrid { .. }, Some(k)) => {
+            (SequenceKind::OnAnyGrid { .. }, Some(k)) => {
                 GridSides::new(n, report.height.unwrap_or(k.saturating_add_signed(shift)))
             }
             (_, Some(_)) => return Ok(false),
@@ -190,8 +193,8 @@ fn explains_afresh(job: &Job, report: &Report, sequence: Sequence, shift: i64) -
         if sides.n > SMALL_N || sides.k > MAX_VALUE_N {
             return Ok(false);
         }
-        let quantity = match sequence.terms() {
-            Terms::OfEuclid(quantity, _) => single::quantities(job, quantity, &[n])?[0],
+        let quantity = match sequence.kind() {
+            SequenceKind::OfEuclid(quantity, _) => single::quantities(job, quantity, &[n])?[0],
             _ => rectangles_on(job, sides)?,
         };
         if found != report.reduced(sequence.term_on(n, sides.k, quantity)) {

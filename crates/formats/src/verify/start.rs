@@ -8,7 +8,7 @@ use latrect_core::MAX_VALUE_N;
 use latrect_core::Sequence;
 use latrect_core::U256;
 use latrect_core::unstable::Emitter;
-use latrect_core::unstable::Terms;
+use latrect_core::unstable::SequenceKind;
 use latrect_core::unstable::asymptotic;
 use latrect_core::unstable::{Job, Settings};
 use latrect_core::{Error, Result};
@@ -85,7 +85,7 @@ pub(super) fn settle(
 /// one is a mistake to report.
 fn by_size(job: &Job, sequence: Sequence, voters: &[Entry]) -> Result<Option<u64>> {
     let first = sequence.first_index();
-    if matches!(sequence.terms(), Terms::TriangleOfGrids | Terms::OfEuclid(..)) {
+    if matches!(sequence.kind(), SequenceKind::TriangleOfGrids | SequenceKind::OfEuclid(..)) {
         // No law tells their index from their size.
         return Ok(None);
     }

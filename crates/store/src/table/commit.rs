@@ -141,7 +141,7 @@ impl Drop for Committer {
 mod tests {
     use super::*;
     use crate::files::disk::is_at;
-    use latrect_core::unstable::Request;
+    use latrect_core::unstable::Settings;
 
     #[test]
     fn a_repeated_task_replaces_a_file_only_if_that_differs() {
@@ -151,7 +151,7 @@ mod tests {
             let write = |job: &Job| {
                 Committer::new(job, &Writer::delegated(folder.path())).write_now("file", bytes)
             };
-            Job::run(Request::default(), write).unwrap();
+            Job::run(Settings::default(), write).unwrap();
             assert!(std::fs::read(&path).unwrap() == bytes);
         };
         let mut bytes = vec![5; 20_000];

@@ -189,7 +189,7 @@ impl<'a> PolygonSums<'a> {
 mod tests {
     use super::*;
     use crate::engines::grid::sides::GridSides;
-    use crate::engines::job::Request;
+    use crate::engines::settings::Settings;
 
     #[test]
     fn the_cost_of_a_layer_follows_its_pairs() {
@@ -212,7 +212,7 @@ mod tests {
                 let across = n.saturating_sub(d * (a * x + b * y));
                 expected += U256::from(across) * U256::from(k.saturating_sub(d * (b * x + a * y)));
             }
-            let found = Job::run(Request::default(), |job| layer(job, own, 1, Route::First));
+            let found = Job::run(Settings::default(), |job| layer(job, own, 1, Route::First));
             assert_eq!(found.unwrap(), expected);
         }
     }

@@ -236,7 +236,7 @@ mod tests {
     use super::*;
     use crate::engines::grid::lanes::MAX_EXTENT;
     use crate::engines::grid::sides::GridSides;
-    use crate::engines::job::Request;
+    use crate::engines::settings::Settings;
     use crate::math::simd::Isa;
 
     /// Runs of pairs in layers far too large to sum whole.
@@ -268,8 +268,8 @@ mod tests {
             .into_iter()
             .flat_map(|isa| Route::all(true).iter().map(move |route| (isa, route)))
         {
-            let mut request = Request { threads: Some(1), ..Request::default() };
-            request.tuning.isa = Some(isa);
+            let mut settings = Settings { threads: Some(1), ..Settings::default() };
+            settings.isa = Some(isa);
             let test = |job: &Job| {
                 for &(layer, square, a, ref bs, expected) in &cases {
                     let b: Vec<f64> = bs.clone().map(|b| b as f64).collect();
@@ -285,7 +285,7 @@ mod tests {
                 }
                 Ok(())
             };
-            Job::run(request, test).unwrap();
+            Job::run(settings, test).unwrap();
         }
     }
 }

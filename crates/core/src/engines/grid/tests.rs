@@ -13,16 +13,17 @@ use crate::base::error::{Error, Result};
 use crate::base::number::U256;
 use crate::engines::euclid::Route;
 use crate::engines::fault::Fault;
-use crate::engines::job::{Job, Request};
+use crate::engines::job::Job;
+use crate::engines::settings::Settings;
 use crate::math::simd::Isa;
 
 /// Settings that may not change a result.
-fn random_request(random: &mut Rng) -> Request {
-    let mut request = Request { threads: Some(random.usize(1..=3)), ..Request::default() };
-    request.tuning.isa = random.choice(Isa::available());
-    request.tuning.window = random.bool().then(|| random.u64(1..40));
-    request.tuning.lost_bits = random.u32(..2) * random.u32(25..56);
-    request
+fn random_settings(random: &mut Rng) -> Settings {
+    let mut settings = Settings { threads: Some(random.usize(1..=3)), ..Settings::default() };
+    settings.isa = random.choice(Isa::available());
+    settings.tuning.window = random.bool().then(|| random.u64(1..40));
+    settings.tuning.lost_bits = random.u32(..2) * random.u32(25..56);
+    settings
 }
 
 fn tilted(job: &Job, n: u64, k: u64) -> U256 {
@@ -49,15 +50,15 @@ fn sheet(job: &Job, ns: Range<u64>, height: u64) -> Result<Vec<Vec<U256>>> {
 }
 
 fn on_one_job(test: impl FnOnce(&Job) + Send) {
-    with_request(Request::default(), test);
+    with_settings(Settings::default(), test);
 }
 
-fn with_request(request: Request, test: impl FnOnce(&Job) + Send) {
+fn with_settings(settings: Settings, test: impl FnOnce(&Job) + Send) {
     let run = |job: &Job| {
         test(job);
         Ok(())
     };
-    Job::run(request, run).unwrap();
+    Job::run(settings, run).unwrap();
 }
 
 /// A rectangle is two segments with the same middle and the same length.
@@ -113,7 +114,7 @@ fn random_grids_match_the_plain_sum_either_way_up() {
         let k = random.u64(2..260);
         let n = k + random.u64(..=[3, 3 * k, k * k / 3, (1 << 48) - k][round % 4]);
         let expected = by_directions(n, k);
-        with_request(random_request(&mut random), |job| {
+        with_settings(random_settings(&mut random), |job| {
             assert_eq!(tilted(job, n, k), expected, "{n} {k} {:?}", job.tuning);
             let second = value::tilted(job, GridSides::new(k, n), Route::Second);
             assert_eq!(second.unwrap(), expected, "{n} {k} {:?}", job.tuning);
@@ -130,10 +131,11 @@ fn large_grids_are_the_same_by_both_routes_and_with_any_cut() {
     for round in 0..12 {
         let k = random.u64(3000..20_000);
         let n = k + random.u64(..=[3, 3 * k, k * k / 3, (1 << 48) - k][round % 4]);
-        let (sides, mut request) = (GridSides::new(n, k), random_request(&mut random));
-        let expected = Job::run(Request::default(), |job| value::tilted(job, sides, Route::Second));
-        request.tuning.window = (round % 3 > 0).then(|| random.u64(1..k));
-        with_request(request, |job| {
+        let (sides, mut settings) = (GridSides::new(n, k), random_settings(&mut random));
+        let expected =
+            Job::run(Settings::default(), |job| value::tilted(job, sides, Route::Second));
+        settings.tuning.window = (round % 3 > 0).then(|| random.u64(1..k));
+        with_settings(settings, |job| {
             assert_eq!(tilted(job, n, k), expected.unwrap(), "{sides} {:?}", job.tuning);
         });
     }
@@ -156,7 +158,7 @@ fn values_rows_and_sheets_agree() {
     for round in 0..24 {
         let [n, k] = [[150, 150], [900, 30], [30, 900]][round % 3].map(|most| random.u64(1..most));
         let (first, column) = (random.u64(..=n) * random.u64(..2), random.u64(..=k));
-        with_request(random_request(&mut random), |job| {
+        with_settings(random_settings(&mut random), |job| {
             let lines = sheet(job, first..n + 1, k).unwrap();
             let down: Vec<U256> = lines.iter().map(|line| line[column as usize]).collect();
             assert_eq!(row(job, first..n + 1, column).unwrap(), down, "{first} {n} {column}");
@@ -173,9 +175,9 @@ fn long_rows_match_floor_sums_on_every_back_end() {
     for isa in Isa::available() {
         for sides in [[6000, 6000], [50_000, 900], [4000, 400_000]] {
             let [n, k] = sides.map(|most| random.u64(most / 2..most));
-            let (mut request, earlier) = (random_request(&mut random), random.u64(n / 2..n));
-            request.tuning.isa = Some(isa);
-            with_request(request, |job| {
+            let (mut settings, earlier) = (random_settings(&mut random), random.u64(n / 2..n));
+            settings.isa = Some(isa);
+            with_settings(settings, |job| {
                 let found = row(job, earlier..n + 1, k).unwrap()[0];
                 assert_eq!(found, tilted(job, earlier, k), "{n} {k} {:?}", job.tuning);
             });
@@ -218,7 +220,7 @@ fn lists_are_counted_together_where_that_is_cheaper() {
     grids.extend_from_within(..20);
     random.shuffle(&mut grids);
     for check in [false, true] {
-        with_request(random_request(&mut random), |job| {
+        with_settings(random_settings(&mut random), |job| {
             let apart = grids.iter().map(|sides| tilted(job, sides.n, sides.k) + sides.aligned());
             let found = GridValues::new(job, &grids, check).unwrap().run(job).unwrap();
             assert!(apart.eq(found));
@@ -271,9 +273,9 @@ fn the_triangular_array_is_read_by_rows_from_any_index() {
 #[test]
 fn a_passing_fault_is_mended_and_a_lasting_one_refused() {
     let results = |fault| {
-        let mut request = Request::default();
-        request.tuning.fault = fault;
-        Job::run(request, |job| Ok((row(job, 0..90, 40)?, sheet(job, 0..50, 40)?)))
+        let mut settings = Settings::default();
+        settings.tuning.fault = fault;
+        Job::run(settings, |job| Ok((row(job, 0..90, 40)?, sheet(job, 0..50, 40)?)))
     };
     let expected = results(None).unwrap();
     for site in ["weights", "boxes", "small layers"] {

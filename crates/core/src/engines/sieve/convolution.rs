@@ -212,7 +212,7 @@ fn begin_transform(
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::engines::job::Request;
+    use crate::engines::settings::Settings;
     use crate::math::simd::Isa;
 
     /// Terms of one sign are the worst for the rounding. At `2^18`, no two products share a batch.
@@ -269,9 +269,9 @@ mod tests {
             Ok(())
         };
         for isa in Isa::available() {
-            let mut request = Request::default();
-            request.tuning.isa = Some(isa);
-            Job::run(request, &mut compare).unwrap();
+            let mut settings = Settings::default();
+            settings.isa = Some(isa);
+            Job::run(settings, &mut compare).unwrap();
         }
     }
 }

@@ -11,7 +11,8 @@ use super::totals::Totals;
 use super::width::{Growth, Peaks, Width, with_patches};
 use super::worker::Worker;
 use super::*;
-use crate::engines::job::{Job, Request};
+use crate::engines::job::Job;
+use crate::engines::settings::Settings;
 use crate::math::simd::Isa;
 use crate::testing::Notices;
 use crate::{Engine, Options};
@@ -85,7 +86,7 @@ fn every_back_end_and_width_gives_the_strided_sum() {
     for isa in Isa::available() {
         for lost_bits in [0, 6, 9, 11, 12, 13, 20, 31] {
             let (mut options, notices) = Notices::hear(Options::new().threads(random.usize(1..5)));
-            (options.tuning.isa, options.tuning.lost_bits) = (Some(isa), lost_bits);
+            (options.isa, options.tuning.lost_bits) = (Some(isa), lost_bits);
             let mut strides = StrideState::all();
             while strides.position < end {
                 let (start, longest) = (strides.position, 1 << random.u32(1..14));
@@ -110,8 +111,8 @@ fn both_ways(isa: Isa, bank: &Bank, width: Width, window: &std::ops::Range<u64>)
     let (mut fast, mut slow) = (bank.clone(), bank.clone());
     let (mut sums, mut fast_sums, mut slow_sums) = (vec![0; len], vec![0; len], vec![0; len]);
     Worker::default().step(isa, &mut fast, width, window, &mut sums, 0);
-    let (mut request, mut scratch) = (Request::default(), vec![0; len]);
-    request.tuning.isa = Some(isa);
+    let (mut settings, mut scratch) = (Settings::default(), vec![0; len]);
+    settings.isa = Some(isa);
     let gather = |job: &Job| {
         let totals = Totals::new(job, 0, &mut fast_sums, &mut scratch);
         if width.is_narrow() {
@@ -123,7 +124,7 @@ fn both_ways(isa: Isa, bank: &Bank, width: Width, window: &std::ops::Range<u64>)
         totals::sort_halves(job, &mut fast_sums, &mut scratch);
         Ok(())
     };
-    Job::run(request, gather).unwrap();
+    Job::run(settings, gather).unwrap();
     plain::advance(&mut slow, window, &mut Progressions::default(), &mut slow_sums, |sum, y, s| {
         *sum += u128::from(y) * s
     });

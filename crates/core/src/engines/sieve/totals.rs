@@ -130,7 +130,7 @@ impl<'a> Totals<'a> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::engines::job::Request;
+    use crate::engines::settings::Settings;
 
     #[test]
     fn gathered_sums_reach_the_totals_before_their_words_wrap() {
@@ -142,7 +142,7 @@ mod tests {
             sort_halves(job, &mut values, &mut scratch);
             Ok(())
         };
-        Job::run(Request::default(), gather).unwrap();
+        Job::run(Settings::default(), gather).unwrap();
         assert_eq!((values, scratch), ([7 * u128::from(sum); 16], [0; 16]));
     }
 }

@@ -126,7 +126,7 @@ fn real_rows_match_the_plain_walk_near_2_39_and_2_45_and_2_48() {
         let expected = plain(row, places.clone());
         for isa in Isa::available() {
             let mut options = Options::new().threads(1);
-            options.tuning.isa = Some(isa);
+            options.isa = Some(isa);
             for &route in Route::all(true) {
                 let found = Job::run(&options, |job| {
                     Ok(opened(row::triangles(job, row, places.clone(), route)))
@@ -355,7 +355,7 @@ fn mirrored_pairs_match_the_plain_walk_and_stay_within_their_roughness() {
         let expected = [plain(row, places.clone()), [0, 1].map(|k| own[k] + images[k])];
         for isa in Isa::available() {
             let mut options = Options::new();
-            options.tuning.isa = Some(isa);
+            options.isa = Some(isa);
             let found = Job::run(&options, |job| {
                 let by_trapezoids = row::by_trapezoids(job, row, lower.clone(), Walk::Mirrored);
                 Ok([row::triangles(job, row, places.clone(), Route::First), by_trapezoids]

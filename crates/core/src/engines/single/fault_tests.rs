@@ -48,7 +48,7 @@ fn count(random: &mut Rng, _: Route) -> Work {
 /// The result, whether the fault struck, and whether a check announced a second try.
 fn run(isa: Isa, fault: Option<Fault>, work: &Work) -> (Result<Vec<U256>>, bool, bool) {
     let (mut options, notices) = Notices::hear(Options::new().threads(1));
-    (options.tuning.isa, options.tuning.fault) = (Some(isa), fault);
+    (options.isa, options.tuning.fault) = (Some(isa), fault);
     let job = Job::new(&(&options).into()).unwrap();
     let result = work(&job).and_then(|sums| sums.into_iter().map(Sealed::open).collect());
     let notices = notices.take();

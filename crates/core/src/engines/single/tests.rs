@@ -65,7 +65,7 @@ fn every_word_width_and_back_end_agrees() {
     for isa in Isa::available() {
         for lost_bits in [0, 30, 38, 45, 63] {
             let mut options = Options::new();
-            (options.tuning.isa, options.tuning.lost_bits) = (Some(isa), lost_bits);
+            (options.isa, options.tuning.lost_bits) = (Some(isa), lost_bits);
             for n in [7, 100, 4097, 20_000] {
                 assert_eq!(by_floor_sums(n, &options), expected[n as usize]);
             }

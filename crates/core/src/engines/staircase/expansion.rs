@@ -5,7 +5,8 @@ use super::atoms::{Families, Family};
 use super::region::Region::{self, Triangle, Wedge};
 use super::region::{Coverage, IndexBox, Interval};
 use super::schedule;
-use crate::engines::job::{Job, Request};
+use crate::engines::job::Job;
+use crate::engines::settings::Settings;
 use crate::math::poly::{Algebra, Field, PRIMES, Poly};
 use crate::math::simd::Isa;
 
@@ -87,7 +88,7 @@ fn the_optimized_schedule_equals_the_fixed_expansion() {
             }
         }
     };
-    Job::run(Request::default(), |job| {
+    Job::run(Settings::default(), |job| {
         Isa::available().into_iter().for_each(|isa| compare(job, isa));
         Ok(())
     })

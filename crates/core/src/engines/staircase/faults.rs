@@ -9,8 +9,10 @@ use super::region::Region;
 use crate::base::error::{Error, Result};
 use crate::base::meter::Observer;
 use crate::engines::fault::{Fault, STRUCK};
-use crate::engines::job::{Job, Request, Tuning};
+use crate::engines::job::Job;
 use crate::engines::recover::Kernels;
+use crate::engines::settings::Settings;
+use crate::engines::tuning::Tuning;
 
 /// Each place where a bit can be flipped, with how often even a small run reaches it.
 const TABLE_SITES: [(&str, u64); 9] = [
@@ -43,23 +45,23 @@ impl Observer for HeardNotices {
 }
 
 /// Runs `work` under `fault`, and says whether it was recomputed.
-fn struck<T>(fault: Fault, work: impl FnOnce(Request) -> T) -> (T, bool) {
+fn struck<T>(fault: Fault, work: impl FnOnce(Settings) -> T) -> (T, bool) {
     let heard = Arc::new(HeardNotices::default());
     let tuning = Tuning { fault: Some(fault), ..Tuning::default() };
-    let result = work(Request { observer: Some(heard.clone()), tuning, ..request() });
+    let result = work(Settings { observer: Some(heard.clone()), tuning, ..settings() });
     let notices = heard.0.lock().unwrap();
     assert_eq!(notices.first().map(String::as_str), Some(STRUCK), "{fault:?}");
     (result, notices.iter().any(|notice| notice.contains("recomputing")))
 }
 
-fn request() -> Request {
-    Request { threads: Some(1), memory: Some(1 << 30), ..Request::default() }
+fn settings() -> Settings {
+    Settings { threads: Some(1), memory: Some(1 << 30), ..Settings::default() }
 }
 
 /// What reached the sink, and how the run ended.
-fn handed(request: Request, end: u64) -> (Vec<Kernels>, Result<()>) {
+fn handed(settings: Settings, end: u64) -> (Vec<Kernels>, Result<()>) {
     let mut blocks = Vec::new();
-    let result = Job::run(request, |job| {
+    let result = Job::run(settings, |job| {
         run(job, end, &mut |block| {
             blocks.push(block);
             Ok(())
@@ -73,10 +75,10 @@ fn no_flipped_bit_reaches_the_kernels() {
     let mut random = fastrand::Rng::with_seed(22);
     for (site, visits) in TABLE_SITES {
         let end = random.u64(260..400);
-        let (expected, mut recomputed) = (handed(request(), end).0, 0);
+        let (expected, mut recomputed) = (handed(settings(), end).0, 0);
         for seed in 0..50 {
             let fault = Fault { site, spared_visits: random.u64(..visits), persists: false, seed };
-            let ((blocks, result), again) = struck(fault, |request| handed(request, end));
+            let ((blocks, result), again) = struck(fault, |settings| handed(settings, end));
             assert!(result.is_ok() && blocks == expected, "{fault:?}");
             recomputed += u32::from(again);
         }
@@ -89,7 +91,7 @@ fn no_flipped_bit_reaches_the_kernels() {
 fn a_lasting_fault_names_the_range_and_hands_nothing_on() {
     for site in ["staircase residues", "certified gaps", "staircase block"] {
         let fault = Fault { site, spared_visits: 0, persists: true, seed: 1 };
-        let ((blocks, result), again) = struck(fault, |request| handed(request, 500));
+        let ((blocks, result), again) = struck(fault, |settings| handed(settings, 500));
         assert!(again && blocks.is_empty());
         assert!(matches!(result, Err(Error::Inconsistent(what)) if what.contains("m = 0 to 499")));
     }
@@ -98,7 +100,7 @@ fn a_lasting_fault_names_the_range_and_hands_nothing_on() {
 #[test]
 fn a_failure_of_the_sink_starts_no_second_try() {
     let mut calls = 0;
-    let result = Job::run(request(), |job| {
+    let result = Job::run(settings(), |job| {
         run(job, 100, &mut |_| {
             calls += 1;
             Err(Error::Inconsistent("a later stage".into()))
@@ -114,10 +116,10 @@ fn no_flipped_bit_reaches_a_wedge_or_a_triangle() {
         let region = [Region::Wedge, Region::Triangle][random.usize(..2)];
         let [u, v] = [(); 2].map(|()| Atom::new(1, random.u32(1..=2)).weighted(-7, 1 << 20));
         let site = SUM_SITES[random.usize(..SUM_SITES.len())];
-        let sum = |request| exact(region, u, v, 12, 200, request);
+        let sum = |settings| exact(region, u, v, 12, 200, settings);
         let fault = Fault { site, spared_visits: 0, persists: seed % 10 == 0, seed };
         match struck(fault, sum).0 {
-            Ok(found) => assert!(found == sum(request()).unwrap(), "{fault:?}"),
+            Ok(found) => assert!(found == sum(settings()).unwrap(), "{fault:?}"),
             Err(error) => assert!(fault.persists && matches!(error, Error::Inconsistent(_))),
         }
     }

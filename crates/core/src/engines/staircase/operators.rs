@@ -8,7 +8,8 @@ use super::totals::{self, confirm};
 use super::tree::Denominators;
 use crate::base::error::{Error, Result};
 use crate::base::number::U256;
-use crate::engines::job::{Job, Request};
+use crate::engines::job::Job;
+use crate::engines::settings::Settings;
 use crate::math::poly::{Algebra, Crt, Field, PRIMES, Poly};
 
 /// The coefficients up to `degree` of one sum over `region`.
@@ -18,7 +19,7 @@ pub fn exact(
     v: Atom,
     k: u64,
     degree: u64,
-    request: impl Into<Request>,
+    settings: impl Into<Settings>,
 ) -> Result<Vec<i128>> {
     if ![u, v].iter().all(|atom| (1..=2).contains(&atom.power)) {
         return Err(Error::Invalid("an atom's power must be 1 or 2".into()));
@@ -44,9 +45,9 @@ pub fn exact(
     // A larger `i` has no term up to the degree.
     let k = k.min(degree.checked_div(u.shift).unwrap_or(k));
     if k < 2 {
-        return Job::run(request, |job| job.require(16 * degree).map(|()| vec![0; len]));
+        return Job::run(settings, |job| job.require(16 * degree).map(|()| vec![0; len]));
     }
-    Job::run(request, |job| {
+    Job::run(settings, |job| {
         job.require(operator_bytes(job, region, [u, v], k as usize, len, primes(bound).len()))?;
         job.with_second_try(|| {
             let mut coefficients = by_primes(job, region, [u, v], k as usize, len, bound)?;

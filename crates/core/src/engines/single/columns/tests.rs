@@ -12,7 +12,7 @@ use crate::math::simd::Isa;
 fn on_each(mut work: impl FnMut(&Job) + Send) {
     for isa in Isa::available().into_iter().filter(|isa| isa.is_fused()) {
         let mut options = Options::new().threads(1);
-        options.tuning.isa = Some(isa);
+        options.isa = Some(isa);
         Job::run(&options, |job| {
             work(job);
             Ok(())
