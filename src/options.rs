@@ -4,10 +4,8 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use crate::system::{self, allocator, memory};
-use latrect_core::Engine;
-use latrect_core::Sequence;
-use latrect_core::unstable::{MAX_THREADS, Settings};
-use latrect_core::{Error, Observer, Result, U256};
+use latrect_core::unstable::job::{MAX_THREADS, Settings};
+use latrect_core::{Engine, Error, Observer, Result, Sequence, U256};
 use latrect_store::with_files;
 
 /// How to run a computation. The default counts rectangles with every core.

@@ -6,7 +6,8 @@ use std::time::Instant;
 use latrect_store::StoreFolder;
 
 use crate::options::{Options, on_this_machine};
-use latrect_core::unstable::{Admission, Call, GridSides, SequenceKind, Settings, speed_up};
+use latrect_core::unstable::calls::{Admission, Call, speed_up};
+use latrect_core::unstable::job::{GridSides, SequenceKind, Settings};
 use latrect_core::{Engine, Error, Kernel, Result, U256};
 
 /// A sample is lengthened until it takes this long, and a shorter job gets none.

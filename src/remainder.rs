@@ -9,8 +9,8 @@ use std::ops::RangeInclusive;
 
 use crate::options::Options;
 use crate::workload::Workload;
-pub use latrect_core::unstable::asymptotic::{A_DIGITS as A, B_DIGITS as B};
-use latrect_core::unstable::{Indices, remainders, remainders_at, remainders_of};
+use latrect_core::unstable::calls::{Indices, remainders, remainders_at, remainders_of};
+pub use latrect_core::unstable::job::asymptotic::{A_DIGITS as A, B_DIGITS as B};
 use latrect_core::{Result, U256};
 
 /// The remainder for each `n` in `range`.

@@ -7,8 +7,8 @@
 
 use crate::options::{Options, on_this_machine};
 use latrect_core::Result;
-pub use latrect_core::unstable::Atom;
-use latrect_core::unstable::{Region, staircase_sum};
+pub use latrect_core::unstable::calls::Atom;
+use latrect_core::unstable::calls::{Region, staircase_sum};
 
 /// The coefficients of `z^0` to `z^degree` in `Σ u_i·v_j` over `2 ≤ i ≤ k` and `i < j < 2i`.
 ///

@@ -65,7 +65,7 @@ pub fn stream_table(
 /// cancelled, the store cannot be used, or the check fails.
 pub fn kernels(range: RangeInclusive<u64>, options: &Options) -> Result<Vec<Kernel>> {
     let options = Workload::entries(*range.end()).settle(&options.0)?;
-    latrect_core::unstable::kernels(range, &options)
+    latrect_core::unstable::calls::kernels(range, &options)
 }
 
 /// The counts on every grid up to `n×k`, row by row: entry `i·k + j` is `R(i + 1, j + 1)`.

@@ -8,7 +8,7 @@ use latrect_formats::{ReadFile, Report, compare, printable, verify_bytes};
 use latrect_store::StoreFolder;
 
 use crate::options::{Options, on_this_machine};
-use latrect_core::unstable::{Job, Settings};
+use latrect_core::unstable::job::{Job, Settings};
 use latrect_core::{Error, MAX_VALUE_N, Result};
 
 /// How many files share one table, since each may keep a scratch file open.

@@ -1,7 +1,7 @@
 //! Calls so small that starting threads and asking the system would take longer than their work.
 
 use crate::options::{on_this_machine, on_this_thread};
-use latrect_core::unstable::{MAX_THREADS, Settings};
+use latrect_core::unstable::job::{MAX_THREADS, Settings};
 use latrect_core::{Engine, Result};
 
 /// The most work of a tiny call, and its greatest height.

@@ -1,7 +1,7 @@
 //! The parser of typed numbers and sizes.
 #![no_main]
 
-use latrect_core::unstable::number;
+use latrect_core::unstable::job::number;
 
 libfuzzer_sys::fuzz_target!(|text: &str| {
     let _ = number::parse_size(text);

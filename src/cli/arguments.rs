@@ -4,10 +4,8 @@ use std::ops::RangeInclusive;
 
 use clap::Args;
 
-use latrect_core::Engine;
-use latrect_core::unstable::Settings;
-use latrect_core::unstable::{Dialect, MAX_THREADS, number};
-use latrect_core::{Error, Result};
+use latrect_core::unstable::job::{Dialect, MAX_THREADS, Settings, number};
+use latrect_core::{Engine, Error, Result};
 use latrect_formats::typed::{bounded, one_or_two_sides, range, side, table_index};
 
 #[derive(Args)]

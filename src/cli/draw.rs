@@ -3,7 +3,7 @@
 use super::picture::PictureFile;
 use crate::plan::admit;
 use latrect_core::Result;
-use latrect_core::unstable::Settings;
+use latrect_core::unstable::job::Settings;
 use latrect_formats::typed::{bounded, one_or_two_sides};
 use latrect_pictures::shapes::{self, Drawing};
 

@@ -8,8 +8,8 @@ use super::stderr::say;
 use crate::Plan;
 use crate::plan::plan_call;
 use latrect_core::Result;
-use latrect_core::unstable::Settings;
-use latrect_core::unstable::{Call, Size};
+use latrect_core::unstable::calls::Call;
+use latrect_core::unstable::job::{Settings, Size};
 
 /// Measured nanoseconds to format and write a byte.
 const BYTE_COST: f64 = 0.6;

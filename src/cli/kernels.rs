@@ -8,11 +8,9 @@ use super::file_name::FileName;
 use super::interrupt;
 use super::output::Output;
 use crate::options::on_this_machine;
-use latrect_core::Kernel;
-use latrect_core::Result;
-use latrect_core::unstable::Call;
-use latrect_core::unstable::Settings;
-use latrect_core::unstable::{Sink, kernels_into};
+use latrect_core::unstable::calls::{Call, Sink, kernels_into};
+use latrect_core::unstable::job::Settings;
+use latrect_core::{Kernel, Result};
 use latrect_formats::{kernels_header, write_kernels};
 
 const EXAMPLES: &str = "\

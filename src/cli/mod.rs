@@ -42,7 +42,7 @@ use self::outcome::Outcome;
 use self::output::Output;
 use self::stderr::say;
 use self::terminal::Terminal;
-use latrect_core::unstable::Settings;
+use latrect_core::unstable::job::Settings;
 use latrect_core::{Error, Result};
 
 const EXAMPLES: &str = "\

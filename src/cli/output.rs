@@ -9,7 +9,7 @@ use std::path::{Path, PathBuf};
 use self::background::BackgroundWriter;
 use super::destination::Destination;
 use super::{interrupt, progress, terminal};
-use latrect_core::unstable::{Admission, Call};
+use latrect_core::unstable::calls::{Admission, Call};
 use latrect_core::{Error, Result};
 use latrect_store::files::ResultFile;
 

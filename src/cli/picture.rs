@@ -5,7 +5,8 @@ use std::path::PathBuf;
 use super::dry_run::{self, Printed};
 use super::output::Output;
 use latrect_core::Result;
-use latrect_core::unstable::{Call, Settings};
+use latrect_core::unstable::calls::Call;
+use latrect_core::unstable::job::Settings;
 use latrect_formats::typed::{bounded, one_or_two_sides};
 use latrect_pictures::{PictureFormat, PictureSize};
 

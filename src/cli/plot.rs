@@ -6,9 +6,8 @@ use super::arguments::Ends;
 use super::interrupt;
 use super::picture::PictureFile;
 use crate::options::on_this_machine;
-use latrect_core::Engine;
-use latrect_core::Result;
-use latrect_core::unstable::Settings;
+use latrect_core::unstable::job::Settings;
+use latrect_core::{Engine, Result};
 use latrect_formats::typed::table_index;
 use latrect_pictures::{Frequencies, PlotPlan};
 

@@ -9,7 +9,8 @@ use super::interrupt;
 use super::output::Output;
 use super::terms::{TermArguments, TermWriter};
 use crate::options::on_this_machine;
-use latrect_core::unstable::{Call, SequenceKind, Settings, Sink, table_into};
+use latrect_core::unstable::calls::{Call, Sink, table_into};
+use latrect_core::unstable::job::{SequenceKind, Settings};
 use latrect_core::{Result, Sequence, U256};
 use latrect_formats::Format;
 

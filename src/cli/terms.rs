@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 
 use super::file_name::FileName;
-use latrect_core::unstable::{Modulus, number};
+use latrect_core::unstable::job::{Modulus, number};
 use latrect_core::{Error, Result, Sequence, U256};
 use latrect_formats::Format;
 use latrect_formats::typed::height;

@@ -5,7 +5,7 @@ use std::ffi::OsString;
 use clap::error::{ContextKind, ContextValue};
 use clap::{Arg, Command};
 
-use latrect_core::unstable::number;
+use latrect_core::unstable::job::number;
 
 /// Replaces clap's tip, which is to pass any unknown flag as a value, by one that helps.
 pub(super) fn add(mut error: clap::Error, command: &Command, line: &[OsString]) -> clap::Error {

@@ -8,7 +8,8 @@ use super::interrupt;
 use super::output::Output;
 use super::terms::{TermArguments, TermWriter};
 use crate::options::on_this_machine;
-use latrect_core::unstable::{Call, Settings, values_on_grids};
+use latrect_core::unstable::calls::{Call, values_on_grids};
+use latrect_core::unstable::job::Settings;
 use latrect_core::{Error, Result, U256};
 use latrect_formats::Format;
 

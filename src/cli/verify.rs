@@ -7,9 +7,8 @@ use super::output::Output;
 use super::progress;
 use super::stderr::say;
 use crate::verify::verify_each;
-use latrect_core::Sequence;
-use latrect_core::unstable::Settings;
-use latrect_core::{Error, Result, U256};
+use latrect_core::unstable::job::Settings;
+use latrect_core::{Error, Result, Sequence, U256};
 use latrect_formats::printable;
 use latrect_formats::typed::{height, modulus, offset};
 

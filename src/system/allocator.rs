@@ -34,7 +34,7 @@ pub fn reuse_freed_memory() {
 /// with many arenas keeps its own limit on them, since glibc settles that once.
 pub fn prepare() {
     #[cfg(target_os = "linux")]
-    latrect_core::unstable::PAGE_ADVISOR.get_or_init(|| ask_for_huge_pages);
+    latrect_core::unstable::calls::PAGE_ADVISOR.get_or_init(|| ask_for_huge_pages);
     #[cfg(all(target_os = "linux", target_env = "gnu"))]
     if rustix::process::getrlimit(rustix::process::Resource::As).current.is_some() {
         set(libc::M_ARENA_MAX, 1);

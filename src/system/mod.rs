@@ -3,8 +3,7 @@
 pub mod allocator;
 pub(crate) mod memory;
 
-use latrect_core::unstable::Isa;
-use latrect_core::unstable::MAX_THREADS;
+use latrect_core::unstable::job::{Isa, MAX_THREADS};
 use latrect_core::{Error, Result};
 
 pub(crate) fn cores() -> usize {

@@ -24,7 +24,7 @@ fn assert_within(place: &Place, job: &str, cap: &str) {
         run.has_ended()
     });
     run.finish().ok();
-    let cap_kib = latrect_core::unstable::number::parse_size(cap).unwrap() >> 10;
+    let cap_kib = latrect_core::unstable::job::number::parse_size(cap).unwrap() >> 10;
     assert!((1..=cap_kib).contains(&peak_kib), "{job}: {peak_kib} KiB under a cap of {cap}");
 }
 

@@ -5,9 +5,9 @@ pub mod values;
 use std::hint::black_box;
 use std::time::Instant;
 
-use latrect_core::unstable::{
-    Buffer, Field, Isa, Job, Layout, Ntt, PRIMES, RINGS, Settings, StrideState, bare_steps, steps,
-};
+use latrect_core::unstable::benches::{Buffer, Field, Ntt, PRIMES, RINGS, bare_steps, steps};
+use latrect_core::unstable::job::{Isa, Job, Settings};
+use latrect_core::unstable::storage::{Layout, StrideState};
 use latrect_core::{Options, Result};
 
 /// The options of one thread, with the back end of `LATRECT_ISA`.

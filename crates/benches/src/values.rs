@@ -5,11 +5,11 @@ use std::time::Instant;
 
 use super::one_thread;
 use latrect_core::Result;
-use latrect_core::unstable::Job;
-use latrect_core::unstable::Ledger;
-use latrect_core::unstable::Route;
-use latrect_core::unstable::{RowClass, layer_share};
-use latrect_core::unstable::{layer_and_double_cost, pair_density};
+use latrect_core::unstable::benches::{
+    Route, RowClass, layer_and_double_cost, layer_share, pair_density,
+};
+use latrect_core::unstable::job::Job;
+use latrect_core::unstable::parts::Ledger;
 
 /// Nanoseconds for the layers of an odd `d` and of `2d`, scaled from about `rows` evenly spaced rows.
 fn layer_and_double_time(job: &Job, n: u64, d: u64, rows: u64) -> Result<f64> {

@@ -2,7 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use latrect_core::unstable::{Modulus, number};
+use latrect_core::unstable::job::{Modulus, number};
 use latrect_core::{MAX_TABLE_N, MAX_VALUE_N, U256};
 
 /// A number up to `limit`, or else `refusal`. Plain digits, of which a list may have a million, skip

@@ -3,7 +3,8 @@
 
 use std::ops::RangeInclusive;
 
-use latrect_core::unstable::{Call, Indices, Needs, remainders_into};
+use latrect_core::unstable::calls::{Call, Indices, remainders_into};
+use latrect_core::unstable::job::Needs;
 use latrect_core::{Options, Result};
 
 /// `(x, y)`.

@@ -7,7 +7,7 @@ use super::size::PictureSize;
 use super::spectrum::{Frequencies, Spectrum, Wave};
 use super::svg::{self, BLUE, RED};
 use super::zeta;
-use latrect_core::unstable::asymptotic::B;
+use latrect_core::unstable::job::asymptotic::B;
 
 /// The width and the height of a plot, unless others are asked for.
 const NATURAL: [f64; 2] = [1200.0, 800.0];

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use latrect_core::unstable::Needs;
+use latrect_core::unstable::job::Needs;
 use latrect_core::{Error, Result};
 
 #[derive(Clone, Copy)]

@@ -5,7 +5,8 @@ use super::figure::Page;
 use super::format::PictureFormat;
 use super::size::PictureSize;
 use super::spectrum::{Frequencies, Spectrum};
-use latrect_core::unstable::{Call, Needs};
+use latrect_core::unstable::calls::Call;
+use latrect_core::unstable::job::Needs;
 use latrect_core::{Error, Options, Result};
 
 /// A plot that can be computed.

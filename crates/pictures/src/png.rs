@@ -6,7 +6,7 @@ use std::sync::Arc;
 use resvg::tiny_skia::{Color, Pixmap, Transform};
 use resvg::usvg::{self, fontdb::Source};
 
-use latrect_core::unstable::Needs;
+use latrect_core::unstable::job::Needs;
 use latrect_core::{Error, Result};
 
 /// The renderer bends a thin line where it clips it, so it paints this far above and below a band.

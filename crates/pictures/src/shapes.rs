@@ -4,7 +4,8 @@
 use super::format::PictureFormat;
 use super::size::PictureSize;
 use super::svg::{self, BLUE, RED};
-use latrect_core::unstable::{Call, GridSides};
+use latrect_core::unstable::calls::Call;
+use latrect_core::unstable::job::GridSides;
 use latrect_core::{Error, Result};
 
 /// Beyond this, the shapes are too many to look at.

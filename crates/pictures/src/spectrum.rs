@@ -10,7 +10,8 @@ use rustfft::num_complex::Complex64;
 use rustfft::{Fft, FftDirection};
 
 use super::bins::{Bin, Binning};
-use latrect_core::unstable::{Call, Needs};
+use latrect_core::unstable::calls::Call;
+use latrect_core::unstable::job::Needs;
 use latrect_core::{Error, Options, Result};
 
 const MIN_LAST: u64 = 100;

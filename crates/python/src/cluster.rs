@@ -13,7 +13,8 @@ use latrect_store::cluster::{self, ClientStore, Round, RoundLayout, Writer};
 use super::convert::Outcome;
 use super::task::TaskSetup;
 use super::watch::{BackgroundCall, Watcher};
-use latrect_core::unstable::{Job, Layout};
+use latrect_core::unstable::job::Job;
+use latrect_core::unstable::storage::Layout;
 use latrect_core::{Error, Result};
 
 /// The window, the transform length, the kept divisor counts and the length of a round.

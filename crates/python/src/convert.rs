@@ -6,9 +6,8 @@ use pyo3::exceptions::{
 use pyo3::prelude::*;
 use pyo3::types::PyByteArray;
 
-use latrect_core::Error;
-use latrect_core::U256;
-use latrect_core::unstable::{Modulus, Typed};
+use latrect_core::unstable::job::{Modulus, Typed};
+use latrect_core::{Error, U256};
 
 pyo3::import_exception!(latrect._errors, DamagedStoreError);
 

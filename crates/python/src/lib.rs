@@ -24,10 +24,9 @@ use self::settings::Keywords;
 use self::terms::TermArray;
 use self::watch::Watcher;
 use latrect::unstable::Workload;
-use latrect_core::Kernel;
-use latrect_core::unstable::GridSides;
-use latrect_core::unstable::{number, stream_grid, stream_kernels};
-use latrect_core::{Error, MAX_TABLE_N, MAX_VALUE_N, Sequence};
+use latrect_core::unstable::calls::{stream_grid, stream_kernels};
+use latrect_core::unstable::job::{GridSides, number};
+use latrect_core::{Error, Kernel, MAX_TABLE_N, MAX_VALUE_N, Sequence};
 
 #[pyfunction]
 fn table(
@@ -41,11 +40,16 @@ fn table(
     watcher.run_sized(settings, Workload::entries(last), move |options| {
         let len = last.saturating_add(1).saturating_sub(first) as usize;
         let (mut terms, term_bytes) = (TermArray::default(), TermArray::term_bytes(last, options));
-        latrect_core::unstable::terms(first..=last, options, term_bytes, &mut |_, values| {
-            // The array is reserved at the first block, once the call has passed its memory check.
-            terms.extend(term_bytes, len, values.iter().map(|&value| modulus.reduce(value)));
-            Ok(())
-        })?;
+        latrect_core::unstable::calls::terms(
+            first..=last,
+            options,
+            term_bytes,
+            &mut |_, values| {
+                // The array is reserved at the first block, once the call has passed its memory check.
+                terms.extend(term_bytes, len, values.iter().map(|&value| modulus.reduce(value)));
+                Ok(())
+            },
+        )?;
         Ok(terms)
     })
 }
@@ -66,7 +70,7 @@ fn values_on_grids(
     asked: Vec<(u64, Option<u64>)>,
 ) -> Outcome<Vec<Int>> {
     let sides: Vec<u64> = asked.iter().map(|&(n, k)| n.max(k.unwrap_or(0))).collect();
-    let work = move |options: &_| latrect_core::unstable::values_on_grids(&asked, options);
+    let work = move |options: &_| latrect_core::unstable::calls::values_on_grids(&asked, options);
     let terms = watcher.run_sized(settings, Workload::values(&sides), work)?;
     Ok(terms.into_iter().map(Int).collect())
 }

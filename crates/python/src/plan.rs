@@ -8,7 +8,8 @@ use super::convert::{Failure, Outcome};
 use super::settings::Keywords;
 use super::terms::TermArray;
 use latrect_core::Error;
-use latrect_core::unstable::{Call, GridSides};
+use latrect_core::unstable::calls::Call;
+use latrect_core::unstable::job::GridSides;
 
 /// The memory of one `m` in the arrays of kernels. Past `2^28` two may turn into Python integers.
 pub(super) fn kernel_bytes(last: u64) -> u64 {

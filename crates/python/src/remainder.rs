@@ -9,7 +9,7 @@ use super::terms::TermArray;
 use super::watch::Watcher;
 use latrect::unstable::Workload;
 use latrect_core::U256;
-use latrect_core::unstable::{Indices, remainders, remainders_at, remainders_of};
+use latrect_core::unstable::calls::{Indices, remainders, remainders_at, remainders_of};
 use latrect_pictures::{Frequencies, Spectrum, Wave};
 
 /// The array for Python is a copy.

@@ -4,7 +4,7 @@ use pyo3::prelude::*;
 
 use super::convert::Failure;
 use latrect_core::U256;
-use latrect_core::unstable::{Dialect, Settings};
+use latrect_core::unstable::job::{Dialect, Settings};
 
 /// The default settings, whose messages name settings as Python writes them.
 pub(super) fn defaults() -> Settings {

@@ -10,7 +10,7 @@ use super::terms::TermArray;
 use super::watch::{BackgroundCall, Watcher};
 use latrect::unstable::{admit, on_this_machine};
 use latrect_core::stream_table;
-use latrect_core::unstable::Call;
+use latrect_core::unstable::calls::Call;
 
 /// Blocks of terms, and then `None`.
 type BlockSource = BackgroundCall<Option<TermArray>>;

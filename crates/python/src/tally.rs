@@ -7,12 +7,10 @@ use pyo3::prelude::*;
 use super::convert::{Int, Outcome};
 use super::task::TaskSetup;
 use super::watch::Watcher;
-use latrect_core::Sequence;
-use latrect_core::U256;
-use latrect_core::unstable::Job;
-use latrect_core::unstable::Part;
-use latrect_core::unstable::require_within_limit;
-use latrect_core::{Error, Result};
+use latrect_core::unstable::calls::require_within_limit;
+use latrect_core::unstable::job::Job;
+use latrect_core::unstable::parts::Part;
+use latrect_core::{Error, Result, Sequence, U256};
 use latrect_store::Tally;
 
 /// A part, as the plain numbers that are sent to a worker.

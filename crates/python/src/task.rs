@@ -8,7 +8,7 @@ use super::convert::Outcome;
 use super::settings::defaults;
 use super::watch::{BackgroundCall, Watcher};
 use latrect_core::Result;
-use latrect_core::unstable::{Job, Settings};
+use latrect_core::unstable::job::{Job, Settings};
 
 /// What a task may use, and whether it must be waited for because it writes files.
 #[derive(Clone, Copy, Default)]

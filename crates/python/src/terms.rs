@@ -5,7 +5,7 @@ use pyo3::types::{PyByteArray, PyType};
 
 use super::convert::{Int, byte_array};
 use latrect_core::U256;
-use latrect_core::unstable::{SequenceKind, Settings};
+use latrect_core::unstable::job::{SequenceKind, Settings};
 
 /// Terms in 16 bytes each, or 20 once any passes 128 bits. `F(2^35)` has 143.
 // Pickles refer to the class by its Python name, so that name must not change.

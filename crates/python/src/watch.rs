@@ -13,9 +13,8 @@ use pyo3::prelude::*;
 use super::convert::Outcome;
 use super::settings::Keywords;
 use latrect::unstable::{Workload, allocator};
-use latrect_core::unstable::Settings;
-use latrect_core::{Error, Result};
-use latrect_core::{Notice, NoticeKind, Observer};
+use latrect_core::unstable::job::Settings;
+use latrect_core::{Error, Notice, NoticeKind, Observer, Result};
 
 const TICK: Duration = Duration::from_millis(50);
 /// A cancelled run with nothing to save is left to wind down by itself after this long.

@@ -8,8 +8,8 @@ pub use crate::table::partial::add as add_partials;
 pub use crate::table::rounds::{Round, RoundLayout};
 use crate::table::{Name, Repairs, gaps};
 use latrect_core::Result;
-use latrect_core::unstable::Job;
-use latrect_core::unstable::table_range;
+use latrect_core::unstable::job::Job;
+use latrect_core::unstable::storage::table_range;
 
 pub struct ClientStore {
     pub writer: Writer,

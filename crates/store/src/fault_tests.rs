@@ -3,8 +3,8 @@
 use fastrand::Rng;
 
 use crate::testing::OnDisk;
-use latrect_core::unstable::{Fault, STRUCK};
-use latrect_core::unstable::{Notices, kernels, random_options};
+use latrect_core::unstable::calls::kernels;
+use latrect_core::unstable::testing::{Fault, Notices, STRUCK, random_options};
 use latrect_core::{Engine, Error, Options, table, value};
 
 const N: u64 = 6000;

@@ -16,7 +16,7 @@ mod value;
 use std::sync::Arc;
 
 use latrect_core::Options;
-use latrect_core::unstable::Settings;
+use latrect_core::unstable::job::Settings;
 
 pub use table::{MARKER, StoreFolder};
 pub use value::{CheckpointFile, Tally};

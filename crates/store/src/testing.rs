@@ -5,10 +5,8 @@ use std::fmt;
 use std::path::Path;
 
 use crate::{StoreFolder, with_files};
-use latrect_core::Options;
-use latrect_core::Result;
-use latrect_core::Sequence;
-use latrect_core::unstable::Job;
+use latrect_core::unstable::job::Job;
+use latrect_core::{Options, Result, Sequence};
 
 pub(crate) trait OnDisk {
     fn store(self, folder: &Path) -> Self;

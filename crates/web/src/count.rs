@@ -7,7 +7,9 @@ use serde_json::{Value, json};
 
 use crate::question::{MEMORY_BYTES, Question};
 use crate::refusal::{Answer, Limit, Refusal};
-use latrect_core::unstable::{Job, Ledger, Part, SequenceKind, value_cost, values_on_grids};
+use latrect_core::unstable::calls::{value_cost, values_on_grids};
+use latrect_core::unstable::job::{Job, SequenceKind};
+use latrect_core::unstable::parts::{Ledger, Part};
 use latrect_core::{Error, Options, Result, Sequence, U256};
 use latrect_formats::typed;
 use latrect_pictures::shapes::{self, Gallery, Shape};

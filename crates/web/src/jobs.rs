@@ -6,7 +6,7 @@ use serde_json::{Value, json};
 
 use crate::question::Question;
 use crate::refusal::{Answer, Command, Limit};
-use latrect_core::unstable::{Job, Modulus, Settings, number};
+use latrect_core::unstable::job::{Job, Modulus, Settings, number};
 use latrect_core::{Sequence, stream_table};
 use latrect_formats::{Format, ReadFile, compare, typed};
 use latrect_pictures::{PictureFormat, Plot};

@@ -6,7 +6,7 @@ use serde_json::Value;
 
 use crate::Host;
 use crate::refusal::{Command, Refusal};
-use latrect_core::unstable::{Dialect, Isa};
+use latrect_core::unstable::job::{Dialect, Isa};
 use latrect_core::{Options, Sequence};
 
 /// A quarter of what a module can address, since its allocator reuses memory less well than a

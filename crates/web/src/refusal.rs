@@ -1,7 +1,7 @@
 //! Why the page does not do a job, and the command that would.
 
 use latrect_core::Error;
-use latrect_core::unstable::number::TOO_LARGE;
+use latrect_core::unstable::job::number::TOO_LARGE;
 
 pub type Answer = Result<serde_json::Value, Refusal>;
 

@@ -54,7 +54,7 @@ fn no_name_can_forge_a_line() {
 mod slow {
     use super::*;
     use latrect::Sequence;
-    use latrect_core::unstable::SequenceKind;
+    use latrect_core::unstable::job::SequenceKind;
     use latrect_formats::Format;
 
     #[test]

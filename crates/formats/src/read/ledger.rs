@@ -3,7 +3,7 @@
 use super::fault::{Reading, quoted, refuse};
 use super::names;
 use super::unchecked::Unchecked;
-use latrect_core::unstable::Dialect;
+use latrect_core::unstable::job::Dialect;
 use latrect_core::{Error, Result, U256};
 
 /// The most text that may pass with no value in it.

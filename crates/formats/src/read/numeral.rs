@@ -1,7 +1,7 @@
 //! The value of one number, as people and programs write it.
 
 use latrect_core::U256;
-use latrect_core::unstable::number::parse;
+use latrect_core::unstable::job::number::parse;
 
 /// Why a number is no term, as the end of a sentence.
 pub(super) type Flaw = &'static str;

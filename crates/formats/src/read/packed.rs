@@ -8,7 +8,7 @@ use super::ledger::Ledger;
 use super::numeral::number;
 use super::unpack::{Input, MAX_UNPACKED_BYTES};
 use crate::scratch::{scratch_failed, scratch_file};
-use latrect_core::unstable::signed;
+use latrect_core::unstable::recompute::signed;
 use latrect_core::{Error, MAX_TABLE_N, Result, U256};
 
 /// How much of each plane is in memory at a time.

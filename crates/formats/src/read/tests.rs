@@ -8,9 +8,8 @@ use proptest::prelude::*;
 
 use super::*;
 use crate::{Format, Report, verify_bytes};
-use latrect_core::Options;
-use latrect_core::U256;
-use latrect_core::unstable::{Dialect, Job, Settings};
+use latrect_core::unstable::job::{Dialect, Job, Settings};
+use latrect_core::{Options, U256};
 
 fn seeded(cases: u32) -> ProptestConfig {
     let rng_seed = proptest::test_runner::RngSeed::Fixed(85_582);

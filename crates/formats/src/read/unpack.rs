@@ -7,7 +7,7 @@ use flate2::read::MultiGzDecoder;
 use lzma_rust2::XzReader;
 
 use super::fault::unreadable;
-use latrect_core::unstable::Dialect;
+use latrect_core::unstable::job::Dialect;
 use latrect_core::{Error, Result};
 
 /// A b-file to `2^31` is smaller than this.

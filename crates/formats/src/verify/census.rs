@@ -1,8 +1,8 @@
 //! How a file's indices are spread, and so how far a table is cheaper than single values.
 
 use latrect_core::MAX_TABLE_N;
-use latrect_core::unstable::Layout;
-use latrect_core::unstable::value_cost;
+use latrect_core::unstable::calls::value_cost;
+use latrect_core::unstable::storage::Layout;
 
 /// The count and the largest `n` in each eighth of an octave.
 pub(super) struct Census(Vec<(u64, u64)>);

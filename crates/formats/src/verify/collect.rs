@@ -7,7 +7,7 @@ use super::entry::{Entry, GridEntry};
 use super::spool::{SpoolReader, SpoolWriter};
 use super::start::{Extent, VOTERS};
 use crate::read::Row;
-use latrect_core::unstable::Job;
+use latrect_core::unstable::job::Job;
 use latrect_core::{Error, Result};
 
 /// The memory of the scratch files and their buffers.

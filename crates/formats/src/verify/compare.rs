@@ -10,12 +10,10 @@ use super::report::{Mismatch, Report, printable};
 use super::start::{self, Start};
 use super::{census, diagnose, grids};
 use crate::read::{self, ReadOptions};
-use latrect_core::Sequence;
-use latrect_core::U256;
-use latrect_core::unstable::Emitter;
-use latrect_core::unstable::{GridSeries, Quantity, SequenceKind, single};
-use latrect_core::unstable::{Job, Settings};
-use latrect_core::{Error, Result};
+use latrect_core::unstable::job::{Job, Quantity, SequenceKind, Settings};
+use latrect_core::unstable::recompute::{GridSeries, single};
+use latrect_core::unstable::storage::Emitter;
+use latrect_core::{Error, Result, Sequence, U256};
 
 /// How many single values share their work at a time.
 const BATCH: usize = 1 << 12;

@@ -1,17 +1,9 @@
 //! The usual reasons why a file's values are wrong.
 
 use super::report::{Mismatch, Report};
-use latrect_core::MAX_VALUE_N;
-use latrect_core::Result;
-use latrect_core::Sequence;
-use latrect_core::U256;
-use latrect_core::unstable::Dialect;
-use latrect_core::unstable::GridSides;
-use latrect_core::unstable::GridValues;
-use latrect_core::unstable::Job;
-use latrect_core::unstable::SequenceKind;
-use latrect_core::unstable::grid_at;
-use latrect_core::unstable::single;
+use latrect_core::unstable::job::{Dialect, GridSides, Job, SequenceKind};
+use latrect_core::unstable::recompute::{GridValues, grid_at, single};
+use latrect_core::{MAX_VALUE_N, Result, Sequence, U256};
 
 /// Up to this `n`, every guess is cheap enough to try.
 const SMALL_N: u64 = 10_000;
@@ -151,7 +143,7 @@ fn went_through_a_double(&Mismatch { found, expected, .. }: &Mismatch) -> bool {
 fn explains(job: &Job, report: &Report, sequence: Sequence, shift: i64) -> Result<bool> {
     let is_plain = report.modulus.is_none() && report.first_wrong.iter().all(|it| it.k.is_none());
     let follows_f = |it: Sequence| {
-        matches!(it.terms(), SequenceKind::OnAnyGrid { .. } | SequenceKind::OnSquares(_))
+        matches!(it.kind(), SequenceKind::OnAnyGrid { .. } | SequenceKind::OnSquares(_))
     };
     if !(is_plain && follows_f(sequence) && follows_f(report.sequence)) {
         return explains_afresh(job, report, sequence, shift);

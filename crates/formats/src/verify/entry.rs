@@ -1,7 +1,7 @@
 //! A file's values, as they wait to be checked.
 
 use latrect_core::U256;
-use latrect_core::unstable::GridSides;
+use latrect_core::unstable::job::GridSides;
 
 #[derive(Clone, Copy, Default)]
 pub(super) struct Entry {

@@ -3,9 +3,9 @@
 use super::collect::Collected;
 use super::entry::{Entry, GridEntry};
 use super::report::Report;
-use latrect_core::Result;
-use latrect_core::U256;
-use latrect_core::unstable::{GridSeries, GridValues, Job};
+use latrect_core::unstable::job::Job;
+use latrect_core::unstable::recompute::{GridSeries, GridValues};
+use latrect_core::{Result, U256};
 
 /// How many entries are held at a time, if the memory allows.
 const BATCH: u64 = 1 << 21;

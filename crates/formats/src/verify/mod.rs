@@ -19,7 +19,7 @@ pub use compare::{ReadFile, compare};
 pub use report::{Mismatch, Report, printable};
 
 use latrect_core::Result;
-use latrect_core::unstable::{Job, Settings};
+use latrect_core::unstable::job::{Job, Settings};
 
 /// The verdict on one file's contents. Its `name`, if it has one, may tell the sequence.
 pub fn verify_bytes(

@@ -1,9 +1,8 @@
 //! Which sequence a file is checked against: the caller's, else its label's, else its name's.
 
 use crate::read::Findings;
-use latrect_core::Sequence;
-use latrect_core::unstable::Dialect;
-use latrect_core::{Error, Result};
+use latrect_core::unstable::job::Dialect;
+use latrect_core::{Error, Result, Sequence};
 
 /// What a file's name says.
 pub(super) struct FileName {

@@ -4,9 +4,8 @@ use std::fmt;
 
 use super::coverage::IndexCoverage;
 use super::entry::{Entry, GridEntry};
-use latrect_core::Sequence;
-use latrect_core::U256;
-use latrect_core::unstable::Dialect;
+use latrect_core::unstable::job::Dialect;
+use latrect_core::{Sequence, U256};
 
 const LISTED: usize = 10;
 

@@ -6,8 +6,7 @@ use tempfile::SpooledTempFile;
 
 use super::entry::Entry;
 use crate::scratch::{scratch_failed, scratch_file};
-use latrect_core::Result;
-use latrect_core::U256;
+use latrect_core::{Result, U256};
 
 const BUFFER_BYTES: usize = 1 << 16;
 

@@ -4,14 +4,9 @@ use std::collections::BTreeMap;
 
 use super::entry::Entry;
 use crate::read::{Claimed, Findings};
-use latrect_core::MAX_VALUE_N;
-use latrect_core::Sequence;
-use latrect_core::U256;
-use latrect_core::unstable::Emitter;
-use latrect_core::unstable::SequenceKind;
-use latrect_core::unstable::asymptotic;
-use latrect_core::unstable::{Job, Settings};
-use latrect_core::{Error, Result};
+use latrect_core::unstable::job::{Job, SequenceKind, Settings, asymptotic};
+use latrect_core::unstable::storage::Emitter;
+use latrect_core::{Error, MAX_VALUE_N, Result, Sequence, U256};
 
 /// How many values vote on where a list without indices starts.
 pub(super) const VOTERS: usize = 5;

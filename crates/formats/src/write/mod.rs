@@ -3,8 +3,7 @@
 mod decimal;
 
 use self::decimal::write_each;
-use latrect_core::Kernel;
-use latrect_core::U256;
+use latrect_core::{Kernel, U256};
 
 pub const REMAINDER_HEADER: &str = "n,remainder\n";
 pub const SPECTRUM_HEADER: &str = "frequency,amplitude,phase\n";

@@ -11,7 +11,7 @@ use super::forks::WithheldFromForks;
 use super::holder::Holder;
 use super::transient::TransientFile;
 use latrect_core::NoticeKind;
-use latrect_core::unstable::Meter;
+use latrect_core::unstable::job::Meter;
 
 /// An exclusive lock. It ends when it is dropped or its process ends, even if forked children live
 /// on.

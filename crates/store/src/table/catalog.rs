@@ -10,10 +10,8 @@ use super::folder::{self, Condition};
 use super::name::Name;
 use super::records::{MALFORMED, Reader, whole};
 use super::segment;
-use latrect_core::unstable::Dialect;
-use latrect_core::unstable::StrideState;
-use latrect_core::unstable::{Block, Sums};
-use latrect_core::unstable::{BlockVisitor, Emitter};
+use latrect_core::unstable::job::Dialect;
+use latrect_core::unstable::storage::{Block, BlockVisitor, Emitter, StrideState, Sums};
 use latrect_core::{Error, Result};
 
 pub(crate) struct Catalog {

@@ -10,9 +10,8 @@ use super::catalog::Catalog;
 use super::commit::{Committer, Staged};
 use super::name::Name;
 use super::records::Reader;
-use latrect_core::unstable::Job;
-use latrect_core::unstable::chunks;
-use latrect_core::unstable::{BankLoader, SavedBank, StrideState};
+use latrect_core::unstable::job::Job;
+use latrect_core::unstable::storage::{BankLoader, SavedBank, StrideState, chunks};
 use latrect_core::{Error, NoticeKind, Result};
 
 /// The most files that [`stage`] writes. They are all open until it is committed.

@@ -10,7 +10,7 @@ use super::access::Writer;
 use super::name::Name;
 use super::records;
 use crate::files::staged::StagedFile;
-use latrect_core::unstable::Job;
+use latrect_core::unstable::job::Job;
 use latrect_core::{Error, Result};
 
 /// The prefix of a store's temporary files, before their target's name and a `+`. The temporary
@@ -141,7 +141,7 @@ impl Drop for Committer {
 mod tests {
     use super::*;
     use crate::files::disk::is_at;
-    use latrect_core::unstable::Settings;
+    use latrect_core::unstable::job::Settings;
 
     #[test]
     fn a_repeated_task_replaces_a_file_only_if_that_differs() {

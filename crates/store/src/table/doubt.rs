@@ -6,10 +6,8 @@ use std::path::{Path, PathBuf};
 use super::access::Writer;
 use super::catalog::Catalog;
 use super::name::Name;
-use latrect_core::NoticeKind;
-use latrect_core::U256;
-use latrect_core::unstable::Job;
-use latrect_core::{Error, Result};
+use latrect_core::unstable::job::Job;
+use latrect_core::{Error, NoticeKind, Result, U256};
 
 fn move_all(mut names: impl Iterator<Item = Name>, from: &Path, to: &Path) -> Result<()> {
     names.try_for_each(|name| {

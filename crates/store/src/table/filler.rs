@@ -9,9 +9,8 @@ use super::catalog::Catalog;
 use super::commit::Committer;
 use super::name::Name;
 use super::segment::{self, BLOCK_ENTRIES};
-use latrect_core::unstable::Job;
-use latrect_core::unstable::Layout;
-use latrect_core::unstable::{Kernels, Mobius, Recovery};
+use latrect_core::unstable::job::Job;
+use latrect_core::unstable::storage::{Kernels, Layout, Mobius, Recovery};
 use latrect_core::{Error, Result};
 
 /// How much a filler keeps in memory.

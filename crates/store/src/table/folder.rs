@@ -12,9 +12,8 @@ use super::records::MAGIC;
 use crate::files::disk::{self, open_in_turn};
 use crate::files::lock::WriterLock;
 use crate::files::staged::{PARTIAL_SUFFIX, StagedFile};
-use latrect_core::NoticeKind;
-use latrect_core::unstable::Job;
-use latrect_core::{Error, Result};
+use latrect_core::unstable::job::Job;
+use latrect_core::{Error, NoticeKind, Result};
 
 pub const MARKER: &str = "latrect-store";
 const MARKER_TEXT: &str = "latrect store format ";

@@ -7,8 +7,8 @@ use std::path::Path;
 use super::catalog::Catalog;
 use super::{checkpoint, segment};
 use crate::files::disk;
-use latrect_core::unstable::ALIGNMENT;
-use latrect_core::unstable::Size;
+use latrect_core::unstable::job::Size;
+use latrect_core::unstable::storage::ALIGNMENT;
 use latrect_core::{Error, Result};
 
 /// A range of kernels that the store lacks, and the checkpoint from which the strided sum resumes

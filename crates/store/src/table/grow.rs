@@ -10,12 +10,9 @@ use super::filler::{Filler, FillerLimits};
 use super::gaps::{self, Gap};
 use super::rounds::RoundLayout;
 use crate::files::cadence::Cadence;
-use latrect_core::Engine;
-use latrect_core::unstable::Job;
-use latrect_core::unstable::KernelPlan;
-use latrect_core::unstable::Needs;
-use latrect_core::unstable::{Layout, StrideState, sieve};
-use latrect_core::{Error, Result};
+use latrect_core::unstable::job::{Job, Needs};
+use latrect_core::unstable::storage::{KernelPlan, Layout, StrideState, sieve};
+use latrect_core::{Engine, Error, Result};
 
 /// Measured nanoseconds to pack and write one entry, and to save or load the state for each `m`.
 const WRITE_COST: f64 = 25.0;

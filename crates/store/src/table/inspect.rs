@@ -6,8 +6,8 @@ use super::catalog::Catalog;
 use super::name::Name;
 use super::records::Reader;
 use super::{checkpoint, segment};
-use latrect_core::unstable::BankLoader;
-use latrect_core::unstable::Job;
+use latrect_core::unstable::job::Job;
+use latrect_core::unstable::storage::BankLoader;
 use latrect_core::{Error, Result};
 
 /// Holds each record of a file to its checksum and its form, and a bank to the law of mass.

@@ -36,7 +36,8 @@ pub use folder::MARKER;
 pub(crate) use name::Name;
 pub(crate) use repair::Repairs;
 
-use latrect_core::unstable::{Emitter, Job, Needs, PrimitiveReader, Quantity, TableStore};
+use latrect_core::unstable::job::{Job, Needs, Quantity};
+use latrect_core::unstable::storage::{Emitter, PrimitiveReader, TableStore};
 use latrect_core::{Error, NoticeKind, Result, U256};
 use rayon::prelude::*;
 

@@ -4,10 +4,8 @@ use std::fmt;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
-use latrect_core::Damage;
-use latrect_core::MAX_TABLE_N;
-use latrect_core::unstable::{ALIGNMENT, StrideState};
-use latrect_core::{Error, Result};
+use latrect_core::unstable::storage::{ALIGNMENT, StrideState};
+use latrect_core::{Damage, Error, MAX_TABLE_N, Result};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Name {

@@ -4,7 +4,7 @@
 use std::ops::Range;
 
 use super::bits::{push_column, take_column};
-use latrect_core::unstable::{Layout, wrapping_sum};
+use latrect_core::unstable::storage::{Layout, wrapping_sum};
 use latrect_core::{Error, Result};
 
 pub(super) fn push(partial: &mut Vec<u8>, window: &[u128], total: u128) {

@@ -12,12 +12,9 @@ use super::inspect::Inspector;
 use super::name::Name;
 use super::records::{self, MAGIC, Reader};
 use super::segment::{self, BLOCK_ENTRIES};
-use latrect_core::Damage;
-use latrect_core::NoticeKind;
-use latrect_core::unstable::Job;
-use latrect_core::unstable::StrideState;
-use latrect_core::unstable::chunks;
-use latrect_core::{Error, Result};
+use latrect_core::unstable::job::Job;
+use latrect_core::unstable::storage::{StrideState, chunks};
+use latrect_core::{Damage, Error, NoticeKind, Result};
 
 /// The repairs of one writer.
 #[derive(Clone, Default)]

@@ -7,7 +7,7 @@ use fastrand::Rng;
 use super::records::Reader;
 use super::*;
 use crate::testing::{OnDisk, verify};
-use latrect_core::unstable::Notices;
+use latrect_core::unstable::testing::Notices;
 use latrect_core::{Engine, Options, table, value};
 
 fn names(folder: &Path) -> Vec<Name> {

@@ -14,10 +14,8 @@ use super::filler::{Filler, FillerLimits};
 use super::gaps::Gap;
 use super::partial;
 use latrect_core::Result;
-use latrect_core::unstable::Job;
-use latrect_core::unstable::Kernels;
-use latrect_core::unstable::chunks;
-use latrect_core::unstable::{Layout, StrideState, sieve, wrapping_sum};
+use latrect_core::unstable::job::Job;
+use latrect_core::unstable::storage::{Kernels, Layout, StrideState, chunks, sieve, wrapping_sum};
 
 /// The most bytes of one entry of a partial `V`, and of the squaring, with room for the totals.
 const STRIDED_BYTES: u64 = 10;

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::bits::{push_column, take_column, take_narrow_column};
 use latrect_core::U256;
-use latrect_core::unstable::{Block, Kernels, Sums};
+use latrect_core::unstable::storage::{Block, Kernels, Sums};
 
 /// Every block of a segment but the last has this many entries.
 pub(super) const BLOCK_ENTRIES: usize = 4096;

@@ -6,11 +6,8 @@ use fastrand::Rng;
 
 use super::*;
 use crate::testing::{OnDisk, verify};
-use latrect_core::Engine;
-use latrect_core::Observer;
-use latrect_core::Options;
-use latrect_core::table;
-use latrect_core::unstable::random_options;
+use latrect_core::unstable::testing::random_options;
+use latrect_core::{Engine, Observer, Options, table};
 
 /// Keeps the notices, and cancels after it has been polled a given number of times.
 #[derive(Default)]

@@ -3,7 +3,8 @@
 use rayon::prelude::*;
 
 use super::{Catalog, MARKER, StoreFolder};
-use latrect_core::unstable::{Emitter, Job};
+use latrect_core::unstable::job::Job;
+use latrect_core::unstable::storage::Emitter;
 use latrect_core::{Error, Result, Sequence, U256};
 
 impl StoreFolder {

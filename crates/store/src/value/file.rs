@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use super::text::{self, Unusable};
 use crate::files::disk::{hidden_files, hidden_prefix};
 use crate::files::staged::{PARTIAL_SUFFIX, StagedFile};
-use latrect_core::unstable::Ledger;
+use latrect_core::unstable::parts::Ledger;
 use latrect_core::{Error, Result};
 
 /// Ten times the largest file that we write.

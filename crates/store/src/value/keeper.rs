@@ -9,14 +9,9 @@ use super::text;
 use crate::files::cadence::Cadence;
 use crate::files::disk::links;
 use crate::files::lock::WriterLock;
-use latrect_core::NoticeKind;
-use latrect_core::U256;
-use latrect_core::unstable::Job;
-use latrect_core::unstable::Ledger;
-use latrect_core::unstable::Meter;
-use latrect_core::unstable::Part;
-use latrect_core::unstable::{Needs, ValueCheckpoint};
-use latrect_core::{Error, Result};
+use latrect_core::unstable::job::{Job, Meter, Needs};
+use latrect_core::unstable::parts::{Ledger, Part, ValueCheckpoint};
+use latrect_core::{Error, NoticeKind, Result, U256};
 
 /// The checkpoint in a file, which need not exist yet.
 pub struct CheckpointFile(pub PathBuf);

@@ -6,11 +6,9 @@ use fastrand::Rng;
 use super::text::{Unusable, decode, encode};
 use super::*;
 use crate::testing::OnDisk;
-use latrect_core::Error;
-use latrect_core::unstable::Fault;
-use latrect_core::unstable::Job;
-use latrect_core::unstable::Meter;
-use latrect_core::{Options, value};
+use latrect_core::unstable::job::{Job, Meter};
+use latrect_core::unstable::testing::Fault;
+use latrect_core::{Error, Options, value};
 
 fn finished(path: &Path, n: u64) -> Vec<u8> {
     value(n, &Options::new().checkpoint(path).check(true)).unwrap();

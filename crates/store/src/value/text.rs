@@ -4,7 +4,7 @@
 use xxhash_rust::xxh3::xxh3_64_with_seed;
 
 use latrect_core::U256;
-use latrect_core::unstable::{Band, Ledger};
+use latrect_core::unstable::parts::{Band, Ledger};
 
 const TITLE: &str = "latrect value checkpoint, format ";
 const VERSION: &str = "1";

@@ -269,9 +269,7 @@ mod tests {
             Ok(())
         };
         for isa in Isa::available() {
-            let mut settings = Settings::default();
-            settings.isa = Some(isa);
-            Job::run(settings, &mut compare).unwrap();
+            Job::run(Settings { isa: Some(isa), ..Settings::default() }, &mut compare).unwrap();
         }
     }
 }

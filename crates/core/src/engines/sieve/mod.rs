@@ -16,6 +16,7 @@ mod edges;
 mod folding;
 mod laws;
 mod layout;
+#[cfg(feature = "benches")]
 mod likeness;
 mod pass;
 mod patches;
@@ -38,7 +39,9 @@ mod worker;
 pub use balance::split_banks;
 pub use bank::ALIGNMENT;
 pub use edges::complete_kernels;
-pub use layout::{COUNT_COST, Layout, steps};
+#[cfg(feature = "benches")]
+pub use layout::steps;
+pub use layout::{COUNT_COST, Layout};
 pub use run::{run, run_counts, stream};
 pub use saving::{BankLoader, SavedBank};
 pub use strides::StrideState;

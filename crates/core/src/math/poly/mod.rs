@@ -22,6 +22,7 @@ mod tests;
 pub use combs::{Comb, CombQuotient};
 pub use crt::Crt;
 pub use field::{Field, PRIMES};
+#[cfg(any(test, feature = "benches"))]
 pub use ntt::Ntt;
 pub use products::ProductSum;
 pub use shifted::{Algebra, Poly, Scattered};

@@ -34,11 +34,13 @@ impl Ntt {
     }
 
     /// The cyclic transform, in place, of a power of two of entries.
+    #[cfg(any(test, feature = "benches"))]
     pub fn forward(&self, data: &mut [f64]) {
         self.whole::<FORWARD>(data, 0);
     }
 
     /// Undoes [`Self::forward`], but for a factor that [`Self::normaliser`] removes.
+    #[cfg(any(test, feature = "benches"))]
     pub fn inverse(&self, data: &mut [f64]) {
         self.whole::<INVERSE>(data, 0);
     }

@@ -160,11 +160,13 @@ pub(super) fn unindexed_mut<T>(values: &mut [T]) -> &mut [T] {
     unsafe { slice::from_raw_parts_mut(opaque(values.as_mut_ptr()), values.len()) }
 }
 
+#[cfg(feature = "benches")]
 crate::math::simd::dispatch!(
     /// Steps with no patches, sums or checks: the top speed that benchmarks compare the sieve with.
     pub fn bare_steps = bare_steps_lanes(rings: &mut [u32], pitch: usize, g: &[u32])
 );
 
+#[cfg(feature = "benches")]
 #[inline(always)]
 fn bare_steps_lanes<S: Simd>(simd: S, rings: &mut [u32], pitch: usize, g: &[u32]) {
     let mut total = simd.half(0);

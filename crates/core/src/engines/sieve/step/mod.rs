@@ -17,6 +17,7 @@ mod grouped;
 mod run;
 mod wide;
 
+#[cfg(feature = "benches")]
 pub use column::bare_steps;
 pub use column::{Cellwise, RINGS};
 pub use grouped::Grouped;
