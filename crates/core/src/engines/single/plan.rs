@@ -28,6 +28,16 @@ fn beyond(ns: &[u64], cut: u64) -> &[u64] {
     &ns[ns.partition_point(|&n| n <= cut)..]
 }
 
+/// Ascending `ns` in runs that lie within 1/64 of their largest, as that and the run's length. A list
+/// of a million is so priced in a few hundred steps.
+fn runs(mut ns: &[u64]) -> impl Iterator<Item = (u64, usize)> {
+    std::iter::from_fn(move || {
+        let (&top, run) = (ns.last()?, ns.len());
+        ns = &ns[..ns.partition_point(|&n| n < top - top / 64)];
+        Some((top, run - ns.len()))
+    })
+}
+
 /// The memory of all but the table.
 fn bytes(ns: &[u64], cut: u64, repeats: u64) -> u64 {
     let listed = 64 * ns.len() as u64 * repeats;
@@ -90,9 +100,8 @@ impl Cut {
         let cost = |size: u64, table: f64| {
             table_weight * table
                 + repeats as f64
-                    * beyond(ns, size)
-                        .iter()
-                        .map(|&n| upper_cost(quantity, n, size.max(1)))
+                    * runs(beyond(ns, size))
+                        .map(|(n, len)| len as f64 * upper_cost(quantity, n, size.max(1)))
                         .sum::<f64>()
         };
         // Estimating a table's layout is itself work, so a lower bound on the cost ranks the sizes
@@ -141,5 +150,18 @@ impl Cut {
         layers
             + self.repeats as f64
                 * beyond(ns, self.size).iter().copied().map(Mertens::cost).sum::<f64>()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn runs_count_every_index_once_and_never_lend_a_far_one_their_length() {
+        let ns = Vec::from_iter((0..100_000).chain([1 << 40]));
+        let found = Vec::from_iter(runs(&ns));
+        assert_eq!(found[..2], [(1 << 40, 1), (99_999, 1563)]);
+        assert!(found.len() < 1000 && found.iter().map(|run| run.1).sum::<usize>() == ns.len());
     }
 }
