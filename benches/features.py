@@ -1,7 +1,7 @@
 #!/usr/bin/env python3
 """Times every feature through the command, Python and Rust, beside the square table or value.
 
-    cargo build --release --workspace && pip install . pandas pyarrow
+    cargo build --release -p latrect -p latrect-benches && pip install . pandas pyarrow
     benches/features.py [--seed S] [--only TEXT]
 
 All runs are on one thread, at a small and a large size that the seed draws. Each cell has the least

@@ -57,6 +57,8 @@ def frequencies(
 
 def grid_sides(asked: Any) -> tuple[int, int | None]:
     """An n with no height, or a pair (n, k)."""
+    if type(asked) is int and 0 <= asked <= _native.MAX_VALUE_N:
+        return asked, None
     if not (isinstance(asked, tuple | list) or getattr(asked, "ndim", 0) == 1):
         return index("n", asked, _native.MAX_VALUE_N), None
     if len(asked) != 2:

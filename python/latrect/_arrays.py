@@ -65,3 +65,28 @@ def arrow_column(low: bytearray, high: bytearray) -> Any:
     wide = np.zeros((len(words), 4), dtype="<u8")
     wide[:, :2], wide[: len(top), 2] = words, top
     return pa.Array.from_buffers(pa.decimal256(76, 0), len(words), [None, pa.py_buffer(wide)])
+
+
+def term_words(column: Any) -> tuple[bytes, bytes] | None:
+    """The reverse of :func:`arrow_column`, for any NumPy or Arrow column whose type is exact.
+
+    It is ``None`` for all else, and if an entry is missing, negative or wider than 160 bits.
+    """
+    import numpy as np
+
+    kind: Any = getattr(column, "type", None)
+    words = np.zeros((len(column), 4), dtype="<u8")
+    if getattr(kind, "scale", None) == 0 and kind.bit_width >= 128 and not column.null_count:
+        array = column.combine_chunks() if hasattr(column, "chunks") else column
+        width = kind.bit_width // 64
+        held = np.frombuffer(array.buffers()[1], "<u8", (array.offset + len(array)) * width)
+        words[:, :width] = held.reshape(-1, width)[array.offset :]
+        is_negative = (words[:, width - 1] >> 63).any()
+    else:
+        array = np.asanyarray(column)
+        if type(array) is not np.ndarray or array.dtype.kind not in "iu" or array.ndim != 1:
+            return None
+        words[:, 0], is_negative = array, (array < 0).any()
+    if is_negative or words[:, 3].any() or (words[:, 2] >> 32).any():
+        return None
+    return words[:, :2].tobytes(), words[:, 2].astype("<u4").tobytes()

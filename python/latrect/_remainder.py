@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple, SupportsFloat, SupportsIndex
 
 from . import _arguments, _arrays, _native, _sources
 from ._arguments import AnyPath, Size
-from ._integers import integer, is_one
+from ._integers import entries, integer, is_one
 from ._progress import Progress, Watcher
 from ._table import Table
 
@@ -40,11 +40,12 @@ def _of_known_terms(given: Any) -> bytearray | None:
         is_of_f = (given.sequence or "rectangles").lower() in ("rectangles", "a085582")
         if not (is_of_f and given.height is None and given.mod is None):
             raise ValueError("a remainder needs a table of F: no other sequence, height or mod")
-        return _native.remainder_of_table(given._terms, given.indices.start)
+    if (table := _sources.as_table(given)) is not None:
+        return _native.remainder_of_table(table._terms, table.indices.start)
     if not (known := _sources.indexed(given)):
         return None
     indices = _index_bytes(_arrays.integers("ns", known[0]))
-    return _native.remainder_of(indices, b"".join(map(_term_bytes, known[1])))
+    return _native.remainder_of(indices, b"".join(map(_term_bytes, entries(known[1]))))
 
 
 def remainder(

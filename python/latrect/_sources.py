@@ -7,7 +7,9 @@ from collections.abc import Callable, ItemsView, Iterable, Iterator, Mapping, Se
 from itertools import islice
 from typing import Any
 
+from . import _arrays, _native
 from ._integers import entries, integer, is_one
+from ._table import Table
 
 # The bytes, or the lines, that are passed on at a time.
 CHUNK_BYTES = 1 << 18
@@ -62,15 +64,30 @@ def indexed(given: Any) -> tuple[Iterable[Any], Iterable[Any]] | None:
                 "a frame must have just the columns n and value; "
                 "pass those, or one column such as frame.set_index('n')['F']"
             )
-        return given["n"], entries(given["value"])
+        return given["n"], given["value"]
     is_series_by_n = getattr(getattr(given, "index", None), "name", None) == "n"
-    return (given.index, entries(given)) if is_series_by_n else None
+    return (given.index, given) if is_series_by_n else None
+
+
+def as_table(given: Any) -> Table | None:
+    """``given``, or its columns as a table, which spares making each term a Python integer."""
+    if isinstance(given, Table):
+        return given
+    if isinstance(given, Mapping) or not (known := indexed(given)):
+        return None
+    import numpy as np
+
+    ns = np.asanyarray(known[0])
+    if not (ns.size and ns.dtype.kind in "iu" and 0 <= ns[0] <= ns[-1] <= _native.MAX_VALUE_N):
+        return None
+    words = _arrays.term_words(known[1]) if (np.diff(ns) == 1).all() else None
+    return None if words is None else Table(_native.Terms(*words), int(ns[0]))
 
 
 def rows(terms: Any) -> Iterable[Any]:
     """Each term, or each pair of n and its term."""
     if known := indexed(terms):
-        return zip(entries(known[0]), known[1], strict=True)
+        return zip(*map(entries, known), strict=True)
     if hasattr(terms, "items") and hasattr(terms, "index"):
         # A pandas Series, whose index is n unless it is the default, which numbers the rows.
         labels = terms.index

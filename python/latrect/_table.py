@@ -77,7 +77,10 @@ class Table(Sequence[int]):
         """
         if not is_one(n):
             ns = _arrays.integers("n", n)
-            return _arrays.exact([*map(self._term, ns.ravel().tolist())]).reshape(ns.shape)
+            for extreme in (ns.min(), ns.max()) if ns.size else ():
+                self._term(int(extreme))
+            positions = ns.astype("=i8") - self._first
+            return _arrays.exact(self._terms.select(positions.tobytes())).reshape(ns.shape)
         return self._term(integer("n", n))
 
     def to_pandas(self) -> Any:

@@ -104,8 +104,8 @@ def verify(
         if isinstance(path, str | bytes | os.PathLike):
             os.stat(path)
             fields = _native.verify_path(watcher, settings, os.fsdecode(path))
-        elif isinstance(path, Table):
-            fields = _native.verify_table(watcher, settings, path._terms, path.indices.start)
+        elif (offset is None or isinstance(path, Table)) and (table := _sources.as_table(path)):
+            fields = _native.verify_table(watcher, settings, table._terms, table.indices.start)
         elif not hasattr(path, "read"):
             fields = _native.verify_bytes(watcher, settings, _sources.terms_reader(path))
         elif name := _sources.path_behind(path):

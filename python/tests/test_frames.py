@@ -1,6 +1,7 @@
 """Numbers on their way to pandas, Arrow and Parquet, and in by the array."""
 
 import math
+import random
 from decimal import Decimal
 from fractions import Fraction
 from importlib.util import find_spec
@@ -62,6 +63,24 @@ def test_every_function_takes_every_exact_number(kind):
     assert latrect.verify({five: kind(130)}).ok
     assert latrect.remainder(five) == latrect.remainder({five: kind(130)})[0]
     assert type(latrect.remainder(five)) is float
+
+
+def test_whole_columns_are_read_as_their_entries_are():
+    pa = pytest.importorskip("pyarrow")
+    draw = random.Random(5)
+    kinds = [(pa.int8(), 7), (pa.uint64(), 64), (pa.decimal128(38, 0), 126)]
+    for kind, bits in [*kinds, (pa.decimal256(76, 0), 160), (pa.decimal256(76, 0), 200)] * 10:
+        first, skipped = draw.randrange(1, 99), draw.randrange(3)
+        terms = [draw.getrandbits(bits) for _ in range(9)]
+        ns = draw.choice([range(first, first + 9), range(first, first + 18, 2)])
+        frame = pa.table({"n": ns, "value": pa.array(terms, kind)})
+        frame = draw.choice([frame, pa.concat_tables([frame[:4], frame[4:]])])[skipped:]
+        plain = dict(zip(ns[skipped:], terms[skipped:], strict=True))
+        assert latrect.verify(frame) == latrect.verify(plain)
+        assert latrect.remainder(frame).tolist() == latrect.remainder(plain).tolist()
+    for kind in (pa.int8(), pa.decimal128(38, 0)):
+        with pytest.raises(ValueError, match="from 0"):
+            latrect.remainder(pa.table({"n": [1], "value": pa.array([-1], kind)}))
 
 
 def test_a_narrow_float_or_a_gap_in_a_column_is_refused():

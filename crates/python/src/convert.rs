@@ -20,6 +20,10 @@ impl<'py> IntoPyObject<'py> for Int {
     type Error = PyErr;
 
     fn into_pyobject(self, py: Python<'py>) -> PyResult<Self::Output> {
+        // The stable ABI builds anything wider from two words.
+        if let Ok(word) = u64::try_from(self.0) {
+            return Ok(word.into_pyobject(py)?.into_any());
+        }
         let (high, low): (u128, u128) = ((self.0 >> 128_usize).wrapping_to(), self.0.wrapping_to());
         let low = low.into_pyobject(py)?.into_any();
         if high == 0 { Ok(low) } else { high.into_pyobject(py)?.lshift(128)?.bitor(low) }

@@ -53,7 +53,7 @@ impl TermArray {
 
 #[pymethods]
 impl TermArray {
-    /// For unpickling.
+    /// From what [`Self::words`] gives, for pickles and for whole columns.
     #[new]
     fn new(low: &[u8], high: &[u8]) -> Self {
         let (low, high) = (low.as_chunks().0.iter().copied(), high.as_chunks().0.iter().copied());
@@ -80,6 +80,12 @@ impl TermArray {
             .map_while(|index| self.get(index))
             .map(Int)
             .collect()
+    }
+
+    /// The terms at the positions in `words`, of 64 bits each, as far as there are any.
+    fn select(&self, words: &[u8]) -> Vec<Int> {
+        let positions = words.as_chunks().0.iter().map(|&word| u64::from_ne_bytes(word) as usize);
+        positions.map_while(|position| self.get(position)).map(Int).collect()
     }
 
     /// The low 16 bytes of each term, and the 4 above them or none at all, with the lowest first.
