@@ -10,8 +10,8 @@ import pytest
 pytestmark = pytest.mark.version_independent
 
 
-def blocks(root, language):
-    found = re.findall(rf"```{language}\n(.*?)```", (root / "README.md").read_text(), re.DOTALL)
+def blocks(root, language, page="README.md"):
+    found = re.findall(rf"```{language}\n(.*?)```", (root / page).read_text(), re.DOTALL)
     assert found
     return found
 
@@ -35,5 +35,10 @@ def test_the_examples_print_what_is_shown(root):
             command, shell=True, text=True, stdout=subprocess.PIPE, stderr=subprocess.STDOUT
         )
         assert (ran.returncode, ran.stdout) == (0, shown), command
-    examples = doctest.DocTestParser().get_doctest("".join(blocks(root, "pycon")), {}, "", "", 0)
+
+
+@pytest.mark.parametrize("page", ["README.md", "docs/staircase.md"])
+def test_the_python_examples_print_what_is_shown(root, page):
+    text = "".join(blocks(root, "pycon", page))
+    examples = doctest.DocTestParser().get_doctest(text, {}, "", "", 0)
     assert doctest.DocTestRunner().run(examples) == (0, len(examples.examples))
