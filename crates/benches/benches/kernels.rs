@@ -48,16 +48,17 @@ fn transforms() -> latrect::Result<()> {
         "| length | ours, ns per n·log2 n | tfhe-ntt | our plan and data, ns a point | tfhe-ntt |"
     );
     println!("|---|---|---|---|---|");
+    let isa = internals::back_end()?;
     for bits in [10, 14, 20, 23] {
         let (len, repeats) = (1_usize << bits, 1 << (25 - bits));
-        let (our_planning, ours) = seconds(|| internals::transform(len));
+        let (our_planning, mut ours) = seconds(|| internals::transform(isa, len));
         let (their_planning, (plan, mut data)) = seconds(|| {
             (
                 tfhe_ntt::prime64::Plan::try_new(len, internals::PRIME),
                 (0..len as u64).collect::<Vec<_>>(),
             )
         });
-        let (mut ours, plan) = (ours?, plan.expect("the prime has roots of this order"));
+        let plan = plan.expect("the prime has roots of this order");
         let (our_time, ()) = seconds(|| (0..repeats).for_each(|_| ours()));
         let (their_time, ()) = seconds(|| {
             for _ in 0..repeats {

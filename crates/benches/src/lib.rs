@@ -15,7 +15,8 @@ fn one_thread() -> Result<Options> {
     latrect::unstable::on_this_machine(&Settings { threads: Some(1), ..Settings::default() })
 }
 
-fn back_end() -> Result<Isa> {
+/// The back end of `LATRECT_ISA`, or else the fastest.
+pub fn back_end() -> Result<Isa> {
     Job::run(&one_thread()?, |job| Ok(job.isa))
 }
 
@@ -62,11 +63,11 @@ pub fn sampled_step_time(position: u64, first: u64, count: u64) -> Result<f64> {
 }
 
 /// Plans a transform of `len` points, and returns what runs it forward and back.
-pub fn transform(len: usize) -> Result<impl FnMut() + Send> {
-    let ntt = Ntt::new(back_end()?, Field::new(PRIME), len);
+pub fn transform(isa: Isa, len: usize) -> impl FnMut() + Send {
+    let ntt = Ntt::new(isa, Field::new(PRIME), len);
     let mut data = Buffer::from(&(0..len).map(|k| k as f64).collect::<Vec<_>>()[..]);
-    Ok(move || {
+    move || {
         ntt.forward(&mut data);
         ntt.inverse(black_box(&mut data));
-    })
+    }
 }
