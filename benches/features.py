@@ -1,7 +1,8 @@
 #!/usr/bin/env python3
 """Times every feature through the command, Python and Rust, beside the square table or value.
 
-    cargo build --release -p latrect -p latrect-benches && pip install . pandas pyarrow
+    cargo build --release -p latrect -p latrect-benches --bins --examples
+    pip install . pandas pyarrow
     benches/features.py [--seed S] [--only TEXT]
 
 All runs are on one thread, at a small and a large size that the seed draws. Each cell has the least
@@ -110,7 +111,7 @@ def compare(features: dict[str, tuple[str, str]], n: int, only: str) -> None:
     for name, (line, expression) in features.items():
         if yardstick and only not in name:
             continue
-        rust = subprocess.check_output([str(BUILD / "latrect-feature"), name, str(n)])
+        rust = subprocess.check_output([str(BUILD / "examples/latrect-feature"), name, str(n)])
         times = [
             least_seconds(partial(command, line.format(**names))) if line else 0,
             least_seconds(partial(eval, expression, names)) if expression else 0,

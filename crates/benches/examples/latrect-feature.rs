@@ -1,6 +1,8 @@
 //! Times one feature of the Rust library on one thread, for `benches/features.py`:
 //! `latrect-feature NAME N` prints the least seconds of a few calls, or nothing for an unknown name.
 //! It works in the current folder, where that script has left `table.txt` and `filled`.
+//!
+//! It is an example because `cargo install --git` wants only one package with binaries.
 
 use std::hint::black_box;
 use std::time::Instant;
