@@ -1,7 +1,10 @@
 //! The indices that `latrect value` is asked for.
 
-use std::io::{BufRead, Read};
+use std::io::{BufRead, BufReader, Read};
 use std::ops::RangeInclusive;
+
+use encoding_rs::UTF_8;
+use encoding_rs_io::DecodeReaderBytesBuilder;
 
 use latrect_core::{Error, Result};
 use latrect_formats::typed::{one_or_two_sides, range, side};
@@ -61,7 +64,9 @@ fn append(grids: &mut Vec<Grid>, asked: Asked) -> Result<(), String> {
 }
 
 /// Appends the indices between white space. A `#` starts a comment.
-fn read(grids: &mut Vec<Grid>, mut input: impl BufRead) -> Result<()> {
+fn read(grids: &mut Vec<Grid>, bytes: impl Read) -> Result<()> {
+    let mut decoder = DecodeReaderBytesBuilder::new();
+    let mut input = BufReader::new(decoder.encoding(Some(UTF_8)).bom_override(true).build(bytes));
     let (mut line, before) = (String::new(), grids.len());
     for number in 1_u64.. {
         let refuse = |cause| Error::Invalid(format!("line {number} of standard input: {cause}"));
@@ -72,8 +77,8 @@ fn read(grids: &mut Vec<Grid>, mut input: impl BufRead) -> Result<()> {
             Ok(_) => {}
             Err(cause) => return Err(refuse(cause.to_string())),
         }
-        let words = line.trim_start_matches('\u{feff}').split('#').next().unwrap_or_default();
-        for word in words.split_whitespace() {
+        let uncommented = line.split('\r').flat_map(|part| part.split('#').next());
+        for word in uncommented.flat_map(str::split_whitespace) {
             let appended = parse(word).and_then(|asked| append(grids, asked));
             appended
                 .map_err(|cause| refuse(format!("cannot take {:?}: {cause}", shortened(word))))?;

@@ -98,6 +98,9 @@ fn values_come_from_ranges_and_standard_input() {
         ran(place.command("value 2 - 3").stdin(std::fs::File::open(place.path("input")).unwrap()))
     };
     assert_eq!(with_input(b"5 3x4\r\n\n# a note\n1e0..2").ok(), "1\n130\n20\n0\n1\n10\n");
+    for saved in [&b"\xef\xbb\xbf5\r# caf\xe9\r4\r"[..], b"\xff\xfe5\0\r\0\n\x004\0"] {
+        assert_eq!(with_input(saved).ok(), "1\n130\n44\n10\n");
+    }
     for empty in [&b""[..], b"\n# a note\n"] {
         assert_eq!(with_input(empty).says(2, "standard input has no index").out, "");
     }
