@@ -3,7 +3,7 @@ use std::thread::sleep;
 use std::time::Duration;
 
 use crate::waiting::{Running, until};
-use crate::{KILLED, Place, data, latrect, published};
+use crate::{Place, data, latrect, published};
 
 #[test]
 fn values_match_the_published_powers_of_two() {
@@ -68,7 +68,7 @@ fn a_signal_saves_the_finished_parts_and_a_second_writer_is_refused() {
             sleep(Duration::from_millis(milliseconds));
             assert!(!place.read("f").contains("shares"));
             place.shell(&format!("kill -{signal} {}", child.id())).ok();
-            child.finish().says(KILLED, "interrupted");
+            child.finish().says(crate::KILLED, "interrupted");
             assert_eq!(place.list("."), ["f"]);
             place.read("f").contains("first shares 0 ")
         };
