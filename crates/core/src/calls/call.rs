@@ -6,10 +6,9 @@ use super::grid::ArrayPlan;
 use super::kernels::KernelsPlan;
 use super::options::Options;
 use super::table::TablePlan;
-use super::value::{FEW_INDICES, ValuesPlan};
+use super::value::{FEW_INDICES, ValuesPlan, has_grids};
 use crate::base::error::Result;
 use crate::base::needs::Needs;
-use crate::base::sequence::Sequence;
 use crate::engines::grid::sides::GridSides;
 use crate::engines::job::Job;
 use crate::engines::settings::Settings;
@@ -48,11 +47,7 @@ pub enum Call {
 impl Call {
     /// The call for some single terms.
     pub fn values(asked: &[(u64, Option<u64>)], settings: &Settings) -> Self {
-        let is_square = |&(_, height): &(u64, Option<u64>)| height.is_none();
-        if asked.len() as u64 <= FEW_INDICES
-            || settings.sequence == Some(Sequence::Triangle)
-            || !asked.iter().all(is_square)
-        {
+        if asked.len() as u64 <= FEW_INDICES || has_grids(asked, settings) {
             return Self::Values(asked.to_vec());
         }
         let mut ns: Vec<u64> = asked.iter().map(|&(n, _)| n).collect();

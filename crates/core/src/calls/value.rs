@@ -8,9 +8,11 @@ use crate::base::error::{Error, Result};
 use crate::base::needs::Needs;
 use crate::base::notice::NoticeKind;
 use crate::base::number::U256;
+use crate::base::sequence::Sequence;
 use crate::engines::grid::list::GridValues;
 use crate::engines::grid::sides::GridSides;
 use crate::engines::job::Job;
+use crate::engines::settings::Settings;
 use crate::engines::single::{SquareValues, require_agreement, require_within_limit};
 
 /// The measured memory of each index of a long list, on its way through the plan and the result.
@@ -39,7 +41,21 @@ pub fn values(ns: &[u64], options: &Options) -> Result<Vec<U256>> {
 
 /// The term for each index, which may have a height of its own.
 pub fn values_on_grids(asked: &[(u64, Option<u64>)], options: &Options) -> Result<Vec<U256>> {
-    Call::values(asked, options).run(options, |job| ValuesPlan::new(job, asked, options)?.run(job))
+    let work = |job: &Job| ValuesPlan::new(job, asked, options)?.run(job);
+    // A long list of grids takes as long to plan as to count. So it is planned a second time, for
+    // its admission, only if it does not fit as it is.
+    if asked.len() as u64 > FEW_INDICES && has_grids(asked, options) {
+        match Job::run(options, work) {
+            Err(Error::Memory { .. }) => {}
+            done => return done,
+        }
+    }
+    Call::values(asked, options).run(options, work)
+}
+
+/// Whether any of the terms may count on a grid that is not square.
+pub(super) fn has_grids(asked: &[(u64, Option<u64>)], settings: &Settings) -> bool {
+    settings.sequence == Some(Sequence::Triangle) || asked.iter().any(|(_, k)| k.is_some())
 }
 
 /// The job, with the memory of a list of `count` indices spoken for.
@@ -73,12 +89,12 @@ enum Method<'a> {
 impl<'a> ValuesPlan<'a> {
     pub fn new(job: &Job, asked: &[(u64, Option<u64>)], options: &'a Options) -> Result<Self> {
         let job = &holding_list(job, asked.len() as u64)?;
-        let sides = |&(n, height): &(u64, Option<u64>)| {
+        let mut grids = Vec::with_capacity(asked.len());
+        for &(n, height) in asked {
             require_within_limit(n)?;
             let series = grid::series(height, options)?;
-            Ok(series.map_or(GridSides::new(n, n), |series| series.grid_at(n)))
-        };
-        let grids: Vec<GridSides> = asked.iter().map(sides).collect::<Result<_>>()?;
+            grids.push(series.map_or(GridSides::new(n, n), |series| series.grid_at(n)));
+        }
         let method = if grids.iter().all(|sides| sides.is_square()) {
             Self::on_squares(
                 job,

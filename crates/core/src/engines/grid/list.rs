@@ -152,8 +152,9 @@ impl GridValues {
         let checks = others().filter(|_| check);
         let checks =
             checks.map(|(_, &sides)| value::needs(job, sides, &[Route::Second], grids.len()));
-        let others =
-            Groups::new(job, others().map(|(place, &sides)| Wanted { sides, place }).collect());
+        let mut wanted = Vec::with_capacity(grids.len());
+        wanted.extend(others().map(|(place, &sides)| Wanted { sides, place }));
+        let others = Groups::new(job, wanted);
         let other_needs = checks.fold(others.needs, GridNeeds::then).fit(job)?;
         let ns = grids.iter().filter(|sides| sides.is_square()).map(|sides| sides.n).collect();
         let squares = SquareValues::new(job, Quantity::Rectangles, ns, Vec::new(), check)?;
