@@ -60,7 +60,7 @@ impl Algebra {
             ntt,
             blocks,
             pool: Pool::default(),
-            spare_words: AtomicUsize::new(precision * (rayon::current_num_threads() / 8).min(4)),
+            spare_words: AtomicUsize::new(precision * (rayon::current_num_threads() / 8).min(2)),
             nearness: 2 * precision.isqrt(),
         }
     }
