@@ -42,8 +42,8 @@ fn modulus(text: &str) -> Result<Modulus, String> {
 }
 
 impl TermArguments {
-    /// Settles what the flags leave open by the file's name, and refuses flags that would make that
-    /// name a lie. With `has_grids`, each row gives both sides of its grid.
+    /// Takes the sequence and the format from the output's name where no flag gives them, and
+    /// refuses flags that contradict a b-file's name.
     pub fn settle(&self, default: Format, has_grids: bool) -> Result<(Sequence, TermWriter)> {
         let name = FileName::new(self.output.as_deref());
         let format = match (self.format, name.format()) {
@@ -80,11 +80,12 @@ impl TermArguments {
 pub(super) struct TermWriter {
     format: Format,
     modulus: Option<Modulus>,
-    has_grids: bool,
+    /// Whether each row gives both sides of its grid.
+    pub has_grids: bool,
 }
 
 impl TermWriter {
-    /// Appends a block of rows, with all that comes before and after it.
+    /// Appends a block of rows: the first with the header, and the last with the footer.
     pub fn write(
         &self,
         text: &mut Vec<u8>,
@@ -104,7 +105,7 @@ impl TermWriter {
         text.extend(if is_last { footer } else { "" }.bytes());
     }
 
-    /// The most bytes of a row beside its digits.
+    /// About the bytes of a row beside its digits.
     pub fn punctuation_bytes(&self) -> f64 {
         if self.format == Format::Jsonl { 21.0 } else { 3.0 }
     }

@@ -83,7 +83,7 @@ impl ValueArguments {
         interrupt::wait_for_checkpoint(settings.checkpoint_file.is_some());
         let computed = values_on_grids(&grids, &on_this_machine(&settings)?);
         interrupt::wait_for_checkpoint(false);
-        let print = |values: &[U256]| print(output, &writer, has_grids, &grids, values);
+        let print = |values: &[U256]| print(output, &writer, &grids, values);
         match computed {
             // If a single value cannot be printed, the error gives it.
             Ok(values) => print(&values).map_err(|failure| match values[..] {
@@ -101,15 +101,9 @@ impl ValueArguments {
     }
 }
 
-fn print(
-    mut output: Output,
-    writer: &TermWriter,
-    has_grids: bool,
-    grids: &[Grid],
-    values: &[U256],
-) -> Result<()> {
+fn print(mut output: Output, writer: &TermWriter, grids: &[Grid], values: &[U256]) -> Result<()> {
     let mut rows = (grids.iter().zip(values))
-        .map(|(&(n, k), &value)| (n, has_grids.then(|| k.unwrap_or(n)), value));
+        .map(|(&(n, k), &value)| (n, writer.has_grids.then(|| k.unwrap_or(n)), value));
     let mut text = Vec::new();
     for done in (0..values.len()).step_by(BLOCK) {
         text.clear();
